@@ -1,0 +1,42 @@
+//! The importers' only access to the file system.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::error::{Fault, Result, malformed};
+
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    // Reading a pipe or a device might never end.
+    if !fs::metadata(path)?.is_file() {
+        return Err(malformed!("it is not a regular file"));
+    }
+    Ok(fs::read(path)?)
+}
+
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(Path::new(""))
+}
+
+/// The path that a file in `folder` means by `reference`, whichever system wrote it.
+pub fn resolve(folder: &Path, reference: &str) -> Result<PathBuf> {
+    let path = reference.replace('\\', "/");
+    // Two leading slashes name a host, which Windows would connect to.
+    if path.contains("://") || path.starts_with("//") {
+        return Err(Fault::Remote(reference.into()));
+    }
+    Ok(folder.join(path))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn references_are_local_paths_with_either_slash() {
+        let resolve = |reference| resolve(Path::new("models"), reference);
+        assert_eq!(resolve(r".\maps\\oak.png").unwrap(), Path::new("models/maps/oak.png"));
+        for remote in ["https://host.invalid/a.bin", "//host.invalid/a.bin", r"\\host.invalid\a.bin"] {
+            assert!(matches!(resolve(remote), Err(Fault::Remote(_))), "{remote}");
+        }
+    }
+}

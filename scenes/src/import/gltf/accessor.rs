@@ -1,0 +1,177 @@
+//! Typed arrays inside buffers. Opening one checks all its bounds, so reading an element cannot fail.
+
+use std::ops::RangeInclusive;
+
+use glam::Vec4;
+
+use super::schema;
+use super::source::{Source, View};
+use crate::import::error::{Result, Within, malformed};
+use crate::import::limits;
+
+pub struct Accessor<'a> {
+    count: usize,
+    component: Component,
+    normalized: bool,
+    base: Elements<'a>,
+    /// The sparse elements that replace those of `base`, sorted by index.
+    overrides: Vec<(usize, &'a [u8])>,
+}
+
+impl<'a> Accessor<'a> {
+    /// Opens an accessor whose elements must have a number of components within `widths`.
+    pub fn open(source: &'a Source, index: usize, widths: RangeInclusive<usize>) -> Result<Self> {
+        let json = source.document.accessors.get("accessor", index)?;
+        Self::checked(source, json, widths).within(|| format!("accessor {index}"))
+    }
+
+    fn checked(source: &'a Source, json: &schema::Accessor, widths: RangeInclusive<usize>) -> Result<Self> {
+        let component = Component::from_code(json.component_type)?;
+        let width = (["SCALAR", "VEC2", "VEC3", "VEC4"].into_iter().zip(1..))
+            .find_map(|(shape, width)| (shape == json.shape && widths.contains(&width)).then_some(width))
+            .ok_or_else(|| malformed!("its type {:?} does not suit its use", json.shape))?;
+        let size = width * component.size();
+        let base = match json.buffer_view {
+            Some(view) => Elements::new(source.view(view)?, json.byte_offset, size, json.count)?,
+            None => Elements::zeros(size, json.count)?,
+        };
+        let overrides = match &json.sparse {
+            Some(sparse) => read_sparse(source, sparse, size, json.count).within(|| "sparse data".into())?,
+            None => Vec::new(),
+        };
+        Ok(Self { count: json.count, component, normalized: json.normalized, base, overrides })
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// The element at `index`, which must be below the count. Components it lacks are 1, as alpha needs.
+    pub fn vector(&self, index: usize) -> Vec4 {
+        let mut vector = [1.0; 4];
+        for (value, bytes) in vector.iter_mut().zip(self.element(index).chunks_exact(self.component.size())) {
+            *value = self.component.float(bytes, self.normalized);
+        }
+        vector.into()
+    }
+
+    /// Every element of a scalar accessor, as an index.
+    pub fn indices(&self) -> Result<Vec<u32>> {
+        self.component.require_unsigned()?;
+        Ok((0..self.count).map(|index| unsigned(self.element(index))).collect())
+    }
+
+    fn element(&self, index: usize) -> &[u8] {
+        match self.overrides.binary_search_by_key(&index, |&(replaced, _)| replaced) {
+            Ok(found) => self.overrides[found].1,
+            Err(_) => self.base.get(index),
+        }
+    }
+}
+
+fn read_sparse<'a>(
+    source: &'a Source,
+    schema::Sparse { count, indices, values }: &schema::Sparse,
+    element_size: usize,
+    element_count: usize,
+) -> Result<Vec<(usize, &'a [u8])>> {
+    let index_size = Component::from_code(indices.component_type)?.require_unsigned()?.size();
+    let indices = Elements::new(source.view(indices.buffer_view)?, indices.byte_offset, index_size, *count)?;
+    let values = Elements::new(source.view(values.buffer_view)?, values.byte_offset, element_size, *count)?;
+    let mut overrides: Vec<_> =
+        (0..*count).map(|i| (unsigned(indices.get(i)) as usize, values.get(i))).collect();
+    overrides.sort_by_key(|&(index, _)| index);
+    match overrides.last() {
+        Some(&(index, _)) if index >= element_count => {
+            Err(malformed!("index {index} is out of range for {element_count} elements"))
+        }
+        _ => Ok(overrides),
+    }
+}
+
+/// Evenly spaced runs of bytes.
+struct Elements<'a> {
+    bytes: &'a [u8],
+    size: usize,
+    stride: usize,
+}
+
+impl<'a> Elements<'a> {
+    fn new(view: View<'a>, offset: usize, size: usize, count: usize) -> Result<Self> {
+        let stride = view.stride.unwrap_or(size);
+        if stride < size {
+            return Err(malformed!("a stride of {stride} bytes is too short for elements of {size}"));
+        }
+        let span = count.checked_sub(1).map_or(0, |last| last.saturating_mul(stride).saturating_add(size));
+        let bytes = (view.bytes.get(offset..).and_then(|rest| rest.get(..span)))
+            .ok_or_else(|| malformed!("its {count} elements reach past the end of their buffer view"))?;
+        Ok(Self { bytes, size, stride })
+    }
+
+    fn zeros(size: usize, count: usize) -> Result<Self> {
+        limits::UNBACKED_ELEMENTS.check(count)?;
+        Ok(Self { bytes: &[0; size_of::<Vec4>()], size, stride: 0 })
+    }
+
+    fn get(&self, index: usize) -> &'a [u8] {
+        &self.bytes[index * self.stride..][..self.size]
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Component {
+    I8,
+    U8,
+    I16,
+    U16,
+    U32,
+    F32,
+}
+
+impl Component {
+    fn from_code(code: u32) -> Result<Self> {
+        Ok(match code {
+            5120 => Self::I8,
+            5121 => Self::U8,
+            5122 => Self::I16,
+            5123 => Self::U16,
+            5125 => Self::U32,
+            5126 => Self::F32,
+            _ => return Err(malformed!("component type {code} is unknown")),
+        })
+    }
+
+    fn size(self) -> usize {
+        match self {
+            Self::I8 | Self::U8 => 1,
+            Self::I16 | Self::U16 => 2,
+            Self::U32 | Self::F32 => 4,
+        }
+    }
+
+    fn require_unsigned(self) -> Result<Self> {
+        match self {
+            Self::U8 | Self::U16 | Self::U32 => Ok(self),
+            _ => Err(malformed!("its indices are not unsigned integers")),
+        }
+    }
+
+    fn float(self, bytes: &[u8], normalized: bool) -> f32 {
+        let bits = unsigned(bytes);
+        let (value, largest) = match self {
+            Self::F32 => return f32::from_bits(bits),
+            Self::I8 => (f32::from(bits as i8), f32::from(i8::MAX)),
+            Self::I16 => (f32::from(bits as i16), f32::from(i16::MAX)),
+            Self::U8 => (bits as f32, f32::from(u8::MAX)),
+            Self::U16 => (bits as f32, f32::from(u16::MAX)),
+            Self::U32 => (bits as f32, u32::MAX as f32),
+        };
+        // The two most negative integers both mean -1.
+        if normalized { (value / largest).max(-1.0) } else { value }
+    }
+}
+
+/// A little-endian integer of up to four bytes.
+fn unsigned(bytes: &[u8]) -> u32 {
+    bytes.iter().rfold(0, |value, &byte| value << 8 | u32::from(byte))
+}

@@ -1,0 +1,69 @@
+//! Wavefront OBJ, with its MTL material files.
+
+mod library;
+mod materials;
+mod model;
+mod polygon;
+mod statement;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+
+use glam::{Affine3A, Vec2, Vec3};
+
+use self::library::Map;
+use self::model::{Corner, Model, Normal};
+use super::error::Result;
+use super::numbering::Numbering;
+use super::{Warnings, limits, normals, text};
+use crate::{Mesh, Object, Scene};
+
+pub fn read(file: &[u8], folder: &Path, warnings: &mut Warnings) -> Result<Scene> {
+    let text = text::decode(file, warnings)?;
+    let model = Model::parse(&text, warnings)?;
+    limits::OBJECTS.check(model.corners.len())?;
+    limits::TRIANGLES.check(model.corners.iter().map(|corners| corners.len() / 3).sum())?;
+    let library = library::load(&model.libraries, folder, warnings);
+
+    let mut scene = Scene::default();
+    let mut used = Numbering::default();
+    for (part, corners) in model.parts.keys().iter().zip(&model.corners).filter(|(_, all)| !all.is_empty()) {
+        let mesh = scene.meshes.len();
+        let given = [part.group, part.object, part.material].into_iter().find(|name| !name.is_empty());
+        let name = given.map_or_else(|| format!("object-{mesh}"), String::from);
+        let map = library.get(part.material).and_then(|definition| definition.diffuse_map.as_ref());
+        scene.meshes.push(weld(&model, corners, map));
+        scene.objects.push(Object::new(name, mesh, used.number(part.material), Affine3A::IDENTITY));
+    }
+    (scene.materials, scene.textures) = materials::read(&library, used.keys(), warnings);
+    Ok(scene)
+}
+
+/// OBJ indexes each attribute apart; a mesh needs one vertex for each distinct combination.
+fn weld(model: &Model, corners: &[Corner], map: Option<&Map>) -> Mesh {
+    let mut vertices = Numbering::default();
+    let indices = corners.iter().map(|&corner| vertices.number(corner) as u32).collect();
+    let vertices = vertices.keys();
+
+    let position = |vertex: &Corner| model.positions[vertex.position as usize];
+    let normal = |vertex: &Corner| match vertex.normal {
+        Normal::Given(index) => model.normals[index as usize],
+        Normal::OfFace(_) => Vec3::ZERO,
+    };
+    let uv = |vertex: &Corner| place_uv(vertex.uv.map_or(Vec2::ZERO, |index| model.uvs[index as usize]), map);
+
+    let mut mesh =
+        Mesh::new(vertices.iter().map(position).collect(), vertices.iter().map(normal).collect(), indices);
+    if vertices.iter().any(|vertex| vertex.uv.is_some()) {
+        mesh.uvs = vertices.iter().map(uv).collect();
+    }
+    normals::complete(&mut mesh);
+    mesh
+}
+
+/// Applies the map's scale and offset, then moves the origin from the bottom left to the top left.
+fn place_uv(uv: Vec2, map: Option<&Map>) -> Vec2 {
+    let uv = map.map_or(uv, |map| uv * map.scale + map.offset);
+    if uv.is_finite() { Vec2::new(uv.x, 1.0 - uv.y) } else { Vec2::ZERO }
+}

@@ -1,0 +1,151 @@
+//! Parses an OBJ file into vertex lists and parts made of triangles.
+
+use glam::{Vec2, Vec3};
+
+use super::polygon;
+use super::statement::{Statement, statements};
+use crate::import::Warnings;
+use crate::import::error::{Result, Within, malformed};
+use crate::import::numbering::Numbering;
+
+#[derive(Default)]
+pub struct Model<'a> {
+    pub positions: Vec<Vec3>,
+    pub uvs: Vec<Vec2>,
+    pub normals: Vec<Vec3>,
+    /// The arguments of each `mtllib`.
+    pub libraries: Vec<&'a str>,
+    pub parts: Numbering<Part<'a>>,
+    /// For each part, three corners to a triangle.
+    pub corners: Vec<Vec<Corner>>,
+    current: Part<'a>,
+    smoothing: bool,
+    face_count: u32,
+}
+
+/// What the faces of one object of the scene have in common.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Part<'a> {
+    /// Tells apart two `o` statements with one name. A group, by contrast, can be resumed.
+    object_line: usize,
+    pub object: &'a str,
+    pub group: &'a str,
+    pub material: &'a str,
+}
+
+/// Indices into the model's lists, counted from zero and in range. Equal corners can share a vertex.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Corner {
+    pub position: u32,
+    pub uv: Option<u32>,
+    pub normal: Normal,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Normal {
+    Given(u32),
+    OfFace(u32),
+}
+
+impl<'a> Model<'a> {
+    pub fn parse(text: &'a str, warnings: &mut Warnings) -> Result<Self> {
+        let mut model = Self::default();
+        for statement in statements(text) {
+            model.apply(&statement, warnings).within(|| format!("line {}", statement.line))?;
+        }
+        if model.positions.is_empty() {
+            return Err(malformed!("it has no vertices"));
+        }
+        Ok(model)
+    }
+
+    fn apply(&mut self, statement: &Statement<'a>, warnings: &mut Warnings) -> Result<()> {
+        match &*statement.keyword() {
+            "v" => self.add_position(statement, warnings)?,
+            "vt" => self.uvs.push(statement.numbers(1)?.0.into()),
+            "vn" => self.normals.push(statement.numbers(3)?.0.into()),
+            "f" => self.add_face(statement, warnings)?,
+            "o" => {
+                let (object_line, object) = (statement.line, statement.name());
+                self.current = Part { object_line, object, group: "", ..self.current };
+            }
+            "g" => self.current.group = statement.name(),
+            "usemtl" => self.current.material = statement.name(),
+            "mtllib" => self.libraries.push(statement.name()),
+            "s" => self.smoothing = !matches!(statement.words().next(), Some("off" | "0") | None),
+            "p" => skip("points", warnings),
+            "l" => skip("lines", warnings),
+            other if other.starts_with(char::is_alphabetic) && other.chars().all(is_keyword_character) => {
+                skip(&format!("{other:?} statements"), warnings);
+            }
+            // This could be a damaged vertex, and skipping that would shift every later index.
+            other => return Err(malformed!("{:?} is not an OBJ keyword", format!("{other:.40}"))),
+        }
+        Ok(())
+    }
+
+    fn add_position(&mut self, statement: &Statement, warnings: &mut Warnings) -> Result<()> {
+        let ([x, y, z, ..], count) = statement.numbers::<6>(3)?;
+        let position = Vec3::new(x, y, z);
+        if !position.is_finite() {
+            return Err(malformed!("the position is not finite"));
+        }
+        if count == 6 {
+            skip("vertex colours", warnings);
+        }
+        self.positions.push(position);
+        Ok(())
+    }
+
+    fn add_face(&mut self, statement: &Statement, warnings: &mut Warnings) -> Result<()> {
+        let face: Vec<_> = statement.words().map(|word| self.corner(word)).collect::<Result<_>>()?;
+        if face.len() < 3 {
+            skip("faces with fewer than three corners", warnings);
+            return Ok(());
+        }
+        if self.smoothing && matches!(face[0].normal, Normal::OfFace(_)) {
+            skip("smoothing groups", warnings);
+        }
+        let points: Vec<_> = face.iter().map(|corner| self.positions[corner.position as usize]).collect();
+        let part = self.parts.number(self.current);
+        self.corners.resize_with(self.parts.keys().len(), Vec::new);
+        self.corners[part].extend(polygon::triangulate(&points).as_flattened().iter().map(|&at| face[at]));
+        self.face_count = self.face_count.wrapping_add(1);
+        Ok(())
+    }
+
+    /// Reads `v`, `v/vt`, `v//vn` or `v/vt/vn`.
+    fn corner(&self, word: &str) -> Result<Corner> {
+        let mut fields = word.splitn(3, '/');
+        let mut next = |kind, count| {
+            fields
+                .next()
+                .filter(|field| !field.is_empty())
+                .map(|field| resolve(field, kind, count))
+                .transpose()
+        };
+        Ok(Corner {
+            position: next("vertex", self.positions.len())?
+                .ok_or_else(|| malformed!("{word:?} has no vertex"))?,
+            uv: next("texture coordinate", self.uvs.len())?,
+            normal: next("normal", self.normals.len())?
+                .map_or(Normal::OfFace(self.face_count), Normal::Given),
+        })
+    }
+}
+
+/// Indices count from 1, or back from the last of the `count` elements so far.
+fn resolve(field: &str, kind: &str, count: usize) -> Result<u32> {
+    let written: i64 = field.parse().map_err(|_| malformed!("{field:?} is not an index"))?;
+    let index = if written < 0 { count as i64 + written } else { written - 1 };
+    (u32::try_from(index).ok().filter(|&index| (index as usize) < count))
+        .ok_or_else(|| malformed!("{kind} {written} does not exist: there are {count} so far"))
+}
+
+fn is_keyword_character(character: char) -> bool {
+    character.is_ascii_alphanumeric() || character == '_'
+}
+
+fn skip(what: &str, warnings: &mut Warnings) {
+    warnings.insert(format!("{what} are skipped"));
+}

@@ -1,0 +1,86 @@
+//! The syntax that OBJ and MTL share: a keyword and its arguments on each line.
+
+use std::borrow::Cow;
+
+use crate::import::error::{Result, malformed};
+
+pub struct Statement<'a> {
+    /// Counted from 1.
+    pub line: usize,
+    text: &'a str,
+}
+
+/// Joins continued lines, and leaves out blank lines and comments.
+pub fn statements(text: &str) -> impl Iterator<Item = Statement<'_>> {
+    let (mut rest, mut next_line) = (text, 1);
+    std::iter::from_fn(move || {
+        while !rest.is_empty() {
+            let (line, mut length) = (next_line, 0);
+            let is_comment = rest.trim_start_matches([' ', '\t']).starts_with('#');
+            for piece in rest.split_inclusive('\n') {
+                length += piece.len();
+                next_line += 1;
+                if is_comment || !piece.trim_end().ends_with('\\') {
+                    break;
+                }
+            }
+            let text = rest[..length].trim_matches(is_separator);
+            rest = &rest[length..];
+            if !text.is_empty() && !text.starts_with('#') {
+                return Some(Statement { line, text });
+            }
+        }
+        None
+    })
+}
+
+/// Outside names, a backslash can only be a line continuation.
+fn is_separator(character: char) -> bool {
+    character.is_whitespace() || character == '\\'
+}
+
+impl<'a> Statement<'a> {
+    /// In lower case.
+    pub fn keyword(&self) -> Cow<'a, str> {
+        let (keyword, _) = split_word(self.text);
+        if keyword.bytes().any(|byte| byte.is_ascii_uppercase()) {
+            keyword.to_ascii_lowercase().into()
+        } else {
+            keyword.into()
+        }
+    }
+
+    /// All that follows the keyword. It may hold spaces and `#`, as in 3ds Max's `Material #25`.
+    pub fn name(&self) -> &'a str {
+        split_word(self.text).1
+    }
+
+    /// The arguments, up to any comment.
+    pub fn words(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        let arguments = self.name().split_once('#').map_or(self.name(), |(arguments, _)| arguments);
+        arguments.split(is_separator).filter(|word| !word.is_empty())
+    }
+
+    /// Up to `N` numbers, padded with zeros, and how many there were, which is at least `fewest`.
+    pub fn numbers<const N: usize>(&self, fewest: usize) -> Result<([f32; N], usize)> {
+        let (mut numbers, mut count) = ([0.0; N], 0);
+        for (number, word) in numbers.iter_mut().zip(self.words()) {
+            *number = word.parse().map_err(|_| malformed!("{word:?} is not a number"))?;
+            count += 1;
+        }
+        if count < fewest {
+            return Err(malformed!("{:?} has {count} of its {fewest} numbers", self.keyword()));
+        }
+        Ok((numbers, count))
+    }
+}
+
+/// The first word of `text`, and what follows the space after it.
+pub fn split_word(text: &str) -> (&str, &str) {
+    let (word, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+    let mut rest = rest.trim_start();
+    while let Some(continued) = rest.strip_prefix("\\\n") {
+        rest = continued.trim_start();
+    }
+    (word, rest)
+}

@@ -1,0 +1,109 @@
+use glam::{Vec2, Vec3, Vec4};
+
+use crate::import::fixtures::{assert_refused, assert_warnings, import_files, png};
+use crate::{AlphaMode, ImportError, Scene, Wrap};
+
+const VERTICES: &str = "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\n";
+
+/// Imports the corners of a square followed by `body`, with `others` beside the file.
+fn import_obj(body: &str, others: &[(&str, &[u8])]) -> Result<Scene, ImportError> {
+    let text = format!("{VERTICES}{body}");
+    import_files(&[&[("model.obj", text.as_bytes())], others].concat())
+}
+
+/// A scene with a triangle for each material of `mtl`.
+fn import_materials(mtl: &str) -> Scene {
+    let names = mtl.lines().filter_map(|line| line.strip_prefix("newmtl "));
+    let faces: String = names.map(|name| format!("usemtl {name}\nf 1/1 2/1 3/1\n")).collect();
+    let others = [("a/b.mtl", mtl.as_bytes()), ("a/solid red.png", &png(255)), ("a/holes.png", &png(0))];
+    import_obj(&format!("mtllib a\\b.mtl\nvt 0.25 0.25\n{faces}"), &others).unwrap()
+}
+
+#[test]
+fn every_spelling_of_a_face_gives_the_same_mesh() {
+    let plain = import_obj("f 1 2 3 4", &[]).unwrap();
+    assert_eq!(plain.meshes[0].indices, [0, 1, 2, 0, 2, 3]);
+    assert_eq!(plain.meshes[0].normals, [Vec3::Z; 4]);
+    for body in [
+        "f -4 -3 -2 -1\nv 9 9 9",
+        "\tF\t1  2 3 4 # a quad",
+        "f 1 2 \\\n 3\\\r\n4",
+        "# from C:\\models\\\nf 1 2 3 4",
+        "vn 0 0 2\nf 1//1 2//1 3//-1 4//1",
+    ] {
+        assert_eq!(import_obj(body, &[]).unwrap(), plain, "{body:?}");
+    }
+}
+
+#[test]
+fn faces_without_normals_are_flat() {
+    let scene = import_obj("v 0 0 1\nf 1 2 4\nf 1 5 2", &[]).unwrap();
+    assert_eq!(scene.meshes[0].normals, [[Vec3::Z; 3], [Vec3::Y; 3]].concat());
+}
+
+#[test]
+fn objects_groups_and_materials_divide_the_faces() {
+    let body = "o a b|f 1 2 3|o a b|f 1 2 3|g lid|f 1 2 3|g empty|g lid|f 1 2 3|usemtl tin|f 1 2 3";
+    let scene = import_obj(&body.replace('|', "\n"), &[]).unwrap();
+    let objects = scene.objects.iter().map(|o| (&*o.name, o.material, scene.meshes[o.mesh].triangle_count()));
+    assert_eq!(objects.collect::<Vec<_>>(), [("a b", 0, 1), ("a b", 0, 1), ("lid", 0, 2), ("lid", 1, 1)]);
+}
+
+#[test]
+fn names_may_hold_spaces() {
+    let body = "mtllib my red.mtl my blue.MTL\nusemtl Material #1\nf 1 2 3\nusemtl Material #2\nf 1 2 3";
+    let (red, blue) = (b"newmtl Material #1\nKd 1 0 0", b"newmtl Material #2\nKd 0 0 1");
+    let scene = import_obj(body, &[("my red.mtl", red), ("my blue.MTL", blue)]).unwrap();
+    let colors: Vec<_> = scene.materials.iter().map(|material| material.base_color.truncate()).collect();
+    assert_eq!(colors, [Vec3::X, Vec3::Z]);
+}
+
+#[test]
+fn opacity_and_holes_choose_the_alpha_mode() {
+    let scene = import_materials(
+        "newmtl a\nd 0.25\nnewmtl b\nTr 0.25\nnewmtl c\nd 1\nTr 1\n\
+         newmtl d\nmap_Kd solid red.png\nnewmtl e\nmap_Kd holes.png",
+    );
+    let alphas: Vec<_> =
+        scene.materials.iter().map(|material| (material.base_color.w, material.alpha)).collect();
+    let (blend, opaque, mask) = (AlphaMode::Blend, AlphaMode::Opaque, AlphaMode::Mask { cutoff: 0.5 });
+    assert_eq!(alphas, [(0.25, blend), (0.75, blend), (1.0, opaque), (1.0, opaque), (1.0, mask)]);
+}
+
+#[test]
+fn texture_options_move_the_uvs_before_v_is_flipped() {
+    let scene = import_materials(
+        "newmtl plain\nmap_Kd solid red.png\n\
+         newmtl tiled\nKd 0 0 0\nmap_Kd -s 2 4 1 -o 0.5 -bm 1 -clamp on solid red.png",
+    );
+    assert_eq!([scene.meshes[0].uvs[0], scene.meshes[1].uvs[0]], [Vec2::new(0.25, 0.75), Vec2::X]);
+    let tiled = &scene.materials[1];
+    assert_eq!(scene.textures[tiled.base_color_texture.unwrap()].sampler.wrap, [Wrap::Clamp; 2]);
+    assert_eq!(tiled.base_color, Vec4::ONE);
+}
+
+#[test]
+fn what_is_missing_warns_and_falls_back() {
+    let scene = import_obj("mtllib gone.mtl\nusemtl tin\nf 1 2 3\nl 1 2\nl 2 3\ncurv 0 1 1 2", &[]).unwrap();
+    assert_warnings(&scene, &["gone.mtl", "\"tin\"", "lines", "curv"]);
+
+    let scene = import_materials("newmtl a\nKd red\nmap_Kd gone.png\nnewmtl b\nmap_Kd holes.png");
+    assert_warnings(&scene, &["line 2", "gone.png"]);
+    assert_eq!([0, 1].map(|index| scene.materials[index].base_color_texture), [None, Some(0)]);
+}
+
+#[test]
+fn broken_geometry_is_refused_with_its_line() {
+    for (body, cause) in [
+        ("f 1 2 5", "line 5: vertex 5 does not exist"),
+        ("f 0 1 2", "line 5: vertex 0 does not exist"),
+        ("f 1 2 \\\n3\nf 1 2 -5", "line 7: vertex -5 does not exist"),
+        ("f 1//1 2//1 3//1", "line 5: normal 1 does not exist"),
+        ("v 1,5 0 0", "line 5: \"1,5\" is not a number"),
+        ("v 1 2", "line 5: \"v\" has 2 of its 3 numbers"),
+        ("v nan 0 0", "line 5: the position is not finite"),
+        ("v1.0 2 3", "line 5: \"v1.0\" is not an OBJ keyword"),
+    ] {
+        assert_refused(import_obj(body, &[]), cause);
+    }
+}
