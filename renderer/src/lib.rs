@@ -1,0 +1,20 @@
+//! zlab's renderer. A [`Renderer`] draws a [`GpuScene`] off screen under some [`Settings`], and says
+//! what that took. `frame.rs` is the place to start reading.
+
+mod error;
+mod frame;
+mod gpu;
+mod measure;
+mod passes;
+mod renderer;
+mod scene;
+mod settings;
+mod targets;
+mod view;
+
+pub use error::Error;
+pub use gpu::{DeviceInfo, Feature, Gpu, GpuOptions, RawHandles, ValidationLog};
+pub use measure::{Census, Counters, FrameStats, Picture, PipelineStatistics, StageTime, Survivors};
+pub use renderer::{Renderer, Timing};
+pub use scene::GpuScene;
+pub use settings::{Domain, Preset, Setting, SettingError, Settings};

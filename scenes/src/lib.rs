@@ -1,13 +1,19 @@
 //! The scene model, the importers that fill it, and the scenes that are built in. No Vulkan.
 
 mod bounds;
+mod builtin;
 mod camera;
+mod import;
 mod material;
 mod mesh;
 mod scene;
+mod spelling;
 
 pub use bounds::Aabb;
+pub use builtin::{BuiltIn, Parameter, ParameterError};
 pub use camera::{Camera, CameraPath, NamedCamera, Projection};
+pub use import::{ImportError, import};
 pub use material::{AlphaMode, Filter, Material, Sampler, Texture, Wrap};
 pub use mesh::Mesh;
 pub use scene::{InvalidScene, Object, Scene};
+pub use spelling::suggestion;

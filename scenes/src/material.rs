@@ -30,7 +30,9 @@ impl Material {
 pub enum AlphaMode {
     Opaque,
     /// Fragments whose alpha is below the cutoff are discarded.
-    Mask { cutoff: f32 },
+    Mask {
+        cutoff: f32,
+    },
     Blend,
 }
 

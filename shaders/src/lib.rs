@@ -1,0 +1,12 @@
+//! zlab's GLSL, its compilation by shaderc, and the structs that Rust shares with it.
+//!
+//! This crate serves `zlab-renderer` alone: what it exports changes with the shaders and is no stable API.
+#![doc(hidden)]
+
+mod compile;
+mod declare;
+mod reflect;
+pub mod shared;
+
+pub use compile::{CompileError, Compiled, Shader, Stage};
+pub use reflect::{Binding, BindingKind};

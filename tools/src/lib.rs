@@ -1,0 +1,15 @@
+//! Experiments on a renderer: captures, verification, and the statistics that they report.
+
+pub mod capture;
+mod error;
+mod files;
+pub mod interleave;
+mod source;
+pub mod statistics;
+pub mod verify;
+
+pub use error::Error;
+pub use source::open_scene;
+
+/// Told the steps done and the steps in all, as a long job goes on.
+pub type Progress<'a> = &'a mut dyn FnMut(usize, usize);

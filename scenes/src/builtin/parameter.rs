@@ -2,7 +2,7 @@ use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
 use super::BuiltIn;
-use crate::nearest;
+use crate::suggestion;
 
 /// A whole number that a built-in scene is generated from.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,11 +40,11 @@ impl Arguments {
 
 fn unknown_key(scene: &BuiltIn, key: &str) -> ParameterError {
     let keys: Vec<&str> = scene.parameters.iter().map(|parameter| parameter.key).collect();
-    let advice = match nearest(key, keys.iter().copied()) {
-        Some(known) => format!("did you mean `{known}`?"),
-        None => format!("it has `{}`", keys.join("`, `")),
-    };
-    ParameterError(format!("the scene `{}` has no parameter `{key}`; {advice}", scene.name))
+    let (name, known) = (scene.name, keys.join(", "));
+    ParameterError(format!(
+        "the scene {name} has no parameter {key:?} (it has {known}){}",
+        suggestion(key, keys)
+    ))
 }
 
 fn bad_value(scene: &BuiltIn, parameter: &Parameter, text: &str) -> ParameterError {
@@ -65,8 +65,8 @@ mod tests {
 
     #[test]
     fn an_unknown_key_is_answered_with_the_nearest_or_with_all() {
-        assert!(layers(&[("cuont", "3")]).unwrap_err().ends_with("`cuont`; did you mean `count`?"));
-        assert!(layers(&[("thickness", "3")]).unwrap_err().ends_with("it has `count`, `seed`"));
+        assert!(layers(&[("cuont", "3")]).unwrap_err().ends_with("did you mean \"count\"?"));
+        assert!(layers(&[("thickness", "3")]).unwrap_err().ends_with("(it has count, seed)"));
     }
 
     #[test]

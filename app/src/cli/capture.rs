@@ -1,0 +1,104 @@
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, value_parser};
+use zlab_renderer::{GpuScene, ValidationLog};
+use zlab_tools::capture::{self, Options};
+use zlab_tools::interleave::SETTLING_FRAMES;
+
+use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, find, open_scene};
+use super::output::{progress, report};
+use crate::failure::Result;
+use crate::text::{count, milliseconds, row, table};
+
+#[derive(Args)]
+pub struct Capture {
+    #[arg(help = SCENE_HELP)]
+    scene: OsString,
+    /// The folder for color.png, depth.exr, frames.csv and capture.json
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Frames to measure
+    #[arg(long, value_name = "N", default_value_t = 20, value_parser = value_parser!(u32).range(1..=1_000_000))]
+    frames: u32,
+    /// Frames to render first, so that pipelines are built and culling has settled
+    #[arg(long, value_name = "N", default_value_t = SETTLING_FRAMES as u32, value_parser = value_parser!(u32).range(..=1_000_000))]
+    warmup: u32,
+    /// Spread the frames along one of the scene's paths
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["camera", "eye"])]
+    path: Option<String>,
+    /// Replace an earlier capture in DIR
+    #[arg(long)]
+    force: bool,
+    /// Print capture.json instead of a summary
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    settings: SettingFlags,
+    #[command(flatten)]
+    view: ViewFlags,
+    #[command(flatten)]
+    device: DeviceFlags,
+}
+
+impl Capture {
+    pub fn run(self, log: &ValidationLog) -> Result<()> {
+        let scene = open_scene(&self.scene)?;
+        let frames = self.frames as usize;
+        let cameras = match &self.path {
+            Some(name) => {
+                let path = find("path", name, &scene.paths, |path| &path.name)?;
+                path.frames(frames).into_iter().map(|camera| self.view.with_fov(camera)).collect()
+            }
+            None => vec![self.view.camera(&scene)?; frames],
+        };
+        let mut options = Options::new(self.settings.settings()?, self.view.size, cameras, self.out.clone());
+        (options.warmup, options.force) = (self.warmup as usize, self.force);
+
+        let scene = GpuScene::new(&self.device.open(log)?, scene)?;
+        let capture = capture::run(&scene, &options, &mut progress("capturing"))?;
+        report(&capture, self.json, |capture| describe(capture, &self.out))
+    }
+}
+
+fn describe(capture: &capture::Capture, folder: &Path) -> String {
+    let mut times = vec![row!["ms", "median", "p95"]];
+    let stalls =
+        capture.stall_ms.filter(|stall| stall.p95 > 0.0).map(|stall| ("CPU stalled".into(), Some(stall)));
+    let stages = capture.stages.iter().map(|stage| (format!("stage: {}", stage.name), stage.ms));
+    for (name, summary) in [("frame".into(), capture.frame_ms), ("CPU".into(), capture.cpu_ms)]
+        .into_iter()
+        .chain(stalls)
+        .chain(stages)
+    {
+        let [median, p95] = milliseconds(summary);
+        times.push(row![name, median, p95]);
+    }
+
+    let counters = &capture.counters;
+    let mut survivors = vec![row!["left after", "objects", "triangles"]];
+    survivors.extend(
+        counters
+            .frame
+            .survivors
+            .iter()
+            .map(|left| row![left.after, count(left.objects), count(left.triangles)]),
+    );
+
+    let [width, height] = capture.size;
+    let frames = capture.frame_ms.map_or(0, |summary| summary.samples);
+    let lossy: String = capture.lossy.iter().map(|setting| format!("Lossy: {setting}\n")).collect();
+    format!(
+        "{} at {width}x{height}, {frames} frames on {}\n{lossy}\n{}\n{}\n\
+         Depth complexity {:.2}, overdraw {:.2}, {} draw calls, {} occlusion queries.\nWritten to {}",
+        capture.scene.name,
+        capture.device.name,
+        table(&times, 1),
+        table(&survivors, 1),
+        counters.depth_complexity,
+        counters.overdraw,
+        count(counters.frame.draw_calls),
+        count(counters.frame.occlusion_queries),
+        folder.display(),
+    )
+}

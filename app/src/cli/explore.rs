@@ -1,0 +1,39 @@
+use std::ffi::OsString;
+
+use clap::Args;
+use zlab_renderer::{Gpu, GpuScene, ValidationLog};
+
+use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
+use super::output::report;
+use crate::explorer;
+use crate::failure::Result;
+
+#[derive(Args)]
+pub struct Explore {
+    #[arg(help = SCENE_HELP, default_value = "city")]
+    scene: OsString,
+    /// When the window closes, print its last camera, settings and counters as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    settings: SettingFlags,
+    #[command(flatten)]
+    view: ViewFlags,
+    #[command(flatten)]
+    device: DeviceFlags,
+}
+
+impl Explore {
+    pub fn run(self, log: &ValidationLog) -> Result<()> {
+        let scene = open_scene(&self.scene)?;
+        let (settings, camera) = (self.settings.settings()?, self.view.camera(&scene)?);
+        explorer::check_display()?;
+        let mut options = self.device.options(log);
+        options.presents = true;
+        let gpu = Gpu::open(&options)?;
+        settings.check(gpu.info())?;
+
+        let state = explorer::run(GpuScene::new(&gpu, scene)?, settings, camera, self.view.size)?;
+        if self.json { report(&state, true, |_| String::new()) } else { Ok(()) }
+    }
+}

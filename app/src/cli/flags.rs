@@ -1,0 +1,158 @@
+//! The flags that the commands share.
+
+use std::ffi::OsStr;
+
+use clap::Args;
+use glam::{UVec2, Vec3};
+use zlab_renderer::{Feature, Gpu, GpuOptions, Preset, Setting, Settings, ValidationLog};
+use zlab_scenes::{Camera, Projection, Scene, suggestion};
+
+use super::output::warn;
+use crate::failure::{Failure, Result};
+
+pub const SCENE_HELP: &str = "A .gltf, .glb or .obj file, or a built-in scene such as city or city:blocks=4";
+
+pub fn open_scene(source: &OsStr) -> Result<Scene> {
+    let scene = zlab_tools::open_scene(source)?;
+    scene.warnings.iter().for_each(|warning| warn(warning));
+    Ok(scene)
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Settings")]
+pub struct SettingFlags {
+    /// The settings to start from; `zlab info` lists the presets [default: fast]
+    #[arg(long, value_name = "NAME")]
+    preset: Option<String>,
+    /// Change one setting; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = parse_assignment)]
+    set: Vec<(String, String)>,
+}
+
+impl SettingFlags {
+    pub fn settings(&self) -> Result<Settings> {
+        let mut settings = Preset::named(self.preset.as_deref().unwrap_or("fast"))?.settings.clone();
+        for (key, value) in &self.set {
+            settings.set(key, value)?;
+        }
+        for setting in self.set.iter().filter_map(|(key, _)| Setting::named(key).ok()) {
+            if let Some(condition) = setting.unmet_condition(&settings) {
+                warn(&format!("{} has no effect without {condition}", setting.key));
+            }
+        }
+        Ok(settings)
+    }
+
+    /// What was asked for, in words; `None` if nothing was.
+    pub fn describe(&self) -> Option<String> {
+        let changes = self.set.iter().map(|(key, value)| format!("{key}={value}"));
+        let words: Vec<String> = self.preset.clone().into_iter().chain(changes).collect();
+        (!words.is_empty()).then(|| words.join(" "))
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "View")]
+pub struct ViewFlags {
+    /// The picture's size in pixels
+    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = parse_size)]
+    pub size: UVec2,
+    /// One of the scene's cameras [default: its first, or a view that frames it]
+    #[arg(long, value_name = "NAME", conflicts_with = "eye")]
+    camera: Option<String>,
+    /// Where to look from; +Y is up
+    #[arg(long, value_name = "X,Y,Z", requires = "target", allow_hyphen_values = true, value_parser = parse_point)]
+    eye: Option<Vec3>,
+    /// What to look at
+    #[arg(long, value_name = "X,Y,Z", requires = "eye", allow_hyphen_values = true, value_parser = parse_point)]
+    target: Option<Vec3>,
+    /// The vertical field of view [default: the camera's own, or 60]
+    #[arg(long, value_name = "DEG", allow_negative_numbers = true, value_parser = parse_fov)]
+    fov: Option<f32>,
+}
+
+impl ViewFlags {
+    pub fn camera(&self, scene: &Scene) -> Result<Camera> {
+        let camera = match (&self.camera, self.eye.zip(self.target)) {
+            (Some(name), _) => find("camera", name, &scene.cameras, |named| &named.name)?.camera,
+            (_, Some((eye, target))) if eye == target => {
+                return Err(Failure::Input("--eye and --target are the same point".into()));
+            }
+            (_, Some((eye, target))) => Camera::look_at(eye, target),
+            _ => scene.default_camera(),
+        };
+        Ok(self.with_fov(camera))
+    }
+
+    pub fn with_fov(&self, camera: Camera) -> Camera {
+        self.fov
+            .map_or(camera, |fov| camera.with_projection(Projection::Perspective { fov_y: fov.to_radians() }))
+    }
+}
+
+/// The item called `wanted`, or an error that lists what there is.
+pub fn find<'a, T>(kind: &str, wanted: &str, items: &'a [T], name: impl Fn(&T) -> &String) -> Result<&'a T> {
+    items.iter().find(|item| name(item) == wanted).ok_or_else(|| {
+        let names: Vec<&str> = items.iter().map(|item| name(item).as_str()).collect();
+        let known = if names.is_empty() { "none".into() } else { names.join(", ") };
+        Failure::Input(format!(
+            "the scene has no {kind} {wanted:?} (it has {known}){}",
+            suggestion(wanted, names)
+        ))
+    })
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Device")]
+pub struct DeviceFlags {
+    /// A device's number or part of its name, as `zlab info` lists them [default: the most capable]
+    #[arg(long)]
+    device: Option<String>,
+    /// Run under the Vulkan validation layer; any message makes the exit status 1
+    #[arg(long)]
+    validate: bool,
+    /// Treat a feature that `zlab info` lists as missing, to see its fallback; may be repeated
+    #[arg(long, value_name = "FEATURE", value_delimiter = ',')]
+    without: Vec<Feature>,
+}
+
+impl DeviceFlags {
+    pub fn options(&self, log: &ValidationLog) -> GpuOptions {
+        let mut options = GpuOptions::default();
+        options.device.clone_from(&self.device);
+        options.validation = self.validate.then(|| log.clone());
+        options.without.clone_from(&self.without);
+        options
+    }
+
+    pub fn open(&self, log: &ValidationLog) -> Result<Gpu> {
+        Ok(Gpu::open(&self.options(log))?)
+    }
+}
+
+type Parsed<T> = std::result::Result<T, &'static str>;
+
+fn parse_assignment(text: &str) -> Parsed<(String, String)> {
+    let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE, such as prepass=on")?;
+    Ok((key.into(), value.into()))
+}
+
+fn parse_size(text: &str) -> Parsed<UVec2> {
+    let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=16_384).contains(side));
+    let size = text
+        .split_once(['x', 'X', '×'])
+        .and_then(|(width, height)| Some(UVec2::new(side(width)?, side(height)?)));
+    size.ok_or("expected WxH with sides from 1 to 16384, such as 1280x720")
+}
+
+fn parse_point(text: &str) -> Parsed<Vec3> {
+    // Beyond this, squared distances overflow.
+    let coordinate = |text: &str| text.trim().parse().ok().filter(|number: &f32| number.abs() < 1e18);
+    let numbers: Option<Vec<f32>> = text.split(',').map(coordinate).collect();
+    let numbers = numbers.and_then(|numbers| <[f32; 3]>::try_from(numbers).ok());
+    numbers.map(Vec3::from).ok_or("expected three finite numbers, such as 0,1.7,-5")
+}
+
+fn parse_fov(text: &str) -> Parsed<f32> {
+    text.parse().ok().filter(|fov| (0.01..=179.0).contains(fov)).ok_or("expected degrees, from 0.01 to 179")
+}

@@ -1,0 +1,159 @@
+use std::ffi::OsString;
+
+use clap::Args;
+use serde::Serialize;
+use serde_json::{Value, json};
+use zlab_renderer::{DeviceInfo, Gpu, Preset, Setting, Settings};
+use zlab_scenes::{BuiltIn, Scene};
+use zlab_tools::capture::SceneSummary;
+
+use super::flags::{SCENE_HELP, open_scene};
+use super::output::report;
+use crate::failure::Result;
+use crate::text::{count, row, table};
+
+#[derive(Args)]
+pub struct Info {
+    #[arg(help = SCENE_HELP)]
+    scene: Option<OsString>,
+    /// Print it as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Info {
+    pub fn run(self) -> Result<()> {
+        if let Some(source) = &self.scene {
+            return report(&SceneInfo::of(&open_scene(source)?), self.json, SceneInfo::describe);
+        }
+        // Scenes and settings are worth listing even where the command then fails for want of a driver.
+        let devices = Gpu::list();
+        let listed = devices.as_deref().unwrap_or_default();
+        report(&catalogue(listed), self.json, |_| describe_catalogue(listed))?;
+        Ok(devices.map(drop)?)
+    }
+}
+
+#[derive(Serialize)]
+struct SceneInfo {
+    format: u32,
+    scene: SceneSummary,
+    meshes: usize,
+    unique_triangles: usize,
+    materials: usize,
+    textures: usize,
+    bounds: [[f32; 3]; 2],
+    cameras: Vec<String>,
+    paths: Vec<String>,
+    warnings: Vec<String>,
+}
+
+impl SceneInfo {
+    fn of(scene: &Scene) -> Self {
+        let bounds = scene.bounds();
+        Self {
+            format: 1,
+            scene: SceneSummary::of(scene),
+            meshes: scene.meshes.len(),
+            unique_triangles: scene.meshes.iter().map(|mesh| mesh.triangle_count()).sum(),
+            materials: scene.materials.len(),
+            textures: scene.textures.len(),
+            bounds: [bounds.min.into(), bounds.max.into()],
+            cameras: scene.cameras.iter().map(|camera| camera.name.clone()).collect(),
+            paths: scene.paths.iter().map(|path| path.name.clone()).collect(),
+            warnings: scene.warnings.clone(),
+        }
+    }
+
+    fn describe(&self) -> String {
+        let list = |names: &[String]| if names.is_empty() { "none".into() } else { names.join(", ") };
+        let rows = [
+            row!["objects", count(self.scene.objects as u64)],
+            row!["triangles", count(self.scene.triangles)],
+            row![
+                "meshes",
+                format!(
+                    "{}, with {} triangles",
+                    count(self.meshes as u64),
+                    count(self.unique_triangles as u64)
+                )
+            ],
+            row!["materials", self.materials],
+            row!["textures", self.textures],
+            row!["bounds", format!("{:?} to {:?}", self.bounds[0], self.bounds[1])],
+            row!["cameras", list(&self.cameras)],
+            row!["paths", list(&self.paths)],
+        ];
+        format!("{}\n{}", self.scene.name, table(&rows, 2))
+    }
+}
+
+fn lossy_values(setting: &Setting) -> Vec<String> {
+    setting.domain.samples().into_iter().filter(|value| setting.is_lossy_at(value)).collect()
+}
+
+fn catalogue(devices: &[DeviceInfo]) -> Value {
+    let scenes = BuiltIn::all().iter().map(|scene| {
+        let parameters = scene.parameters.iter().map(|parameter| {
+            let range = [parameter.range.start(), parameter.range.end()];
+            json!({ "key": parameter.key, "help": parameter.help, "default": parameter.default, "range": range })
+        });
+        json!({ "name": scene.name, "summary": scene.summary, "parameters": Value::from_iter(parameters) })
+    });
+    let presets = Preset::all()
+        .iter()
+        .map(|preset| json!({ "name": preset.name, "help": preset.help, "settings": preset.settings }));
+    let settings = Setting::all().iter().map(|setting| {
+        json!({
+            "key": setting.key,
+            "group": setting.group,
+            "help": setting.help,
+            "values": setting.domain.samples(),
+            "is_range": matches!(setting.domain, zlab_renderer::Domain::Range(..)),
+            "default": setting.value(&Settings::default()),
+            "lossy": lossy_values(setting),
+            "applies_when": setting.condition(),
+        })
+    });
+    json!({
+        "format": 1,
+        "devices": devices,
+        "scenes": Value::from_iter(scenes),
+        "presets": Value::from_iter(presets),
+        "settings": Value::from_iter(settings),
+    })
+}
+
+fn describe_catalogue(devices: &[DeviceInfo]) -> String {
+    let mut text = String::from("Devices\n");
+    for (number, device) in devices.iter().enumerate() {
+        let DeviceInfo { name, kind, vulkan, driver, .. } = device;
+        let features: Vec<String> = device.features.iter().map(ToString::to_string).collect();
+        let note = device
+            .unusable
+            .as_ref()
+            .map_or_else(|| features.join(", "), |reason| format!("unusable: {reason}"));
+        text += &format!("  {number}  {name} ({kind}), Vulkan {vulkan}, {driver}\n     {note}\n");
+    }
+
+    let scenes = BuiltIn::all().iter().flat_map(|scene| {
+        let parameters =
+            scene.parameters.iter().map(|it| row!["", format!("  {}={}: {}", it.key, it.default, it.help)]);
+        [row![scene.name, scene.summary]].into_iter().chain(parameters)
+    });
+    let presets = Preset::all().iter().map(|preset| row![preset.name, preset.help]);
+    let settings = Setting::all().iter().flat_map(|setting| {
+        let mut values = format!("{} (default {})", setting.domain, setting.value(&Settings::default()));
+        values.extend(setting.condition().map(|condition| format!("; with {condition}")));
+        let lossy = lossy_values(setting);
+        values.extend((!lossy.is_empty()).then(|| format!("; lossy: {}", lossy.join(", "))));
+        [row![setting.key, values], row!["", format!("  {}", setting.help)]]
+    });
+    let sections: [(&str, Vec<_>); 3] = [
+        ("Built-in scenes", scenes.collect()),
+        ("Presets", presets.collect()),
+        ("Settings", settings.collect()),
+    ];
+    text.extend(sections.iter().map(|(title, rows)| format!("\n{title}\n{}", table(rows, 2))));
+    text
+}

@@ -1,0 +1,55 @@
+//! The command line: a file per command.
+
+mod capture;
+mod explore;
+mod flags;
+mod info;
+mod output;
+mod verify;
+
+use clap::{Parser, Subcommand};
+use zlab_renderer::ValidationLog;
+
+use crate::failure::{Failure, Result};
+
+/// A laboratory for graphics-pipeline performance: where the frame goes, which technique helps, and
+/// whether the picture changed.
+#[derive(Parser)]
+#[command(name = "zlab", version, args_conflicts_with_subcommands = true, after_help = EXIT_STATUS)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    explore: explore::Explore,
+}
+
+const EXIT_STATUS: &str = "Exit status: 0 success, 1 a check failed, 2 bad input or usage, 3 no usable device or the device failed.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Open a scene in a window (the default command)
+    Explore(explore::Explore),
+    /// Render without a window, and write images, timings and counters
+    Capture(capture::Capture),
+    /// Check every exact technique against `naive`, along a moving camera with cuts
+    Verify(verify::Verify),
+    /// List devices, built-in scenes and settings, or describe a scene
+    Info(info::Info),
+}
+
+pub fn run() -> Result<()> {
+    let cli = Cli::parse();
+    let log = ValidationLog::default();
+    match cli.command.unwrap_or(Command::Explore(cli.explore)) {
+        Command::Explore(command) => command.run(&log),
+        Command::Capture(command) => command.run(&log),
+        Command::Verify(command) => command.run(&log),
+        Command::Info(command) => command.run(),
+    }?;
+
+    // The device is gone by now, so leaks have been reported too.
+    match log.messages().len() {
+        0 => Ok(()),
+        count => Err(Failure::Check(format!("the validation layer reported {count} problems"))),
+    }
+}

@@ -1,0 +1,93 @@
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Args, value_parser};
+use serde::Serialize;
+use zlab_renderer::{DeviceInfo, GpuScene, ValidationLog};
+use zlab_tools::capture::SceneSummary;
+use zlab_tools::verify::{self, Case, Outcome};
+
+use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
+use super::output::{progress, report};
+use crate::failure::{Failure, Result};
+use crate::text::{count, row, table};
+
+#[derive(Args)]
+#[command(after_help = "With --preset or --set, only that combination is checked.")]
+pub struct Verify {
+    #[arg(help = SCENE_HELP)]
+    scene: OsString,
+    /// The length of the tour; there is a cut every four frames
+    #[arg(long, value_name = "N", default_value_t = 20, value_parser = value_parser!(u32).range(1..=1000))]
+    frames: u32,
+    /// The folder for difference images, made only if a check fails
+    #[arg(long, value_name = "DIR", default_value = "verify-failures")]
+    out: PathBuf,
+    /// Print the results as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    settings: SettingFlags,
+    #[command(flatten)]
+    view: ViewFlags,
+    #[command(flatten)]
+    device: DeviceFlags,
+}
+
+#[derive(Serialize)]
+struct Verification {
+    format: u32,
+    device: DeviceInfo,
+    scene: SceneSummary,
+    exact: bool,
+    cases: Vec<Outcome>,
+}
+
+impl Verify {
+    pub fn run(self, log: &ValidationLog) -> Result<()> {
+        let scene = open_scene(&self.scene)?;
+        let settings = self.settings.settings()?;
+        let stops = verify::tour(&scene, self.view.camera(&scene)?, self.view.size, self.frames as usize);
+        let scene = GpuScene::new(&self.device.open(log)?, scene)?;
+        let device = scene.gpu().info().clone();
+        let cases = match self.settings.describe() {
+            Some(name) => vec![Case { name, settings }],
+            None => verify::all_cases(&device),
+        };
+
+        let cases = verify::run(&scene, &cases, &stops, Some(&self.out), &mut progress("verifying"))?;
+        let (failed, total) = (cases.iter().filter(|case| !case.exact).count(), cases.len());
+        let scene = SceneSummary::of(scene.source());
+        report(&Verification { format: 1, device, scene, exact: failed == 0, cases }, self.json, describe)?;
+        match failed {
+            0 => Ok(()),
+            _ => Err(Failure::Check(format!("{failed} of {total} cases changed the picture"))),
+        }
+    }
+}
+
+fn describe(verification: &Verification) -> String {
+    let mut rows = vec![row!["case", "result", "wrong depth", "wrong colour", "at ties"]];
+    let mut images = String::new();
+    for case in &verification.cases {
+        let result =
+            case.first_failed_frame.map_or("exact".into(), |frame| format!("FAILS from frame {frame}"));
+        let pixels = case.difference;
+        rows.push(row![
+            case.name,
+            result,
+            count(pixels.depth_pixels),
+            count(pixels.color_pixels),
+            count(pixels.tie_pixels)
+        ]);
+        images.extend(
+            case.difference_image.iter().map(|path| format!("Difference image: {}\n", path.display())),
+        );
+    }
+    let frames = verification.cases.first().map_or(0, |case| case.frames);
+    let (scene, device) = (&verification.scene.name, &verification.device.name);
+    format!(
+        "{scene} on {device}: pixels that differ from naive in {frames} frames\n\n{}\n{images}",
+        table(&rows, 2)
+    )
+}

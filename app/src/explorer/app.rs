@@ -1,0 +1,167 @@
+//! Joins the lab, the HUD and the swapchain to egui-ash's event loop.
+
+use std::cell::RefCell;
+use std::process::ExitCode;
+use std::rc::Rc;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use ash::vk;
+use egui_ash::event::{AppEvent, Event};
+use egui_ash::{AshRenderState, CreationContext, ExitSignal, HandleRedraw, ImageRegistry};
+use glam::UVec2;
+
+use super::hud;
+use super::lab::Lab;
+use super::swapchain::Presenter;
+use crate::failure::{Failure, Result};
+
+type Allocator = Arc<Mutex<gpu_allocator::vulkan::Allocator>>;
+
+/// What a redraw handler, which must be `Send`, shares with the app.
+#[derive(Default)]
+struct Window {
+    /// `None` before the window opens and after it closes.
+    presenter: Option<Presenter>,
+    failure: Option<Failure>,
+}
+
+#[derive(Clone, Default)]
+struct SharedWindow(Arc<Mutex<Window>>);
+
+impl SharedWindow {
+    fn with<T>(&self, act: impl FnOnce(&mut Window) -> T) -> T {
+        act(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// Ends the event loop on the first failure, and keeps it for [`show`] to return.
+    fn check(&self, result: Result<()>, exit: &ExitSignal) {
+        if let Err(failure) = result {
+            self.with(|window| window.failure = window.failure.take().or(Some(failure)));
+            exit.send(ExitCode::FAILURE);
+        }
+    }
+}
+
+pub fn show(lab: &Rc<RefCell<Lab>>, title: String, size: UVec2) -> Result<()> {
+    let window = SharedWindow::default();
+    let viewport =
+        egui::ViewportBuilder::default().with_title(title).with_inner_size([size.x as f32, size.y as f32]);
+    let options = egui_ash::RunOption {
+        viewport_builder: Some(viewport),
+        default_theme: egui_ash::Theme::Dark,
+        follow_system_theme: false,
+        ..Default::default()
+    };
+    egui_ash::run("zlab", Creator { lab: lab.clone(), window: window.clone() }, options);
+    window.with(|window| window.failure.take()).map_or(Ok(()), Err)
+}
+
+struct Creator {
+    lab: Rc<RefCell<Lab>>,
+    window: SharedWindow,
+}
+
+impl egui_ash::AppCreator<Allocator> for Creator {
+    type App = App;
+
+    fn create(&self, context: CreationContext) -> (App, AshRenderState<Allocator>) {
+        let raw = self.lab.borrow().scene.gpu().raw();
+        let presenter = Presenter::new(&raw, context.main_window);
+        let opened = presenter.map(|presenter| self.window.with(|window| window.presenter = Some(presenter)));
+        self.window.check(opened, &context.exit_signal);
+        hud::set_style(&context.context);
+        let app = App {
+            lab: self.lab.clone(),
+            window: self.window.clone(),
+            context: context.context,
+            exit: context.exit_signal,
+            images: context.image_registry,
+            picture: None,
+            hud_is_shown: true,
+        };
+        let state = AshRenderState {
+            surface_loader: ash::extensions::khr::Surface::new(&raw.entry, &raw.instance),
+            swapchain_loader: ash::extensions::khr::Swapchain::new(&raw.instance, &raw.device),
+            entry: raw.entry,
+            instance: raw.instance,
+            physical_device: raw.physical_device,
+            device: raw.device,
+            queue: raw.queue,
+            queue_family_index: raw.queue_family,
+            // Only for swapchains that egui-ash owns, and it owns none.
+            command_pool: vk::CommandPool::null(),
+            allocator: raw.allocator,
+        };
+        (app, state)
+    }
+}
+
+struct App {
+    lab: Rc<RefCell<Lab>>,
+    window: SharedWindow,
+    context: egui::Context,
+    exit: ExitSignal,
+    images: ImageRegistry,
+    /// The renderer's picture as egui knows it, and its size.
+    picture: Option<(egui::TextureId, UVec2)>,
+    hud_is_shown: bool,
+}
+
+impl App {
+    fn show_scene(&mut self, ui: &mut egui::Ui) -> Result<()> {
+        let mut lab = self.lab.borrow_mut();
+        let (area, view) =
+            ui.allocate_exact_size(ui.available_size().max(egui::Vec2::ZERO), egui::Sense::drag());
+        lab.flight.steer(&view);
+        let pixels = (area.size() * ui.ctx().pixels_per_point()).round();
+        let size = UVec2::new(pixels.x as u32, pixels.y as u32).max(UVec2::ONE);
+        lab.render(size)?;
+
+        if let Some((stale, _)) = self.picture.take_if(|(_, known)| *known != size) {
+            self.images.unregister_user_texture(stale);
+        }
+        let Some(sampler) = self.window.with(|window| Some(window.presenter.as_ref()?.sampler)) else {
+            return Ok(());
+        };
+        let register = || (self.images.register_user_texture(lab.renderer.picture_view(), sampler), size);
+        let (texture, _) = *self.picture.get_or_insert_with(register);
+        let whole = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));
+        ui.painter().image(texture, area, whole, egui::Color32::WHITE);
+        Ok(())
+    }
+}
+
+impl egui_ash::App for App {
+    fn ui(&mut self, context: &egui::Context) {
+        let pressed = |key| !context.wants_keyboard_input() && context.input(|input| input.key_pressed(key));
+        if pressed(egui::Key::Escape) {
+            self.exit.send(ExitCode::SUCCESS);
+        }
+        self.hud_is_shown ^= pressed(egui::Key::H);
+        hud::show(context, &mut self.lab.borrow_mut(), self.hud_is_shown);
+        let shown =
+            egui::CentralPanel::default().frame(egui::Frame::none()).show(context, |ui| self.show_scene(ui));
+        self.window.check(shown.inner, &self.exit);
+
+        // egui-ash paints at the zoom factor and forgets the display's own scale, so lend it the product.
+        let scale = context.pixels_per_point();
+        context.options_mut(|options| options.zoom_factor = scale);
+    }
+
+    fn request_redraw(&mut self, _: egui::ViewportId) -> HandleRedraw {
+        let (window, exit, context) = (self.window.clone(), self.exit.clone(), self.context.clone());
+        HandleRedraw::Handle(Box::new(move |size, command| {
+            context.options_mut(|options| options.zoom_factor = 1.0);
+            let size = UVec2::new(size.width, size.height);
+            let presented = window.with(|window| Some(window.presenter.as_mut()?.present(size, command)));
+            window.check(presented.unwrap_or(Ok(())), &exit);
+        }))
+    }
+
+    fn handle_event(&mut self, event: Event) {
+        // egui-ash closes the window next, and the surface must go first.
+        if let Event::AppEvent { event: AppEvent::LoopExiting } = event {
+            self.window.with(|window| window.presenter = None);
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! What the explorer shows and measures, apart from any window.
+
+use glam::UVec2;
+use serde::Serialize;
+use zlab_renderer::{Counters, GpuScene, Renderer, Settings, Timing};
+use zlab_scenes::Camera;
+use zlab_tools::capture::Viewpoint;
+
+use super::flight::Flight;
+use super::history::History;
+use crate::failure::Result;
+
+/// One frame in this many times its stages. Its barriers make it no sample of the frame time.
+const STAGE_PERIOD: u64 = 4;
+
+/// Fragments are counted once the view has been still for this many frames, since that takes a frame.
+const CENSUS_DELAY: u64 = 6;
+
+pub struct Lab {
+    pub scene: GpuScene,
+    pub settings: Settings,
+    pub flight: Flight,
+    pub history: History,
+    pub renderer: Renderer,
+    /// What the last frame showed, and for how many frames before it that had been so.
+    shown: (Settings, Camera, UVec2),
+    still_frames: u64,
+    frames: u64,
+}
+
+/// What `--json` prints when the window closes.
+#[derive(Serialize)]
+pub struct State {
+    format: u32,
+    frames: u64,
+    size: [u32; 2],
+    camera: Viewpoint,
+    settings: Settings,
+    counters: Counters,
+}
+
+impl Lab {
+    pub fn new(scene: GpuScene, settings: Settings, camera: Camera, size: UVec2) -> Result<Self> {
+        Ok(Self {
+            flight: Flight::new(camera, scene.source()),
+            history: History::default(),
+            renderer: Renderer::new(&scene, size)?,
+            shown: (settings.clone(), camera, size),
+            still_frames: 0,
+            frames: 0,
+            scene,
+            settings,
+        })
+    }
+
+    pub fn render(&mut self, size: UVec2) -> Result<()> {
+        let (camera, settings) = (self.flight.camera, &self.settings);
+        let now = (settings.clone(), camera, size);
+        if (&now.0, now.2) != (&self.shown.0, self.shown.2) {
+            // The frame in flight was drawn the old way, and would count towards the new figures.
+            self.renderer.finish()?;
+            self.history.start_over();
+        }
+        self.still_frames = if now == self.shown { self.still_frames + 1 } else { 0 };
+        self.shown = now;
+
+        self.renderer.resize(size)?;
+        if self.still_frames == 0 {
+            self.history.fragments = None;
+        } else if self.still_frames == CENSUS_DELAY {
+            let census = self.renderer.census(&camera, settings)?;
+            self.history.fragments = Some((census.depth_complexity(), census.overdraw()));
+        }
+        self.frames += 1;
+        let timing = if self.frames.is_multiple_of(STAGE_PERIOD) { Timing::Stages } else { Timing::Frame };
+        self.history.extend(self.renderer.render(&camera, settings, timing)?);
+        Ok(())
+    }
+
+    pub fn state(&self) -> State {
+        State {
+            format: 1,
+            frames: self.frames,
+            size: self.renderer.size().into(),
+            camera: Viewpoint::of(&self.flight.camera),
+            settings: self.settings.clone(),
+            counters: self.history.counters.clone(),
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! Figures and names, as people read them.
+
+use zlab_tools::statistics::Summary;
+
+/// With thousands separated.
+pub fn count(number: u64) -> String {
+    let digits = number.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
+}
+
+/// The median and the 95th percentile, or dashes where the device cannot tell.
+pub fn milliseconds(summary: Option<Summary>) -> [String; 2] {
+    match summary {
+        Some(summary) => [summary.median, summary.p95].map(|ms| format!("{ms:.2}")),
+        None => ["-".into(), "-".into()],
+    }
+}
+
+/// Names come from files, and a control character in one must not steer the terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(|letter: char| letter.is_control() && letter != '\n', "\u{fffd}")
+}
+
+/// Rows in aligned columns: the first `left` of them flush left, and the rest flush right.
+pub fn table(rows: &[Vec<String>], left: usize) -> String {
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| Some(row.get(column)?.chars().count())).max().unwrap_or(0)
+    };
+    let cell = |(column, text): (usize, &String)| match width(column) {
+        width if column < left => format!("{text:<width$}"),
+        width => format!("{text:>width$}"),
+    };
+    let line = |row: &Vec<String>| row.iter().enumerate().map(cell).collect::<Vec<_>>().join("  ");
+    rows.iter().map(|row| format!("  {}\n", line(row).trim_end())).collect()
+}
+
+/// A row for [`table`], from anything that can be displayed.
+macro_rules! row {
+    ($($cell:expr),* $(,)?) => { vec![$($cell.to_string()),*] };
+}
+
+pub(crate) use row;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counts_are_grouped_and_columns_line_up() {
+        let rows = [row!["a", count(999)], row!["long", count(1_234_567)]];
+        assert_eq!(table(&rows, 1), "  a           999\n  long  1,234,567\n");
+    }
+}

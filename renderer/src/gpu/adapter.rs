@@ -1,0 +1,164 @@
+//! What each physical device offers, and the choice between them.
+
+use ash::vk;
+use serde::Serialize;
+
+use super::instance::{Instance, text};
+use crate::error::{Error, Result};
+use crate::settings::choice;
+
+choice! {
+    /// Something a device may lack. Each has a fallback, or makes a setting unavailable.
+    #[non_exhaustive]
+    pub enum Feature {
+        IndirectCount = "indirect-count",
+        Timestamps = "timestamps",
+        PipelineStatistics = "pipeline-statistics",
+        SubgroupBallot = "subgroup-ballot",
+        SecondQueue = "second-queue",
+        PrimitiveId = "primitive-id",
+        FragmentStores = "fragment-stores",
+        Tessellation = "tessellation",
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct DeviceInfo {
+    pub name: String,
+    pub driver: String,
+    /// `discrete`, `integrated`, `virtual`, `cpu` or `other`.
+    #[serde(rename = "type")]
+    pub kind: &'static str,
+    pub vulkan: String,
+    pub subgroup_size: u32,
+    pub features: Vec<Feature>,
+    /// Why zlab cannot run on it, if it cannot.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unusable: Option<String>,
+}
+
+impl DeviceInfo {
+    pub fn has(&self, feature: Feature) -> bool {
+        self.features.contains(&feature)
+    }
+}
+
+/// Most capable first.
+const KINDS: [(vk::PhysicalDeviceType, &str); 4] = [
+    (vk::PhysicalDeviceType::DISCRETE_GPU, "discrete"),
+    (vk::PhysicalDeviceType::INTEGRATED_GPU, "integrated"),
+    (vk::PhysicalDeviceType::VIRTUAL_GPU, "virtual"),
+    (vk::PhysicalDeviceType::CPU, "cpu"),
+];
+
+pub(super) struct Adapter {
+    pub raw: vk::PhysicalDevice,
+    pub info: DeviceInfo,
+    pub limits: vk::PhysicalDeviceLimits,
+    pub graphics_family: u32,
+    /// The family and index of a second queue that can compute.
+    pub second_queue: Option<(u32, u32)>,
+    pub timestamp_bits: u32,
+}
+
+pub(super) fn enumerate(instance: &Instance) -> Result<Vec<Adapter>> {
+    // SAFETY: the instance is alive.
+    let devices = unsafe { instance.raw.enumerate_physical_devices() }
+        .map_err(|result| Error::NoDevice(format!("the installed drivers found no device ({result:?})")))?;
+    Ok(devices.into_iter().map(|raw| describe(&instance.raw, raw)).collect())
+}
+
+fn describe(instance: &ash::Instance, raw: vk::PhysicalDevice) -> Adapter {
+    let mut features12 = vk::PhysicalDeviceVulkan12Features::default();
+    let mut properties11 = vk::PhysicalDeviceVulkan11Properties::default();
+    let mut properties12 = vk::PhysicalDeviceVulkan12Properties::default();
+    // SAFETY: the physical device came from this instance, and is asked only what its version knows.
+    let (properties, features, families) = unsafe {
+        let properties = instance.get_physical_device_properties(raw);
+        if properties.api_version >= vk::API_VERSION_1_2 {
+            let chain = vk::PhysicalDeviceProperties2::builder().push_next(&mut properties11);
+            instance.get_physical_device_properties2(raw, &mut chain.push_next(&mut properties12));
+            let mut chain = vk::PhysicalDeviceFeatures2::builder().push_next(&mut features12);
+            instance.get_physical_device_features2(raw, &mut chain);
+        }
+        let families = instance.get_physical_device_queue_family_properties(raw);
+        (properties, instance.get_physical_device_features(raw), families)
+    };
+
+    let family_with = |wanted: vk::QueueFlags| {
+        let work = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
+        (0..).zip(&families).find(|(_, family)| family.queue_flags & work == wanted)
+    };
+    let graphics = family_with(vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE);
+    let second_queue = family_with(vk::QueueFlags::COMPUTE)
+        .map(|(index, _)| (index, 0))
+        .or(graphics.filter(|(_, family)| family.queue_count > 1).map(|(index, _)| (index, 1)));
+    let timestamp_bits = graphics.map_or(0, |(_, family)| family.timestamp_valid_bits);
+    let ballot = properties11.subgroup_supported_operations.contains(vk::SubgroupFeatureFlags::BALLOT);
+
+    let optional = [
+        (Feature::IndirectCount, features12.draw_indirect_count != 0),
+        (Feature::Timestamps, timestamp_bits != 0),
+        (Feature::PipelineStatistics, features.pipeline_statistics_query != 0),
+        (Feature::SubgroupBallot, ballot),
+        (Feature::SecondQueue, second_queue.is_some()),
+        (Feature::PrimitiveId, features.geometry_shader != 0),
+        (Feature::FragmentStores, features.fragment_stores_and_atomics != 0),
+        (Feature::Tessellation, features.tessellation_shader != 0),
+    ];
+    let required = [
+        ("Vulkan 1.3", properties.api_version >= vk::API_VERSION_1_3),
+        ("a graphics queue", graphics.is_some()),
+        ("multiDrawIndirect", features.multi_draw_indirect != 0),
+        ("drawIndirectFirstInstance", features.draw_indirect_first_instance != 0),
+    ];
+    let version = properties.api_version;
+    let [name, driver, driver_version] =
+        [&properties.device_name, &properties12.driver_name, &properties12.driver_info]
+            .map(|field| text(field).to_string_lossy());
+    let info = DeviceInfo {
+        name: name.into_owned(),
+        driver: format!("{driver} {driver_version}"),
+        kind: KINDS
+            .iter()
+            .find(|(kind, _)| *kind == properties.device_type)
+            .map_or("other", |(_, name)| name),
+        vulkan: format!("{}.{}", vk::api_version_major(version), vk::api_version_minor(version)),
+        subgroup_size: properties11.subgroup_size,
+        features: optional.into_iter().filter_map(|(feature, present)| present.then_some(feature)).collect(),
+        unusable: required.iter().find(|(_, present)| !present).map(|(what, _)| format!("it lacks {what}")),
+    };
+    let graphics_family = graphics.map_or(0, |(index, _)| index);
+    Adapter { raw, info, limits: properties.limits, graphics_family, second_queue, timestamp_bits }
+}
+
+pub(super) fn choose(adapters: Vec<Adapter>, wanted: Option<&str>) -> Result<Adapter> {
+    let names: Vec<String> = adapters
+        .iter()
+        .enumerate()
+        .map(|(index, adapter)| format!("{index}: {}", adapter.info.name))
+        .collect();
+    let matches = |index: usize, info: &DeviceInfo| {
+        wanted.is_none_or(|wanted| match wanted.parse::<usize>() {
+            Ok(number) => number == index,
+            Err(_) => info.name.to_lowercase().contains(&wanted.to_lowercase()),
+        })
+    };
+    let rank =
+        |info: &DeviceInfo| KINDS.iter().position(|(_, kind)| *kind == info.kind).unwrap_or(KINDS.len());
+    let best = adapters
+        .into_iter()
+        .enumerate()
+        .filter_map(|(index, adapter)| matches(index, &adapter.info).then_some(adapter))
+        .min_by_key(|adapter| (adapter.info.unusable.is_some(), rank(&adapter.info)))
+        .ok_or_else(|| match wanted {
+            Some(wanted) if !names.is_empty() => format!("none matches {wanted:?} ({})", names.join("; ")),
+            _ => "the installed drivers found no device".into(),
+        })
+        .map_err(Error::NoDevice)?;
+    match &best.info.unusable {
+        Some(reason) => Err(Error::NoDevice(format!("{}: {reason}", best.info.name))),
+        None => Ok(best),
+    }
+}

@@ -1,0 +1,103 @@
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use ash::vk;
+use bytemuck::Pod;
+use gpu_allocator::MemoryLocation;
+use gpu_allocator::vulkan::Allocation;
+
+use super::Gpu;
+use super::device::Device;
+use super::hazards::Hazards;
+use super::queue::Lane;
+use crate::error::{Error, Result};
+
+/// Both mapped kinds are coherent: Vulkan promises such a memory type, and gpu-allocator asks for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Memory {
+    Device,
+    Upload,
+    Readback,
+}
+
+/// A buffer that can serve any use. Clones share it.
+#[derive(Clone)]
+pub(crate) struct Buffer(pub(super) Rc<BufferHandle>);
+
+pub(super) struct BufferHandle {
+    device: Rc<Device>,
+    pub raw: vk::Buffer,
+    pub bytes: u64,
+    allocation: RefCell<Allocation>,
+    pub hazards: RefCell<Hazards>,
+}
+
+impl Buffer {
+    /// Room for `count` items, whose values are undefined.
+    pub fn new<T>(gpu: &Gpu, count: usize, memory: Memory) -> Result<Self> {
+        use vk::BufferUsageFlags as Usage;
+        let device = gpu.device.clone();
+        // Vulkan has no empty buffers, and fills whole words.
+        let bytes = (count.max(1) * size_of::<T>()).next_multiple_of(4) as u64;
+        let families = Lane::BOTH.map(|lane| device.queue(lane).family);
+        let mut info = vk::BufferCreateInfo::builder().size(bytes).usage(
+            Usage::STORAGE_BUFFER
+                | Usage::UNIFORM_BUFFER
+                | Usage::VERTEX_BUFFER
+                | Usage::INDEX_BUFFER
+                | Usage::INDIRECT_BUFFER
+                | Usage::TRANSFER_SRC
+                | Usage::TRANSFER_DST,
+        );
+        if families[0] != families[1] {
+            info = info.sharing_mode(vk::SharingMode::CONCURRENT).queue_family_indices(&families);
+        }
+        let location = match memory {
+            Memory::Device => MemoryLocation::GpuOnly,
+            Memory::Upload => MemoryLocation::CpuToGpu,
+            Memory::Readback => MemoryLocation::GpuToCpu,
+        };
+        // SAFETY: ownership begins at once, so an error below still frees the handle. The memory is
+        // allocated to this buffer's requirements.
+        unsafe {
+            let raw = device.raw.create_buffer(&info, None)?;
+            let mut handle = BufferHandle {
+                device,
+                raw,
+                bytes,
+                allocation: RefCell::default(),
+                hazards: RefCell::default(),
+            };
+            let (device, allocation) = (&handle.device, handle.allocation.get_mut());
+            *allocation = device.allocate(device.raw.get_buffer_memory_requirements(raw), location, true)?;
+            device.raw.bind_buffer_memory(raw, allocation.memory(), allocation.offset())?;
+            Ok(Self(Rc::new(handle)))
+        }
+    }
+
+    /// Only for a buffer that no pending command uses.
+    pub(super) fn write(&self, bytes: &[u8]) -> Result<()> {
+        let mut allocation = self.0.allocation.borrow_mut();
+        allocation.mapped_slice_mut().ok_or_else(unmapped)?[..bytes.len()].copy_from_slice(bytes);
+        Ok(())
+    }
+
+    /// Only for a buffer that no pending command writes.
+    pub(super) fn read<T: Pod>(&self, count: usize) -> Result<Vec<T>> {
+        let allocation = self.0.allocation.borrow();
+        let bytes = &allocation.mapped_slice().ok_or_else(unmapped)?[..count * size_of::<T>()];
+        Ok(bytemuck::pod_collect_to_vec(bytes))
+    }
+}
+
+fn unmapped() -> Error {
+    Error::Device("host memory could not be mapped".into())
+}
+
+impl Drop for BufferHandle {
+    fn drop(&mut self) {
+        // SAFETY: ownership and retention.
+        unsafe { self.device.raw.destroy_buffer(self.raw, None) };
+        self.device.free(self.allocation.take());
+    }
+}

@@ -1,0 +1,135 @@
+//! The logical device and its memory.
+
+use std::mem::ManuallyDrop;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use ash::vk;
+use gpu_allocator::vulkan::{
+    Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc,
+};
+use gpu_allocator::{AllocationSizes, MemoryLocation};
+
+use super::adapter::{Adapter, Feature};
+use super::instance::{Instance, text};
+use super::queue::{Lane, Queue};
+use crate::error::Result;
+
+const MEMORY_BLOCK_BYTES: u64 = 64 << 20;
+
+pub(super) struct Device {
+    pub raw: ash::Device,
+    pub adapter: Adapter,
+    pub allocator: ManuallyDrop<Arc<Mutex<Allocator>>>,
+    /// By [`Lane`].
+    queues: Vec<Queue>,
+    pub instance: Instance,
+}
+
+impl Device {
+    pub fn new(instance: Instance, adapter: Adapter, presents: bool) -> Result<Self> {
+        let graphics = (adapter.graphics_family, 0);
+        let second = adapter.second_queue.filter(|_| adapter.info.has(Feature::SecondQueue));
+        let raw = create(&instance, &adapter, second, presents)?;
+        let allocator = Allocator::new(&AllocatorCreateDesc {
+            instance: instance.raw.clone(),
+            device: raw.clone(),
+            physical_device: adapter.raw,
+            debug_settings: Default::default(),
+            buffer_device_address: false,
+            allocation_sizes: AllocationSizes::new(MEMORY_BLOCK_BYTES, MEMORY_BLOCK_BYTES),
+        })?;
+        let allocator = ManuallyDrop::new(Arc::new(Mutex::new(allocator)));
+        let mut device = Self { raw, adapter, allocator, queues: Vec::new(), instance };
+        for (family, index) in [graphics, second.unwrap_or(graphics)] {
+            device.queues.push(Queue::new(&device.raw, family, index)?);
+        }
+        Ok(device)
+    }
+
+    pub fn queue(&self, lane: Lane) -> &Queue {
+        &self.queues[lane as usize]
+    }
+
+    pub fn allocate(
+        &self,
+        requirements: vk::MemoryRequirements,
+        location: MemoryLocation,
+        linear: bool,
+    ) -> Result<Allocation> {
+        let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
+        let request =
+            AllocationCreateDesc { name: "zlab", requirements, location, linear, allocation_scheme };
+        Ok(self.allocator().allocate(&request)?)
+    }
+
+    pub fn free(&self, allocation: Allocation) {
+        // Only an allocation from another allocator can fail, and a destructor could not report it.
+        let _ = self.allocator().free(allocation);
+    }
+
+    fn allocator(&self) -> MutexGuard<'_, Allocator> {
+        self.allocator.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn create(
+    instance: &Instance,
+    adapter: &Adapter,
+    second_queue: Option<(u32, u32)>,
+    presents: bool,
+) -> Result<ash::Device> {
+    let queues = |family: u32, priorities: &'static [f32]| {
+        *vk::DeviceQueueCreateInfo::builder().queue_family_index(family).queue_priorities(priorities)
+    };
+    let queues = match second_queue {
+        None => vec![queues(adapter.graphics_family, &[1.0])],
+        Some((family, _)) if family == adapter.graphics_family => vec![queues(family, &[1.0, 1.0])],
+        Some((family, _)) => vec![queues(adapter.graphics_family, &[1.0]), queues(family, &[1.0])],
+    };
+
+    // SAFETY: the physical device came from this instance.
+    let available = unsafe { instance.raw.enumerate_device_extension_properties(adapter.raw) }?;
+    let portability = vk::KhrPortabilitySubsetFn::name();
+    let is_portable = available.iter().any(|extension| text(&extension.extension_name) == portability);
+    let extensions: Vec<_> = [(vk::KhrSwapchainFn::name(), presents), (portability, is_portable)]
+        .into_iter()
+        .filter_map(|(name, wanted)| wanted.then_some(name.as_ptr()))
+        .collect();
+
+    let has = |feature| adapter.info.has(feature);
+    let features = vk::PhysicalDeviceFeatures::builder()
+        .multi_draw_indirect(true)
+        .draw_indirect_first_instance(true)
+        .pipeline_statistics_query(has(Feature::PipelineStatistics))
+        .geometry_shader(has(Feature::PrimitiveId))
+        .fragment_stores_and_atomics(has(Feature::FragmentStores))
+        .tessellation_shader(has(Feature::Tessellation));
+    let mut features12 = vk::PhysicalDeviceVulkan12Features::builder()
+        .timeline_semaphore(true)
+        .draw_indirect_count(has(Feature::IndirectCount));
+    let mut features13 =
+        vk::PhysicalDeviceVulkan13Features::builder().dynamic_rendering(true).synchronization2(true);
+    let info = vk::DeviceCreateInfo::builder()
+        .queue_create_infos(&queues)
+        .enabled_extension_names(&extensions)
+        .enabled_features(&features)
+        .push_next(&mut features12)
+        .push_next(&mut features13);
+    // SAFETY: each feature was queried, or is one that Vulkan 1.3 requires.
+    Ok(unsafe { instance.raw.create_device(adapter.raw, &info, None) }?)
+}
+
+impl Drop for Device {
+    fn drop(&mut self) {
+        // SAFETY: ownership; every resource is gone, since each held this device. The allocator frees its
+        // blocks as it drops, so it goes first.
+        unsafe {
+            let _ = self.raw.device_wait_idle();
+            ManuallyDrop::drop(&mut self.allocator);
+            for queue in &self.queues {
+                self.raw.destroy_semaphore(queue.timeline, None);
+            }
+            self.raw.destroy_device(None);
+        }
+    }
+}

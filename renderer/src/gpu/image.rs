@@ -1,0 +1,179 @@
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use ash::vk;
+use glam::UVec2;
+use gpu_allocator::MemoryLocation;
+use gpu_allocator::vulkan::Allocation;
+
+use super::Gpu;
+use super::device::Device;
+use super::hazards::Hazards;
+use crate::error::{Error, Result};
+
+/// A 2D image with one view of all its levels. Clones share it.
+#[derive(Clone)]
+pub(crate) struct Image(pub(super) Rc<ImageHandle>);
+
+pub(super) struct ImageHandle {
+    device: Rc<Device>,
+    pub raw: vk::Image,
+    pub view: vk::ImageView,
+    /// Of an sRGB target, a view that leaves its values encoded; otherwise null.
+    encoded_view: vk::ImageView,
+    pub size: UVec2,
+    pub format: vk::Format,
+    pub range: vk::ImageSubresourceRange,
+    allocation: Allocation,
+    pub layout: Cell<vk::ImageLayout>,
+    pub hazards: RefCell<Hazards>,
+}
+
+impl Image {
+    /// An image to draw into, read in a shader and copy.
+    pub fn target(gpu: &Gpu, size: UVec2, format: vk::Format) -> Result<Self> {
+        use vk::ImageUsageFlags as Usage;
+        let attachment = match aspect(format) {
+            vk::ImageAspectFlags::DEPTH => Usage::DEPTH_STENCIL_ATTACHMENT,
+            _ => Usage::COLOR_ATTACHMENT,
+        };
+        Self::new(gpu, size, 1, format, attachment | Usage::SAMPLED | Usage::TRANSFER_SRC)
+    }
+
+    pub(super) fn new(
+        gpu: &Gpu,
+        size: UVec2,
+        levels: u32,
+        format: vk::Format,
+        usage: vk::ImageUsageFlags,
+    ) -> Result<Self> {
+        let most = gpu.limits().max_image_dimension2_d;
+        if size.min_element() == 0 || size.max_element() > most {
+            let UVec2 { x, y } = size;
+            return Err(Error::Refused(format!(
+                "an image of {x}x{y}: this device takes sides of 1 to {most}"
+            )));
+        }
+        let mut info = vk::ImageCreateInfo::builder()
+            .image_type(vk::ImageType::TYPE_2D)
+            .format(format)
+            .extent(vk::Extent3D { width: size.x, height: size.y, depth: 1 })
+            .mip_levels(levels)
+            .array_layers(1)
+            .samples(vk::SampleCountFlags::TYPE_1)
+            .usage(usage);
+        let view_formats = [vk::Format::R8G8B8A8_SRGB, vk::Format::R8G8B8A8_UNORM];
+        let mut format_list = vk::ImageFormatListCreateInfo::builder().view_formats(&view_formats);
+        let is_srgb_target =
+            format == view_formats[0] && usage.contains(vk::ImageUsageFlags::COLOR_ATTACHMENT);
+        if is_srgb_target {
+            info = info.flags(vk::ImageCreateFlags::MUTABLE_FORMAT).push_next(&mut format_list);
+        }
+        let range = *vk::ImageSubresourceRange::builder()
+            .aspect_mask(aspect(format))
+            .level_count(levels)
+            .layer_count(1);
+        let device = &gpu.device;
+        // SAFETY: ownership begins at once, so an error below still frees the handle. The memory is
+        // allocated to this image's requirements.
+        unsafe {
+            let raw = device.raw.create_image(&info, None)?;
+            let mut handle = ImageHandle {
+                device: device.clone(),
+                raw,
+                view: vk::ImageView::null(),
+                encoded_view: vk::ImageView::null(),
+                size,
+                format,
+                range,
+                allocation: Allocation::default(),
+                layout: Cell::new(vk::ImageLayout::UNDEFINED),
+                hazards: RefCell::default(),
+            };
+            let requirements = device.raw.get_image_memory_requirements(raw);
+            handle.allocation = device.allocate(requirements, MemoryLocation::GpuOnly, false)?;
+            device.raw.bind_image_memory(raw, handle.allocation.memory(), handle.allocation.offset())?;
+            let view = |format| {
+                let info =
+                    vk::ImageViewCreateInfo::builder().image(raw).view_type(vk::ImageViewType::TYPE_2D);
+                device.raw.create_image_view(&info.format(format).subresource_range(range), None)
+            };
+            handle.view = view(format)?;
+            if is_srgb_target {
+                handle.encoded_view = view(view_formats[1])?;
+            }
+            Ok(Self(Rc::new(handle)))
+        }
+    }
+
+    pub fn encoded_view(&self) -> vk::ImageView {
+        self.0.encoded_view
+    }
+
+    pub fn size(&self) -> UVec2 {
+        self.0.size
+    }
+
+    pub fn format(&self) -> vk::Format {
+        self.0.format
+    }
+}
+
+fn aspect(format: vk::Format) -> vk::ImageAspectFlags {
+    match format {
+        vk::Format::D16_UNORM | vk::Format::D32_SFLOAT => vk::ImageAspectFlags::DEPTH,
+        _ => vk::ImageAspectFlags::COLOR,
+    }
+}
+
+impl Drop for ImageHandle {
+    fn drop(&mut self) {
+        // SAFETY: ownership and retention. Destroying a null view does nothing.
+        unsafe {
+            self.device.raw.destroy_image_view(self.view, None);
+            self.device.raw.destroy_image_view(self.encoded_view, None);
+            self.device.raw.destroy_image(self.raw, None);
+        }
+        self.device.free(std::mem::take(&mut self.allocation));
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct SamplerState {
+    pub magnify: vk::Filter,
+    pub wrap: [vk::SamplerAddressMode; 2],
+}
+
+pub(crate) struct Sampler {
+    device: Rc<Device>,
+    pub(super) raw: vk::Sampler,
+}
+
+impl Sampler {
+    pub fn new(gpu: &Gpu, state: SamplerState) -> Result<Rc<Self>> {
+        let info = vk::SamplerCreateInfo::builder()
+            .mag_filter(state.magnify)
+            .min_filter(vk::Filter::LINEAR)
+            .mipmap_mode(vk::SamplerMipmapMode::LINEAR)
+            .address_mode_u(state.wrap[0])
+            .address_mode_v(state.wrap[1])
+            .max_lod(vk::LOD_CLAMP_NONE);
+        // SAFETY: the create info holds no pointers.
+        let raw = unsafe { gpu.device.raw.create_sampler(&info, None) }?;
+        Ok(Rc::new(Self { device: gpu.device.clone(), raw }))
+    }
+}
+
+impl Drop for Sampler {
+    fn drop(&mut self) {
+        // SAFETY: ownership and retention.
+        unsafe { self.device.raw.destroy_sampler(self.raw, None) };
+    }
+}
+
+/// An uploaded image that never changes again, and so needs no barriers.
+#[derive(Clone)]
+pub(crate) struct Texture {
+    pub image: Image,
+    pub sampler: Rc<Sampler>,
+}

@@ -1,0 +1,134 @@
+//! Vulkan made safe. This is the only module of the renderer that holds `unsafe`.
+//!
+//! Three rules carry most of the safety arguments here, and comments refer to them by name:
+//! - **Ownership.** Each handle has one owner, which keeps its device alive and destroys it once.
+//! - **Retention.** A [`Recorder`] keeps a share of all that its commands use until they have run.
+//! - **One thread.** Everything hangs off an `Rc`, so Vulkan's external synchronisation holds by type,
+//!   and commands are submitted in the order in which they were recorded.
+#![allow(unsafe_code)]
+
+mod adapter;
+mod buffer;
+mod descriptors;
+mod device;
+mod hazards;
+mod image;
+mod instance;
+mod pass;
+mod pipeline;
+mod pool;
+mod profiler;
+mod query;
+mod queue;
+mod raster;
+mod recorder;
+mod transfer;
+
+use std::rc::Rc;
+use std::sync::{Arc, Mutex};
+
+use ash::vk;
+
+pub use adapter::{DeviceInfo, Feature};
+pub(crate) use buffer::{Buffer, Memory};
+pub(crate) use image::{Image, Sampler, SamplerState, Texture};
+pub use instance::ValidationLog;
+pub(crate) use pass::{Load, Pass};
+pub(crate) use pipeline::{Blend, DepthTest, RasterState, VertexStream};
+pub(crate) use queue::Lane;
+pub(crate) use raster::{Faces, Program, Raster};
+pub(crate) use recorder::Recorder;
+pub(crate) use transfer::Readback;
+
+use crate::error::Result;
+use device::Device;
+use instance::Instance;
+
+/// How to open a [`Gpu`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct GpuOptions {
+    /// An index into [`Gpu::list`], or part of a name. By default the most capable kind of device.
+    pub device: Option<String>,
+    /// Turns on the validation layer, synchronisation checks included, and collects its messages here.
+    pub validation: Option<ValidationLog>,
+    /// Features to treat as missing, which shows what their fallbacks cost.
+    pub without: Vec<Feature>,
+    /// Turns on the extensions that a window needs.
+    pub presents: bool,
+}
+
+/// An open device. Clones share it.
+#[derive(Clone)]
+pub struct Gpu {
+    device: Rc<Device>,
+    pipelines: Rc<pipeline::Pipelines>,
+}
+
+/// What a window needs to present. The handles stay the [`Gpu`]'s, and are for its thread alone.
+#[non_exhaustive]
+pub struct RawHandles {
+    pub entry: ash::Entry,
+    pub instance: ash::Instance,
+    pub physical_device: vk::PhysicalDevice,
+    pub device: ash::Device,
+    pub queue: vk::Queue,
+    pub queue_family: u32,
+    /// Every clone must be dropped before the last [`Gpu`] is.
+    pub allocator: Arc<Mutex<gpu_allocator::vulkan::Allocator>>,
+}
+
+impl Gpu {
+    pub fn open(options: &GpuOptions) -> Result<Self> {
+        let instance = Instance::new(options)?;
+        let mut adapter = adapter::choose(adapter::enumerate(&instance)?, options.device.as_deref())?;
+        adapter.info.features.retain(|feature| !options.without.contains(feature));
+        let device = Device::new(instance, adapter, options.presents)?;
+        Ok(Self { device: Rc::new(device), pipelines: Rc::default() })
+    }
+
+    /// Every device, usable or not.
+    pub fn list() -> Result<Vec<DeviceInfo>> {
+        let instance = Instance::new(&GpuOptions::default())?;
+        Ok(adapter::enumerate(&instance)?.into_iter().map(|adapter| adapter.info).collect())
+    }
+
+    pub fn info(&self) -> &DeviceInfo {
+        &self.device.adapter.info
+    }
+
+    pub fn raw(&self) -> RawHandles {
+        let device = &self.device;
+        let queue = device.queue(Lane::Graphics);
+        RawHandles {
+            entry: device.instance.entry.clone(),
+            instance: device.instance.raw.clone(),
+            physical_device: device.adapter.raw,
+            device: device.raw.clone(),
+            queue: queue.raw,
+            queue_family: queue.family,
+            allocator: Arc::clone(&device.allocator),
+        }
+    }
+
+    pub(crate) fn has(&self, feature: Feature) -> bool {
+        self.info().has(feature)
+    }
+
+    pub(crate) fn limits(&self) -> &vk::PhysicalDeviceLimits {
+        &self.device.adapter.limits
+    }
+
+    pub(crate) fn supports(&self, format: vk::Format, features: vk::FormatFeatureFlags) -> bool {
+        let Device { instance, adapter, .. } = &*self.device;
+        // SAFETY: the physical device came from this instance.
+        let properties = unsafe { instance.raw.get_physical_device_format_properties(adapter.raw, format) };
+        properties.optimal_tiling_features.contains(features)
+    }
+
+    /// Waits for all work on the device, a window's included.
+    pub(crate) fn wait_idle(&self) -> Result<()> {
+        // SAFETY: one thread.
+        Ok(unsafe { self.device.raw.device_wait_idle() }?)
+    }
+}

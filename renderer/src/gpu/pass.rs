@@ -1,0 +1,148 @@
+//! A pass names what it reads and writes. Its barriers, descriptors and timing scope follow from that.
+
+use ash::vk::{self, AccessFlags2 as Accesses, PipelineStageFlags2 as Stages};
+use bytemuck::Pod;
+use zlab_shaders::Shader;
+use zlab_shaders::shared::{GROUP_SIZE, MAX_GROUPS_IN_ROW};
+
+use super::descriptors::{Named, Resource};
+use super::hazards::Access;
+use super::recorder::ImageUse;
+use super::{Buffer, Image, Raster, Recorder, Texture};
+use crate::error::Result;
+
+/// What an attachment holds as a pass begins.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Load {
+    Keep,
+    /// To zero, which as reversed depth is infinitely far.
+    Clear,
+    Discard,
+}
+
+#[must_use]
+pub(crate) struct Pass<'a> {
+    pub(super) recorder: &'a mut Recorder,
+    stage: &'static str,
+    pub(super) resources: Vec<Named>,
+    fetched: Vec<(Buffer, Access)>,
+    push: Vec<u8>,
+}
+
+const INDIRECT: Access = Access::new(Stages::DRAW_INDIRECT, Accesses::INDIRECT_COMMAND_READ);
+
+impl Recorder {
+    /// Passes that share a `stage` name are timed together.
+    pub fn pass(&mut self, stage: &'static str) -> Pass<'_> {
+        Pass { recorder: self, stage, resources: Vec::new(), fetched: Vec::new(), push: Vec::new() }
+    }
+}
+
+impl<'a> Pass<'a> {
+    pub fn read(self, name: &'static str, buffer: &Buffer) -> Self {
+        self.with(name, Resource::Buffer { buffer: buffer.clone(), written: false })
+    }
+
+    /// The shader may read it too.
+    pub fn write(self, name: &'static str, buffer: &Buffer) -> Self {
+        self.with(name, Resource::Buffer { buffer: buffer.clone(), written: true })
+    }
+
+    pub fn read_image(self, name: &'static str, image: &Image) -> Self {
+        self.with(name, Resource::Image(image.clone()))
+    }
+
+    /// For a buffer that holds draw or dispatch arguments, or their count.
+    pub fn read_arguments(mut self, buffer: &Buffer) -> Self {
+        self.fetched.push((buffer.clone(), INDIRECT));
+        self
+    }
+
+    /// The shader's push constants, as 32-bit values.
+    pub fn push<T: Pod>(mut self, constants: T) -> Self {
+        self.push = bytemuck::bytes_of(&constants).to_vec();
+        self
+    }
+
+    fn with(mut self, name: &'static str, resource: Resource) -> Self {
+        self.resources.push((name, resource));
+        self
+    }
+
+    /// Runs at least `invocations`; the shader ignores the rest.
+    pub fn dispatch(mut self, shader: &Shader, invocations: usize) -> Result<()> {
+        let groups = invocations.div_ceil(GROUP_SIZE as usize) as u32;
+        if groups > 0 {
+            let commands = self.bind_compute(shader)?;
+            let (columns, rows) = (groups.min(MAX_GROUPS_IN_ROW), groups.div_ceil(MAX_GROUPS_IN_ROW));
+            // SAFETY: a pipeline and all that it uses are bound and retained.
+            unsafe { self.recorder.raw().cmd_dispatch(commands, columns, rows, 1) };
+        }
+        Ok(())
+    }
+
+    /// Starts drawing. Both attachments have the same size.
+    pub fn draw(mut self, color: Option<(&Image, Load)>, depth: (&Image, Load)) -> Result<Raster<'a>> {
+        let color_access = Access::new(
+            Stages::COLOR_ATTACHMENT_OUTPUT,
+            Accesses::COLOR_ATTACHMENT_READ | Accesses::COLOR_ATTACHMENT_WRITE,
+        );
+        let depth_access = Access::new(
+            Stages::EARLY_FRAGMENT_TESTS | Stages::LATE_FRAGMENT_TESTS,
+            Accesses::DEPTH_STENCIL_ATTACHMENT_READ | Accesses::DEPTH_STENCIL_ATTACHMENT_WRITE,
+        );
+        let attachments = [
+            (color, color_access, vk::ImageLayout::COLOR_ATTACHMENT_OPTIMAL),
+            (Some(depth), depth_access, vk::ImageLayout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL),
+        ];
+        let attachments = attachments.into_iter().filter_map(|(attachment, access, layout)| {
+            attachment.map(|(image, load)| ImageUse { image, access, layout, discard: load != Load::Keep })
+        });
+        let shader_stages = Stages::PRE_RASTERIZATION_SHADERS | Stages::FRAGMENT_SHADER;
+        let commands = self.prepare(shader_stages, attachments.collect())?;
+        Ok(Raster::begin(self, commands, color, depth))
+    }
+
+    fn bind_compute(&mut self, shader: &Shader) -> Result<vk::CommandBuffer> {
+        let pipeline = self.recorder.gpu.compute_pipeline(shader)?;
+        let set = self.recorder.descriptors.fill(&pipeline, self.resources.iter())?;
+        let commands = self.prepare(Stages::COMPUTE_SHADER, Vec::new())?;
+        let (device, point) = (self.recorder.raw(), vk::PipelineBindPoint::COMPUTE);
+        // SAFETY: the set was made for this pipeline, whose layout has room for the constants.
+        unsafe {
+            device.cmd_bind_pipeline(commands, point, pipeline.raw);
+            device.cmd_bind_descriptor_sets(commands, point, pipeline.layout, 0, &[set], &[]);
+            if !self.push.is_empty() {
+                device.cmd_push_constants(commands, pipeline.layout, pipeline.stages, 0, &self.push);
+            }
+        }
+        Ok(commands)
+    }
+
+    fn prepare(&mut self, stages: Stages, attachments: Vec<ImageUse>) -> Result<vk::CommandBuffer> {
+        self.recorder.enter(self.stage)?;
+        let mut images = attachments;
+        let mut buffers: Vec<_> = self.fetched.iter().map(|(buffer, access)| (buffer, *access)).collect();
+        for (_, resource) in &self.resources {
+            match resource {
+                Resource::Buffer { buffer, written } => {
+                    let write = if *written { Accesses::SHADER_WRITE } else { Accesses::NONE };
+                    buffers.push((buffer, Access::new(stages, Accesses::SHADER_READ | write)));
+                }
+                Resource::Image(image) => images.push(ImageUse::sampled(image, stages)),
+                Resource::Texture(Texture { image, sampler }) => {
+                    self.recorder.retain(&image.0);
+                    self.recorder.retain(sampler);
+                }
+            }
+        }
+        self.recorder.prepare(&buffers, &images)
+    }
+}
+
+impl<'a> ImageUse<'a> {
+    pub fn sampled(image: &'a Image, stages: Stages) -> Self {
+        let layout = vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL;
+        Self { image, access: Access::new(stages, Accesses::SHADER_READ), layout, discard: false }
+    }
+}

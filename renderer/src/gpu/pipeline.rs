@@ -1,0 +1,260 @@
+//! Pipelines, built on first use and kept by description. Their layouts come from reflection.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::rc::Rc;
+
+use ash::vk;
+use zlab_shaders::{Binding, Shader, Stage};
+
+use super::Gpu;
+use super::descriptors::descriptor_type;
+use super::device::Device;
+use crate::error::Result;
+
+/// The least that Vulkan guarantees. Every layout offers all of it to each of its stages.
+const PUSH_CONSTANT_BYTES: u32 = 128;
+
+/// A graphics pipeline, but for what the pass supplies: formats, viewport and face culling.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct RasterState {
+    /// The vertex shader first.
+    pub shaders: Vec<Shader>,
+    pub streams: Vec<VertexStream>,
+    /// Patches have three control points.
+    pub topology: vk::PrimitiveTopology,
+    pub depth_test: DepthTest,
+    pub writes_depth: bool,
+    pub blend: Blend,
+}
+
+/// One vertex buffer. Attributes that the shader does not read are not fetched.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct VertexStream {
+    pub stride: u32,
+    pub rate: vk::VertexInputRate,
+    /// Location, format and offset.
+    pub attributes: Vec<(u32, vk::Format, u32)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum DepthTest {
+    Off,
+    /// Equal passes too, so that of two surfaces at one depth the later wins, as it does after a prepass.
+    Nearer,
+    Equal,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Blend {
+    Replace,
+    Over,
+    Add,
+}
+
+/// The colour and depth formats of a pass; `UNDEFINED` for an attachment it lacks.
+pub(super) type Formats = [vk::Format; 2];
+
+#[derive(Default)]
+pub(super) struct Pipelines {
+    compute: RefCell<HashMap<Shader, Rc<Pipeline>>>,
+    raster: RefCell<HashMap<(RasterState, Formats), Rc<Pipeline>>>,
+}
+
+pub(super) struct Pipeline {
+    device: Rc<Device>,
+    pub raw: vk::Pipeline,
+    pub layout: vk::PipelineLayout,
+    pub set_layout: vk::DescriptorSetLayout,
+    pub stages: vk::ShaderStageFlags,
+    pub bindings: Vec<Binding>,
+    modules: Vec<vk::ShaderModule>,
+}
+
+impl Gpu {
+    pub(super) fn compute_pipeline(&self, shader: &Shader) -> Result<Rc<Pipeline>> {
+        cached(&self.pipelines.compute, shader, || {
+            Pipeline::new(&self.device, std::slice::from_ref(shader), |stages, layout| {
+                let info = vk::ComputePipelineCreateInfo::builder().stage(stages[0]).layout(layout);
+                // SAFETY: the layout was made from this shader.
+                unsafe { self.device.raw.create_compute_pipelines(vk::PipelineCache::null(), &[*info], None) }
+            })
+        })
+    }
+
+    pub(super) fn raster_pipeline(&self, state: RasterState, formats: Formats) -> Result<Rc<Pipeline>> {
+        let key = (state, formats);
+        cached(&self.pipelines.raster, &key, || {
+            let inputs = &key.0.shaders[0].compile()?.input_locations;
+            Pipeline::new(&self.device, &key.0.shaders, |stages, layout| {
+                create_raster(&self.device.raw, &key.0, formats, inputs, stages, layout)
+            })
+        })
+    }
+}
+
+fn cached<Key: Clone + Eq + Hash>(
+    cache: &RefCell<HashMap<Key, Rc<Pipeline>>>,
+    key: &Key,
+    create: impl FnOnce() -> Result<Pipeline>,
+) -> Result<Rc<Pipeline>> {
+    if let Some(pipeline) = cache.borrow().get(key) {
+        return Ok(pipeline.clone());
+    }
+    let pipeline = Rc::new(create()?);
+    cache.borrow_mut().insert(key.clone(), pipeline.clone());
+    Ok(pipeline)
+}
+
+type Created = std::result::Result<Vec<vk::Pipeline>, (Vec<vk::Pipeline>, vk::Result)>;
+
+impl Pipeline {
+    fn new(
+        device: &Rc<Device>,
+        shaders: &[Shader],
+        create: impl FnOnce(&[vk::PipelineShaderStageCreateInfo], vk::PipelineLayout) -> Created,
+    ) -> Result<Self> {
+        let mut pipeline = Self {
+            device: device.clone(),
+            raw: vk::Pipeline::null(),
+            layout: vk::PipelineLayout::null(),
+            set_layout: vk::DescriptorSetLayout::null(),
+            stages: vk::ShaderStageFlags::empty(),
+            bindings: Vec::new(),
+            modules: Vec::new(),
+        };
+        let (mut stages, mut slots) = (Vec::new(), Vec::new());
+        for shader in shaders {
+            let compiled = shader.compile()?;
+            let info = vk::ShaderModuleCreateInfo::builder().code(&compiled.words);
+            // SAFETY: the words are shaderc's output.
+            let module = unsafe { device.raw.create_shader_module(&info, None) }?;
+            pipeline.modules.push(module);
+            let stage = stage_flag(compiled.stage);
+            pipeline.stages |= stage;
+            stages.push(
+                *vk::PipelineShaderStageCreateInfo::builder().stage(stage).module(module).name(c"main"),
+            );
+            slots.extend(compiled.bindings.iter().map(|binding| {
+                let slot =
+                    vk::DescriptorSetLayoutBinding::builder().binding(binding.index).stage_flags(stage);
+                *slot.descriptor_type(descriptor_type(binding.kind)).descriptor_count(1)
+            }));
+            pipeline.bindings.extend_from_slice(&compiled.bindings);
+        }
+        let push =
+            [vk::PushConstantRange { stage_flags: pipeline.stages, offset: 0, size: PUSH_CONSTANT_BYTES }];
+        // SAFETY: the create infos point to locals that outlive the calls.
+        unsafe {
+            let info = vk::DescriptorSetLayoutCreateInfo::builder().bindings(&slots);
+            pipeline.set_layout = device.raw.create_descriptor_set_layout(&info, None)?;
+            let sets = [pipeline.set_layout];
+            let info = vk::PipelineLayoutCreateInfo::builder().set_layouts(&sets).push_constant_ranges(&push);
+            pipeline.layout = device.raw.create_pipeline_layout(&info, None)?;
+        }
+        pipeline.raw = create(&stages, pipeline.layout).map_err(|(_, result)| result)?[0];
+        Ok(pipeline)
+    }
+}
+
+impl Drop for Pipeline {
+    fn drop(&mut self) {
+        let device = &self.device.raw;
+        // SAFETY: ownership; a recorder holds the cache. Destroying a null handle does nothing.
+        unsafe {
+            device.destroy_pipeline(self.raw, None);
+            device.destroy_pipeline_layout(self.layout, None);
+            device.destroy_descriptor_set_layout(self.set_layout, None);
+            self.modules.iter().for_each(|&module| device.destroy_shader_module(module, None));
+        }
+    }
+}
+
+fn stage_flag(stage: Stage) -> vk::ShaderStageFlags {
+    match stage {
+        Stage::Vertex => vk::ShaderStageFlags::VERTEX,
+        Stage::Control => vk::ShaderStageFlags::TESSELLATION_CONTROL,
+        Stage::Evaluation => vk::ShaderStageFlags::TESSELLATION_EVALUATION,
+        Stage::Fragment => vk::ShaderStageFlags::FRAGMENT,
+        Stage::Compute => vk::ShaderStageFlags::COMPUTE,
+    }
+}
+
+fn create_raster(
+    device: &ash::Device,
+    state: &RasterState,
+    [color_format, depth_format]: Formats,
+    inputs: &[u32],
+    stages: &[vk::PipelineShaderStageCreateInfo],
+    layout: vk::PipelineLayout,
+) -> Created {
+    let (mut bindings, mut attributes) = (Vec::new(), Vec::new());
+    for (binding, stream) in (0..).zip(&state.streams) {
+        bindings.push(vk::VertexInputBindingDescription {
+            binding,
+            stride: stream.stride,
+            input_rate: stream.rate,
+        });
+        for &(location, format, offset) in stream.attributes.iter().filter(|(at, ..)| inputs.contains(at)) {
+            attributes.push(vk::VertexInputAttributeDescription { location, binding, format, offset });
+        }
+    }
+    let vertices = vk::PipelineVertexInputStateCreateInfo::builder()
+        .vertex_binding_descriptions(&bindings)
+        .vertex_attribute_descriptions(&attributes);
+    let assembly = vk::PipelineInputAssemblyStateCreateInfo::builder().topology(state.topology);
+    let tessellation = vk::PipelineTessellationStateCreateInfo::builder().patch_control_points(3);
+    let viewport = vk::PipelineViewportStateCreateInfo::builder().viewport_count(1).scissor_count(1);
+    let rasterizer = vk::PipelineRasterizationStateCreateInfo::builder().line_width(1.0);
+    let samples =
+        vk::PipelineMultisampleStateCreateInfo::builder().rasterization_samples(vk::SampleCountFlags::TYPE_1);
+    let depth = vk::PipelineDepthStencilStateCreateInfo::builder()
+        .depth_test_enable(state.depth_test != DepthTest::Off)
+        .depth_write_enable(state.writes_depth)
+        .depth_compare_op(match state.depth_test {
+            DepthTest::Equal => vk::CompareOp::EQUAL,
+            _ => vk::CompareOp::GREATER_OR_EQUAL,
+        });
+    let colors = usize::from(color_format != vk::Format::UNDEFINED);
+    let (color_formats, blends) = ([color_format], [blend_state(state.blend)]);
+    let blend = vk::PipelineColorBlendStateCreateInfo::builder().attachments(&blends[..colors]);
+    let dynamic = vk::PipelineDynamicStateCreateInfo::builder().dynamic_states(&[
+        vk::DynamicState::VIEWPORT,
+        vk::DynamicState::SCISSOR,
+        vk::DynamicState::CULL_MODE,
+        vk::DynamicState::FRONT_FACE,
+    ]);
+    let mut rendering = vk::PipelineRenderingCreateInfo::builder()
+        .color_attachment_formats(&color_formats[..colors])
+        .depth_attachment_format(depth_format);
+    let info = vk::GraphicsPipelineCreateInfo::builder()
+        .stages(stages)
+        .vertex_input_state(&vertices)
+        .input_assembly_state(&assembly)
+        .tessellation_state(&tessellation)
+        .viewport_state(&viewport)
+        .rasterization_state(&rasterizer)
+        .multisample_state(&samples)
+        .depth_stencil_state(&depth)
+        .color_blend_state(&blend)
+        .dynamic_state(&dynamic)
+        .layout(layout)
+        .push_next(&mut rendering);
+    // SAFETY: the create info points to locals that outlive the call.
+    unsafe { device.create_graphics_pipelines(vk::PipelineCache::null(), &[*info], None) }
+}
+
+fn blend_state(blend: Blend) -> vk::PipelineColorBlendAttachmentState {
+    let (source, destination) = match blend {
+        Blend::Over => (vk::BlendFactor::SRC_ALPHA, vk::BlendFactor::ONE_MINUS_SRC_ALPHA),
+        Blend::Replace | Blend::Add => (vk::BlendFactor::ONE, vk::BlendFactor::ONE),
+    };
+    *vk::PipelineColorBlendAttachmentState::builder()
+        .color_write_mask(vk::ColorComponentFlags::RGBA)
+        .blend_enable(blend != Blend::Replace)
+        .src_color_blend_factor(source)
+        .dst_color_blend_factor(destination)
+        .src_alpha_blend_factor(vk::BlendFactor::ONE)
+        .dst_alpha_blend_factor(destination)
+}

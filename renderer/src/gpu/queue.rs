@@ -1,0 +1,83 @@
+//! Queues, each with a timeline that numbers its submissions.
+
+use std::cell::Cell;
+
+use ash::vk;
+
+use super::device::Device;
+use crate::error::Result;
+
+/// Where work runs. Without a second queue both lanes submit to the first, and all else stays the same.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Lane {
+    #[default]
+    Graphics,
+    Compute,
+}
+
+impl Lane {
+    pub(super) const BOTH: [Self; 2] = [Self::Graphics, Self::Compute];
+
+    pub(super) fn other(self) -> Self {
+        Self::BOTH[1 - self as usize]
+    }
+}
+
+/// The value that a lane's timeline reaches when a submission has run. Zero is always reached.
+pub(super) type Ticket = u64;
+
+pub(super) struct Queue {
+    pub raw: vk::Queue,
+    pub family: u32,
+    pub timeline: vk::Semaphore,
+    submitted: Cell<Ticket>,
+}
+
+impl Queue {
+    pub fn new(device: &ash::Device, family: u32, index: u32) -> Result<Self> {
+        let mut kind = vk::SemaphoreTypeCreateInfo::builder().semaphore_type(vk::SemaphoreType::TIMELINE);
+        let info = vk::SemaphoreCreateInfo::builder().push_next(&mut kind);
+        // SAFETY: the device was created with this queue, and destroys the semaphore.
+        let (raw, timeline) =
+            unsafe { (device.get_device_queue(family, index), device.create_semaphore(&info, None)?) };
+        Ok(Self { raw, family, timeline, submitted: Cell::new(0) })
+    }
+
+    pub fn next_ticket(&self) -> Ticket {
+        self.submitted.get() + 1
+    }
+}
+
+impl Device {
+    /// Runs `commands` on `lane` once the other lane has reached `after`.
+    ///
+    /// # Safety
+    /// The commands must be complete, and what they use must live until the returned ticket is reached.
+    pub unsafe fn submit(&self, lane: Lane, commands: vk::CommandBuffer, after: Ticket) -> Result<Ticket> {
+        let (queue, other) = (self.queue(lane), self.queue(lane.other()));
+        let point = |queue: &Queue, value: Ticket| {
+            let info = vk::SemaphoreSubmitInfo::builder().semaphore(queue.timeline).value(value);
+            [*info.stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)]
+        };
+        // A frame abandoned after an error leaves tickets that nothing will signal.
+        let wait = point(other, after.min(other.submitted.get()));
+        let signal = point(queue, queue.next_ticket());
+        let buffers = [*vk::CommandBufferSubmitInfo::builder().command_buffer(commands)];
+        let info = vk::SubmitInfo2::builder()
+            .wait_semaphore_infos(if wait[0].value == 0 { &[] } else { &wait })
+            .command_buffer_infos(&buffers)
+            .signal_semaphore_infos(&signal);
+        // SAFETY: the caller's promise, and one thread.
+        unsafe { self.raw.queue_submit2(queue.raw, &[*info], vk::Fence::null()) }?;
+        queue.submitted.set(queue.next_ticket());
+        Ok(queue.submitted.get())
+    }
+
+    /// Blocks until each lane has reached its ticket.
+    pub fn wait(&self, tickets: [Ticket; 2]) -> Result<()> {
+        let timelines = Lane::BOTH.map(|lane| self.queue(lane).timeline);
+        let info = vk::SemaphoreWaitInfo::builder().semaphores(&timelines).values(&tickets);
+        // SAFETY: the timelines live as long as the device.
+        Ok(unsafe { self.raw.wait_semaphores(&info, u64::MAX) }?)
+    }
+}

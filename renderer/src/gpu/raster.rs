@@ -1,0 +1,196 @@
+//! Drawing, between the start and the end of a pass.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use ash::vk;
+use bytemuck::Pod;
+use zlab_shaders::shared::Draw;
+
+use super::descriptors::Resource;
+use super::pipeline::{Formats, Pipeline};
+use super::query::OcclusionQueries;
+use super::{Buffer, Image, Load, Pass, RasterState, Texture};
+use crate::error::Result;
+
+const DRAW_BYTES: u32 = size_of::<Draw>() as u32;
+
+/// Which triangles are drawn.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Faces {
+    pub both_sides: bool,
+    pub front_is_clockwise: bool,
+}
+
+/// A pipeline with its resources, ready to be switched to within one pass.
+#[derive(Clone)]
+pub(crate) struct Program {
+    pipeline: Rc<Pipeline>,
+    set: vk::DescriptorSet,
+}
+
+/// Rendering ends when this is dropped. Callers keep indices and instances within the bound buffers.
+pub(crate) struct Raster<'a> {
+    pass: Pass<'a>,
+    commands: vk::CommandBuffer,
+    formats: Formats,
+    bound: Option<Program>,
+}
+
+impl<'a> Raster<'a> {
+    pub(super) fn begin(
+        pass: Pass<'a>,
+        commands: vk::CommandBuffer,
+        color: Option<(&Image, Load)>,
+        depth: (&Image, Load),
+    ) -> Self {
+        let attach = |(image, load): (&Image, Load)| {
+            *vk::RenderingAttachmentInfo::builder()
+                .image_view(image.0.view)
+                .image_layout(image.0.layout.get())
+                .store_op(vk::AttachmentStoreOp::STORE)
+                .load_op(match load {
+                    Load::Keep => vk::AttachmentLoadOp::LOAD,
+                    Load::Clear => vk::AttachmentLoadOp::CLEAR,
+                    Load::Discard => vk::AttachmentLoadOp::DONT_CARE,
+                })
+        };
+        let (color_info, depth_info) = (color.map(attach), attach(depth));
+        let size = depth.0.size();
+        let area = vk::Rect2D::from(vk::Extent2D { width: size.x, height: size.y });
+        let info = vk::RenderingInfo::builder()
+            .render_area(area)
+            .layer_count(1)
+            .color_attachments(color_info.as_slice())
+            .depth_attachment(&depth_info);
+        let viewport = vk::Viewport::builder().width(size.x as f32).height(size.y as f32).max_depth(1.0);
+        let device = pass.recorder.raw();
+        // SAFETY: the pass has retained the attachments and put them in these layouts.
+        unsafe {
+            device.cmd_begin_rendering(commands, &info);
+            device.cmd_set_viewport(commands, 0, &[*viewport]);
+            device.cmd_set_scissor(commands, 0, &[area]);
+        }
+        let formats = [color.map_or(vk::Format::UNDEFINED, |(image, _)| image.format()), depth.0.format()];
+        Self { pass, commands, formats, bound: None }
+    }
+
+    /// Shaders see the pass's resources, and `textures` besides.
+    pub fn program(&mut self, state: RasterState, textures: &[(&'static str, &Texture)]) -> Result<Program> {
+        let recorder = &mut *self.pass.recorder;
+        let pipeline = recorder.gpu.raster_pipeline(state, self.formats)?;
+        let mut named = Vec::new();
+        for &(name, texture) in textures {
+            recorder.retain(&texture.image.0);
+            recorder.retain(&texture.sampler);
+            named.push((name, Resource::Texture(texture.clone())));
+        }
+        let set = recorder.descriptors.fill(&pipeline, self.pass.resources.iter().chain(&named))?;
+        Ok(Program { pipeline, set })
+    }
+
+    pub fn bind(&mut self, program: &Program, faces: Faces) {
+        let Program { pipeline, set } = program;
+        let is_new = self.bound.replace(program.clone()).is_none_or(|bound| bound.set != *set);
+        let (device, point) = (self.raw(), vk::PipelineBindPoint::GRAPHICS);
+        let cull = if faces.both_sides { vk::CullModeFlags::NONE } else { vk::CullModeFlags::BACK };
+        let front = if faces.front_is_clockwise {
+            vk::FrontFace::CLOCKWISE
+        } else {
+            vk::FrontFace::COUNTER_CLOCKWISE
+        };
+        // SAFETY: the set was made for this pipeline, in this frame.
+        unsafe {
+            if is_new {
+                device.cmd_bind_pipeline(self.commands, point, pipeline.raw);
+                device.cmd_bind_descriptor_sets(self.commands, point, pipeline.layout, 0, &[*set], &[]);
+            }
+            device.cmd_set_cull_mode(self.commands, cull);
+            device.cmd_set_front_face(self.commands, front);
+        }
+    }
+
+    /// Push constants for the bound program.
+    pub fn push<T: Pod>(&mut self, constants: T) {
+        let Some(Program { pipeline, .. }) = &self.bound else { return };
+        let bytes = bytemuck::bytes_of(&constants);
+        // SAFETY: every layout offers its constants to all its stages.
+        unsafe { self.raw().cmd_push_constants(self.commands, pipeline.layout, pipeline.stages, 0, bytes) };
+    }
+
+    /// `streams` are constant buffers, in the order of [`RasterState::streams`].
+    pub fn bind_geometry(&mut self, streams: &[&Buffer], indices: &Buffer, index_type: vk::IndexType) {
+        streams.iter().chain([&indices]).for_each(|buffer| self.pass.recorder.retain(&buffer.0));
+        let raw: Vec<_> = streams.iter().map(|buffer| buffer.0.raw).collect();
+        // SAFETY: retention.
+        unsafe {
+            self.raw().cmd_bind_vertex_buffers(self.commands, 0, &raw, &vec![0; raw.len()]);
+            self.raw().cmd_bind_index_buffer(self.commands, indices.0.raw, 0, index_type);
+        }
+    }
+
+    pub fn draw(&mut self, vertices: u32, instance: u32) {
+        // SAFETY: the caller has bound a program.
+        unsafe { self.raw().cmd_draw(self.commands, vertices, 1, 0, instance) };
+    }
+
+    pub fn draw_indexed(&mut self, draw: Draw) {
+        let Draw { index_count, instance_count, first_index, vertex_offset, first_instance } = draw;
+        // SAFETY: the caller has bound a program and the geometry that the draw refers to.
+        unsafe {
+            self.raw().cmd_draw_indexed(
+                self.commands,
+                index_count,
+                instance_count,
+                first_index,
+                vertex_offset,
+                first_instance,
+            );
+        }
+    }
+
+    /// Runs the [`Draw`]s in `slots`, or as many of the first as the given word of a count buffer says.
+    /// The pass must have named the buffers as arguments.
+    pub fn draw_indirect(&mut self, draws: &Buffer, slots: Range<u32>, count: Option<(&Buffer, usize)>) {
+        let (device, commands) = (self.raw(), self.commands);
+        let (offset, most) = (u64::from(slots.start) * u64::from(DRAW_BYTES), slots.len() as u32);
+        // SAFETY: as for `draw_indexed`; the pass has retained the buffers.
+        unsafe {
+            match count {
+                Some((counts, word)) => device.cmd_draw_indexed_indirect_count(
+                    commands,
+                    draws.0.raw,
+                    offset,
+                    counts.0.raw,
+                    4 * word as u64,
+                    most,
+                    DRAW_BYTES,
+                ),
+                None => device.cmd_draw_indexed_indirect(commands, draws.0.raw, offset, most, DRAW_BYTES),
+            }
+        }
+    }
+
+    /// Wraps what `draw` records in the next of `queries`.
+    pub fn query(&mut self, queries: &mut OcclusionQueries, draw: impl FnOnce(&mut Self)) {
+        assert!(queries.used < queries.capacity, "more queries than were asked for");
+        let (pool, index) = (queries.pool.raw, queries.used);
+        queries.used += 1;
+        // SAFETY: the pool is reset and retained, and this query is unused.
+        unsafe { self.raw().cmd_begin_query(self.commands, pool, index, vk::QueryControlFlags::empty()) };
+        draw(self);
+        // SAFETY: it was begun just above.
+        unsafe { self.raw().cmd_end_query(self.commands, pool, index) };
+    }
+
+    fn raw(&self) -> &ash::Device {
+        self.pass.recorder.raw()
+    }
+}
+
+impl Drop for Raster<'_> {
+    fn drop(&mut self) {
+        // SAFETY: `begin` started rendering in this command buffer.
+        unsafe { self.raw().cmd_end_rendering(self.commands) };
+    }
+}

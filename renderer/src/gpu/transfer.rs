@@ -1,0 +1,158 @@
+//! Moving data to and from the device.
+
+use std::marker::PhantomData;
+
+use ash::vk;
+use bytemuck::Pod;
+use glam::UVec2;
+
+use super::hazards::Access;
+use super::queue::{Lane, Ticket};
+use super::recorder::ImageUse;
+use super::{Buffer, Gpu, Image, Memory, Recorder};
+use crate::error::{Error, Result};
+
+const HOST_READ: Access = Access::new(vk::PipelineStageFlags2::HOST, vk::AccessFlags2::HOST_READ);
+
+/// Data on its way to the CPU.
+pub(crate) struct Readback<T> {
+    gpu: Gpu,
+    buffer: Buffer,
+    count: usize,
+    ticket: Ticket,
+    items: PhantomData<T>,
+}
+
+impl<T: Pod> Readback<T> {
+    /// Blocks until the copy has run. It must have been submitted.
+    pub fn wait(self) -> Result<Vec<T>> {
+        if self.ticket >= self.gpu.device.queue(Lane::Graphics).next_ticket() {
+            return Err(Error::Device("a result was read from a frame that never ran".into()));
+        }
+        self.gpu.device.wait([self.ticket, 0])?;
+        self.buffer.read(self.count)
+    }
+}
+
+impl Gpu {
+    /// Records, submits and waits: for work outside frames.
+    pub(crate) fn run_now<T>(&self, record: impl FnOnce(&mut Recorder) -> Result<T>) -> Result<T> {
+        let mut recorder = Recorder::new(self)?;
+        let result = record(&mut recorder)?;
+        recorder.submit()?;
+        recorder.wait()?;
+        Ok(result)
+    }
+
+    /// A buffer that holds `items` for good. Any pass may read it without saying so.
+    pub(crate) fn constant_buffer<T: Pod>(&self, items: &[T]) -> Result<Buffer> {
+        let buffer = Buffer::new::<T>(self, items.len(), Memory::Device)?;
+        let staging = Buffer::new::<T>(self, items.len(), Memory::Upload)?;
+        staging.write(bytemuck::cast_slice(items))?;
+        self.run_now(|recorder| {
+            recorder.copy(&staging, &buffer, buffer.0.bytes)?;
+            let anything = Access::new(vk::PipelineStageFlags2::ALL_COMMANDS, vk::AccessFlags2::MEMORY_READ);
+            recorder.prepare(&[(&buffer, anything)], &[])
+        })?;
+        buffer.0.hazards.take();
+        Ok(buffer)
+    }
+
+    /// An image to sample, from its mip levels, largest first.
+    pub(crate) fn constant_image(
+        &self,
+        size: UVec2,
+        format: vk::Format,
+        levels: &[Vec<u8>],
+    ) -> Result<Image> {
+        let usage = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST;
+        let image = Image::new(self, size, levels.len() as u32, format, usage)?;
+        let mut offset = 0;
+        let mut regions = Vec::new();
+        for (level, bytes) in (0..).zip(levels) {
+            regions.push(vk::BufferImageCopy { buffer_offset: offset, ..whole_level(&image, level) });
+            offset += bytes.len() as u64;
+        }
+        let staging = Buffer::new::<u8>(self, offset as usize, Memory::Upload)?;
+        staging.write(&levels.concat())?;
+        self.run_now(|recorder| {
+            let layout = vk::ImageLayout::TRANSFER_DST_OPTIMAL;
+            let target = ImageUse { image: &image, access: Access::TRANSFER_WRITE, layout, discard: true };
+            let commands = recorder.prepare(&[(&staging, Access::TRANSFER_READ)], &[target])?;
+            // SAFETY: retention; the caller's levels have the sizes that the format gives them.
+            unsafe {
+                recorder.raw().cmd_copy_buffer_to_image(
+                    commands,
+                    staging.0.raw,
+                    image.0.raw,
+                    layout,
+                    &regions,
+                )
+            };
+            recorder.prepare(&[], &[ImageUse::sampled(&image, vk::PipelineStageFlags2::ALL_GRAPHICS)])
+        })?;
+        Ok(image)
+    }
+}
+
+impl Recorder {
+    pub fn zero(&mut self, buffer: &Buffer) -> Result<()> {
+        let commands = self.prepare(&[(buffer, Access::TRANSFER_WRITE)], &[])?;
+        // SAFETY: retention.
+        unsafe { self.raw().cmd_fill_buffer(commands, buffer.0.raw, 0, vk::WHOLE_SIZE, 0) };
+        Ok(())
+    }
+
+    fn copy(&mut self, from: &Buffer, to: &Buffer, bytes: u64) -> Result<()> {
+        let commands = self.prepare(&[(from, Access::TRANSFER_READ), (to, Access::TRANSFER_WRITE)], &[])?;
+        let region = vk::BufferCopy { size: bytes.min(from.0.bytes).min(to.0.bytes), ..Default::default() };
+        // SAFETY: retention; the region is within both buffers.
+        unsafe { self.raw().cmd_copy_buffer(commands, from.0.raw, to.0.raw, &[region]) };
+        Ok(())
+    }
+
+    pub fn read_buffer<T: Pod>(&mut self, source: &Buffer, count: usize) -> Result<Readback<T>> {
+        self.read_back(count, |recorder, buffer| recorder.copy(source, buffer, buffer.0.bytes))
+    }
+
+    /// `T` must be the size of a texel.
+    pub fn read_image<T: Pod>(&mut self, image: &Image) -> Result<Readback<T>> {
+        self.read_back(image.size().element_product() as usize, |recorder, buffer| {
+            let (layout, region) = (vk::ImageLayout::TRANSFER_SRC_OPTIMAL, [whole_level(image, 0)]);
+            let source = ImageUse { image, access: Access::TRANSFER_READ, layout, discard: false };
+            let commands = recorder.prepare(&[(buffer, Access::TRANSFER_WRITE)], &[source])?;
+            // SAFETY: retention; the buffer has room for every texel.
+            unsafe {
+                recorder.raw().cmd_copy_image_to_buffer(commands, image.0.raw, layout, buffer.0.raw, &region)
+            };
+            Ok(())
+        })
+    }
+
+    /// Readies `image` for a fragment shader that runs later on the graphics queue, whoever records it.
+    pub fn offer_for_sampling(&mut self, image: &Image) -> Result<()> {
+        self.prepare(&[], &[ImageUse::sampled(image, vk::PipelineStageFlags2::FRAGMENT_SHADER)])?;
+        Ok(())
+    }
+
+    fn read_back<T>(
+        &mut self,
+        count: usize,
+        fill: impl FnOnce(&mut Self, &Buffer) -> Result<()>,
+    ) -> Result<Readback<T>> {
+        self.switch_to(Lane::Graphics)?;
+        let buffer = self.pooled(count * size_of::<T>(), Memory::Readback)?;
+        fill(self, &buffer)?;
+        self.prepare(&[(&buffer, HOST_READ)], &[])?;
+        let ticket = self.gpu.device.queue(Lane::Graphics).next_ticket();
+        Ok(Readback { gpu: self.gpu.clone(), buffer, count, ticket, items: PhantomData })
+    }
+}
+
+fn whole_level(image: &Image, level: u32) -> vk::BufferImageCopy {
+    let size = (image.size() >> level).max(UVec2::ONE);
+    let layers = vk::ImageSubresourceLayers::builder().aspect_mask(image.0.range.aspect_mask);
+    *vk::BufferImageCopy::builder()
+        .image_subresource(*layers.mip_level(level).layer_count(1))
+        .image_extent(vk::Extent3D { width: size.x, height: size.y, depth: 1 })
+}

@@ -1,0 +1,10 @@
+//! What a frame reports: its times, its counts and its pixels.
+
+mod census;
+mod picture;
+mod stats;
+
+pub use census::Census;
+pub(crate) use census::{CountChannel, count_target};
+pub use picture::Picture;
+pub use stats::{Counters, FrameStats, PipelineStatistics, StageTime, Survivors};

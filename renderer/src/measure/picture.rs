@@ -1,0 +1,24 @@
+use glam::UVec2;
+
+use crate::view::View;
+
+/// A frame's pixels, in rows from the top.
+#[derive(Clone, Debug)]
+pub struct Picture {
+    /// sRGB.
+    pub color: Vec<[u8; 3]>,
+    /// As the depth buffer holds it: larger is nearer, and 0 where nothing is drawn.
+    pub depth: Vec<f32>,
+    pub(crate) view: View,
+}
+
+impl Picture {
+    pub fn size(&self) -> UVec2 {
+        self.view.size
+    }
+
+    /// Distance along the view axis in scene units, and infinity where nothing is drawn.
+    pub fn distances(&self) -> Vec<f32> {
+        self.depth.iter().map(|&depth| self.view.distance_at(depth)).collect()
+    }
+}

@@ -1,0 +1,106 @@
+use serde::Serialize;
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct FrameStats {
+    /// Frames are numbered from 0 in the order in which they were rendered.
+    pub frame: u64,
+    /// Wall time since the frame before ended, CPU work included. `None` unless the pipeline was full at
+    /// both ends and the stages were not isolated.
+    pub frame_ms: Option<f64>,
+    /// Time spent selecting and recording, waits aside.
+    pub cpu_ms: f64,
+    /// Time that the CPU waited for results of this same frame.
+    pub stall_ms: f64,
+    /// Empty unless the frame was rendered with [`Timing::Stages`](crate::Timing::Stages).
+    pub stages: Vec<StageTime>,
+    pub counters: Counters,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct StageTime {
+    pub name: &'static str,
+    /// `None` on a device without timestamps.
+    pub device_ms: Option<f64>,
+    /// Time spent recording it.
+    pub cpu_ms: f64,
+    pub statistics: Option<PipelineStatistics>,
+}
+
+impl StageTime {
+    pub(crate) fn new(name: &'static str) -> Self {
+        Self { name, device_ms: None, cpu_ms: 0.0, statistics: None }
+    }
+}
+
+/// The device's own counts. Vulkan lets them be approximate; `fragment_invocations` in particular may
+/// count whole blocks, and before the depth test, so it is no measure of overdraw.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PipelineStatistics {
+    pub primitives: u64,
+    pub vertex_invocations: u64,
+    pub primitives_before_clipping: u64,
+    pub primitives_after_clipping: u64,
+    pub fragment_invocations: u64,
+    pub patches: u64,
+    pub evaluation_invocations: u64,
+    pub compute_invocations: u64,
+}
+
+impl PipelineStatistics {
+    /// `counts` are in the order of the fields.
+    pub(crate) fn add(&mut self, counts: [u64; 8]) {
+        self.primitives += counts[0];
+        self.vertex_invocations += counts[1];
+        self.primitives_before_clipping += counts[2];
+        self.primitives_after_clipping += counts[3];
+        self.fragment_invocations += counts[4];
+        self.patches += counts[5];
+        self.evaluation_invocations += counts[6];
+        self.compute_invocations += counts[7];
+    }
+}
+
+/// Exact counts that every frame keeps.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Counters {
+    /// Objects that reach the colour pass.
+    pub objects_drawn: u64,
+    /// Triangles that reach the colour pass.
+    pub triangles_drawn: u64,
+    /// Objects that were not visible last frame, and were drawn after the occlusion test.
+    pub objects_late: u64,
+    /// Draw calls recorded for the scene's surfaces. An indirect call counts once.
+    pub draw_calls: u64,
+    pub occlusion_queries: u64,
+    /// The whole scene, then what is left after each filter that is on.
+    pub survivors: Vec<Survivors>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Survivors {
+    pub after: &'static str,
+    pub objects: u64,
+    pub triangles: u64,
+}
+
+impl Counters {
+    /// Notes a filter's result. What survives the last filter is what is drawn.
+    pub(crate) fn survive(
+        &mut self,
+        after: &'static str,
+        objects: impl Into<u64>,
+        triangles: impl Into<u64>,
+    ) {
+        (self.objects_drawn, self.triangles_drawn) = (objects.into(), triangles.into());
+        self.survivors.push(Survivors {
+            after,
+            objects: self.objects_drawn,
+            triangles: self.triangles_drawn,
+        });
+    }
+}

@@ -1,0 +1,46 @@
+//! Occlusion culling by a depth pyramid: see `pyramid.glsl` for its words and layout.
+
+use glam::UVec2;
+use zlab_shaders::Shader;
+use zlab_shaders::shared::TILE_SIZE;
+
+use super::Frame;
+use super::select::Selection;
+use crate::error::Result;
+use crate::gpu::Buffer;
+
+/// Builds the pyramid from the depth drawn so far, and records which candidates it does not hide.
+pub(crate) fn test(frame: &mut Frame, selection: &Selection) -> Result<()> {
+    let pyramid = build(frame)?;
+    let (scene, geometry, visibility) = (frame.scene, frame.geometry, frame.visibility);
+    let count = selection.candidates.len();
+    frame
+        .pass("pyramid test")
+        .read("candidates", &selection.candidate_buffer)
+        .read("objects", &scene.object_buffer)
+        .read("meshes", &geometry.mesh_buffer)
+        .read("pyramid", &pyramid)
+        .write("visibility", visibility)
+        .push(count as u32)
+        .dispatch(&Shader::new("pyramid_test.comp"), count)
+}
+
+fn build(frame: &mut Frame) -> Result<Buffer> {
+    const STAGE: &str = "pyramid build";
+    let (size, depth) = (frame.view.size, frame.depth.image.clone());
+    let side = base_side(size);
+    let words = |level: u32| ((((size - 1) / TILE_SIZE) >> level) + 1).element_product() as usize;
+    let pyramid = frame.recorder.scratch::<u32>((4 * side * side / 3) as usize)?;
+
+    let tiles = frame.pass(STAGE).read_image("depth", &depth).write("pyramid", &pyramid);
+    tiles.dispatch(&Shader::new("pyramid_tiles.comp"), words(0))?;
+    for level in 1..=side.ilog2() {
+        let reduce = frame.pass(STAGE).write("pyramid", &pyramid).push(level);
+        reduce.dispatch(&Shader::new("pyramid_reduce.comp"), words(level))?;
+    }
+    Ok(pyramid)
+}
+
+pub(super) fn base_side(size: UVec2) -> u32 {
+    size.max_element().div_ceil(TILE_SIZE).next_power_of_two()
+}

@@ -1,0 +1,52 @@
+//! The state that objects must share to be drawn by one call. Base colour is not part of it.
+
+use std::collections::HashMap;
+
+use zlab_scenes::{AlphaMode, Object, Scene};
+
+use crate::gpu::Faces;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Look {
+    pub texture: Option<usize>,
+    pub alpha: Alpha,
+    pub faces: Faces,
+    pub vertex_colors: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Alpha {
+    Opaque,
+    /// The bits of the cutoff, as the fragment shader's push constant takes them.
+    Mask(u32),
+    Blend,
+}
+
+impl Look {
+    fn of(object: &Object, scene: &Scene) -> Self {
+        let material = &scene.materials[object.material];
+        Self {
+            texture: material.base_color_texture,
+            alpha: match material.alpha {
+                AlphaMode::Opaque => Alpha::Opaque,
+                AlphaMode::Mask { cutoff } => Alpha::Mask(cutoff.to_bits()),
+                AlphaMode::Blend => Alpha::Blend,
+            },
+            faces: Faces { both_sides: material.double_sided, front_is_clockwise: object.is_mirrored() },
+            vertex_colors: !scene.meshes[object.mesh].colors.is_empty(),
+        }
+    }
+}
+
+/// The distinct looks, and which of them each object has.
+pub(super) fn assign(scene: &Scene) -> (Vec<Look>, Vec<u32>) {
+    let (mut looks, mut numbers) = (Vec::new(), HashMap::new());
+    let number = |object| {
+        *numbers.entry(Look::of(object, scene)).or_insert_with_key(|&look| {
+            looks.push(look);
+            looks.len() as u32 - 1
+        })
+    };
+    let object_looks = scene.objects.iter().map(number).collect();
+    (looks, object_looks)
+}

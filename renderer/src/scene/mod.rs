@@ -1,0 +1,117 @@
+//! A scene on the device, with what the CPU needs to choose its draws.
+
+mod geometry;
+mod groups;
+mod looks;
+mod textures;
+
+use std::ops::Deref;
+use std::rc::Rc;
+
+use glam::{Mat4, Vec3};
+use zlab_scenes::{Aabb, Scene};
+use zlab_shaders::shared;
+
+pub(crate) use geometry::Geometry;
+pub(crate) use looks::{Alpha, Look};
+
+use crate::error::{Error, Result};
+use crate::gpu::{Buffer, Gpu, Texture};
+
+/// A scene that is ready to draw. Clones share it, so any number of renderers can.
+#[derive(Clone)]
+pub struct GpuScene(Rc<SceneData>);
+
+pub(crate) struct SceneData {
+    pub gpu: Gpu,
+    pub source: Scene,
+    pub bounds: Aabb,
+    pub near_plane: f32,
+    pub triangles: u64,
+    pub objects: Vec<ObjectInfo>,
+    pub object_buffer: Buffer,
+    pub looks: Vec<Look>,
+    pub textures: Vec<Texture>,
+    pub geometry: Geometry,
+}
+
+pub(crate) struct ObjectInfo {
+    /// In the world.
+    pub bounds: Aabb,
+    pub mesh: u32,
+    pub look: u32,
+    /// Objects with one group number are near each other.
+    pub group: u32,
+}
+
+impl GpuScene {
+    pub fn new(gpu: &Gpu, scene: Scene) -> Result<Self> {
+        let refuse = |cause: String| Error::Refused(format!("{} cannot be drawn: {cause}", scene.name));
+        scene.validate().map_err(|fault| refuse(fault.to_string()))?;
+        let triangles = scene.triangle_count();
+        if triangles > u64::from(u32::MAX) {
+            return Err(refuse(format!("it has {triangles} triangles, and the limit is {}", u32::MAX)));
+        }
+
+        let object_bounds: Vec<Aabb> = scene.object_bounds().into_iter().map(with_rounding_margin).collect();
+        let groups = groups::assign(&object_bounds);
+        let (looks, object_looks) = looks::assign(&scene);
+        let objects = (0..scene.objects.len())
+            .map(|i| ObjectInfo {
+                bounds: object_bounds[i],
+                mesh: scene.objects[i].mesh as u32,
+                look: object_looks[i],
+                group: groups[i],
+            })
+            .collect();
+        let bounds = scene.bounds();
+        Ok(Self(Rc::new(SceneData {
+            gpu: gpu.clone(),
+            bounds,
+            near_plane: near_plane(bounds, &object_bounds),
+            triangles,
+            objects,
+            object_buffer: gpu.constant_buffer(&device_objects(&scene))?,
+            looks,
+            textures: textures::upload(gpu, &scene.textures)?,
+            geometry: Geometry::new(gpu, &scene)?,
+            source: scene,
+        })))
+    }
+
+    pub fn source(&self) -> &Scene {
+        &self.0.source
+    }
+
+    pub fn gpu(&self) -> &Gpu {
+        &self.0.gpu
+    }
+
+    pub(crate) fn data(&self) -> impl Deref<Target = SceneData> + use<> {
+        self.0.clone()
+    }
+}
+
+fn device_objects(scene: &Scene) -> Vec<shared::Object> {
+    let convert = |object: &zlab_scenes::Object| {
+        let [row_x, row_y, row_z] = [0, 1, 2].map(|row| Mat4::from(object.transform).row(row));
+        shared::Object { row_x, row_y, row_z, color: scene.materials[object.material].base_color }
+    };
+    scene.objects.iter().map(convert).collect()
+}
+
+/// The device rounds as it transforms, so a vertex can land a few units in the last place outside its box.
+pub(crate) fn with_rounding_margin(bounds: Aabb) -> Aabb {
+    let magnitude = bounds.min.abs().max(bounds.max.abs()).max_element();
+    bounds.grown(Vec3::splat(magnitude * 4.0 * f32::EPSILON))
+}
+
+/// Reversed float depth is precise whatever the near plane, so that can be close. The typical object
+/// has a say because one huge backdrop should not push the plane through the rest.
+fn near_plane(scene: Aabb, objects: &[Aabb]) -> f32 {
+    let mut radii: Vec<f32> =
+        objects.iter().map(|bounds| bounds.radius()).filter(|&radius| radius > 0.0).collect();
+    radii.sort_unstable_by(f32::total_cmp);
+    let typical = radii.get(radii.len() / 2).copied().unwrap_or(f32::INFINITY);
+    (scene.radius() * 1e-5).min(typical * 1e-2)
+}

@@ -1,0 +1,57 @@
+use zlab_scenes::suggestion;
+
+use super::table::{NAIVE, Occlusion, Order, Submit};
+use super::{SettingError, Settings};
+
+/// A named combination of settings. Every preset is exact.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Preset {
+    pub name: &'static str,
+    pub help: &'static str,
+    pub settings: Settings,
+}
+
+const FRUSTUM: Settings = Settings { frustum: true, ..NAIVE };
+const SORTED: Settings = Settings { order: Order::FrontToBack, submit: Submit::Indirect, ..FRUSTUM };
+const PYRAMID: Settings = Settings { occlusion: Occlusion::Pyramid, ..SORTED };
+pub(super) const FAST: Settings = PYRAMID;
+
+static PRESETS: &[Preset] = &[
+    Preset { name: "naive", help: "Draws everything, in scene order.", settings: NAIVE },
+    Preset {
+        name: "frustum",
+        help: "Draws what is in the view, as an ordinary engine does.",
+        settings: FRUSTUM,
+    },
+    Preset {
+        name: "prepass",
+        help: "Frustum culling and a depth prepass.",
+        settings: Settings { prepass: true, ..FRUSTUM },
+    },
+    Preset {
+        name: "queries",
+        help: "Sorted indirect draws, culled by occlusion queries.",
+        settings: Settings { occlusion: Occlusion::Queries, ..SORTED },
+    },
+    Preset {
+        name: "pyramid",
+        help: "Sorted indirect draws, culled by the depth pyramid.",
+        settings: PYRAMID,
+    },
+    Preset { name: "fast", help: "The best exact combination, and the default.", settings: FAST },
+];
+
+impl Preset {
+    pub fn all() -> &'static [Self] {
+        PRESETS
+    }
+
+    pub fn named(name: &str) -> Result<&'static Self, SettingError> {
+        PRESETS.iter().find(|preset| preset.name == name).ok_or_else(|| {
+            let names: Vec<&str> = PRESETS.iter().map(|preset| preset.name).collect();
+            let hint = suggestion(name, names.iter().copied());
+            SettingError(format!("there is no preset {name:?} (presets: {}){hint}", names.join(", ")))
+        })
+    }
+}

@@ -1,0 +1,103 @@
+//! The kinds of value that a setting can hold, and their spelling.
+
+use std::fmt;
+
+/// The values that a setting takes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Domain {
+    /// `on` or `off`.
+    Switch,
+    Choice(&'static [&'static str]),
+    /// Whole numbers, both ends included.
+    Range(u32, u32),
+}
+
+impl Domain {
+    /// Every value, or the two ends of a range.
+    pub fn samples(self) -> Vec<String> {
+        match self {
+            Self::Switch => vec!["on".into(), "off".into()],
+            Self::Choice(names) => names.iter().map(ToString::to_string).collect(),
+            Self::Range(least, most) => vec![least.to_string(), most.to_string()],
+        }
+    }
+}
+
+impl fmt::Display for Domain {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let separator = if matches!(self, Self::Range(..)) { " to " } else { ", " };
+        f.pad(&self.samples().join(separator))
+    }
+}
+
+pub(crate) trait Value: Sized {
+    const DOMAIN: Domain;
+    fn parse(text: &str) -> Option<Self>;
+    fn spell(&self) -> String;
+}
+
+impl Value for bool {
+    const DOMAIN: Domain = Domain::Switch;
+
+    fn parse(text: &str) -> Option<Self> {
+        [true, false].into_iter().find(|value| value.spell() == text)
+    }
+
+    fn spell(&self) -> String {
+        if *self { "on" } else { "off" }.into()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Number<const LEAST: u32, const MOST: u32>(pub u32);
+
+impl<const LEAST: u32, const MOST: u32> Value for Number<LEAST, MOST> {
+    const DOMAIN: Domain = Domain::Range(LEAST, MOST);
+
+    fn parse(text: &str) -> Option<Self> {
+        text.parse().ok().filter(|number| (LEAST..=MOST).contains(number)).map(Self)
+    }
+
+    fn spell(&self) -> String {
+        self.0.to_string()
+    }
+}
+
+/// Declares an enum whose variants users spell by name.
+macro_rules! choice {
+    ($(#[$meta:meta])* $vis:vis enum $name:ident { $($(#[$doc:meta])* $variant:ident = $text:literal,)* }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+        $vis enum $name { $($(#[$doc])* #[serde(rename = $text)] $variant,)* }
+
+        impl $crate::settings::Value for $name {
+            const DOMAIN: $crate::Domain = $crate::Domain::Choice(&[$($text),*]);
+
+            fn parse(text: &str) -> Option<Self> {
+                match text { $($text => Some(Self::$variant),)* _ => None }
+            }
+
+            fn spell(&self) -> String {
+                self.to_string()
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+                f.pad(match self { $(Self::$variant => $text,)* })
+            }
+        }
+
+        impl std::str::FromStr for $name {
+            type Err = String;
+
+            fn from_str(text: &str) -> std::result::Result<Self, String> {
+                use $crate::settings::Value;
+                Self::parse(text).ok_or_else(|| format!("the choices are {}", Self::DOMAIN))
+            }
+        }
+    };
+}
+
+pub(crate) use choice;

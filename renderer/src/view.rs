@@ -1,0 +1,105 @@
+//! A camera fitted to a scene and a target: the projection, and the tests that the CPU makes with it.
+
+use glam::{Mat4, UVec2, Vec3, Vec4};
+use zlab_scenes::{Aabb, Camera, Projection};
+
+/// Depth is reversed: 1 at the near plane, falling to 0 at infinity, where floats are densest.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct View {
+    pub camera: Camera,
+    pub size: UVec2,
+    /// From world positions less the eye.
+    pub clip_from_relative: Mat4,
+    /// The near plane's distance; for an orthographic camera, whose near plane is at the eye, the far one's.
+    plane: f32,
+}
+
+impl View {
+    pub fn new(camera: Camera, size: UVec2, scene_bounds: Aabb, near: f32) -> Self {
+        let (scale, depth_row, w_row, plane) = match camera.projection {
+            Projection::Perspective { fov_y } => {
+                (1.0 / (fov_y / 2.0).tan(), Vec4::W * near, Vec4::NEG_Z, near)
+            }
+            Projection::Orthographic { height } => {
+                let far = 1.01 * (scene_bounds.center().distance(camera.eye) + scene_bounds.radius());
+                (2.0 / height, Vec4::Z / far + Vec4::W, Vec4::W, far)
+            }
+        };
+        let aspect = size.x as f32 / size.y as f32;
+        // Vulkan's clip space has +Y down.
+        let projection =
+            Mat4::from_cols(Vec4::X * scale / aspect, Vec4::NEG_Y * scale, depth_row, w_row).transpose();
+        let clip_from_relative = projection * Mat4::from_quat(camera.rotation.conjugate());
+        Self { camera, size, clip_from_relative, plane }
+    }
+
+    pub fn is_perspective(&self) -> bool {
+        matches!(self.camera.projection, Projection::Perspective { .. })
+    }
+
+    pub fn near(&self) -> f32 {
+        if self.is_perspective() { self.plane } else { 0.0 }
+    }
+
+    /// The distance along the view axis that a value in the depth buffer stands for.
+    pub fn distance_at(&self, depth: f32) -> f32 {
+        match self.is_perspective() {
+            _ if depth == 0.0 => f32::INFINITY,
+            true => self.plane / depth,
+            false => self.plane * (1.0 - depth),
+        }
+    }
+
+    /// The side of a pixel, in scene units, at this distance along the view axis.
+    pub fn pixel_size_at(&self, distance: f32) -> f32 {
+        let height = match self.camera.projection {
+            Projection::Perspective { fov_y } => 2.0 * (fov_y / 2.0).tan() * distance,
+            Projection::Orthographic { height } => height,
+        };
+        height / self.size.y as f32
+    }
+
+    /// The direction from a point, given relative to the eye, back along its ray.
+    pub fn towards_eye(&self, relative: Vec3) -> Vec3 {
+        if self.is_perspective() { -relative } else { -self.camera.forward() }
+    }
+
+    pub fn frustum(&self) -> Frustum {
+        let [x, y, z, w] = [0, 1, 2, 3].map(|row| self.clip_from_relative.row(row));
+        Frustum { eye: self.camera.eye, planes: [w + x, w - x, w + y, w - y, w - z] }
+    }
+}
+
+pub(crate) struct Frustum {
+    eye: Vec3,
+    /// Facing inwards, and relative to the eye. Nothing in the scene is past a far plane.
+    planes: [Vec4; 5],
+}
+
+impl Frustum {
+    /// False only if the whole box is outside one plane.
+    pub fn may_see(&self, bounds: Aabb) -> bool {
+        let (low, high) = (bounds.min - self.eye, bounds.max - self.eye);
+        self.planes.iter().all(|plane| {
+            let normal = plane.truncate();
+            (normal * low).max(normal * high).element_sum() + plane.w >= 0.0
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn depth_turns_back_into_distance_under_both_projections() {
+        let bounds = Aabb { min: Vec3::splat(-50.0), max: Vec3::splat(50.0) };
+        for projection in [Projection::default(), Projection::Orthographic { height: 3.0 }] {
+            let camera = Camera::look_at(Vec3::new(5.0, 2.0, 1.0), Vec3::ZERO).with_projection(projection);
+            let view = View::new(camera, UVec2::new(64, 48), bounds, 0.01);
+            let ndc = view.clip_from_relative.project_point3(camera.forward() * 7.0);
+            assert!(ndc.truncate().length() < 1e-5);
+            assert!((view.distance_at(ndc.z) - 7.0).abs() < 1e-4);
+        }
+    }
+}

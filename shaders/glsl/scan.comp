@@ -1,0 +1,32 @@
+#version 460
+// One level of an exclusive prefix sum, which is what lets compaction keep order.
+//
+// Going up, each invocation turns SCAN_RADIX counts into offsets in place and hands their sum to the
+// level above. Going down, each offset gains that of its run. No invocation waits for another.
+#include "compute.glsl"
+
+layout(push_constant) uniform Push { uint level; };
+// How many counts there are at level 0. One more offset is made, which holds their total.
+READ(uint, count);
+WRITE(uint, values);
+WRITE(uint, sums);
+
+void main() {
+    uint last = count[0];
+    for (uint i = 0; i < level; i++) last /= SCAN_RADIX;
+    uint first = invocation() * SCAN_RADIX;
+    if (first > last) return;
+
+    uint sum = DOWN == 1 ? sums[invocation()] : 0;
+    for (uint i = first; i <= min(first + SCAN_RADIX - 1, last); i++) {
+#if DOWN
+        values[i] += sum;
+#else
+        // The place of the total holds no count yet. Whatever is there reaches no offset.
+        uint value = values[i];
+        values[i] = sum;
+        sum += value;
+#endif
+    }
+    if (DOWN == 0) sums[invocation()] = sum;
+}

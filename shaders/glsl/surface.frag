@@ -1,0 +1,34 @@
+#version 460
+// The prepass, the colour pass and the counting passes share this shader, and so its alpha test.
+#define VARYING in
+#include "lighting.glsl"
+#include "varyings.glsl"
+
+layout(push_constant) uniform Push { float alpha_cutoff; };
+uniform sampler2D base_color_texture;
+
+#if SHADED || defined(COUNT_CHANNEL)
+layout(location = 0) out vec4 result;
+#endif
+
+void main() {
+#if NEEDS_COLOR
+    precise vec4 albedo = surface_color;
+#endif
+#if NEEDS_UV
+    albedo *= texture(base_color_texture, surface_uv);
+#endif
+#if MASKED
+    if (albedo.a < alpha_cutoff) discard;
+#endif
+
+#if SHADED
+    vec3 normal = normalize(surface_normal);
+#if DOUBLE_SIDED
+    if (!gl_FrontFacing) normal = -normal;
+#endif
+    result = vec4(through_haze(albedo.rgb * light_on(normal), 1.0 / gl_FragCoord.w), albedo.a);
+#elif defined(COUNT_CHANNEL)
+    result = vec4(equal(ivec4(0, 1, 2, 3), ivec4(COUNT_CHANNEL)));
+#endif
+}

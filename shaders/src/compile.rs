@@ -1,0 +1,135 @@
+use std::collections::HashMap;
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+
+use include_dir::{Dir, include_dir};
+use shaderc::{ResolvedInclude, ResourceKind, ShaderKind};
+
+use crate::reflect::{Binding, reflect};
+use crate::shared;
+
+static SOURCES: Dir = include_dir!("$CARGO_MANIFEST_DIR/glsl");
+
+/// Shaders name their resources and never number them. Each stage is numbered from its own base.
+const BINDINGS_PER_STAGE: u32 = 32;
+
+/// One variant of one GLSL file.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Shader {
+    file: &'static str,
+    defines: Vec<(&'static str, u32)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    Vertex,
+    Control,
+    Evaluation,
+    Fragment,
+    Compute,
+}
+
+/// SPIR-V, and what it expects to be given.
+#[derive(Debug)]
+pub struct Compiled {
+    pub stage: Stage,
+    pub words: Vec<u32>,
+    /// Only those that the variant uses.
+    pub bindings: Vec<Binding>,
+    pub input_locations: Vec<u32>,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("shader {file} does not compile: {message}")]
+pub struct CompileError {
+    file: &'static str,
+    message: String,
+}
+
+impl Shader {
+    pub fn new(file: &'static str) -> Self {
+        Self { file, defines: Vec::new() }
+    }
+
+    pub fn with(mut self, name: &'static str, value: impl Into<u32>) -> Self {
+        self.defines.push((name, value.into()));
+        self
+    }
+
+    /// The same variant of another file, for stages that must agree on their interface.
+    pub fn sibling(&self, file: &'static str) -> Self {
+        Self { file, defines: self.defines.clone() }
+    }
+
+    pub fn file(&self) -> &'static str {
+        self.file
+    }
+
+    /// Each variant is compiled once per process.
+    pub fn compile(&self) -> Result<Arc<Compiled>, CompileError> {
+        static CACHE: LazyLock<Mutex<HashMap<Shader, Arc<Compiled>>>> = LazyLock::new(Mutex::default);
+        let mut cache = CACHE.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(compiled) = cache.get(self) {
+            return Ok(compiled.clone());
+        }
+        let compiled = self.build().map_err(|message| CompileError { file: self.file, message })?;
+        Ok(cache.entry(self.clone()).or_insert(Arc::new(compiled)).clone())
+    }
+
+    fn build(&self) -> Result<Compiled, String> {
+        let stage = match self.file.rsplit('.').next() {
+            Some("vert") => Stage::Vertex,
+            Some("tesc") => Stage::Control,
+            Some("tese") => Stage::Evaluation,
+            Some("frag") => Stage::Fragment,
+            Some("comp") => Stage::Compute,
+            _ => return Err("its extension names no stage".into()),
+        };
+        let words =
+            to_spirv(self.file, &source(self.file)?, stage, &self.defines).map_err(|e| e.to_string())?;
+        let (bindings, input_locations) = reflect(&words)?;
+        Ok(Compiled { stage, words, bindings, input_locations })
+    }
+}
+
+fn source(path: &str) -> Result<String, String> {
+    let text = SOURCES.get_file(path).and_then(|file| file.contents_utf8());
+    text.map(str::to_owned).ok_or_else(|| format!("there is no file {path}"))
+}
+
+/// Every include is guarded here, so that the files need no guards of their own.
+fn include(name: &str) -> Result<ResolvedInclude, String> {
+    let text = if name == "shared.glsl" { shared::glsl() } else { source(&format!("include/{name}"))? };
+    let guard = format!("INCLUDED_{}", name.replace('.', "_"));
+    let content = format!("#ifndef {guard}\n#define {guard}\n#line 1\n{text}\n#endif\n");
+    Ok(ResolvedInclude { resolved_name: name.to_owned(), content })
+}
+
+pub(crate) fn to_spirv(
+    name: &str,
+    text: &str,
+    stage: Stage,
+    defines: &[(&str, u32)],
+) -> shaderc::Result<Vec<u32>> {
+    // Starting glslang costs more than most of our shaders do.
+    static COMPILER: LazyLock<Option<shaderc::Compiler>> = LazyLock::new(|| shaderc::Compiler::new().ok());
+    let compiler = COMPILER.as_ref().ok_or_else(|| shaderc::Error::InternalError("no compiler".into()))?;
+    let kind = match stage {
+        Stage::Vertex => ShaderKind::Vertex,
+        Stage::Control => ShaderKind::TessControl,
+        Stage::Evaluation => ShaderKind::TessEvaluation,
+        Stage::Fragment => ShaderKind::Fragment,
+        Stage::Compute => ShaderKind::Compute,
+    };
+    let mut options = shaderc::CompileOptions::new()?;
+    options.set_target_env(shaderc::TargetEnv::Vulkan, shaderc::EnvVersion::Vulkan1_2 as u32);
+    options.set_warnings_as_errors();
+    options.set_include_callback(|name, _, _, _| include(name));
+    options.set_auto_bind_uniforms(true);
+    for resource in [ResourceKind::Buffer, ResourceKind::StorageBuffer, ResourceKind::Texture] {
+        options.set_binding_base(resource, stage as u32 * BINDINGS_PER_STAGE);
+    }
+    for (name, value) in defines {
+        options.add_macro_definition(name, Some(&value.to_string()));
+    }
+    Ok(compiler.compile_into_spirv(text, kind, name, "main", Some(&options))?.as_binary().to_vec())
+}

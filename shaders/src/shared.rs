@@ -1,0 +1,112 @@
+//! Constants and structs that both sides see. GLSL gets them from `#include "shared.glsl"`.
+
+use glam::{Mat4, UVec2, Vec3, Vec4};
+
+crate::declare::shared! {
+    constants {
+        /// Invocations in a compute workgroup.
+        GROUP_SIZE = 64;
+        /// The most workgroups that Vulkan guarantees along one dimension of a dispatch.
+        MAX_GROUPS_IN_ROW = 65_535;
+        /// Pixels along the side of a depth tile.
+        TILE_SIZE = 8;
+        /// Items that one invocation sums at each level of a prefix sum.
+        SCAN_RADIX = 64;
+        /// Stands for a query that was not issued, whose box counts as visible.
+        NO_QUERY = 0x7fff_ffff;
+
+        /// The only list of a frame without occlusion culling.
+        PHASE_ALL = 0;
+        /// What was visible last frame.
+        PHASE_EARLY = 1;
+        /// What has just become visible.
+        PHASE_LATE = 2;
+        /// The only list of a frame that trusts last frame's tests.
+        PHASE_STALE = 3;
+
+        FLAG_BLENDED = 1;
+    }
+
+    /// Positions in shaders are relative to the eye, which keeps their precision far from the origin.
+    struct View {
+        clip_from_relative: Mat4,
+        eye: Vec3,
+        haze: f32,
+        /// The ray through a point (x, y) of the clip square is `forward + x * right + y * down`.
+        forward: Vec3,
+        /// Counts up by one each frame.
+        frame: u32,
+        right: Vec3,
+        /// How far, in pixels, rounding to the sub-pixel grid can move a vertex.
+        snap: f32,
+        down: Vec3,
+        /// The side of the pyramid's base, in tiles: a power of two.
+        pyramid_side: u32,
+        size: UVec2,
+        padding: UVec2,
+    }
+
+    /// Read as per-instance vertex attributes when drawn, and from a storage buffer when culled.
+    struct Object {
+        row_x: Vec4,
+        row_y: Vec4,
+        row_z: Vec4,
+        color: Vec4,
+    }
+
+    struct Mesh {
+        center: Vec3,
+        first_index: u32,
+        half_extent: Vec3,
+        triangles: u32,
+        vertex_offset: i32,
+        padding_a: u32,
+        padding_b: UVec2,
+    }
+
+    /// An object that the CPU selected for this frame. Candidates are listed in draw order.
+    struct Candidate {
+        object: u32,
+        mesh: u32,
+        batch: u32,
+        flags: u32,
+    }
+
+    /// A run of candidates that one call can draw.
+    struct Batch {
+        first_candidate: u32,
+        end_candidate: u32,
+    }
+
+    /// `VkDrawIndexedIndirectCommand`. The first instance is the object.
+    struct Draw {
+        index_count: u32,
+        instance_count: u32,
+        first_index: u32,
+        vertex_offset: i32,
+        first_instance: u32,
+    }
+
+    /// The box of an occlusion query: `center` ± each axis, with the axes pointing to the side of the eye.
+    struct QueryBox {
+        center: Vec3,
+        /// The query of the group that the box belongs to.
+        group: u32,
+        axis_x: Vec4,
+        axis_y: Vec4,
+        axis_z: Vec4,
+    }
+
+    /// The queries that decide one candidate: it is visible unless either found nothing.
+    struct QueryPair {
+        group: u32,
+        member: u32,
+    }
+
+    /// What the device counted while it culled one frame.
+    struct Tally {
+        objects_kept: u32,
+        triangles_in_kept_objects: u32,
+        objects_late: u32,
+    }
+}

@@ -1,0 +1,104 @@
+//! A headless capture: one variant's images, timings and counters.
+
+mod record;
+
+use std::path::PathBuf;
+
+use glam::UVec2;
+use serde::Serialize;
+use zlab_renderer::{FrameStats, GpuScene, Renderer, Settings, Timing};
+use zlab_scenes::Camera;
+
+pub use record::{Capture, CaptureCounters, SceneSummary, StageSummary, Viewpoint};
+
+use crate::error::{Error, Result};
+use crate::interleave::{SETTLING_FRAMES, play};
+use crate::{Progress, files};
+
+const FILES: [&str; 4] = ["capture.json", "color.png", "depth.exr", "frames.csv"];
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    pub settings: Settings,
+    pub size: UVec2,
+    /// One for each frame to measure. The images and counters are those of the last.
+    pub cameras: Vec<Camera>,
+    /// Frames from the first camera that are rendered beforehand and not measured.
+    pub warmup: usize,
+    pub folder: PathBuf,
+    /// Whether an earlier capture in the folder may be replaced.
+    pub force: bool,
+}
+
+impl Options {
+    pub fn new(settings: Settings, size: UVec2, cameras: Vec<Camera>, folder: PathBuf) -> Self {
+        Self { settings, size, cameras, warmup: SETTLING_FRAMES, folder, force: false }
+    }
+}
+
+/// Plays the frames twice, for frame times and then for stage times, and counts the fragments of the last.
+/// Each playing starts afresh, so all see the same frames.
+pub fn run(scene: &GpuScene, options: &Options, progress: Progress) -> Result<Capture> {
+    let Options { settings, size, cameras, warmup, folder, force } = options;
+    let (last, earlier) =
+        cameras.split_last().ok_or_else(|| Error::Input("a capture needs a frame".into()))?;
+    settings.check(scene.gpu().info())?;
+    let mut renderer = Renderer::new(scene, *size)?;
+    files::claim(folder, &FILES, *force)?;
+
+    let (total, mut done) = (2 * (warmup + cameras.len()) + 2, 0);
+    let on_frame = &mut || {
+        done += 1;
+        progress(done.min(total), total);
+    };
+    let timed = play(&mut renderer, settings, Timing::Frame, (*warmup, cameras), on_frame)?;
+
+    renderer = Renderer::new(scene, *size)?;
+    let staged = play(&mut renderer, settings, Timing::Stages, (*warmup, cameras), on_frame)?;
+    let picture = renderer.picture()?;
+
+    // What is drawn depends on the last few frames only.
+    renderer = Renderer::new(scene, *size)?;
+    let history: Vec<&Camera> = std::iter::repeat_n(&cameras[0], *warmup).chain(earlier).collect();
+    for camera in &history[history.len().saturating_sub(2 * SETTLING_FRAMES)..] {
+        renderer.render(camera, settings, Timing::Frame)?;
+    }
+    let capture = Capture::new(scene, options, last, (&timed, &staged), &renderer.census(last, settings)?);
+
+    files::write_png(&folder.join("color.png"), *size, &picture.color)?;
+    files::write_depth_exr(&folder.join("depth.exr"), *size, &picture.distances())?;
+    files::write_csv(&folder.join("frames.csv"), timed.iter().enumerate().map(Row::new))?;
+    files::write_json(&folder.join("capture.json"), &capture)?;
+    Ok(capture)
+}
+
+#[derive(Serialize)]
+struct Row {
+    frame: usize,
+    frame_ms: Option<f64>,
+    cpu_ms: f64,
+    stall_ms: f64,
+    objects_drawn: u64,
+    triangles_drawn: u64,
+    objects_late: u64,
+    draw_calls: u64,
+    occlusion_queries: u64,
+}
+
+impl Row {
+    fn new((frame, stats): (usize, &FrameStats)) -> Self {
+        let counters = &stats.counters;
+        Self {
+            frame,
+            frame_ms: stats.frame_ms,
+            cpu_ms: stats.cpu_ms,
+            stall_ms: stats.stall_ms,
+            objects_drawn: counters.objects_drawn,
+            triangles_drawn: counters.triangles_drawn,
+            objects_late: counters.objects_late,
+            draw_calls: counters.draw_calls,
+            occlusion_queries: counters.occlusion_queries,
+        }
+    }
+}

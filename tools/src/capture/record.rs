@@ -1,0 +1,137 @@
+//! What `capture.json` holds.
+
+use serde::Serialize;
+use zlab_renderer::{
+    Census, Counters, DeviceInfo, FrameStats, GpuScene, PipelineStatistics, Settings, StageTime,
+};
+use zlab_scenes::{Camera, Projection, Scene};
+
+use super::Options;
+use crate::statistics::Summary;
+
+const FORMAT: u32 = 1;
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Capture {
+    pub format: u32,
+    pub device: DeviceInfo,
+    pub scene: SceneSummary,
+    pub size: [u32; 2],
+    pub camera: Viewpoint,
+    pub settings: Settings,
+    /// The settings that change the picture on purpose.
+    pub lossy: Vec<String>,
+    pub warmup: usize,
+    pub frame_ms: Option<Summary>,
+    pub cpu_ms: Option<Summary>,
+    pub stall_ms: Option<Summary>,
+    pub stages: Vec<StageSummary>,
+    pub counters: CaptureCounters,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SceneSummary {
+    pub name: String,
+    pub objects: usize,
+    pub triangles: u64,
+}
+
+/// A camera, as the command line takes one.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Viewpoint {
+    pub eye: [f32; 3],
+    pub target: [f32; 3],
+    /// In degrees; `None` for an orthographic camera.
+    pub fov: Option<f32>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct StageSummary {
+    pub name: &'static str,
+    /// On the device; `None` if it has no timestamps.
+    pub ms: Option<Summary>,
+    pub cpu_ms: Option<Summary>,
+    /// From the last frame that had this stage.
+    pub statistics: Option<PipelineStatistics>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct CaptureCounters {
+    #[serde(flatten)]
+    pub frame: Counters,
+    pub depth_complexity: f64,
+    pub overdraw: f64,
+}
+
+impl Capture {
+    pub(super) fn new(
+        scene: &GpuScene,
+        options: &Options,
+        camera: &Camera,
+        (timed, staged): (&[FrameStats], &[FrameStats]),
+        census: &Census,
+    ) -> Self {
+        Self {
+            format: FORMAT,
+            device: scene.gpu().info().clone(),
+            scene: SceneSummary::of(scene.source()),
+            size: options.size.into(),
+            camera: Viewpoint::of(camera),
+            settings: options.settings.clone(),
+            lossy: options.settings.lossy(),
+            warmup: options.warmup,
+            frame_ms: Summary::of(timed.iter().filter_map(|frame| frame.frame_ms)),
+            cpu_ms: Summary::of(timed.iter().map(|frame| frame.cpu_ms)),
+            stall_ms: Summary::of(timed.iter().map(|frame| frame.stall_ms)),
+            stages: StageSummary::of(staged),
+            counters: CaptureCounters {
+                frame: census.counters.clone(),
+                depth_complexity: census.depth_complexity(),
+                overdraw: census.overdraw(),
+            },
+        }
+    }
+}
+
+impl SceneSummary {
+    pub fn of(scene: &Scene) -> Self {
+        Self { name: scene.name.clone(), objects: scene.objects.len(), triangles: scene.triangle_count() }
+    }
+}
+
+impl Viewpoint {
+    pub fn of(camera: &Camera) -> Self {
+        // Far enough ahead that rounding the target does not turn the view.
+        let target = camera.eye + camera.forward() * camera.eye.length().max(1.0);
+        let fov = match camera.projection {
+            Projection::Perspective { fov_y } => Some(fov_y.to_degrees()),
+            Projection::Orthographic { .. } => None,
+        };
+        Self { eye: camera.eye.into(), target: target.into(), fov }
+    }
+}
+
+impl StageSummary {
+    /// In the order in which stages first ran. A stage counts as 0 in a frame that did not run it.
+    pub fn of<'a>(frames: impl IntoIterator<Item = &'a FrameStats> + Copy) -> Vec<Self> {
+        let mut summaries: Vec<Self> = Vec::new();
+        for StageTime { name, .. } in frames.into_iter().flat_map(|frame| &frame.stages) {
+            if summaries.iter().all(|summary| summary.name != *name) {
+                let runs =
+                    || frames.into_iter().map(|frame| frame.stages.iter().find(|stage| stage.name == *name));
+                summaries.push(Self {
+                    name,
+                    ms: Summary::of(runs().filter_map(|run| run.map_or(Some(0.0), |run| run.device_ms))),
+                    cpu_ms: Summary::of(runs().map(|run| run.map_or(0.0, |run| run.cpu_ms))),
+                    statistics: runs().flatten().last().and_then(|run| run.statistics),
+                });
+            }
+        }
+        summaries
+    }
+}

@@ -1,0 +1,81 @@
+//! Writing results. A file appears whole or not at all.
+
+use std::io::{self, Cursor, Write};
+use std::path::Path;
+
+use exr::prelude::{SpecificChannels, Vec2, WritableImage};
+use glam::UVec2;
+use image::ImageEncoder;
+use serde::Serialize;
+
+use crate::error::{Error, Result};
+
+/// Creates `folder`, and refuses one that already holds any of `files` unless told to replace them.
+pub(crate) fn claim(folder: &Path, files: &[&str], replace: bool) -> Result<()> {
+    if let Some(file) = files.iter().find(|file| !replace && folder.join(file).exists()) {
+        let folder = folder.display();
+        return Err(Error::Input(format!(
+            "{folder} already holds {file}: choose another folder, or pass --force"
+        )));
+    }
+    // Found out now, rather than after a long measurement.
+    let probe = std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
+    probe.map(drop).map_err(Error::writing(folder))
+}
+
+pub(crate) fn write(path: &Path, encode: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> Result<()> {
+    let attempt = || {
+        let mut bytes = Vec::new();
+        encode(&mut bytes)?;
+        let folder = path.parent().unwrap_or(Path::new("."));
+        std::fs::create_dir_all(folder)?;
+        // Opened by hand, since a temporary file is private by default and a result is not.
+        let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
+        file.write_all(&bytes)?;
+        file.persist(path)?;
+        Ok(())
+    };
+    attempt().map_err(Error::writing(path))
+}
+
+pub(crate) fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
+    write(path, |bytes| {
+        serde_json::to_writer_pretty(&mut *bytes, value)?;
+        writeln!(bytes)
+    })
+}
+
+pub(crate) fn write_csv<Row: Serialize>(path: &Path, rows: impl IntoIterator<Item = Row>) -> Result<()> {
+    write(path, |bytes| {
+        let mut writer = csv::Writer::from_writer(bytes);
+        rows.into_iter().try_for_each(|row| writer.serialize(row))?;
+        writer.flush()
+    })
+}
+
+pub(crate) fn write_png(path: &Path, size: UVec2, pixels: &[[u8; 3]]) -> Result<()> {
+    write(path, |bytes| {
+        image::codecs::png::PngEncoder::new(bytes)
+            .write_image(pixels.as_flattened(), size.x, size.y, image::ExtendedColorType::Rgb8)
+            .map_err(io::Error::other)
+    })
+}
+
+/// One channel, `Z`, of 32-bit floats.
+pub(crate) fn write_depth_exr(path: &Path, size: UVec2, distances: &[f32]) -> Result<()> {
+    let (width, height) = (size.x as usize, size.y as usize);
+    let channels =
+        SpecificChannels::build().with_channel("Z").with_pixel_fn(|Vec2(x, y)| (distances[y * width + x],));
+    let layer = exr::prelude::Layer::new(
+        (width, height),
+        Default::default(),
+        exr::prelude::Encoding::SMALL_LOSSLESS,
+        channels,
+    );
+    write(path, |bytes| {
+        exr::prelude::Image::from_layer(layer)
+            .write()
+            .to_buffered(Cursor::new(bytes))
+            .map_err(io::Error::other)
+    })
+}

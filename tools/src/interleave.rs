@@ -1,0 +1,78 @@
+//! Times several variants in turn, so that whatever else the machine is doing falls on all alike.
+
+use glam::UVec2;
+use zlab_renderer::{FrameStats, GpuScene, Renderer, Settings, Timing};
+use zlab_scenes::Camera;
+
+use crate::error::Result;
+use crate::statistics::Summary;
+
+/// Occlusion culling takes this long to settle on a still view; query groups are the slowest.
+pub const SETTLING_FRAMES: usize = 5;
+
+/// Renders `cameras` in order, after `lead_in`, and returns the figures of those frames alone.
+///
+/// With [`Timing::Frame`] the pipeline is kept full on both sides of them, so each has a `frame_ms`.
+pub(crate) fn play(
+    renderer: &mut Renderer,
+    settings: &Settings,
+    timing: Timing,
+    (lead_in, cameras): (usize, &[Camera]),
+    on_frame: &mut dyn FnMut(),
+) -> Result<Vec<FrameStats>> {
+    let (Some(first), Some(last)) = (cameras.first(), cameras.last()) else { return Ok(Vec::new()) };
+    let padding = usize::from(timing == Timing::Frame);
+    let lead_in = lead_in.max(padding);
+    renderer.finish()?;
+    let mut frames = Vec::new();
+    for camera in std::iter::repeat_n(first, lead_in).chain(cameras).chain(std::iter::repeat_n(last, padding))
+    {
+        frames.extend(renderer.render(camera, settings, timing)?);
+        on_frame();
+    }
+    frames.extend(renderer.finish()?);
+    Ok(frames.drain(lead_in..lead_in + cameras.len()).collect())
+}
+
+/// Settings under test, with a renderer of their own and a sample for each round so far.
+#[non_exhaustive]
+pub struct Variant {
+    pub settings: Settings,
+    pub renderer: Renderer,
+    pub frame_ms: Vec<f64>,
+    /// The last frame timed.
+    pub last: FrameStats,
+}
+
+impl Variant {
+    /// Renders until its pipelines are built and its culling has settled on `camera`.
+    pub fn new(scene: &GpuScene, size: UVec2, settings: Settings, camera: &Camera) -> Result<Self> {
+        let renderer = Renderer::new(scene, size)?;
+        let mut variant = Self { settings, renderer, frame_ms: Vec::new(), last: FrameStats::default() };
+        variant.time(SETTLING_FRAMES - 2, &[*camera])?;
+        Ok(variant)
+    }
+
+    /// Adds one sample: the median time of `cameras`, rendered in a row.
+    pub fn sample(&mut self, cameras: &[Camera]) -> Result<()> {
+        let summary = self.time(0, cameras)?;
+        self.frame_ms.extend(summary.map(|summary| summary.median));
+        Ok(())
+    }
+
+    fn time(&mut self, lead_in: usize, cameras: &[Camera]) -> Result<Option<Summary>> {
+        let mut frames =
+            play(&mut self.renderer, &self.settings, Timing::Frame, (lead_in, cameras), &mut || {})?;
+        let summary = Summary::of(frames.iter().filter_map(|frame| frame.frame_ms));
+        self.last = frames.pop().unwrap_or_default();
+        Ok(summary)
+    }
+}
+
+/// Samples every variant once. The order is shuffled, so that none always follows the same neighbour.
+pub fn round(variants: &mut [Variant], cameras: &[Camera]) -> Result<()> {
+    let mut order: Vec<&mut Variant> = variants.iter_mut().collect();
+    let rounds_done = order.first().map_or(0, |variant| variant.frame_ms.len());
+    fastrand::Rng::with_seed(rounds_done as u64).shuffle(&mut order);
+    order.into_iter().try_for_each(|variant| variant.sample(cameras))
+}

@@ -1,0 +1,113 @@
+//! Frame times have long tails, so everything here is a rank statistic and assumes no distribution.
+
+use std::fmt;
+
+use serde::Serialize;
+
+/// The chance that an [`Interval`] misses the true median.
+const ERROR_RATE: f64 = 0.01;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    pub median: f64,
+    pub p95: f64,
+    pub samples: usize,
+}
+
+impl Summary {
+    /// `None` without a sample.
+    pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
+        let sorted = sorted(values);
+        let summary =
+            || Self { median: quantile(&sorted, 0.5), p95: quantile(&sorted, 0.95), samples: sorted.len() };
+        (!sorted.is_empty()).then(summary)
+    }
+}
+
+/// A median with its 99% confidence interval.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Interval {
+    pub median: f64,
+    pub low: f64,
+    pub high: f64,
+    pub samples: usize,
+}
+
+impl Interval {
+    /// The fewest samples whose range holds the median 99 times in 100.
+    pub const FEWEST_SAMPLES: usize = 8;
+
+    /// By the sign test: each sample falls below the median as a fair coin falls heads.
+    pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
+        let sorted = sorted(values);
+        let samples = sorted.len();
+        let (mut log_chance, mut tail) = (samples as f64 * 0.5f64.ln(), 0.0);
+        let ranks_in_tail = (0..samples).take_while(|&heads| {
+            tail += log_chance.exp();
+            log_chance += ((samples - heads) as f64 / (heads + 1) as f64).ln();
+            tail <= ERROR_RATE / 2.0
+        });
+        let rank = ranks_in_tail.last()?;
+        Some(Self {
+            median: quantile(&sorted, 0.5),
+            low: sorted[rank],
+            high: sorted[samples - 1 - rank],
+            samples,
+        })
+    }
+
+    /// Of `a[i] / b[i]`. Pairing samples that were taken together cancels a machine's drift.
+    pub fn of_ratios(a: &[f64], b: &[f64]) -> Option<Self> {
+        Self::of(a.iter().zip(b).map(|(a, b)| a / b))
+    }
+
+    pub fn contains(&self, value: f64) -> bool {
+        (self.low..=self.high).contains(&value)
+    }
+}
+
+impl fmt::Display for Interval {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(&format!("{:.2} ({:.2} to {:.2})", self.median, self.low, self.high))
+    }
+}
+
+fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    values
+}
+
+/// Interpolates between the two nearest ranks.
+fn quantile(sorted: &[f64], share: f64) -> f64 {
+    let rank = share * (sorted.len() - 1) as f64;
+    let (below, above) = (sorted[rank as usize], sorted[rank.ceil() as usize]);
+    below + (above - below) * rank.fract()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn count_to(last: u32) -> impl Iterator<Item = f64> {
+        (1..=last).rev().map(f64::from)
+    }
+
+    #[test]
+    fn quantiles_interpolate() {
+        assert_eq!(Summary::of(count_to(21)), Some(Summary { median: 11.0, p95: 20.0, samples: 21 }));
+        assert_eq!(Summary::of(count_to(2)).unwrap().median, 1.5);
+        assert_eq!(Summary::of([]), None);
+    }
+
+    #[test]
+    fn intervals_have_the_ranks_that_the_binomial_gives() {
+        let ranks = |samples| Interval::of(count_to(samples)).map(|interval| (interval.low, interval.high));
+        assert_eq!(ranks(Interval::FEWEST_SAMPLES as u32 - 1), None);
+        assert_eq!(ranks(8), Some((1.0, 8.0)));
+        assert_eq!(ranks(20), Some((4.0, 17.0)));
+        assert_eq!(ranks(100), Some((37.0, 64.0)));
+    }
+}

@@ -1,0 +1,66 @@
+//! The one definition of "the same picture".
+
+use serde::Serialize;
+use zlab_renderer::Picture;
+
+/// Pixels at which two pictures differ.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Difference {
+    /// In depth, by even one bit.
+    pub depth_pixels: u64,
+    /// In colour alone, and not at a tie.
+    pub color_pixels: u64,
+    /// In colour alone, where two or more surfaces lie at exactly the final depth. No failure.
+    pub tie_pixels: u64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Pixel {
+    Same,
+    Depth,
+    Color,
+    Tie,
+}
+
+impl Difference {
+    pub fn is_exact(&self) -> bool {
+        self.depth_pixels == 0 && self.color_pixels == 0
+    }
+
+    pub(super) fn between(reference: &Picture, picture: &Picture, ties: &[bool]) -> Self {
+        let count = |kind| classify(reference, picture, ties).filter(|&pixel| pixel == kind).count() as u64;
+        Self {
+            depth_pixels: count(Pixel::Depth),
+            color_pixels: count(Pixel::Color),
+            tie_pixels: count(Pixel::Tie),
+        }
+    }
+
+    pub(super) fn add(&mut self, other: Self) {
+        self.depth_pixels += other.depth_pixels;
+        self.color_pixels += other.color_pixels;
+        self.tie_pixels += other.tie_pixels;
+    }
+}
+
+/// The reference in dim grey, with wrong depth in magenta, wrong colour in yellow and ties in blue.
+pub(super) fn illustrate(reference: &Picture, picture: &Picture, ties: &[bool]) -> Vec<[u8; 3]> {
+    let paint = |(pixel, color): (Pixel, &[u8; 3])| match pixel {
+        Pixel::Same => [color[1] / 3; 3],
+        Pixel::Depth => [255, 0, 255],
+        Pixel::Color => [255, 230, 0],
+        Pixel::Tie => [60, 140, 255],
+    };
+    classify(reference, picture, ties).zip(&reference.color).map(paint).collect()
+}
+
+/// Pixels past the end of `ties` are none.
+fn classify(reference: &Picture, picture: &Picture, ties: &[bool]) -> impl Iterator<Item = Pixel> {
+    (0..reference.depth.len()).map(move |i| match reference.color[i] == picture.color[i] {
+        _ if reference.depth[i].to_bits() != picture.depth[i].to_bits() => Pixel::Depth,
+        true => Pixel::Same,
+        false if ties.get(i) == Some(&true) => Pixel::Tie,
+        false => Pixel::Color,
+    })
+}

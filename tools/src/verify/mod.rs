@@ -1,0 +1,159 @@
+//! Checks that techniques which only remove work leave the picture as `naive` draws it.
+
+mod compare;
+mod tour;
+
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use zlab_renderer::{Counters, DeviceInfo, GpuScene, Picture, Preset, Renderer, Setting, Settings, Timing};
+
+pub use compare::Difference;
+pub use tour::{Stop, tour};
+
+use crate::error::{Error, Result};
+use crate::{Progress, files};
+
+/// Settings to check, under a name.
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub name: String,
+    pub settings: Settings,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    pub name: String,
+    pub exact: bool,
+    pub frames: usize,
+    /// Summed over the frames.
+    #[serde(flatten)]
+    pub difference: Difference,
+    pub first_failed_frame: Option<usize>,
+    /// Of that frame.
+    pub difference_image: Option<PathBuf>,
+    /// Of each frame: an equal picture cannot show that anything was culled.
+    #[serde(skip)]
+    pub counters: Vec<Counters>,
+}
+
+/// Every preset, then `fast` with each other exact value of each setting, as far as `device` allows.
+pub fn all_cases(device: &DeviceInfo) -> Vec<Case> {
+    let presets = Preset::all().iter().filter(|preset| preset.settings != preset.settings.reference());
+    let mut cases: Vec<Case> =
+        presets.map(|preset| Case { name: preset.name.into(), settings: preset.settings.clone() }).collect();
+    for setting in Setting::all() {
+        for value in setting.domain.samples() {
+            let mut settings = Settings::default();
+            setting.meet_condition(&mut settings);
+            let is_exact = settings.set(setting.key, &value).is_ok() && settings.lossy().is_empty();
+            if is_exact && cases.iter().all(|case| case.settings != settings) {
+                cases.push(Case { name: settings.changes_from(&Settings::default()).join(" "), settings });
+            }
+        }
+    }
+    cases.retain(|case| case.settings.check(device).is_ok());
+    cases
+}
+
+/// Renders every stop under every case, and compares it with the case's reference.
+/// For a case that fails, the first wrong frame is illustrated in `failures`, if that is given.
+pub fn run(
+    scene: &GpuScene,
+    cases: &[Case],
+    stops: &[Stop],
+    failures: Option<&Path>,
+    progress: Progress,
+) -> Result<Vec<Outcome>> {
+    let size = stops.first().ok_or_else(|| Error::Input("there is no frame to verify".into()))?.size;
+    let mut references = References { renderer: Renderer::new(scene, size)?, known: Vec::new() };
+    let mut outcomes = Vec::new();
+    for case in cases {
+        case.settings.check(scene.gpu().info())?;
+        let mut renderer = Renderer::new(scene, size)?;
+        let mut outcome = Outcome::new(case, stops.len());
+        for (frame, stop) in stops.iter().enumerate() {
+            let picture = render(&mut renderer, stop, &case.settings)?;
+            outcome.counters.extend(renderer.finish()?.into_iter().map(|stats| stats.counters));
+            let reference = references.get(frame, stop, case.settings.reference(), &picture)?;
+            let difference = Difference::between(&reference.picture, &picture, &reference.ties);
+            outcome.difference.add(difference);
+            if !difference.is_exact() && outcome.exact {
+                (outcome.exact, outcome.first_failed_frame) = (false, Some(frame));
+                outcome.difference_image = failures.map(|folder| folder.join(image_name(&case.name, frame)));
+                if let Some(path) = &outcome.difference_image {
+                    let pixels = compare::illustrate(&reference.picture, &picture, &reference.ties);
+                    files::write_png(path, stop.size, &pixels)?;
+                }
+            }
+            progress(outcomes.len() * stops.len() + frame + 1, cases.len() * stops.len());
+        }
+        outcomes.push(outcome);
+    }
+    Ok(outcomes)
+}
+
+impl Outcome {
+    fn new(case: &Case, frames: usize) -> Self {
+        Self {
+            name: case.name.clone(),
+            exact: true,
+            frames,
+            difference: Difference::default(),
+            first_failed_frame: None,
+            difference_image: None,
+            counters: Vec::new(),
+        }
+    }
+}
+
+fn render(renderer: &mut Renderer, stop: &Stop, settings: &Settings) -> Result<Picture> {
+    renderer.resize(stop.size)?;
+    renderer.render(&stop.camera, settings, Timing::Frame)?;
+    Ok(renderer.picture()?)
+}
+
+fn image_name(case: &str, frame: usize) -> String {
+    format!("{}-frame-{frame}.png", case.replace(|letter: char| !letter.is_ascii_alphanumeric(), "-"))
+}
+
+/// Reference frames are the slowest by far, so cases share them.
+struct References {
+    renderer: Renderer,
+    known: Vec<Reference>,
+}
+
+struct Reference {
+    key: (usize, Settings),
+    picture: Picture,
+    /// Empty until a picture differs in colour, since finding them takes three more passes.
+    ties: Vec<bool>,
+}
+
+impl References {
+    fn get(
+        &mut self,
+        frame: usize,
+        stop: &Stop,
+        settings: Settings,
+        compared: &Picture,
+    ) -> Result<&Reference> {
+        let key = (frame, settings);
+        let index = self.known.iter().position(|known| known.key == key).unwrap_or(self.known.len());
+        if index == self.known.len() {
+            let picture = render(&mut self.renderer, stop, &key.1)?;
+            self.known.push(Reference { key, picture, ties: Vec::new() });
+        }
+        let reference = &mut self.known[index];
+        if reference.ties.is_empty() && reference.picture.color != compared.color {
+            // After a prepass, every fragment that is shaded lies at exactly the final depth.
+            let mut settings = reference.key.1.clone();
+            settings.set("prepass", "on")?;
+            self.renderer.resize(stop.size)?;
+            let census = self.renderer.census(&stop.camera, &settings)?;
+            reference.ties = census.opaque.iter().map(|&fragments| fragments > 1).collect();
+        }
+        Ok(reference)
+    }
+}
