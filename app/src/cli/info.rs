@@ -88,7 +88,7 @@ impl SceneInfo {
     }
 }
 
-fn lossy_values(setting: &Setting) -> Vec<String> {
+pub(super) fn lossy_values(setting: &Setting) -> Vec<String> {
     setting.domain.samples().into_iter().filter(|value| setting.is_lossy_at(value)).collect()
 }
 

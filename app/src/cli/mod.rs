@@ -5,6 +5,8 @@ mod explore;
 mod flags;
 mod info;
 mod output;
+#[cfg(test)]
+mod reference;
 mod verify;
 
 use clap::{Parser, Subcommand};

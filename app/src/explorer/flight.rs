@@ -43,7 +43,8 @@ impl Flight {
     /// `view` is the widget that shows the scene.
     pub fn steer(&mut self, view: &Response) {
         let drag = view.drag_delta() * RADIANS_PER_POINT;
-        if drag != egui::Vec2::ZERO {
+        // In the frame of the press, the movement includes the way to it.
+        if drag != egui::Vec2::ZERO && !view.drag_started() {
             let (yaw, pitch, _) = self.camera.rotation.to_euler(EulerRot::YXZ);
             let pitch = (pitch - drag.y).clamp(-STEEPEST_PITCH, STEEPEST_PITCH);
             self.camera.rotation = Quat::from_euler(EulerRot::YXZ, yaw - drag.x, pitch, 0.0);

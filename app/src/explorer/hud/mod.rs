@@ -9,7 +9,7 @@ use egui::{Align, Color32, Layout, RichText, ScrollArea, SidePanel, Ui};
 use super::flight;
 use super::lab::Lab;
 
-const PANEL_WIDTH: f32 = 236.0;
+const PANEL_WIDTH: f32 = 244.0;
 /// In a narrower window the panels would leave the scene no room.
 const NARROWEST_WINDOW: f32 = 2.0 * PANEL_WIDTH + 160.0;
 
@@ -51,7 +51,7 @@ pub fn show(context: &egui::Context, lab: &mut Lab, is_shown: bool) {
 }
 
 fn panel(side: SidePanel, context: &egui::Context, contents: impl FnOnce(&mut Ui)) {
-    side.exact_width(PANEL_WIDTH).resizable(false).show(context, |ui| {
+    side.default_width(PANEL_WIDTH).resizable(false).show(context, |ui| {
         ScrollArea::vertical().auto_shrink(false).show(ui, contents);
     });
 }

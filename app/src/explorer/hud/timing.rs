@@ -27,7 +27,7 @@ pub fn show(ui: &mut Ui, history: &History) {
     ui.add_space(8.0);
     let headline = frame.map_or("measuring".into(), |frame| format!("{:.1} ms", frame.median));
     ui.label(RichText::new(headline).size(22.0).strong());
-    plot(ui, history);
+    plot(ui, history, frame.map_or(f64::MAX, |frame| frame.median));
     figures(ui, plain("ms"), &["median".into(), "p95".into()], COLUMN);
     figures(ui, keyed(COLORS[0], "frame"), &milliseconds(frame), COLUMN).on_hover_text(format!(
         "Wall time of the last {} frames, window included.",
@@ -61,11 +61,15 @@ fn keyed(color: Color32, text: &str) -> impl FnOnce(&mut Ui) {
     }
 }
 
-fn plot(ui: &mut Ui, history: &History) {
+/// Spikes are cut off, so that one cannot flatten the rest for hundreds of frames.
+fn plot(ui: &mut Ui, history: &History, median_ms: f64) {
     let newest = history.times.len() as f64;
     let line = |column: usize| {
-        let points =
-            history.times.iter().enumerate().map(|(index, times)| [index as f64 - newest, times[column]]);
+        let points = history
+            .times
+            .iter()
+            .enumerate()
+            .map(|(index, times)| [index as f64 - newest, times[column].min(8.0 * median_ms)]);
         Line::new(points.collect::<Vec<_>>()).color(COLORS[column])
     };
     Plot::new("frame times")
@@ -73,7 +77,8 @@ fn plot(ui: &mut Ui, history: &History) {
         .include_x(-(PLOTTED_FRAMES as f64))
         .include_y(0.0)
         .show_axes([false, true])
-        .y_axis_width(2)
+        .y_axis_width(3)
+        .y_axis_formatter(|ms, _, _| format!("{}", (ms * 100.0).round() / 100.0))
         .show_grid([false, true])
         .show_x(false)
         .allow_drag(false)

@@ -1,0 +1,98 @@
+use std::fs;
+
+use serde_json::json;
+
+use crate::run::*;
+
+#[test]
+fn capture_writes_what_the_contract_says() {
+    let folder = Folder::new();
+    let printed = folder.render("capture layers:count=3 --out a/b --size 65x33 --frames 4 --preset naive");
+    let written: serde_json::Value =
+        serde_json::from_slice(&fs::read(folder.path("a/b/capture.json")).unwrap()).unwrap();
+    assert_eq!(printed, written);
+
+    assert_eq!((&written["format"], &written["frame_ms"]["samples"]), (&json!(1), &json!(4)));
+    assert_eq!(written["scene"], json!({ "name": "layers", "objects": 3, "triangles": 6 }));
+    assert!(["name", "driver", "type"].iter().all(|key| written["device"][key].is_string()));
+    assert!(written["frame_ms"]["p95"].as_f64() >= written["frame_ms"]["median"].as_f64());
+    assert_eq!(written["stages"][0]["name"], "shade");
+    assert!(written["stages"][0]["ms"]["median"].as_f64().unwrap() > 0.0);
+    let counters = ["objects_drawn", "triangles_drawn", "depth_complexity", "overdraw"];
+    assert_eq!(counters.map(|key| written["counters"][key].as_f64().unwrap()), [3.0, 6.0, 3.0, 3.0]);
+    let catalogue = json(folder.zlab("info --json").output().unwrap(), 0);
+    assert_eq!(written["settings"], catalogue["presets"][0]["settings"]);
+
+    assert_eq!(image::image_dimensions(folder.path("a/b/color.png")).unwrap(), (65, 33));
+    let rows = fs::read_to_string(folder.path("a/b/frames.csv")).unwrap();
+    assert!(rows.starts_with("frame,frame_ms,") && rows.lines().count() == 5, "{rows}");
+}
+
+#[test]
+fn depth_is_distance_along_the_view_axis_and_infinity_in_the_sky() {
+    let folder = Folder::new();
+    fs::write(folder.path("low wall.OBJ"), "v -99 -99 -2\nv 99 -99 -2\nv 99 0 -2\nv -99 0 -2\nf 1 2 3 4\n")
+        .unwrap();
+    let mut command =
+        folder.zlab("capture --out . --size 8x4 --frames 1 --eye -1,0,3 --target -1,0,0 --fov 90");
+    json(command.arg("low wall.OBJ").args(rendering_flags()).output().unwrap(), 0);
+
+    let image = exr::prelude::read_first_flat_layer_from_file(folder.path("depth.exr")).unwrap();
+    let [channel] = &image.layer_data.channel_data.list[..] else { panic!("expected one channel") };
+    let exr::prelude::FlatSamples::F32(distances) = &channel.sample_data else {
+        panic!("expected 32-bit floats")
+    };
+    assert_eq!((channel.name.to_string().as_str(), &distances[..16]), ("Z", &[f32::INFINITY; 16][..]));
+    assert!(distances[16..].iter().all(|distance| (distance - 5.0).abs() < 1e-4), "{distances:?}");
+}
+
+#[test]
+fn a_path_moves_and_repeats_exactly() {
+    let folder = Folder::new();
+    let [first, second] = ["a", "b"].map(|out| {
+        let capture = folder
+            .render(&format!("capture city:blocks=2 --path street --frames 4 --size 96x54 --out {out}"));
+        let rows = fs::read_to_string(folder.path(out).join("frames.csv")).unwrap();
+        let triangles: Vec<String> =
+            rows.lines().skip(1).map(|row| row.split(',').nth(5).unwrap().into()).collect();
+        assert_eq!(capture["counters"]["triangles_drawn"].to_string(), triangles[3]);
+        (triangles, fs::read(folder.path(out).join("color.png")).unwrap())
+    });
+    assert!(first == second && first.0[0] != first.0[3]);
+}
+
+#[test]
+fn an_earlier_capture_is_replaced_only_by_force() {
+    let folder = Folder::new();
+    folder.render("capture layers --out a --frames 1 --size 8x8");
+    assert_refused(&mut folder.zlab("capture layers --out a --frames 1 --size 9x9"), 2, "--force");
+    assert_eq!(image::image_dimensions(folder.path("a/color.png")).unwrap(), (8, 8));
+    folder.render("capture layers --out a --frames 1 --size 9x9 --force");
+    assert_eq!(image::image_dimensions(folder.path("a/color.png")).unwrap(), (9, 9));
+}
+
+#[test]
+fn verify_passes_exact_settings_and_fails_last_frames_queries_with_a_picture() {
+    let folder = Folder::new();
+    let passed = folder.render("verify layers --size 64x36 --frames 6");
+    let names: Vec<_> =
+        passed["cases"].as_array().unwrap().iter().map(|case| case["name"].as_str().unwrap()).collect();
+    assert!(names.starts_with(&["frustum", "prepass", "queries", "pyramid", "fast"]), "{names:?}");
+    assert!(passed["exact"] == true && !folder.path("verify-failures").exists());
+
+    let mut lossy = folder
+        .zlab("verify city:blocks=2 --size 96x54 --frames 8 --preset queries --set query-results=last-frame");
+    let case = &json(lossy.args(rendering_flags()).output().unwrap(), 1)["cases"][0];
+    assert!(case["depth_pixels"].as_u64().unwrap() > 0);
+    let difference =
+        image::open(folder.path(case["difference_image"].as_str().unwrap())).unwrap().into_rgb8();
+    assert!(difference.pixels().any(|pixel| pixel.0 == [255, 0, 255]));
+}
+
+#[test]
+fn the_default_city_is_as_large_as_promised() {
+    let info = json(Folder::new().zlab("info city --json").output().unwrap(), 0);
+    assert!(info["scene"]["objects"].as_u64().unwrap() >= 10_000);
+    assert!(info["scene"]["triangles"].as_u64().unwrap() >= 5_000_000);
+    assert_eq!((&info["cameras"][0], &info["paths"]), (&json!("street"), &json!(["street"])));
+}

@@ -1,0 +1,8 @@
+//! Tests that run the `zlab` binary as a user does.
+
+mod bad_input;
+mod commands;
+mod outside;
+mod run;
+#[cfg(target_os = "linux")]
+mod window;

@@ -1,0 +1,141 @@
+//! Every exact setting against `naive`: on random scenes, on the city, and without optional features.
+
+use glam::{Affine3A, EulerRot, Quat, UVec2, Vec3};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+use zlab_renderer::{Feature, Setting, Settings};
+use zlab_scenes::{Camera, Projection};
+use zlab_tools::verify::{Case, Stop, all_cases, tour};
+
+use crate::harness::*;
+use crate::shapes::*;
+
+fn point(reach: f32) -> impl Strategy<Value = Vec3> {
+    prop::array::uniform3(-reach..reach).prop_map(Vec3::from)
+}
+
+fn object() -> impl Strategy<Value = (usize, usize, Affine3A)> {
+    let material = prop_oneof![3 => Just(GREY), 4 => RED..=TWO_SIDED];
+    (QUAD..=BALL, material, point(8.0), point(3.0), point(1.5), any::<bool>()).prop_map(
+        |(mesh, material, position, angles, log_scale, mirrored)| {
+            let turn = Quat::from_euler(EulerRot::XYZ, angles.x, angles.y, angles.z);
+            let scale = log_scale.exp() * Vec3::new(if mirrored { -1.0 } else { 1.0 }, 1.0, 1.0);
+            (mesh, material, Affine3A::from_scale_rotation_translation(scale, turn, position))
+        },
+    )
+}
+
+/// Four frames of a moving camera.
+fn shot() -> impl Strategy<Value = [Stop; 4]> {
+    let projection = prop_oneof![
+        4 => (0.3f32..2.5).prop_map(|fov_y| Projection::Perspective { fov_y }),
+        1 => (2f32..30.0).prop_map(|height| Projection::Orthographic { height }),
+    ];
+    (point(12.0), point(4.0), point(0.3), projection, 1..150u32, 1..100u32).prop_map(
+        |(eye, target, step, projection, width, height)| {
+            let camera = |frame| Camera::look_at(eye + step * frame, target).with_projection(projection);
+            [0.0, 1.0, 2.0, 3.0].map(|frame| Stop { camera: camera(frame), size: UVec2::new(width, height) })
+        },
+    )
+}
+
+/// Any exact value for every setting at once.
+fn combination() -> impl Strategy<Value = Settings> {
+    let value = |setting: &Setting| {
+        let exact = setting.domain.samples().into_iter().filter(|value| !setting.is_lossy_at(value));
+        prop::sample::select(exact.collect::<Vec<_>>())
+    };
+    Setting::all().iter().map(value).collect::<Vec<_>>().prop_map(|values| {
+        let mut settings = Settings::default();
+        Setting::all()
+            .iter()
+            .zip(values)
+            .for_each(|(setting, value)| settings.set(setting.key, &value).unwrap());
+        settings
+    })
+}
+
+#[test]
+fn any_exact_combination_draws_any_scene_as_naive_does() {
+    let inputs = (
+        prop::collection::vec(object(), 0..90),
+        prop::collection::vec(shot(), 3),
+        prop::collection::vec(combination(), 3),
+    );
+    let config = Config {
+        cases: 40,
+        rng_seed: RngSeed::Fixed(1),
+        max_shrink_iters: 60,
+        failure_persistence: None,
+        ..Config::default()
+    };
+    on_device(|gpu| {
+        let check = |(objects, shots, combinations): (Vec<_>, Vec<[Stop; 4]>, Vec<Settings>)| {
+            let named = |settings: Settings| Case {
+                name: settings.changes_from(&Settings::default()).join(" "),
+                settings,
+            };
+            let cases: Vec<Case> =
+                combinations.into_iter().map(named).chain(cases(&["queries", "fast"])).collect();
+            for outcome in compare(&load(gpu, scene(objects)), &cases, shots.as_flattened()) {
+                prop_assert!(outcome.exact, "{}: {:?}", outcome.name, outcome.difference);
+            }
+            Ok(())
+        };
+        TestRunner::new(config).run(&inputs, check).unwrap();
+    });
+}
+
+#[test]
+fn every_case_is_exact_on_the_city_with_and_without_optional_features() {
+    let optional =
+        [Feature::IndirectCount, Feature::SubgroupBallot, Feature::Tessellation, Feature::PrimitiveId];
+    for without in [&[][..], &optional] {
+        on_device_without(without, |gpu| {
+            let city = built_in(gpu, "city:blocks=1");
+            let stops = tour(city.source(), city.source().default_camera(), UVec2::new(160, 90), 8);
+            assert_exact(&city, &all_cases(gpu.info()), &stops);
+        });
+    }
+}
+
+#[test]
+fn surfaces_at_one_depth_are_ties_and_are_reported_apart() {
+    let place = over_pixels([10.0, 10.0, 30.0, 20.0], 4.0);
+    on_device(|gpu| {
+        let scene = load(gpu, scene([(QUAD, GREY, place), (QUAD, RED, place)]));
+        let orders = (0..6).map(|seed| format!("frustum order=random seed={seed}")).collect::<Vec<_>>();
+        let outcomes = assert_exact(
+            &scene,
+            &cases(&orders.iter().map(String::as_str).collect::<Vec<_>>()),
+            &dwell([ahead()])[..1],
+        );
+        let mut ties: Vec<u64> = outcomes.iter().map(|outcome| outcome.difference.tie_pixels).collect();
+        ties.sort();
+        ties.dedup();
+        assert_eq!(ties, [0, 200]);
+    });
+}
+
+#[test]
+fn compaction_keeps_order_across_every_level_of_the_prefix_sum() {
+    // Enough candidates for three levels. Every other one is hidden, and each of the rest covers the last.
+    let layer = |i: usize| {
+        (
+            QUAD,
+            RED,
+            over_pixels(
+                [8.0, 8.0, 10.0, 10.0],
+                if i.is_multiple_of(2) { 9.0 - i as f32 * 1e-3 } else { 20.0 },
+            ),
+        )
+    };
+    let scene = scene([wall(10.0)].into_iter().chain((0..5000).map(layer)));
+    on_device(|gpu| {
+        let variant = "pyramid order=scene";
+        let (mut renderer, last) = settle(&load(gpu, scene), variant, &ahead(), SIZE);
+        assert_eq!((last.counters.objects_drawn, last.counters.draw_calls), (2501, 2));
+        let census = renderer.census(&ahead(), &settings(variant)).unwrap();
+        assert_eq!(census.opaque[(8 * SIZE.x + 8) as usize], 2501);
+    });
+}

@@ -1,0 +1,92 @@
+use glam::UVec2;
+use zlab_renderer::{
+    Feature, FrameStats, Gpu, GpuOptions, GpuScene, Picture, Preset, Renderer, Settings, Timing,
+    ValidationLog,
+};
+use zlab_scenes::{Camera, Scene};
+use zlab_tools::interleave::SETTLING_FRAMES;
+use zlab_tools::verify::{self, Case, Outcome, Stop};
+
+pub const SIZE: UVec2 = UVec2::new(127, 65);
+
+/// The ways of culling by depth. Each must be exact, and must cull what is well hidden.
+pub const OCCLUDERS: &[&str] =
+    &["queries", "queries query-results=wait prepass=on", "pyramid", "pyramid prepass=on submit=direct"];
+
+/// A missing device, or any validation message, fails the test.
+pub fn on_device(test: impl FnOnce(&Gpu)) {
+    on_device_without(&[], test);
+}
+
+pub fn on_device_without(features: &[Feature], test: impl FnOnce(&Gpu)) {
+    let (log, mut options) = (ValidationLog::default(), GpuOptions::default());
+    options.device = Some(std::env::var("ZLAB_TEST_DEVICE").unwrap_or("llvmpipe".into()));
+    options.validation = Some(log.clone());
+    options.without = features.to_vec();
+    test(&Gpu::open(&options).unwrap());
+    assert_eq!(log.messages(), [""; 0]);
+}
+
+/// From a preset and changes to it, such as `pyramid prepass=on`.
+pub fn settings(text: &str) -> Settings {
+    let mut words = text.split(' ');
+    let mut settings = Preset::named(words.next().unwrap()).unwrap().settings.clone();
+    words
+        .map(|word| word.split_once('=').unwrap())
+        .for_each(|(key, value)| settings.set(key, value).unwrap());
+    settings
+}
+
+pub fn cases(names: &[&str]) -> Vec<Case> {
+    names.iter().map(|name| Case { name: name.to_string(), settings: settings(name) }).collect()
+}
+
+pub fn load(gpu: &Gpu, scene: Scene) -> GpuScene {
+    GpuScene::new(gpu, scene).unwrap()
+}
+
+pub fn built_in(gpu: &Gpu, source: &str) -> GpuScene {
+    load(gpu, zlab_tools::open_scene(source).unwrap())
+}
+
+/// Each camera for long enough that what is drawn depends on the occlusion test alone.
+pub fn dwell(cameras: impl IntoIterator<Item = Camera>) -> Vec<Stop> {
+    cameras.into_iter().flat_map(|camera| [Stop { camera, size: SIZE }; SETTLING_FRAMES]).collect()
+}
+
+pub fn compare(scene: &GpuScene, cases: &[Case], stops: &[Stop]) -> Vec<Outcome> {
+    verify::run(scene, cases, stops, None, &mut |_, _| {}).unwrap()
+}
+
+#[track_caller]
+pub fn assert_exact(scene: &GpuScene, cases: &[Case], stops: &[Stop]) -> Vec<Outcome> {
+    let outcomes = compare(scene, cases, stops);
+    for Outcome { name, exact, difference, first_failed_frame, .. } in &outcomes {
+        assert!(exact, "{name}: {difference:?} from frame {first_failed_frame:?}");
+    }
+    outcomes
+}
+
+/// A renderer that has settled on `camera`, and its last frame.
+pub fn settle(scene: &GpuScene, variant: &str, camera: &Camera, size: UVec2) -> (Renderer, FrameStats) {
+    let mut renderer = Renderer::new(scene, size).unwrap();
+    for _ in 0..SETTLING_FRAMES {
+        renderer.render(camera, &settings(variant), Timing::Frame).unwrap();
+    }
+    let last = renderer.finish().unwrap().pop().unwrap();
+    (renderer, last)
+}
+
+pub fn picture(scene: &GpuScene, variant: &str, camera: &Camera) -> Picture {
+    let mut renderer = Renderer::new(scene, SIZE).unwrap();
+    renderer.render(camera, &settings(variant), Timing::Frame).unwrap();
+    renderer.picture().unwrap()
+}
+
+pub fn is_red(&[red, green, blue]: &[u8; 3]) -> bool {
+    red > 100 && green < 40 && blue < 40
+}
+
+pub fn red_pixels(picture: &Picture) -> usize {
+    picture.color.iter().filter(|color| is_red(color)).count()
+}

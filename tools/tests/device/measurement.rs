@@ -1,0 +1,149 @@
+//! Counters are exact, and times and results belong to the stage and the frame that they are given to.
+
+use glam::{UVec2, Vec3};
+use zlab_renderer::{Feature, FrameStats, Renderer, Timing};
+use zlab_scenes::Camera;
+
+use crate::harness::*;
+use crate::shapes::*;
+
+#[test]
+fn layers_have_their_known_depth_complexity_and_overdraw() {
+    on_device(|gpu| {
+        let layers = built_in(gpu, "layers:count=7");
+        let camera = layers.source().default_camera();
+        for (variant, expected) in [
+            ("naive", (7.0, 7.0)),
+            ("naive order=front-to-back", (7.0, 1.0)),
+            ("naive order=back-to-front submit=indirect", (7.0, 7.0)),
+            ("naive order=front-to-back submit=indirect", (7.0, 1.0)),
+            ("prepass", (7.0, 1.0)),
+            ("pyramid", (1.0, 1.0)),
+            ("queries order=scene", (1.0, 1.0)),
+        ] {
+            let census =
+                settle(&layers, variant, &camera, SIZE).0.census(&camera, &settings(variant)).unwrap();
+            assert_eq!((census.depth_complexity(), census.overdraw()), expected, "{variant}");
+        }
+    });
+}
+
+#[test]
+fn the_sky_is_not_counted_and_blended_surfaces_are() {
+    let objects = [
+        (QUAD, GREY, over_pixels([0.0, 0.0, 10.0, 10.0], 4.0)),
+        (QUAD, GLASS, over_pixels([5.0, 0.0, 15.0, 10.0], 6.0)),
+    ];
+    on_device(|gpu| {
+        let census = Renderer::new(&load(gpu, scene(objects)), SIZE)
+            .unwrap()
+            .census(&ahead(), &settings("prepass"))
+            .unwrap();
+        assert_eq!(
+            [census.rasterised, census.opaque, census.blended].map(|counts| counts.iter().sum::<u32>()),
+            [200, 100, 50]
+        );
+    });
+}
+
+#[test]
+fn a_planted_cost_shows_in_its_own_stage() {
+    // Each takes hundreds of times as long as any other stage of its frame.
+    let glass = (0..400).map(|i| (QUAD, GLASS, wall(5.0 + i as f32 * 0.01).2)).chain([wall(20.0)]);
+    let solid = (0..400).map(|i| wall(9.0 - i as f32 * 0.01)).chain([(QUAD, GLASS, wall(2.0).2)]);
+    on_device(|gpu| {
+        for (scene, variant, planted) in
+            [(scene(glass), "prepass", "blended"), (scene(solid), "frustum", "shade")]
+        {
+            let mut renderer = Renderer::new(&load(gpu, scene), UVec2::new(512, 256)).unwrap();
+            let frames =
+                (0..4).flat_map(|_| renderer.render(&ahead(), &settings(variant), Timing::Stages).unwrap());
+            // The least of several frames, since the first also compiles shaders and any can be interrupted.
+            let frames: Vec<FrameStats> = frames.collect();
+            let least = |stage: usize| {
+                frames.iter().map(|frame| frame.stages[stage].device_ms.unwrap()).fold(f64::MAX, f64::min)
+            };
+            let (inside, outside): (Vec<usize>, Vec<usize>) =
+                (0..frames[0].stages.len()).partition(|&stage| frames[0].stages[stage].name == planted);
+            let elsewhere: f64 = outside.into_iter().map(least).sum();
+            assert!(least(inside[0]) > 5.0 * elsewhere, "{:#?}", frames[2].stages);
+        }
+    });
+}
+
+#[test]
+fn results_belong_to_their_own_frame_with_two_in_flight() {
+    let heavy = (0..30).map(|i| (BALL, RED, at([i as f32 * 0.2 - 3.0, 0.0, -5.0], [0.09; 3])));
+    let cameras = [ahead(), Camera::look_at(Vec3::ZERO, Vec3::Z)];
+    on_device(|gpu| {
+        let mut renderer = Renderer::new(&load(gpu, scene(heavy)), SIZE).unwrap();
+        let mut frames = Vec::new();
+        for frame in 0..9 {
+            frames
+                .extend(renderer.render(&cameras[frame % 2], &settings("queries"), Timing::Stages).unwrap());
+            assert_eq!(frames.len(), frame, "one frame stays in flight");
+        }
+        frames.extend(renderer.finish().unwrap());
+        for (number, frame) in (0..).zip(frames) {
+            let triangles = if number % 2 == 0 { 30 * 768 } else { 0 };
+            let shading = frame.stages.iter().filter(|stage| stage.name.ends_with("shade"));
+            let assembled: u64 = shading.map(|stage| stage.statistics.unwrap().primitives).sum();
+            assert_eq!(
+                (frame.frame, frame.counters.triangles_drawn, assembled),
+                (number, triangles, triangles)
+            );
+        }
+    });
+}
+
+#[test]
+fn a_stage_that_is_switched_off_is_neither_waited_for_nor_reported() {
+    on_device(|gpu| {
+        let mut renderer = Renderer::new(&load(gpu, scene([wall(3.0)])), SIZE).unwrap();
+        let mut stages = |variant, timing| {
+            renderer.render(&ahead(), &settings(variant), timing).unwrap();
+            renderer.finish().unwrap()[0].stages.iter().map(|stage| stage.name).collect::<Vec<_>>()
+        };
+        for _ in 0..2 {
+            assert_eq!(stages("prepass", Timing::Stages), ["prepass", "shade", "sky"]);
+            assert_eq!(stages("prepass", Timing::Frame), [""; 0]);
+            assert_eq!(stages("frustum", Timing::Stages), ["shade", "sky"]);
+        }
+    });
+}
+
+#[test]
+fn only_a_full_pipeline_without_barriers_gives_a_frame_time_and_only_waiting_stalls() {
+    on_device(|gpu| {
+        let mut renderer = Renderer::new(&load(gpu, scene([wall(3.0)])), SIZE).unwrap();
+        let timings = [Timing::Frame, Timing::Frame, Timing::Stages, Timing::Frame, Timing::Frame];
+        let variants = ["queries", "queries", "queries", "queries query-results=wait", "pyramid"];
+        let frames = timings
+            .into_iter()
+            .zip(variants)
+            .flat_map(|(timing, variant)| renderer.render(&ahead(), &settings(variant), timing).unwrap());
+        let seen: Vec<_> = frames.map(|frame| (frame.frame_ms.is_some(), frame.stall_ms > 0.0)).collect();
+        assert_eq!(seen, [(false, false), (true, false), (false, false), (true, true)]);
+    });
+}
+
+#[test]
+fn a_device_without_timestamps_or_statistics_still_names_its_stages() {
+    on_device_without(&[Feature::Timestamps, Feature::PipelineStatistics], |gpu| {
+        let mut renderer = Renderer::new(&load(gpu, scene([wall(3.0)])), SIZE).unwrap();
+        renderer.render(&ahead(), &settings("frustum"), Timing::Stages).unwrap();
+        let stage = &renderer.finish().unwrap()[0].stages[0];
+        assert_eq!((stage.name, stage.device_ms, stage.statistics), ("shade", None, None));
+    });
+}
+
+#[test]
+fn direct_submission_makes_a_call_per_object_and_indirect_one_per_state() {
+    let objects =
+        (0..12).map(|i| (i % 3, [GREY, RED, FENCE][i % 3], at([i as f32 - 6.0, 0.0, -9.0], [0.3; 3])));
+    on_device(|gpu| {
+        let scene = load(gpu, scene(objects));
+        let calls = |variant| settle(&scene, variant, &ahead(), SIZE).1.counters.draw_calls;
+        assert_eq!(["frustum", "frustum submit=indirect", "prepass"].map(calls), [12, 2, 24]);
+    });
+}
