@@ -1,5 +1,6 @@
 //! Figures and names, as people read them.
 
+use zlab_renderer::CullingTable;
 use zlab_tools::statistics::Summary;
 
 /// With thousands separated.
@@ -15,6 +16,20 @@ pub fn milliseconds(summary: Option<Summary>) -> [String; 2] {
         Some(summary) => [summary.median, summary.p95].map(|ms| format!("{ms:.2}")),
         None => ["-".into(), "-".into()],
     }
+}
+
+/// A name, then the triangles removed alone and in sequence, each as a count and a share of those processed.
+type CullingRow = (&'static str, [Option<[String; 2]>; 2]);
+
+/// The filters, then the totals.
+pub fn culling_rows(table: &CullingTable) -> Vec<CullingRow> {
+    let figure = |part: u64| {
+        Some([count(part), format!("{:.0}%", 100.0 * part as f64 / table.processed.max(1) as f64)])
+    };
+    let filters =
+        table.filters.iter().map(|filter| (filter.name, [figure(filter.alone), figure(filter.in_sequence)]));
+    let totals = [("processed", table.processed), ("culled", table.culled), ("drawn", table.drawn)];
+    filters.chain(totals.map(|(name, total)| (name, [None, figure(total)]))).collect()
 }
 
 /// Names come from files, and a control character in one must not steer the terminal.

@@ -12,7 +12,7 @@ pub(crate) fn record(frame: &mut Frame) -> Result<()> {
 
     let first_paint = if settings.prepass { Paint::Depth } else { Paint::Shade };
     let phases: &[Phase] = match settings.occlusion {
-        Occlusion::Off => &[Phase::All],
+        Occlusion::Off | Occlusion::Oracle => &[Phase::All],
         Occlusion::Queries if settings.query_results == QueryResults::LastFrame => &[Phase::Stale],
         Occlusion::Queries | Occlusion::Pyramid => &[Phase::Early, Phase::Late],
     };

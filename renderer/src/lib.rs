@@ -1,6 +1,7 @@
 //! zlab's renderer. A [`Renderer`] draws a [`GpuScene`] off screen under some [`Settings`], and says
 //! what that took. `frame.rs` is the place to start reading.
 
+mod carry;
 mod error;
 mod frame;
 mod gpu;
@@ -14,7 +15,9 @@ mod view;
 
 pub use error::Error;
 pub use gpu::{DeviceInfo, Feature, Gpu, GpuOptions, RawHandles, ValidationLog};
-pub use measure::{Census, Counters, FrameStats, Picture, PipelineStatistics, StageTime, Survivors};
+pub use measure::{
+    Census, Counters, CullingTable, FilterRow, FrameStats, Picture, PipelineStatistics, StageTime, Survivors,
+};
 pub use renderer::{Renderer, Timing};
 pub use scene::GpuScene;
 pub use settings::{Domain, Preset, Setting, SettingError, Settings};

@@ -6,13 +6,15 @@ use std::time::{Duration, Instant};
 use ash::vk;
 use glam::UVec2;
 use zlab_scenes::Camera;
-use zlab_shaders::shared::Tally;
+use zlab_shaders::shared::{FILTER_COUNT, FilterTally, Tally};
 
+use crate::carry::Carry;
 use crate::error::{Error, Result};
-use crate::gpu::{Buffer, Image, Load, Readback, Recorder};
-use crate::measure::{Census, FrameStats, Picture, count_target};
+use crate::gpu::{Readback, Recorder};
+use crate::measure::{Census, CullingTable, FrameStats, Picture, count_target};
+use crate::passes::oracle::Foresight;
 use crate::passes::queries::GroupResults;
-use crate::passes::{Attachment, Frame, upload_view};
+use crate::passes::{Frame, Output};
 use crate::settings::{Occlusion, Settings};
 use crate::targets::Targets;
 use crate::view::View;
@@ -34,7 +36,9 @@ pub enum Timing {
 pub struct Renderer {
     scene: GpuScene,
     targets: Targets,
-    visibility: Buffer,
+    carry: Option<Carry>,
+    /// For `occlusion=oracle`.
+    foresights: Vec<Foresight>,
     slots: Vec<Slot>,
     in_flight: VecDeque<InFlight>,
     frames: u64,
@@ -63,7 +67,8 @@ impl Renderer {
         Ok(Self {
             scene: scene.clone(),
             targets: Targets::new(gpu, size)?,
-            visibility: gpu.constant_buffer(&vec![[0u32; 2]; scene.source().objects.len()])?,
+            carry: None,
+            foresights: Vec::new(),
             slots: (0..FRAMES_IN_FLIGHT).map(slot).collect::<Result<_>>()?,
             in_flight: VecDeque::new(),
             frames: 0,
@@ -94,7 +99,7 @@ impl Renderer {
         settings: &Settings,
         timing: Timing,
     ) -> Result<Vec<FrameStats>> {
-        self.submit(camera, settings, timing, None)?;
+        self.submit(camera, settings, timing, Output::Color)?;
         self.retire(FRAMES_IN_FLIGHT - 1, true)
     }
 
@@ -110,9 +115,34 @@ impl Renderer {
         self.finish()?;
         let gpu = self.scene.gpu().clone();
         let counts = count_target(&gpu, self.size())?;
-        self.submit(camera, settings, Timing::Frame, Some(&counts))?;
-        let stats = self.finish()?.pop().unwrap_or_default();
-        Ok(Census::new(stats.counters, &gpu.run_now(|recorder| recorder.read_image(&counts))?.wait()?))
+        let filter_tallies = gpu.zeroed_buffer::<FilterTally>(FILTER_COUNT as usize)?;
+        let output = Output::Census { counts: counts.clone(), filter_tallies: filter_tallies.clone() };
+        self.submit(camera, settings, Timing::Frame, output)?;
+        let counters = self.finish()?.pop().unwrap_or_default().counters;
+        let (counts, tallies) = gpu.run_now(|recorder| {
+            Ok((recorder.read_image(&counts)?, recorder.read_buffer(&filter_tallies, FILTER_COUNT as usize)?))
+        })?;
+        let culling = CullingTable::all(&counters, &tallies.wait()?, &settings.effective());
+        Ok(Census::new(counters, culling, &counts.wait()?))
+    }
+
+    /// With `occlusion=oracle`, finds what each of these cameras sees, so that frames from them can be timed.
+    /// A frame from any other has to find out first, which empties the pipeline and forgets these.
+    pub fn foresee(&mut self, cameras: &[Camera], settings: &Settings) -> Result<()> {
+        let mut known = std::mem::take(&mut self.foresights);
+        for camera in cameras.iter().filter(|_| settings.occlusion == Occlusion::Oracle) {
+            let (view, settings) = self.check(camera, settings)?;
+            let fits = |foresight: &Foresight| foresight.is_of(&view, &settings);
+            if let Some(index) = known.iter().position(fits) {
+                self.foresights.push(known.swap_remove(index));
+            } else if !self.foresights.iter().any(fits) {
+                let scene = &*self.scene.data();
+                let carry = Carry::fit(&mut self.carry, scene, &settings)?;
+                self.foresights.push(Foresight::find((scene, carry, &self.targets), view, &settings)?);
+                (self.last_view, self.last_end) = (None, None);
+            }
+        }
+        Ok(())
     }
 
     /// The last frame rendered. This waits for it, and so empties the pipeline.
@@ -134,49 +164,45 @@ impl Renderer {
         self.targets.color.encoded_view()
     }
 
-    fn submit(
-        &mut self,
-        camera: &Camera,
-        settings: &Settings,
-        timing: Timing,
-        counts: Option<&Image>,
-    ) -> Result<()> {
-        let scene = &*self.scene.data();
+    /// The view and the effective settings, or why no frame can be drawn with these.
+    fn check(&self, camera: &Camera, settings: &Settings) -> Result<(View, Settings)> {
+        let scene = self.scene.data();
         settings.check(scene.gpu.info()).map_err(|refusal| Error::Refused(refusal.to_string()))?;
         if !camera.is_valid() {
             return Err(Error::Refused("the camera has no usable position or field of view".into()));
         }
-        let view = View::new(*camera, self.size(), scene.bounds, scene.near_plane);
-        let Slot { recorder, group_results } = &mut self.slots[self.frames as usize % FRAMES_IN_FLIGHT];
-        recorder.restart(timing == Timing::Stages)?;
+        Ok((View::new(*camera, self.size(), scene.bounds, scene.near_plane), settings.effective()))
+    }
+
+    fn submit(&mut self, camera: &Camera, settings: &Settings, timing: Timing, output: Output) -> Result<()> {
+        let (view, settings) = self.check(camera, settings)?;
+        let fits = |foresight: &&Foresight| {
+            settings.occlusion == Occlusion::Oracle && foresight.is_of(&view, &settings)
+        };
+        if !self.foresights.iter().any(|foresight| fits(&foresight)) {
+            self.foresee(&[*camera], &settings)?;
+        }
+        let scene = &*self.scene.data();
+        let carry = Carry::fit(&mut self.carry, scene, &settings)?;
+        let slot = &mut self.slots[self.frames as usize % FRAMES_IN_FLIGHT];
+        slot.recorder.restart(timing == Timing::Stages)?;
         let began = Instant::now();
 
-        let tally = recorder.scratch::<Tally>(1)?;
-        recorder.zero(&tally)?;
-        let mut frame = Frame {
-            // Visibility starts out stamped with frame 0, which no frame must take for the one before it.
-            view_buffer: upload_view(recorder, scene, &view, (self.frames + 2) as u32)?,
-            recorder,
-            scene,
-            geometry: &scene.geometry,
-            settings,
-            view,
-            color: match counts {
-                Some(counts) => Attachment { image: counts.clone(), load: Load::Clear },
-                // The sky covers whatever the scene does not.
-                None => Attachment { image: self.targets.color.clone(), load: Load::Discard },
-            },
-            depth: Attachment { image: self.targets.depth.clone(), load: Load::Clear },
-            is_census: counts.is_some(),
-            visibility: &self.visibility,
-            tally,
-            counters: Default::default(),
-            stalled: Duration::ZERO,
-            group_results,
-        };
+        // Histories start out stamped with frame 0, which no frame must take for the one before it.
+        let number = (self.frames + 2) as u32;
+        let mut frame = Frame::begin(
+            &mut slot.recorder,
+            (scene, carry, &self.targets),
+            (view, number),
+            &settings,
+            output,
+        )?;
+        frame.foresight = self.foresights.iter().find(fits);
+        frame.group_results = slot.group_results.take();
         frame::record(&mut frame)?;
 
-        let Frame { recorder, tally, counters, stalled, color, .. } = frame;
+        let Frame { recorder, tally, counters, stalled, color, output, group_results, .. } = frame;
+        slot.group_results = group_results;
         let tally = recorder.read_buffer(&tally, 1)?;
         recorder.offer_for_sampling(&color.image)?;
         recorder.submit()?;
@@ -187,9 +213,9 @@ impl Renderer {
             counters,
             ..FrameStats::default()
         };
-        self.in_flight.push_back(InFlight { stats, timing, settings: settings.clone(), tally });
+        self.in_flight.push_back(InFlight { stats, timing, settings, tally });
         self.frames += 1;
-        self.last_view = counts.is_none().then_some(view);
+        self.last_view = matches!(output, Output::Color).then_some(view);
         Ok(())
     }
 
@@ -202,10 +228,7 @@ impl Renderer {
             let since = std::mem::replace(&mut self.last_end, is_full.then_some(now));
             stats.frame_ms = since.filter(|_| timing == Timing::Frame).map(|since| milliseconds(now - since));
             stats.stages = self.slots[stats.frame as usize % FRAMES_IN_FLIGHT].recorder.stage_times()?;
-            if settings.occlusion != Occlusion::Off {
-                stats.counters.survive("occlusion", tally.objects_kept, tally.triangles_in_kept_objects);
-                stats.counters.objects_late = tally.objects_late.into();
-            }
+            stats.counters.add_device_counts(&tally, &settings);
             Ok(stats)
         };
         self.in_flight.drain(..ended).map(retire).collect()

@@ -12,6 +12,6 @@ void main() {
     if (invocation() >= candidate_count) return;
     Candidate candidate = candidates[invocation()];
     Mesh mesh = meshes[candidate.mesh];
-    ClipBox box = clip_box(objects[candidate.object], mesh.center, mesh.half_extent);
-    record_visibility(candidate.object, !is_hidden(footprint_of(box)));
+    Footprint footprint = footprint_of(clip_box(objects[candidate.object], mesh.center, mesh.half_extent));
+    record_visibility(candidate.object, !covers_no_pixel(footprint) && !is_hidden(footprint));
 }

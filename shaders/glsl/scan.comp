@@ -6,13 +6,13 @@
 #include "compute.glsl"
 
 layout(push_constant) uniform Push { uint level; };
-// How many counts there are at level 0. One more offset is made, which holds their total.
-READ(uint, count);
+// Its count is that of level 0, where one more offset is made to hold the total.
+READ(Work, work);
 WRITE(uint, values);
 WRITE(uint, sums);
 
 void main() {
-    uint last = count[0];
+    uint last = work[0].count;
     for (uint i = 0; i < level; i++) last /= SCAN_RADIX;
     uint first = invocation() * SCAN_RADIX;
     if (first > last) return;

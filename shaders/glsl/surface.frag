@@ -4,8 +4,14 @@
 #include "lighting.glsl"
 #include "varyings.glsl"
 
-layout(push_constant) uniform Push { float alpha_cutoff; };
+layout(push_constant) uniform Push { float alpha_cutoff; uint first_mark; };
 uniform sampler2D base_color_texture;
+
+#if MARKS
+// For the oracle: a bit for each triangle that shows. This variant writes no depth, so it may test early.
+layout(early_fragment_tests) in;
+WRITE(uint, marks);
+#endif
 
 #if SHADED || defined(COUNT_CHANNEL)
 layout(location = 0) out vec4 result;
@@ -30,5 +36,8 @@ void main() {
     result = vec4(through_haze(albedo.rgb * light_on(normal), 1.0 / gl_FragCoord.w), albedo.a);
 #elif defined(COUNT_CHANNEL)
     result = vec4(equal(ivec4(0, 1, 2, 3), ivec4(COUNT_CHANNEL)));
+#elif MARKS
+    uint mark = first_mark + gl_PrimitiveID;
+    atomicOr(marks[mark / 32], 1u << mark % 32);
 #endif
 }

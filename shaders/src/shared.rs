@@ -25,6 +25,21 @@ crate::declare::shared! {
         PHASE_STALE = 3;
 
         FLAG_BLENDED = 1;
+        FLAG_DOUBLE_SIDED = 2;
+        FLAG_MIRRORED = 4;
+
+        /// Clusters are sorted along half of the 26 directions to a cube's faces, edges and corners.
+        SORTED_DIRECTIONS = 13;
+
+        /// Filters are numbered in the order in which they act: first a cluster's, then a triangle's.
+        FILTER_CLUSTER_FRUSTUM = 0;
+        FILTER_CLUSTER_CONE = 1;
+        FILTER_CLUSTER_DEPTH = 2;
+        FILTER_ORIENTATION = 3;
+        FILTER_DEPTH = 4;
+        FILTER_SMALL = 5;
+        FILTER_FRUSTUM = 6;
+        FILTER_COUNT = 7;
     }
 
     /// Positions in shaders are relative to the eye, which keeps their precision far from the origin.
@@ -60,22 +75,63 @@ crate::declare::shared! {
         half_extent: Vec3,
         triangles: u32,
         vertex_offset: i32,
-        padding_a: u32,
-        padding_b: UVec2,
+        first_cluster: u32,
+        clusters: u32,
+        /// Which set of vertex and index buffers holds it.
+        page: u32,
     }
 
-    /// An object that the CPU selected for this frame. Candidates are listed in draw order.
+    struct Cluster {
+        center: Vec3,
+        first_index: u32,
+        half_extent: Vec3,
+        triangles: u32,
+        /// Four signed bytes, as in `zlab_scenes::Cluster`.
+        cone: u32,
+        thinnest: f32,
+        padding: UVec2,
+    }
+
+    /// An object that the CPU selected for this frame, or a section of one that is too large for a round.
+    /// Candidates are listed in draw order.
     struct Candidate {
         object: u32,
         mesh: u32,
         batch: u32,
         flags: u32,
+        /// The section, in the order in which the mesh's clusters are drawn.
+        first_cluster: u32,
+        clusters: u32,
+        /// Where its draws go if they are not compacted.
+        first_slot: u32,
+        /// Where the object's clusters are in the scene's history of clusters.
+        first_history: u32,
     }
 
     /// A run of candidates that one call can draw.
     struct Batch {
         first_candidate: u32,
         end_candidate: u32,
+        first_slot: u32,
+        /// The first candidate whose indices share a buffer with this batch's.
+        first_in_round: u32,
+    }
+
+    /// One cluster of one candidate.
+    struct PlacedCluster {
+        candidate: u32,
+        /// Counted within the mesh.
+        cluster: u32,
+        was_drawn_early: u32,
+    }
+
+    /// A range of items that only the device knows, after a `VkDispatchIndirectCommand` that covers it.
+    struct Work {
+        groups_x: u32,
+        groups_y: u32,
+        groups_z: u32,
+        first: u32,
+        count: u32,
     }
 
     /// `VkDrawIndexedIndirectCommand`. The first instance is the object.
@@ -108,5 +164,15 @@ crate::declare::shared! {
         objects_kept: u32,
         triangles_in_kept_objects: u32,
         objects_late: u32,
+        objects_after_clusters: u32,
+        triangles_after_clusters: u32,
+        objects_after_triangles: u32,
+        triangles_after_triangles: u32,
+    }
+
+    /// Triangles that one filter removes. Only a census counts them.
+    struct FilterTally {
+        alone: u32,
+        in_sequence: u32,
     }
 }

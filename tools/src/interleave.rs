@@ -24,6 +24,7 @@ pub(crate) fn play(
     let padding = usize::from(timing == Timing::Frame);
     let lead_in = lead_in.max(padding);
     renderer.finish()?;
+    renderer.foresee(cameras, settings)?;
     let mut frames = Vec::new();
     for camera in std::iter::repeat_n(first, lead_in).chain(cameras).chain(std::iter::repeat_n(last, padding))
     {

@@ -2,14 +2,14 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, value_parser};
-use zlab_renderer::{GpuScene, ValidationLog};
-use zlab_tools::capture::{self, Options};
+use zlab_renderer::{CullingTable, ValidationLog};
+use zlab_tools::capture::{self, FloorRow, Options};
 use zlab_tools::interleave::SETTLING_FRAMES;
 
-use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, find, open_scene};
+use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, find, open_scene, upload};
 use super::output::{progress, report};
 use crate::failure::Result;
-use crate::text::{count, milliseconds, row, table};
+use crate::text::{count, culling_rows, milliseconds, row, table};
 
 #[derive(Args)]
 pub struct Capture {
@@ -27,6 +27,9 @@ pub struct Capture {
     /// Spread the frames along one of the scene's paths
     #[arg(long, value_name = "NAME", conflicts_with_all = ["camera", "eye"])]
     path: Option<String>,
+    /// Also give every preset's triangles and time as a multiple of the oracle's
+    #[arg(long)]
+    floor: bool,
     /// Replace an earlier capture in DIR
     #[arg(long)]
     force: bool,
@@ -53,9 +56,9 @@ impl Capture {
             None => vec![self.view.camera(&scene)?; frames],
         };
         let mut options = Options::new(self.settings.settings()?, self.view.size, cameras, self.out.clone());
-        (options.warmup, options.force) = (self.warmup as usize, self.force);
+        (options.warmup, options.force, options.floor) = (self.warmup as usize, self.force, self.floor);
 
-        let scene = GpuScene::new(&self.device.open(log)?, scene)?;
+        let scene = upload(&self.device.open(log)?, scene, &options.settings)?;
         let capture = capture::run(&scene, &options, &mut progress("capturing"))?;
         report(&capture, self.json, |capture| describe(capture, &self.out))
     }
@@ -85,11 +88,13 @@ fn describe(capture: &capture::Capture, folder: &Path) -> String {
             .map(|left| row![left.after, count(left.objects), count(left.triangles)]),
     );
 
+    let culling: String = capture.culling.iter().map(describe_culling).collect();
+    let floor = capture.floor.as_deref().map(describe_floor).unwrap_or_default();
     let [width, height] = capture.size;
     let frames = capture.frame_ms.map_or(0, |summary| summary.samples);
     let lossy: String = capture.lossy.iter().map(|setting| format!("Lossy: {setting}\n")).collect();
     format!(
-        "{} at {width}x{height}, {frames} frames on {}\n{lossy}\n{}\n{}\n\
+        "{} at {width}x{height}, {frames} frames on {}\n{lossy}\n{}\n{}\n{culling}{floor}\
          Depth complexity {:.2}, overdraw {:.2}, {} draw calls, {} occlusion queries.\nWritten to {}",
         capture.scene.name,
         capture.device.name,
@@ -101,4 +106,29 @@ fn describe(capture: &capture::Capture, folder: &Path) -> String {
         count(counters.frame.occlusion_queries),
         folder.display(),
     )
+}
+
+fn describe_culling(culling: &CullingTable) -> String {
+    let mut rows = vec![row![format!("filters on {}", culling.level), "alone", "", "in sequence", ""]];
+    for (name, figures) in culling_rows(culling) {
+        let cells = figures.into_iter().flat_map(|figure| figure.unwrap_or_default());
+        rows.push([name.into()].into_iter().chain(cells).collect());
+    }
+    table(&rows, 1) + "\n"
+}
+
+fn describe_floor(floor: &[FloorRow]) -> String {
+    let mut rows = vec![row!["against the floor", "triangles", "multiple", "ms", "multiple (99% interval)"]];
+    for variant in floor {
+        let triangles = variant.triangles_multiple.map_or("-".into(), |multiple| format!("{multiple:.1}"));
+        let time = variant.time_multiple.map_or("-".into(), |multiple| multiple.to_string());
+        rows.push(row![
+            variant.name,
+            count(variant.triangles),
+            triangles,
+            milliseconds(variant.frame_ms)[0],
+            time
+        ]);
+    }
+    table(&rows, 1) + "\n"
 }

@@ -1,9 +1,9 @@
 use std::ffi::OsString;
 
 use clap::Args;
-use zlab_renderer::{Gpu, GpuScene, ValidationLog};
+use zlab_renderer::{Gpu, ValidationLog};
 
-use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
+use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene, upload};
 use super::output::report;
 use crate::explorer;
 use crate::failure::Result;
@@ -30,10 +30,9 @@ impl Explore {
         explorer::check_display()?;
         let mut options = self.device.options(log);
         options.presents = true;
-        let gpu = Gpu::open(&options)?;
-        settings.check(gpu.info())?;
+        let scene = upload(&Gpu::open(&options)?, scene, &settings)?;
 
-        let state = explorer::run(GpuScene::new(&gpu, scene)?, settings, camera, self.view.size)?;
+        let state = explorer::run(scene, settings, camera, self.view.size)?;
         if self.json { report(&state, true, |_| String::new()) } else { Ok(()) }
     }
 }

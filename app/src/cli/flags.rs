@@ -4,10 +4,10 @@ use std::ffi::OsStr;
 
 use clap::Args;
 use glam::{UVec2, Vec3};
-use zlab_renderer::{Feature, Gpu, GpuOptions, Preset, Setting, Settings, ValidationLog};
+use zlab_renderer::{Feature, Gpu, GpuOptions, GpuScene, Preset, Setting, Settings, ValidationLog};
 use zlab_scenes::{Camera, Projection, Scene, suggestion};
 
-use super::output::warn;
+use super::output::{progress, warn};
 use crate::failure::{Failure, Result};
 
 pub const SCENE_HELP: &str = "A .gltf, .glb or .obj file, or a built-in scene such as city or city:blocks=4";
@@ -15,6 +15,14 @@ pub const SCENE_HELP: &str = "A .gltf, .glb or .obj file, or a built-in scene su
 pub fn open_scene(source: &OsStr) -> Result<Scene> {
     let scene = zlab_tools::open_scene(source)?;
     scene.warnings.iter().for_each(|warning| warn(warning));
+    Ok(scene)
+}
+
+/// Puts the scene on the device, with its meshes prepared as `settings` need them.
+pub fn upload(gpu: &Gpu, scene: Scene, settings: &Settings) -> Result<GpuScene> {
+    settings.check(gpu.info())?;
+    let scene = GpuScene::new(gpu, scene)?;
+    scene.prepare(settings, &progress("preparing meshes"))?;
     Ok(scene)
 }
 
@@ -36,8 +44,8 @@ impl SettingFlags {
             settings.set(key, value)?;
         }
         for setting in self.set.iter().filter_map(|(key, _)| Setting::named(key).ok()) {
-            if let Some(condition) = setting.unmet_condition(&settings) {
-                warn(&format!("{} has no effect without {condition}", setting.key));
+            if let Some(condition) = setting.condition().filter(|_| !setting.has_effect(&settings)) {
+                warn(&format!("{} has an effect only {condition}", setting.key));
             }
         }
         Ok(settings)

@@ -144,7 +144,7 @@ fn describe_catalogue(devices: &[DeviceInfo]) -> String {
     let presets = Preset::all().iter().map(|preset| row![preset.name, preset.help]);
     let settings = Setting::all().iter().flat_map(|setting| {
         let mut values = format!("{} (default {})", setting.domain, setting.value(&Settings::default()));
-        values.extend(setting.condition().map(|condition| format!("; with {condition}")));
+        values.extend(setting.condition().map(|condition| format!("; only {condition}")));
         let lossy = lossy_values(setting);
         values.extend((!lossy.is_empty()).then(|| format!("; lossy: {}", lossy.join(", "))));
         [row![setting.key, values], row!["", format!("  {}", setting.help)]]

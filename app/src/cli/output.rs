@@ -28,7 +28,7 @@ pub fn warn(message: &str) {
 }
 
 /// A bar that shows only on a terminal, and clears itself when dropped.
-pub fn progress(label: &'static str) -> impl FnMut(usize, usize) {
+pub fn progress(label: &'static str) -> impl Fn(usize, usize) + Sync {
     let style =
         ProgressStyle::with_template("{msg} {wide_bar} {eta} left").unwrap_or(ProgressStyle::default_bar());
     let bar =

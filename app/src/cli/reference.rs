@@ -33,7 +33,7 @@ fn page() -> String {
         );
         for setting @ Setting { key, domain, help, .. } in group {
             let mut meaning = help.to_string();
-            meaning.extend(setting.condition().map(|condition| format!(" Only with `{condition}`.")));
+            meaning.extend(setting.condition().map(|condition| format!(" Only {condition}.")));
             let lossy = lossy_values(setting);
             meaning.extend((!lossy.is_empty()).then(|| format!(" **Lossy:** {}.", lossy.join(", "))));
             page +=

@@ -3,11 +3,11 @@ use std::path::PathBuf;
 
 use clap::{Args, value_parser};
 use serde::Serialize;
-use zlab_renderer::{DeviceInfo, GpuScene, ValidationLog};
+use zlab_renderer::{DeviceInfo, ValidationLog};
 use zlab_tools::capture::SceneSummary;
 use zlab_tools::verify::{self, Case, Outcome};
 
-use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
+use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene, upload};
 use super::output::{progress, report};
 use crate::failure::{Failure, Result};
 use crate::text::{count, row, table};
@@ -48,7 +48,7 @@ impl Verify {
         let scene = open_scene(&self.scene)?;
         let settings = self.settings.settings()?;
         let stops = verify::tour(&scene, self.view.camera(&scene)?, self.view.size, self.frames as usize);
-        let scene = GpuScene::new(&self.device.open(log)?, scene)?;
+        let scene = upload(&self.device.open(log)?, scene, &settings)?;
         let device = scene.gpu().info().clone();
         let cases = match self.settings.describe() {
             Some(name) => vec![Case { name, settings }],

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use zlab_renderer::{Counters, FrameStats};
+use zlab_renderer::{Census, Counters, CullingTable, FrameStats};
 use zlab_tools::capture::StageSummary;
 use zlab_tools::statistics::Summary;
 
@@ -18,8 +18,24 @@ pub struct History {
     current: usize,
     staged: VecDeque<FrameStats>,
     pub counters: Counters,
-    /// Depth complexity and overdraw, while the view is still.
-    pub fragments: Option<(f64, f64)>,
+    /// While the view is still.
+    pub census: Option<CensusFigures>,
+}
+
+pub struct CensusFigures {
+    pub depth_complexity: f64,
+    pub overdraw: f64,
+    pub culling: Vec<CullingTable>,
+}
+
+impl From<Census> for CensusFigures {
+    fn from(census: Census) -> Self {
+        Self {
+            depth_complexity: census.depth_complexity(),
+            overdraw: census.overdraw(),
+            culling: census.culling,
+        }
+    }
 }
 
 impl History {

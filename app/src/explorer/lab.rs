@@ -66,10 +66,9 @@ impl Lab {
 
         self.renderer.resize(size)?;
         if self.still_frames == 0 {
-            self.history.fragments = None;
+            self.history.census = None;
         } else if self.still_frames == CENSUS_DELAY {
-            let census = self.renderer.census(&camera, settings)?;
-            self.history.fragments = Some((census.depth_complexity(), census.overdraw()));
+            self.history.census = Some(self.renderer.census(&camera, settings)?.into());
         }
         self.frames += 1;
         let timing = if self.frames.is_multiple_of(STAGE_PERIOD) { Timing::Stages } else { Timing::Frame };

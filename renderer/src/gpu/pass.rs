@@ -3,7 +3,7 @@
 use ash::vk::{self, AccessFlags2 as Accesses, PipelineStageFlags2 as Stages};
 use bytemuck::Pod;
 use zlab_shaders::Shader;
-use zlab_shaders::shared::{GROUP_SIZE, MAX_GROUPS_IN_ROW};
+use zlab_shaders::shared::{GROUP_SIZE, MAX_GROUPS_IN_ROW, Work};
 
 use super::descriptors::{Named, Resource};
 use super::hazards::Access;
@@ -48,6 +48,15 @@ impl<'a> Pass<'a> {
         self.with(name, Resource::Buffer { buffer: buffer.clone(), written: true })
     }
 
+    /// For a buffer that only some variants of the pass have.
+    pub fn read_optional(self, name: &'static str, buffer: Option<&Buffer>) -> Self {
+        buffer.into_iter().fold(self, |pass, buffer| pass.read(name, buffer))
+    }
+
+    pub fn write_optional(self, name: &'static str, buffer: Option<&Buffer>) -> Self {
+        buffer.into_iter().fold(self, |pass, buffer| pass.write(name, buffer))
+    }
+
     pub fn read_image(self, name: &'static str, image: &Image) -> Self {
         self.with(name, Resource::Image(image.clone()))
     }
@@ -55,6 +64,11 @@ impl<'a> Pass<'a> {
     /// For a buffer that holds draw or dispatch arguments, or their count.
     pub fn read_arguments(mut self, buffer: &Buffer) -> Self {
         self.fetched.push((buffer.clone(), INDIRECT));
+        self
+    }
+
+    pub fn read_indices(mut self, buffer: &Buffer) -> Self {
+        self.fetched.push((buffer.clone(), Access::new(Stages::INDEX_INPUT, Accesses::INDEX_READ)));
         self
     }
 
@@ -78,6 +92,15 @@ impl<'a> Pass<'a> {
             // SAFETY: a pipeline and all that it uses are bound and retained.
             unsafe { self.recorder.raw().cmd_dispatch(commands, columns, rows, 1) };
         }
+        Ok(())
+    }
+
+    /// Runs the workgroups that a [`Work`] in the buffer asks for. The shader sees the buffer as `work`.
+    pub fn dispatch_work(self, shader: &Shader, work: &Buffer, index: usize) -> Result<()> {
+        let mut pass = self.read("work", work).read_arguments(work);
+        let (commands, offset) = (pass.bind_compute(shader)?, (index * size_of::<Work>()) as u64);
+        // SAFETY: a pipeline and all that it uses are bound and retained.
+        unsafe { pass.recorder.raw().cmd_dispatch_indirect(commands, work.0.raw, offset) };
         Ok(())
     }
 

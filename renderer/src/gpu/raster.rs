@@ -118,7 +118,8 @@ impl<'a> Raster<'a> {
         unsafe { self.raw().cmd_push_constants(self.commands, pipeline.layout, pipeline.stages, 0, bytes) };
     }
 
-    /// `streams` are constant buffers, in the order of [`RasterState::streams`].
+    /// `streams` are constant buffers, in the order of [`RasterState::streams`]. If `indices` is not constant
+    /// too, the pass must have named it.
     pub fn bind_geometry(&mut self, streams: &[&Buffer], indices: &Buffer, index_type: vk::IndexType) {
         streams.iter().chain([&indices]).for_each(|buffer| self.pass.recorder.retain(&buffer.0));
         let raw: Vec<_> = streams.iter().map(|buffer| buffer.0.raw).collect();

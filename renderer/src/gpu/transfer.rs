@@ -58,6 +58,13 @@ impl Gpu {
         Ok(buffer)
     }
 
+    /// A buffer of `count` zeroed items.
+    pub(crate) fn zeroed_buffer<T>(&self, count: usize) -> Result<Buffer> {
+        let buffer = Buffer::new::<T>(self, count, Memory::Device)?;
+        self.run_now(|recorder| recorder.zero(&buffer))?;
+        Ok(buffer)
+    }
+
     /// An image to sample, from its mip levels, largest first.
     pub(crate) fn constant_image(
         &self,

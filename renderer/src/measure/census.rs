@@ -3,7 +3,7 @@
 use ash::vk;
 use glam::UVec2;
 
-use super::Counters;
+use super::{Counters, CullingTable};
 use crate::error::{Error, Result};
 use crate::gpu::{Gpu, Image};
 
@@ -28,6 +28,8 @@ pub(crate) fn count_target(gpu: &Gpu, size: UVec2) -> Result<Image> {
 #[non_exhaustive]
 pub struct Census {
     pub counters: Counters,
+    /// One for clusters and one for triangles, if they are culled.
+    pub culling: Vec<CullingTable>,
     pub rasterised: Vec<u32>,
     /// Opaque and masked fragments that passed the depth and alpha tests.
     pub opaque: Vec<u32>,
@@ -36,11 +38,11 @@ pub struct Census {
 }
 
 impl Census {
-    pub(crate) fn new(counters: Counters, texels: &[[f32; 4]]) -> Self {
+    pub(crate) fn new(counters: Counters, culling: Vec<CullingTable>, texels: &[[f32; 4]]) -> Self {
         let [rasterised, opaque, blended] =
             [CountChannel::Rasterised, CountChannel::Opaque, CountChannel::Blended]
                 .map(|channel| texels.iter().map(|texel| texel[channel as usize] as u32).collect());
-        Self { counters, rasterised, opaque, blended }
+        Self { counters, culling, rasterised, opaque, blended }
     }
 
     /// Fragments rasterised per pixel.

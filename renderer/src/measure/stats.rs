@@ -1,4 +1,7 @@
 use serde::Serialize;
+use zlab_shaders::shared::Tally;
+
+use crate::Settings;
 
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -76,6 +79,10 @@ pub struct Counters {
     /// Draw calls recorded for the scene's surfaces. An indirect call counts once.
     pub draw_calls: u64,
     pub occlusion_queries: u64,
+    /// How many times an index buffer was filled with surviving triangles and drawn.
+    pub rounds: u64,
+    /// With `async=on`: "second queue" or "same queue".
+    pub async_culling: Option<&'static str>,
     /// The whole scene, then what is left after each filter that is on.
     pub survivors: Vec<Survivors>,
 }
@@ -89,6 +96,19 @@ pub struct Survivors {
 }
 
 impl Counters {
+    pub(crate) fn add_device_counts(&mut self, tally: &Tally, settings: &Settings) {
+        self.objects_late = tally.objects_late.into();
+        if settings.tests_occlusion() {
+            self.survive("occlusion", tally.objects_kept, tally.triangles_in_kept_objects);
+        }
+        if settings.clusters {
+            self.survive("clusters", tally.objects_after_clusters, tally.triangles_after_clusters);
+        }
+        if settings.triangles {
+            self.survive("triangles", tally.objects_after_triangles, tally.triangles_after_triangles);
+        }
+    }
+
     /// Notes a filter's result. What survives the last filter is what is drawn.
     pub(crate) fn survive(
         &mut self,

@@ -1,15 +1,20 @@
-//! Turns visibility bits into draws, on the device and in the order of the selection.
+//! One phase of culling on the device: objects, then their clusters, then those clusters' triangles.
+//!
+//! Each level counts what survives, and a prefix sum of the counts both compacts the survivors in order and
+//! sizes the next level's dispatch. `phase.glsl` has the rule that the levels share.
+
+use std::ops::Range;
 
 use zlab_shaders::Shader;
-use zlab_shaders::shared::{self, Draw};
+use zlab_shaders::shared::{self, Work};
 
-use super::Frame;
+use super::draws::{self, Draws};
 use super::scan::Scan;
-use super::select::{Selection, whole_object};
-use crate::Feature;
+use super::select::Selection;
+use super::triangles::{self, Triangles};
+use super::{Frame, Output, clusters, pyramid};
 use crate::error::Result;
-use crate::gpu::Buffer;
-use crate::settings::Submit;
+use crate::gpu::{Buffer, Pass};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(u32)]
@@ -34,58 +39,126 @@ impl Phase {
 pub(crate) struct DrawList {
     pub phase: Phase,
     pub draws: Draws,
+    /// If the draws index the triangle filter's output.
+    pub triangles: Option<Triangles>,
 }
 
-pub(crate) enum Draws {
-    /// Every candidate, by a call of its own.
-    Direct,
-    /// A slot per candidate. With `counts`, each batch's draws are packed at the start of its slots;
-    /// without, the slots of culled candidates hold empty draws.
-    Indirect { slots: Buffer, counts: Option<Buffer> },
+/// The prefix sums of the levels that have run: see `offsets.glsl`.
+#[derive(Clone)]
+pub(super) struct Offsets {
+    pub candidates: Buffer,
+    pub clusters: Option<Buffer>,
+    pub words: Option<Buffer>,
 }
 
 pub(crate) fn cull(frame: &mut Frame, selection: &Selection, phase: Phase) -> Result<DrawList> {
-    let draws = match (phase, frame.settings.submit) {
-        (Phase::All, Submit::Direct) => Draws::Direct,
-        (Phase::All, Submit::Indirect) => {
-            let draws: Vec<Draw> =
-                selection.candidates.iter().map(|each| whole_object(frame.geometry, each)).collect();
-            Draws::Indirect { slots: frame.recorder.upload(&draws)?, counts: None }
+    if !frame.settings.culls_on_device() {
+        return Ok(DrawList { phase, draws: draws::of_all(frame, selection)?, triangles: None });
+    }
+    frame.on_culling_lane(|frame| {
+        let stage = phase.stage(["cull", "early cull", "late cull"]);
+        let offsets = objects(frame, selection, phase, stage)?;
+        if frame.settings.cluster_triangles().is_none() {
+            let draws = draws::of_candidates(frame, selection, stage, &offsets, &offsets.candidates)?;
+            return Ok(DrawList { phase, draws, triangles: None });
         }
-        _ => visible_objects(frame, selection, phase)?,
-    };
-    Ok(DrawList { phase, draws })
+
+        let clusters = clusters::cull(frame, selection, phase, offsets)?;
+        if !frame.settings.triangles {
+            return Ok(DrawList {
+                phase,
+                draws: draws::of_clusters(frame, selection, &clusters)?,
+                triangles: None,
+            });
+        }
+
+        let (draws, triangles) = triangles::cull(frame, selection, phase, clusters)?;
+        Ok(DrawList { phase, draws, triangles: Some(triangles) })
+    })
 }
 
-fn visible_objects(frame: &mut Frame, selection: &Selection, phase: Phase) -> Result<Draws> {
-    let stage = phase.stage(["cull", "early cull", "late cull"]);
-    let (count, meshes) = (selection.candidates.len(), &frame.geometry.mesh_buffer);
-    let (visibility, tally) = (frame.visibility, frame.tally.clone());
-
-    let kept = Scan::new(frame, count)?;
+fn objects(frame: &mut Frame, selection: &Selection, phase: Phase, stage: &'static str) -> Result<Offsets> {
+    let count = selection.candidates.len();
+    let (kept, shader) = (Scan::new(frame, count)?, frame.culling_shader("cull_objects.comp", phase));
     frame
-        .pass(stage)
-        .read("candidates", &selection.candidate_buffer)
-        .read("meshes", meshes)
-        .write("visibility", visibility)
+        .culling_pass(stage, selection, None)
         .write("counts", &kept.values)
-        .write("tally", &tally)
         .push(count as u32)
-        .dispatch(&Shader::new("cull_objects.comp").with("PHASE", phase as u32), count)?;
+        .dispatch(&shader, count)?;
     kept.run_whole(frame, stage)?;
+    Ok(Offsets { candidates: kept.values, clusters: None, words: None })
+}
 
-    let compact = frame.scene.gpu.has(Feature::IndirectCount);
-    let slots = frame.recorder.scratch::<Draw>(count)?;
-    let counts = frame.recorder.scratch::<u32>(selection.batches.len())?;
-    frame
-        .pass(stage)
-        .read("candidates", &selection.candidate_buffer)
-        .read("batches", &selection.batch_buffer)
-        .read("meshes", meshes)
-        .read("offsets", &kept.values)
-        .write("draws", &slots)
-        .write("draw_counts", &counts)
-        .push(count as u32)
-        .dispatch(&Shader::new("emit_objects.comp").with("COMPACT", compact), count)?;
-    Ok(Draws::Indirect { slots, counts: compact.then_some(counts) })
+impl Frame<'_> {
+    /// A pass that can see the scene, the selection and the offsets so far.
+    pub(super) fn reading_pass(
+        &mut self,
+        stage: &'static str,
+        selection: &Selection,
+        offsets: Option<&Offsets>,
+    ) -> Pass<'_> {
+        let (scene, geometry) = (self.scene, self.geometry);
+        self.pass(stage)
+            .read("objects", &scene.object_buffer)
+            .read("meshes", &geometry.mesh_buffer)
+            .read("clusters", &geometry.cluster_buffer)
+            .read("candidates", &selection.candidate_buffer)
+            .read("batches", &selection.batch_buffer)
+            .read_optional("candidate_offsets", offsets.map(|offsets| &offsets.candidates))
+            .read_optional("cluster_offsets", offsets.and_then(|offsets| offsets.clusters.as_ref()))
+            .read_optional("word_offsets", offsets.and_then(|offsets| offsets.words.as_ref()))
+    }
+
+    /// A [`Frame::reading_pass`] that can also test depth, and record and count what it finds.
+    pub(super) fn culling_pass(
+        &mut self,
+        stage: &'static str,
+        selection: &Selection,
+        offsets: Option<&Offsets>,
+    ) -> Pass<'_> {
+        let (carry, tally, pyramid) = (self.carry, self.tally.clone(), self.pyramid.clone());
+        let filter_tallies = match &self.output {
+            Output::Census { filter_tallies, .. } => Some(filter_tallies.clone()),
+            _ => None,
+        };
+        self.reading_pass(stage, selection, offsets)
+            .read_optional("pyramid", pyramid.as_ref())
+            .write("visibility", &carry.visibility)
+            .write("tally", &tally)
+            .write_optional("filter_tallies", filter_tallies.as_ref())
+    }
+
+    /// The variant of a shader that includes `offsets.glsl`.
+    pub(super) fn offsets_shader(&self, file: &'static str) -> Shader {
+        Shader::new(file).with("CLUSTER_SIZE", self.settings.cluster_triangles().unwrap_or(0))
+    }
+
+    /// The variant of a shader that includes `phase.glsl`.
+    pub(super) fn culling_shader(&self, file: &'static str, phase: Phase) -> Shader {
+        pyramid::reading_depth(self, self.offsets_shader(file))
+            .with("PHASE", phase as u32)
+            .with("TRACKED", self.carry.cluster_history.is_some())
+            .with("CENSUS", matches!(self.output, Output::Census { .. }))
+    }
+
+    /// A [`Work`] for each range of candidates, over what the last level in `offsets` left of it.
+    pub(super) fn size_work(
+        &mut self,
+        stage: &'static str,
+        (selection, offsets): (&Selection, &Offsets),
+        ranges: impl IntoIterator<Item = Range<u32>>,
+        [items_per_survivor, invocations_per_item]: [u32; 2],
+    ) -> Result<Buffer> {
+        let ranges: Vec<[u32; 2]> = ranges.into_iter().map(|range| [range.start, range.end]).collect();
+        let (range_buffer, work) =
+            (self.recorder.upload(&ranges)?, self.recorder.scratch::<Work>(ranges.len())?);
+        let shader =
+            self.offsets_shader("size_work.comp").with("AFTER_CLUSTER_TEST", offsets.clusters.is_some());
+        self.reading_pass(stage, selection, Some(offsets))
+            .read("ranges", &range_buffer)
+            .write("work", &work)
+            .push([ranges.len() as u32, items_per_survivor, invocations_per_item])
+            .dispatch(&shader, ranges.len())?;
+        Ok(work)
+    }
 }

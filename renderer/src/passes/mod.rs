@@ -1,51 +1,120 @@
 //! A file per pass, and the state of the frame that they all work on.
 
+mod batches;
+pub(crate) mod clusters;
 pub(crate) mod cull;
+mod draws;
+pub(crate) mod oracle;
 pub(crate) mod pyramid;
 pub(crate) mod queries;
 mod scan;
 pub(crate) mod select;
 pub(crate) mod sky;
 pub(crate) mod surfaces;
+pub(crate) mod triangles;
 
 use std::time::Duration;
 
 use glam::{UVec2, Vec3};
 use zlab_shaders::shared;
 
+use crate::Feature;
+use crate::carry::Carry;
 use crate::error::Result;
-use crate::gpu::{Buffer, Image, Load, Pass, Recorder};
+use crate::gpu::{Buffer, Image, Lane, Load, Pass, Recorder};
 use crate::measure::Counters;
 use crate::scene::{Geometry, SceneData};
 use crate::settings::Settings;
+use crate::targets::Targets;
 use crate::view::View;
 
 pub(crate) struct Frame<'a> {
     pub recorder: &'a mut Recorder,
     pub scene: &'a SceneData,
+    pub carry: &'a Carry,
     pub geometry: &'a Geometry,
     pub settings: &'a Settings,
     pub view: View,
     pub view_buffer: Buffer,
+    pub output: Output,
     pub color: Attachment,
     pub depth: Attachment,
-    /// Whether `color` counts fragments instead of showing them.
-    pub is_census: bool,
-    /// See `visibility.glsl`.
-    pub visibility: &'a Buffer,
+    /// Once it has been built.
+    pub pyramid: Option<Buffer>,
+    /// With `occlusion=oracle`.
+    pub foresight: Option<&'a oracle::Foresight>,
+    /// On entry that of the last frame to have finished, on exit this one's.
+    pub group_results: Option<queries::GroupResults>,
     /// The [`shared::Tally`] that the device counts into.
     pub tally: Buffer,
     /// What the CPU counts.
     pub counters: Counters,
     pub stalled: Duration,
-    /// On entry that of the last frame to have finished, on exit this one's.
-    pub group_results: &'a mut Option<queries::GroupResults>,
 }
 
-impl Frame<'_> {
+/// What a frame's colour passes make.
+#[derive(Clone)]
+pub(crate) enum Output {
+    Color,
+    /// Fragment counts, in an image that stands in for the colour target, and the [`shared::FilterTally`]s.
+    Census {
+        counts: Image,
+        filter_tallies: Buffer,
+    },
+    /// A bit for each triangle of the selection that shows.
+    Marks(Buffer),
+}
+
+impl<'a> Frame<'a> {
+    /// `number` counts up by one from frame to frame. `settings` are the effective ones.
+    pub fn begin(
+        recorder: &'a mut Recorder,
+        (scene, carry, targets): (&'a SceneData, &'a Carry, &Targets),
+        (view, number): (View, u32),
+        settings: &'a Settings,
+        output: Output,
+    ) -> Result<Self> {
+        let queue = if scene.gpu.has(Feature::SecondQueue) { "second queue" } else { "same queue" };
+        let mut frame = Self {
+            view_buffer: upload_view(recorder, scene, &view, number)?,
+            tally: recorder.scratch::<shared::Tally>(1)?,
+            recorder,
+            scene,
+            carry,
+            geometry: &carry.geometry,
+            settings,
+            view,
+            color: match &output {
+                Output::Census { counts, .. } => Attachment { image: counts.clone(), load: Load::Clear },
+                // The sky covers whatever the scene does not.
+                _ => Attachment { image: targets.color.clone(), load: Load::Discard },
+            },
+            depth: Attachment { image: targets.depth.clone(), load: Load::Clear },
+            output,
+            pyramid: None,
+            foresight: None,
+            group_results: None,
+            counters: Counters {
+                async_culling: settings.async_culling.then_some(queue),
+                ..Counters::default()
+            },
+            stalled: Duration::ZERO,
+        };
+        frame.on_culling_lane(|frame| frame.recorder.zero(&frame.tally))?;
+        Ok(frame)
+    }
+
     /// A pass that can see the view.
     pub fn pass(&mut self, stage: &'static str) -> Pass<'_> {
         self.recorder.pass(stage).read("view", &self.view_buffer)
+    }
+
+    /// Records compute passes that touch buffers only, and so can overlap drawing.
+    fn on_culling_lane<T>(&mut self, record: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.recorder.switch_to(if self.settings.async_culling { Lane::Compute } else { Lane::Graphics })?;
+        let result = record(self)?;
+        self.recorder.switch_to(Lane::Graphics)?;
+        Ok(result)
     }
 }
 
@@ -61,12 +130,7 @@ impl Attachment {
     }
 }
 
-pub(crate) fn upload_view(
-    recorder: &mut Recorder,
-    scene: &SceneData,
-    view: &View,
-    frame: u32,
-) -> Result<Buffer> {
+fn upload_view(recorder: &mut Recorder, scene: &SceneData, view: &View, frame: u32) -> Result<Buffer> {
     // An orthographic camera has one direction to see, but its sky may as well have a horizon.
     let half_height =
         if view.is_perspective() { view.pixel_size_at(1.0) * view.size.y as f32 / 2.0 } else { 0.5 };

@@ -8,12 +8,14 @@ use super::Frame;
 use super::select::Selection;
 use crate::error::Result;
 use crate::gpu::Buffer;
+use crate::settings::DepthTiles;
 
 /// Builds the pyramid from the depth drawn so far, and records which candidates it does not hide.
 pub(crate) fn test(frame: &mut Frame, selection: &Selection) -> Result<()> {
     let pyramid = build(frame)?;
-    let (scene, geometry, visibility) = (frame.scene, frame.geometry, frame.visibility);
-    let count = selection.candidates.len();
+    let (scene, geometry, visibility) = (frame.scene, frame.geometry, &frame.carry.visibility);
+    let (count, shader) =
+        (selection.candidates.len(), reading_depth(frame, Shader::new("pyramid_test.comp")));
     frame
         .pass("pyramid test")
         .read("candidates", &selection.candidate_buffer)
@@ -22,7 +24,9 @@ pub(crate) fn test(frame: &mut Frame, selection: &Selection) -> Result<()> {
         .read("pyramid", &pyramid)
         .write("visibility", visibility)
         .push(count as u32)
-        .dispatch(&Shader::new("pyramid_test.comp"), count)
+        .dispatch(&shader, count)?;
+    frame.pyramid = Some(pyramid);
+    Ok(())
 }
 
 fn build(frame: &mut Frame) -> Result<Buffer> {
@@ -34,7 +38,8 @@ fn build(frame: &mut Frame) -> Result<Buffer> {
 
     let tiles = frame.pass(STAGE).read_image("depth", &depth).write("pyramid", &pyramid);
     tiles.dispatch(&Shader::new("pyramid_tiles.comp"), words(0))?;
-    for level in 1..=side.ilog2() {
+    let top = if frame.settings.depth_tiles == DepthTiles::Grid { 0 } else { side.ilog2() };
+    for level in 1..=top {
         let reduce = frame.pass(STAGE).write("pyramid", &pyramid).push(level);
         reduce.dispatch(&Shader::new("pyramid_reduce.comp"), words(level))?;
     }
@@ -43,4 +48,9 @@ fn build(frame: &mut Frame) -> Result<Buffer> {
 
 pub(super) fn base_side(size: UVec2) -> u32 {
     size.max_element().div_ceil(TILE_SIZE).next_power_of_two()
+}
+
+/// The variant of a shader that includes `occlusion.glsl`.
+pub(super) fn reading_depth(frame: &Frame, shader: Shader) -> Shader {
+    shader.with("FLAT_GRID", frame.settings.depth_tiles == DepthTiles::Grid)
 }

@@ -83,7 +83,7 @@ pub(crate) fn test(frame: &mut Frame, selection: &Selection) -> Result<()> {
         member_results = frame.recorder.upload(&samples)?;
     }
 
-    let (queries, visibility) = (frame.recorder.upload(&pairs)?, frame.visibility);
+    let (queries, visibility) = (frame.recorder.upload(&pairs)?, &frame.carry.visibility);
     frame
         .pass("member queries")
         .read("candidates", &selection.candidate_buffer)
@@ -105,10 +105,7 @@ fn issue(
     frame.counters.occlusion_queries += boxes.len() as u64;
     let mut queries = frame.recorder.occlusion_queries(stage, boxes.len())?;
     let (box_buffer, (depth, load)) = (frame.recorder.upload(boxes)?, frame.depth.next_use());
-    let mut pass = frame.pass(stage).read("boxes", &box_buffer);
-    if let Some(group_results) = group_results {
-        pass = pass.read("group_results", group_results);
-    }
+    let pass = frame.pass(stage).read("boxes", &box_buffer).read_optional("group_results", group_results);
     let mut raster = pass.draw(None, (&depth, load))?;
     let state = RasterState {
         shaders: vec![Shader::new("query_box.vert").with("MEMBERS", group_results.is_some())],

@@ -1,7 +1,7 @@
 //! Prefix sums on the device: see `scan.comp`.
 
 use zlab_shaders::Shader;
-use zlab_shaders::shared::SCAN_RADIX;
+use zlab_shaders::shared::{SCAN_RADIX, Work};
 
 use super::Frame;
 use crate::error::Result;
@@ -19,8 +19,8 @@ impl Scan {
         Ok(Self { values: frame.recorder.scratch::<u32>(capacity + 1)?, capacity })
     }
 
-    /// Sums as many counts as the first word of `count` says, which only the device need know.
-    pub fn run(&self, frame: &mut Frame, stage: &'static str, count: &Buffer) -> Result<()> {
+    /// Sums as many counts as a [`Work`] says, which only the device need know.
+    pub fn run(&self, frame: &mut Frame, stage: &'static str, work: &Buffer) -> Result<()> {
         let mut levels = vec![(self.values.clone(), self.capacity + 1)];
         while let Some(&(_, length)) = levels.last().filter(|(_, length)| *length > 1 || levels.len() == 1) {
             let runs = length.div_ceil(SCAN_RADIX as usize);
@@ -31,7 +31,7 @@ impl Scan {
             (0..=top).map(|level| (level, false)).chain((0..top).rev().map(|level| (level, true)))
         {
             let ((values, _), (sums, runs)) = (&levels[level], &levels[level + 1]);
-            (frame.pass(stage).read("count", count).write("values", values).write("sums", sums))
+            (frame.pass(stage).read("work", work).write("values", values).write("sums", sums))
                 .push(level as u32)
                 .dispatch(&Shader::new("scan.comp").with("DOWN", down), *runs)?;
         }
@@ -40,7 +40,7 @@ impl Scan {
 
     /// Sums all the counts.
     pub fn run_whole(&self, frame: &mut Frame, stage: &'static str) -> Result<()> {
-        let count = frame.recorder.upload(&[self.capacity as u32])?;
-        self.run(frame, stage, &count)
+        let work = frame.recorder.upload(&[Work { count: self.capacity as u32, ..Work::default() }])?;
+        self.run(frame, stage, &work)
     }
 }

@@ -1,84 +1,62 @@
 //! The CPU's share of culling: which objects are in the frustum, in what order, and in which batches.
 
 use std::collections::HashMap;
-use std::ops::Range;
 
-use zlab_shaders::shared::{self, Candidate, Draw, FLAG_BLENDED};
+use zlab_shaders::shared::Candidate;
 
 use super::Frame;
+use super::batches::{Batch, Batcher, Round};
 use crate::error::Result;
 use crate::gpu::Buffer;
-use crate::scene::{Alpha, Geometry};
-use crate::settings::{Occlusion, Order, Submit};
+use crate::scene::Alpha;
+use crate::settings::{Order, Submit};
 
 pub(crate) struct Selection {
     /// In draw order: opaque ones, then blended ones from back to front.
     pub candidates: Vec<Candidate>,
     pub batches: Vec<Batch>,
-    pub first_blended_batch: usize,
+    /// The first is opaque, even if it is empty, so that something always clears the targets.
+    pub rounds: Vec<Round>,
+    /// Of all the candidates together.
+    pub clusters: usize,
     pub candidate_buffer: Buffer,
     pub batch_buffer: Buffer,
 }
 
-/// A run of candidates that one call draws.
-pub(crate) struct Batch {
-    pub look: u32,
-    pub candidates: Range<u32>,
-}
-
 pub(crate) fn select(frame: &mut Frame) -> Result<Selection> {
-    let (scene, settings) = (frame.scene, frame.settings);
-    let frustum = frame.view.frustum();
-    let (mut blended, mut opaque): (Vec<u32>, Vec<u32>) = (0..scene.objects.len() as u32)
-        .filter(|&object| !settings.frustum || frustum.may_see(scene.objects[object as usize].bounds))
-        .partition(|&object| scene.looks[scene.objects[object as usize].look as usize].alpha == Alpha::Blend);
-
-    sort(frame, &mut opaque, settings.order);
-    sort(frame, &mut blended, Order::BackToFront);
-    let most_in_batch = match settings.submit {
-        Submit::Direct => 1,
-        Submit::Indirect => {
-            gather(&mut opaque, |object| scene.objects[object as usize].look);
-            scene.gpu.limits().max_draw_indirect_count as usize
-        }
-    };
-
-    let (mut candidates, mut batches) = (Vec::new(), Vec::<Batch>::new());
-    for object in opaque.into_iter().chain(blended) {
-        let (info, index) = (&scene.objects[object as usize], candidates.len() as u32);
-        match batches.last_mut() {
-            Some(batch) if batch.look == info.look && batch.candidates.len() < most_in_batch => {
-                batch.candidates.end += 1
-            }
-            _ => batches.push(Batch { look: info.look, candidates: index..index + 1 }),
-        }
-        let flags = if scene.looks[info.look as usize].alpha == Alpha::Blend { FLAG_BLENDED } else { 0 };
-        candidates.push(Candidate { object, mesh: info.mesh, batch: batches.len() as u32 - 1, flags });
-    }
+    let (scene, geometry, settings) = (frame.scene, frame.geometry, frame.settings);
+    let info = |object: u32| &scene.objects[object as usize];
+    let mesh = |object: u32| &geometry.meshes[info(object).mesh as usize];
 
     frame.counters.survive("scene", scene.objects.len() as u64, scene.triangles);
-    if settings.frustum {
-        let triangles =
-            candidates.iter().map(|candidate| frame.geometry.meshes[candidate.mesh as usize].triangles);
-        frame.counters.survive("frustum", candidates.len() as u64, triangles.sum::<u32>());
+    let objects = match frame.foresight {
+        Some(foresight) => {
+            frame.counters.survive("oracle", foresight.objects().len() as u64, foresight.triangles);
+            foresight.objects().collect()
+        }
+        None if settings.frustum => {
+            let frustum = frame.view.frustum();
+            let seen: Vec<u32> = (0..scene.objects.len() as u32)
+                .filter(|&object| frustum.may_see(info(object).bounds))
+                .collect();
+            let triangles: u32 = seen.iter().map(|&object| mesh(object).triangles).sum();
+            frame.counters.survive("frustum", seen.len() as u64, triangles);
+            seen
+        }
+        None => (0..scene.objects.len() as u32).collect(),
+    };
+
+    let is_blended = |&object: &u32| scene.looks[info(object).look as usize].alpha == Alpha::Blend;
+    let (mut blended, mut opaque): (Vec<u32>, Vec<u32>) = objects.into_iter().partition(is_blended);
+    sort(frame, &mut opaque, settings.order);
+    sort(frame, &mut blended, Order::BackToFront);
+    if settings.submit == Submit::Indirect {
+        gather(&mut opaque, |object| (info(object).look, mesh(object).page));
     }
 
-    // A frame that the device does not cull should not pay for telling it.
-    let shared_count = if settings.occlusion == Occlusion::Off { 0 } else { usize::MAX };
-    let device_batches: Vec<_> = (batches.iter().take(shared_count))
-        .map(|batch| shared::Batch {
-            first_candidate: batch.candidates.start,
-            end_candidate: batch.candidates.end,
-        })
-        .collect();
-    Ok(Selection {
-        candidate_buffer: frame.recorder.upload(&candidates[..candidates.len().min(shared_count)])?,
-        batch_buffer: frame.recorder.upload(&device_batches)?,
-        first_blended_batch: batches
-            .partition_point(|batch| scene.looks[batch.look as usize].alpha != Alpha::Blend),
-        candidates,
-        batches,
-    })
+    let mut batcher = Batcher::new(frame);
+    opaque.into_iter().chain(blended).for_each(|object| batcher.add(object));
+    batcher.finish(frame)
 }
 
 /// Stable, so that objects at one depth stay in scene order whatever else is culled.
@@ -111,15 +89,4 @@ fn gather<State: Eq + std::hash::Hash>(objects: &mut [u32], state: impl Fn(u32) 
         let next = ranks.len();
         *ranks.entry(state(object)).or_insert(next)
     });
-}
-
-pub(crate) fn whole_object(geometry: &Geometry, candidate: &Candidate) -> Draw {
-    let mesh = &geometry.meshes[candidate.mesh as usize];
-    Draw {
-        index_count: 3 * mesh.triangles,
-        instance_count: 1,
-        first_index: mesh.first_index,
-        vertex_offset: mesh.vertex_offset,
-        first_instance: candidate.object,
-    }
 }

@@ -3,12 +3,12 @@
 use ash::vk;
 use zlab_shaders::Shader;
 
-use super::Frame;
+use super::{Frame, Output};
 use crate::error::Result;
 use crate::gpu::{Blend, DepthTest, Faces, RasterState};
 
 pub(crate) fn draw(frame: &mut Frame) -> Result<()> {
-    if frame.is_census {
+    if !matches!(frame.output, Output::Color) {
         return Ok(());
     }
     let ((color, color_load), (depth, depth_load)) = (frame.color.next_use(), frame.depth.next_use());

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use zlab_scenes::{AlphaMode, Object, Scene};
+use zlab_shaders::shared::{FLAG_BLENDED, FLAG_DOUBLE_SIDED, FLAG_MIRRORED};
 
 use crate::gpu::Faces;
 
@@ -22,7 +23,21 @@ pub(crate) enum Alpha {
     Blend,
 }
 
+impl Alpha {
+    pub fn cutoff_bits(self) -> u32 {
+        if let Self::Mask(bits) = self { bits } else { 0 }
+    }
+}
+
 impl Look {
+    /// For a [`Candidate`](zlab_shaders::shared::Candidate).
+    pub fn flags(&self) -> u32 {
+        let flag = |flag: u32, is_set: bool| if is_set { flag } else { 0 };
+        flag(FLAG_BLENDED, self.alpha == Alpha::Blend)
+            | flag(FLAG_DOUBLE_SIDED, self.faces.both_sides)
+            | flag(FLAG_MIRRORED, self.faces.front_is_clockwise)
+    }
+
     fn of(object: &Object, scene: &Scene) -> Self {
         let material = &scene.materials[object.material];
         Self {

@@ -1,10 +1,13 @@
 //! A scene on the device, with what the CPU needs to choose its draws.
 
+mod clusters;
 mod geometry;
 mod groups;
 mod looks;
+mod page;
 mod textures;
 
+use std::cell::RefCell;
 use std::ops::Deref;
 use std::rc::Rc;
 
@@ -12,9 +15,11 @@ use glam::{Mat4, Vec3};
 use zlab_scenes::{Aabb, Scene};
 use zlab_shaders::shared;
 
-pub(crate) use geometry::Geometry;
+pub(crate) use geometry::{Geometry, Layout};
 pub(crate) use looks::{Alpha, Look};
+pub(crate) use page::Page;
 
+use crate::Settings;
 use crate::error::{Error, Result};
 use crate::gpu::{Buffer, Gpu, Texture};
 
@@ -32,7 +37,8 @@ pub(crate) struct SceneData {
     pub object_buffer: Buffer,
     pub looks: Vec<Look>,
     pub textures: Vec<Texture>,
-    pub geometry: Geometry,
+    /// The most recently used last.
+    geometries: RefCell<Vec<Rc<Geometry>>>,
 }
 
 pub(crate) struct ObjectInfo {
@@ -53,7 +59,11 @@ impl GpuScene {
             return Err(refuse(format!("it has {triangles} triangles, and the limit is {}", u32::MAX)));
         }
 
-        let object_bounds: Vec<Aabb> = scene.object_bounds().into_iter().map(with_rounding_margin).collect();
+        let object_bounds: Vec<Aabb> = scene
+            .object_bounds()
+            .into_iter()
+            .map(|bounds| bounds.grown(Vec3::splat(rounding_margin(bounds))))
+            .collect();
         let groups = groups::assign(&object_bounds);
         let (looks, object_looks) = looks::assign(&scene);
         let objects = (0..scene.objects.len())
@@ -74,9 +84,15 @@ impl GpuScene {
             object_buffer: gpu.constant_buffer(&device_objects(&scene))?,
             looks,
             textures: textures::upload(gpu, &scene.textures)?,
-            geometry: Geometry::new(gpu, &scene)?,
+            geometries: RefCell::default(),
             source: scene,
         })))
+    }
+
+    /// Prepares the meshes as `settings` need them, which the first frame would otherwise do in silence.
+    /// `progress` is told the triangles done and in all, from several threads.
+    pub fn prepare(&self, settings: &Settings, progress: &(dyn Fn(usize, usize) + Sync)) -> Result<()> {
+        self.0.geometry(Layout::of(&settings.effective()), progress).map(drop)
     }
 
     pub fn source(&self) -> &Scene {
@@ -92,6 +108,25 @@ impl GpuScene {
     }
 }
 
+/// Layouts that no renderer is using are kept up to this many, so that toggling a setting is quick.
+const SPARE_GEOMETRIES: usize = 2;
+
+impl SceneData {
+    pub fn geometry(&self, layout: Layout, progress: &(dyn Fn(usize, usize) + Sync)) -> Result<Rc<Geometry>> {
+        let mut known = self.geometries.borrow_mut();
+        let geometry = match known.iter().position(|geometry| geometry.layout == layout) {
+            Some(index) => known.remove(index),
+            None => Rc::new(Geometry::new(&self.gpu, &self.source, layout, progress)?),
+        };
+        let is_spare = |geometry: &Rc<Geometry>| Rc::strong_count(geometry) == 1;
+        if known.iter().filter(|geometry| is_spare(geometry)).count() > SPARE_GEOMETRIES {
+            known.extract_if(.., |geometry| is_spare(geometry)).next();
+        }
+        known.push(geometry.clone());
+        Ok(geometry)
+    }
+}
+
 fn device_objects(scene: &Scene) -> Vec<shared::Object> {
     let convert = |object: &zlab_scenes::Object| {
         let [row_x, row_y, row_z] = [0, 1, 2].map(|row| Mat4::from(object.transform).row(row));
@@ -101,9 +136,8 @@ fn device_objects(scene: &Scene) -> Vec<shared::Object> {
 }
 
 /// The device rounds as it transforms, so a vertex can land a few units in the last place outside its box.
-pub(crate) fn with_rounding_margin(bounds: Aabb) -> Aabb {
-    let magnitude = bounds.min.abs().max(bounds.max.abs()).max_element();
-    bounds.grown(Vec3::splat(magnitude * 4.0 * f32::EPSILON))
+fn rounding_margin(bounds: Aabb) -> f32 {
+    bounds.min.abs().max(bounds.max.abs()).max_element() * 4.0 * f32::EPSILON
 }
 
 /// Reversed float depth is precise whatever the near plane, so that can be close. The typical object

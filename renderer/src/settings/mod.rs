@@ -30,8 +30,10 @@ pub struct Setting {
     get: fn(&Settings) -> String,
     set: fn(&mut Settings, &str) -> Option<()>,
     lossy: &'static [&'static str],
-    /// It has an effect only while this other setting has one of these values.
-    condition: Option<(&'static str, &'static [&'static str])>,
+    /// It has an effect only while one of these `key=value` pairs holds, if there are any...
+    when: &'static [&'static str],
+    /// ...and none of these.
+    unless: &'static [&'static str],
     /// Values, and what they need of the device.
     needs: (&'static [&'static str], &'static [Feature]),
 }
@@ -43,11 +45,19 @@ impl Setting {
         get: fn(&Settings) -> String,
         set: fn(&mut Settings, &str) -> Option<()>,
     ) -> Self {
-        Self { group, key, help, domain, get, set, lossy: &[], condition: None, needs: (&[], &[]) }
+        Self { group, key, help, domain, get, set, lossy: &[], when: &[], unless: &[], needs: (&[], &[]) }
     }
 
-    const fn when(self, key: &'static str, values: &'static [&'static str]) -> Self {
-        Self { condition: Some((key, values)), ..self }
+    const fn when(self, when: &'static [&'static str]) -> Self {
+        Self { when, ..self }
+    }
+
+    const fn unless(self, unless: &'static [&'static str]) -> Self {
+        Self { unless, ..self }
+    }
+
+    const fn needs(self, values: &'static [&'static str], features: &'static [Feature]) -> Self {
+        Self { needs: (values, features), ..self }
     }
 
     const fn lossy_at(self, lossy: &'static [&'static str]) -> Self {
@@ -74,31 +84,34 @@ impl Setting {
         self.lossy.contains(&value)
     }
 
-    /// When it has an effect, in words, unless that is always.
+    /// When it has an effect, in words such as "with order=random", unless that is always.
     pub fn condition(&self) -> Option<String> {
-        self.condition.map(|(key, values)| format!("{key}={}", values.join(" or ")))
+        let clauses = [("with", self.when), ("without", self.unless)];
+        let clauses = clauses.iter().filter(|(_, pairs)| !pairs.is_empty());
+        let words: Vec<String> =
+            clauses.map(|(word, pairs)| format!("{word} {}", pairs.join(" or "))).collect();
+        (!words.is_empty()).then(|| words.join(", and "))
     }
 
-    /// The condition that `settings` do not meet, if this setting has no effect under them.
-    pub fn unmet_condition(&self, settings: &Settings) -> Option<String> {
-        let (parent, values) = self.parent()?;
-        match values.contains(&parent.value(settings).as_str()) {
-            true => parent.unmet_condition(settings),
-            false => self.condition(),
+    pub fn has_effect(&self, settings: &Settings) -> bool {
+        let holds = |pair: &&str| {
+            Self::of_pair(pair)
+                .is_some_and(|(other, value)| other.value(settings) == value && other.has_effect(settings))
+        };
+        (self.when.is_empty() || self.when.iter().any(holds)) && !self.unless.iter().any(holds)
+    }
+
+    /// Turns on what this setting depends on, unless it has an effect already.
+    pub fn bring_into_effect(&self, settings: &mut Settings) {
+        let needed = self.when.first().filter(|_| !self.has_effect(settings));
+        if let Some((other, value)) = needed.and_then(|pair| Self::of_pair(pair)) {
+            (other.set)(settings, value);
+            other.bring_into_effect(settings);
         }
     }
 
-    /// Changes other settings, as little as it can, so that this one has an effect.
-    pub fn meet_condition(&self, settings: &mut Settings) {
-        let Some((parent, values)) = self.parent() else { return };
-        if !values.contains(&parent.value(settings).as_str()) {
-            (parent.set)(settings, values[0]);
-        }
-        parent.meet_condition(settings);
-    }
-
-    fn parent(&self) -> Option<(&'static Self, &'static [&'static str])> {
-        self.condition.and_then(|(key, values)| Some((Self::named(key).ok()?, values)))
+    fn of_pair(pair: &str) -> Option<(&'static Self, &str)> {
+        pair.split_once('=').and_then(|(key, value)| Some((Self::named(key).ok()?, value)))
     }
 }
 
@@ -142,11 +155,16 @@ impl Settings {
 
     /// What these settings must draw the same picture as: `naive`, with their lossy choices.
     pub fn reference(&self) -> Self {
-        let mut reference = NAIVE;
-        for (setting, value) in self.in_effect().filter(|(setting, value)| setting.is_lossy_at(value)) {
-            (setting.set)(&mut reference, &value);
+        NAIVE.with_lossy_from(self)
+    }
+
+    /// These settings, with the choices by which `other` changes the picture.
+    pub fn with_lossy_from(&self, other: &Self) -> Self {
+        let mut settings = self.clone();
+        for (setting, value) in other.in_effect().filter(|(setting, value)| setting.is_lossy_at(value)) {
+            (setting.set)(&mut settings, &value);
         }
-        reference
+        settings
     }
 
     /// The `key=value` pairs that turn `base` into these settings.
@@ -155,8 +173,17 @@ impl Settings {
         changed.map(|setting| format!("{}={}", setting.key, setting.value(self))).collect()
     }
 
+    /// With each setting that has no effect as it is in `naive`, so that passes need not ask.
+    pub(crate) fn effective(&self) -> Self {
+        let mut effective = NAIVE;
+        for (setting, value) in self.in_effect() {
+            (setting.set)(&mut effective, &value);
+        }
+        effective
+    }
+
     fn in_effect(&self) -> impl Iterator<Item = (&'static Setting, String)> {
-        let settings = TABLE.iter().filter(|setting| setting.unmet_condition(self).is_none());
+        let settings = TABLE.iter().filter(|setting| setting.has_effect(self));
         settings.map(|setting| (setting, setting.value(self)))
     }
 }
@@ -182,12 +209,15 @@ mod tests {
     #[test]
     fn every_value_of_every_setting_can_be_set_and_brought_into_effect() {
         for setting in Setting::all() {
-            assert_eq!(setting.parent().is_some(), setting.condition.is_some(), "{}", setting.key);
+            for pair in setting.when.iter().chain(setting.unless) {
+                let (other, value) = Setting::of_pair(pair).unwrap();
+                Settings::default().set(other.key, value).unwrap();
+            }
             for value in setting.domain.samples() {
                 let mut settings = NAIVE;
                 settings.set(setting.key, &value).unwrap();
-                setting.meet_condition(&mut settings);
-                assert_eq!(setting.unmet_condition(&settings), None);
+                setting.bring_into_effect(&mut settings);
+                assert!(setting.has_effect(&settings), "{}", setting.key);
                 assert_eq!(settings.get(setting.key).unwrap(), value);
             }
         }

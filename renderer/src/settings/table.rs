@@ -1,6 +1,7 @@
 //! The one table of settings. The command line, the HUD, `verify` and the reference page derive from it.
 
 use super::{Number, Setting, Value, choice};
+use crate::Feature;
 
 choice! {
     pub(crate) enum Order {
@@ -23,6 +24,7 @@ choice! {
         Off = "off",
         Queries = "queries",
         Pyramid = "pyramid",
+        Oracle = "oracle",
     }
 }
 
@@ -31,6 +33,21 @@ choice! {
         Device = "device",
         Wait = "wait",
         LastFrame = "last-frame",
+    }
+}
+
+choice! {
+    pub(crate) enum DepthTiles {
+        Pyramid = "pyramid",
+        Grid = "grid",
+    }
+}
+
+choice! {
+    pub(crate) enum ClusterSize {
+        Small = "64",
+        Medium = "128",
+        Large = "256",
     }
 }
 
@@ -64,19 +81,75 @@ settings! {
             "The order of opaque draws. Front to back lets the depth test reject the most fragments.";
         "seed" seed: Number<0, 1_000_000> = Number(0),
             "Which random order to draw in."
-            .when("order", &["random"]);
+            .when(&["order=random"]);
+        "compaction" compaction: bool = true,
+            "Pack the draws that survive culling on the device. Off leaves an empty draw for each that does not."
+            .when(&["occlusion=pyramid", "occlusion=queries", "clusters=on", "triangles=on"]);
+        "async" async_culling: bool = false,
+            "Cull on a second queue, or on a device with one queue in the same separate submissions."
+            .when(&["occlusion=pyramid", "occlusion=queries", "clusters=on", "triangles=on"]);
     }
     "Objects" {
         "frustum" frustum: bool = false,
             "Skip objects whose bounds are outside the view.";
         "occlusion" occlusion: Occlusion = Occlusion::Off,
-            "Skip what is hidden, as found by occlusion queries on boxes or by a depth pyramid in compute.";
+            "Skip what is hidden, as occlusion queries or a depth pyramid find it. The oracle knows, for free: it is the floor."
+            .needs(&["oracle"], &[Feature::PrimitiveId, Feature::FragmentStores]);
         "query-results" query_results: QueryResults = QueryResults::Device,
             "Use query results on the device, wait for them on the CPU (a stall), or use last frame's (popping)."
-            .when("occlusion", &["queries"]).lossy_at(&["last-frame"]);
+            .when(&["occlusion=queries"]).lossy_at(&["last-frame"]);
+        "depth-tiles" depth_tiles: DepthTiles = DepthTiles::Pyramid,
+            "Test against a pyramid of depth tiles, or against its flat base alone: tighter, but more to read."
+            .when(&["occlusion=pyramid"]);
+    }
+    "Clusters" {
+        "clusters" clusters: bool = false,
+            "Cull runs of triangles by frustum, by normal cone and, with the pyramid, by depth."
+            .unless(&["occlusion=oracle"]);
+        "cluster-size" cluster_size: ClusterSize = ClusterSize::Small,
+            "The most triangles in a cluster."
+            .when(&["clusters=on", "triangles=on"]);
+    }
+    "Triangles" {
+        "triangles" triangles: bool = false,
+            "Cull single triangles in compute, and draw the rest from new index buffers."
+            .unless(&["occlusion=oracle"]);
+        "cull-orientation" cull_orientation: bool = true,
+            "Remove triangles that face away or have no area."
+            .when(&["triangles=on"]);
+        "cull-depth" cull_depth: bool = true,
+            "Remove triangles that the depth tiles hide."
+            .when(&["triangles=on"]).unless(&["occlusion=off", "occlusion=queries"]);
+        "cull-small" cull_small: bool = true,
+            "Remove triangles that miss every pixel centre."
+            .when(&["triangles=on"]);
+        "cull-frustum" cull_frustum: bool = true,
+            "Remove triangles outside the view."
+            .when(&["triangles=on"]);
+        "index-buffers" index_buffers: Number<1, 8> = Number(4),
+            "How many index buffers are filled in turn."
+            .when(&["triangles=on"]);
+        "index-budget" index_budget: Number<1024, 4_194_304> = Number(131_072),
+            "Triangles in each index buffer. A frame with more is drawn in rounds, and loses nothing."
+            .when(&["triangles=on"]);
     }
     "Fragments" {
         "prepass" prepass: bool = false,
             "Draw depth first, then shade only the fragments at that depth.";
+    }
+}
+
+impl Settings {
+    /// The triangles in a cluster, if anything works on clusters.
+    pub(crate) fn cluster_triangles(&self) -> Option<u32> {
+        (self.clusters || self.triangles).then_some(64 << self.cluster_size as u32)
+    }
+
+    pub(crate) fn tests_occlusion(&self) -> bool {
+        matches!(self.occlusion, Occlusion::Queries | Occlusion::Pyramid)
+    }
+
+    pub(crate) fn culls_on_device(&self) -> bool {
+        self.tests_occlusion() || self.cluster_triangles().is_some()
     }
 }

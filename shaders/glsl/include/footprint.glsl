@@ -19,6 +19,20 @@ Footprint footprint_between(vec3 low, vec3 high, bool bounded) {
     return Footprint(first, last, high.z, bounded);
 }
 
+bool covers_no_pixel(Footprint footprint) {
+    return footprint.bounded && any(greaterThan(max(footprint.first, 0.0), min(footprint.last, vec2(view.size - 1))));
+}
+
+// A bit for each plane of the frustum that the point is outside. There is no far plane.
+uint outside(vec4 p) {
+    return uint(p.x < -p.w) | uint(p.x > p.w) << 1 | uint(p.y < -p.w) << 2 | uint(p.y > p.w) << 3 | uint(p.z > p.w) << 4;
+}
+
+// The most that snapping can change twice the area of a triangle that spans `extent`, all in pixels.
+float snapped_area_error(vec2 extent) {
+    return 2.0 * view.snap * (extent.x + extent.y + 4.0 * view.snap);
+}
+
 struct ClipBox {
     vec4 center;
     mat3x4 axes;
@@ -31,11 +45,21 @@ ClipBox clip_box(Object object, vec3 center, vec3 half_extent) {
         mat3x4(axes[0] * half_extent.x, axes[1] * half_extent.y, axes[2] * half_extent.z));
 }
 
+vec3 corner_signs(uint corner) {
+    return vec3(corner & 1, corner >> 1 & 1, corner >> 2) * 2.0 - 1.0;
+}
+
+bool is_outside_frustum(ClipBox box) {
+    uint planes = ~0u;
+    for (uint i = 0; i < 8; i++) planes &= outside(box.center + box.axes * corner_signs(i));
+    return planes != 0;
+}
+
 Footprint footprint_of(ClipBox box) {
     vec3 low = vec3(1e30), high = vec3(-1e30);
     bool bounded = true;
     for (uint i = 0; i < 8; i++) {
-        vec4 corner = box.center + box.axes * (vec3(i & 1, i >> 1 & 1, i >> 2) * 2.0 - 1.0);
+        vec4 corner = box.center + box.axes * corner_signs(i);
         bounded = bounded && corner.z < corner.w;
         vec3 ndc = corner.xyz / corner.w;
         low = min(low, ndc);

@@ -6,28 +6,36 @@ READ(uint, pyramid);
 // At most this many words along each side are read. More than two lets a finer level answer.
 const uint MAX_SPAN = 4;
 
+// With no level above the base, what spans more words than this is taken to be visible.
+const uint MAX_GRID_WORDS = 1024;
+
 // The rasteriser interpolates depth with its own rounding, which must not reach past our bound.
 const float DEPTH_SLACK = 1.0 + 1.0 / 4096.0;
 
-// Whether everything drawn so far is strictly nearer, at every pixel of the footprint.
+// Whether everything drawn so far is strictly nearer, all over the footprint. False off screen.
 bool is_hidden(Footprint footprint) {
     if (!footprint.bounded) return false;
-    vec2 first_pixel = max(footprint.first, 0.0), last_pixel = min(footprint.last, vec2(view.size - 1));
-    if (any(greaterThan(first_pixel, last_pixel))) return true;
+    // A footprint between pixel centres is tested at those on either side.
+    vec2 first_pixel = max(min(footprint.first, footprint.last), 0.0);
+    vec2 last_pixel = min(max(footprint.first, footprint.last), vec2(view.size - 1));
+    if (any(greaterThan(first_pixel, last_pixel))) return false;
 
     uvec2 first = uvec2(first_pixel) / TILE_SIZE, last = uvec2(last_pixel) / TILE_SIZE;
     uint level = 0;
+#if FLAT_GRID
+    if ((last.x - first.x + 1) * (last.y - first.y + 1) > MAX_GRID_WORDS) return false;
+#else
     while (any(greaterThanEqual(last - first, uvec2(MAX_SPAN)))) {
         first >>= 1;
         last >>= 1;
         level++;
     }
+#endif
 
-    uint farthest = 0xffff;
-    for (uint y = first.y; y <= last.y; y++) {
-        for (uint x = first.x; x <= last.x; x++) {
-            farthest = min(farthest, farthest_of(pyramid[word_index(level, uvec2(x, y))]));
-        }
+    uint nearest = code_rounded_nearer(max(footprint.nearest, 0.0) * DEPTH_SLACK);
+    for (uvec2 texel = first; texel.y <= last.y;) {
+        if (nearest > farthest_of(pyramid[word_index(level, texel)])) return false;
+        texel = texel.x < last.x ? uvec2(texel.x + 1, texel.y) : uvec2(first.x, texel.y + 1);
     }
-    return code_rounded_nearer(max(footprint.nearest, 0.0) * DEPTH_SLACK) <= farthest;
+    return true;
 }

@@ -1,5 +1,6 @@
 //! A headless capture: one variant's images, timings and counters.
 
+mod floor;
 mod record;
 
 use std::path::PathBuf;
@@ -9,6 +10,7 @@ use serde::Serialize;
 use zlab_renderer::{FrameStats, GpuScene, Renderer, Settings, Timing};
 use zlab_scenes::Camera;
 
+pub use floor::FloorRow;
 pub use record::{Capture, CaptureCounters, SceneSummary, StageSummary, Viewpoint};
 
 use crate::error::{Error, Result};
@@ -29,21 +31,26 @@ pub struct Options {
     pub folder: PathBuf,
     /// Whether an earlier capture in the folder may be replaced.
     pub force: bool,
+    /// Whether to compare every preset with the oracle too, from the last camera.
+    pub floor: bool,
 }
 
 impl Options {
     pub fn new(settings: Settings, size: UVec2, cameras: Vec<Camera>, folder: PathBuf) -> Self {
-        Self { settings, size, cameras, warmup: SETTLING_FRAMES, folder, force: false }
+        Self { settings, size, cameras, warmup: SETTLING_FRAMES, folder, force: false, floor: false }
     }
 }
 
 /// Plays the frames twice, for frame times and then for stage times, and counts the fragments of the last.
 /// Each playing starts afresh, so all see the same frames.
 pub fn run(scene: &GpuScene, options: &Options, progress: Progress) -> Result<Capture> {
-    let Options { settings, size, cameras, warmup, folder, force } = options;
+    let Options { settings, size, cameras, warmup, folder, force, floor } = options;
     let (last, earlier) =
         cameras.split_last().ok_or_else(|| Error::Input("a capture needs a frame".into()))?;
     settings.check(scene.gpu().info())?;
+    if *floor {
+        floor::oracle(settings)?.check(scene.gpu().info())?;
+    }
     let mut renderer = Renderer::new(scene, *size)?;
     files::claim(folder, &FILES, *force)?;
 
@@ -64,7 +71,9 @@ pub fn run(scene: &GpuScene, options: &Options, progress: Progress) -> Result<Ca
     for camera in &history[history.len().saturating_sub(2 * SETTLING_FRAMES)..] {
         renderer.render(camera, settings, Timing::Frame)?;
     }
-    let capture = Capture::new(scene, options, last, (&timed, &staged), &renderer.census(last, settings)?);
+    let mut capture =
+        Capture::new(scene, options, last, (&timed, &staged), &renderer.census(last, settings)?);
+    capture.floor = floor.then(|| floor::measure(scene, (*size, *last), settings, progress)).transpose()?;
 
     files::write_png(&folder.join("color.png"), *size, &picture.color)?;
     files::write_depth_exr(&folder.join("depth.exr"), *size, &picture.distances())?;

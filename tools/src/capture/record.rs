@@ -2,11 +2,11 @@
 
 use serde::Serialize;
 use zlab_renderer::{
-    Census, Counters, DeviceInfo, FrameStats, GpuScene, PipelineStatistics, Settings, StageTime,
+    Census, Counters, CullingTable, DeviceInfo, FrameStats, GpuScene, PipelineStatistics, Settings, StageTime,
 };
 use zlab_scenes::{Camera, Projection, Scene};
 
-use super::Options;
+use super::{FloorRow, Options};
 use crate::statistics::Summary;
 
 const FORMAT: u32 = 1;
@@ -28,6 +28,9 @@ pub struct Capture {
     pub stall_ms: Option<Summary>,
     pub stages: Vec<StageSummary>,
     pub counters: CaptureCounters,
+    pub culling: Vec<CullingTable>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub floor: Option<Vec<FloorRow>>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -94,6 +97,8 @@ impl Capture {
                 depth_complexity: census.depth_complexity(),
                 overdraw: census.overdraw(),
             },
+            culling: census.culling.clone(),
+            floor: None,
         }
     }
 }

@@ -46,7 +46,7 @@ pub fn all_cases(device: &DeviceInfo) -> Vec<Case> {
     for setting in Setting::all() {
         for value in setting.domain.samples() {
             let mut settings = Settings::default();
-            setting.meet_condition(&mut settings);
+            setting.bring_into_effect(&mut settings);
             let is_exact = settings.set(setting.key, &value).is_ok() && settings.lossy().is_empty();
             if is_exact && cases.iter().all(|case| case.settings != settings) {
                 cases.push(Case { name: settings.changes_from(&Settings::default()).join(" "), settings });

@@ -41,12 +41,12 @@ pub fn show(ui: &mut Ui, lab: &mut Lab) {
 }
 
 fn row(ui: &mut Ui, setting: &Setting, settings: &mut Settings, device: &DeviceInfo) {
-    let (value, unmet) = (setting.value(settings), setting.unmet_condition(settings));
-    ui.set_enabled(unmet.is_none());
+    let value = setting.value(settings);
+    ui.set_enabled(setting.has_effect(settings));
     let why_not =
-        format!("{} It has no effect without {}.", setting.help, unmet.as_deref().unwrap_or_default());
+        format!("{} It has an effect only {}.", setting.help, setting.condition().unwrap_or_default());
     ui.label(setting.key).on_hover_text(setting.help).on_disabled_hover_text(why_not);
-    if unmet.is_none() && setting.is_lossy_at(&value) {
+    if ui.is_enabled() && setting.is_lossy_at(&value) {
         ui.label(RichText::new("lossy").small().color(WARNING));
     }
 

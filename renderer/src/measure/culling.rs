@@ -1,0 +1,62 @@
+//! The culling table: what each filter removes.
+
+use serde::Serialize;
+use zlab_shaders::shared::{self, FilterTally};
+
+use super::Counters;
+use crate::Settings;
+use crate::passes::{clusters, triangles};
+
+/// All figures are triangles. `processed` less `culled` is `drawn`, and `in_sequence` adds up to `culled`.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct CullingTable {
+    /// "clusters" or "triangles".
+    pub level: &'static str,
+    /// Those that are on, in the order in which they act.
+    pub filters: Vec<FilterRow>,
+    pub processed: u64,
+    pub culled: u64,
+    /// Handed to the next level, if there is one.
+    pub drawn: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct FilterRow {
+    pub name: &'static str,
+    /// What it would remove if it were the level's only filter.
+    pub alone: u64,
+    /// What it removes of what the filters before it leave.
+    pub in_sequence: u64,
+}
+
+const NAMES: [(u32, &str); shared::FILTER_COUNT as usize] = [
+    (shared::FILTER_CLUSTER_FRUSTUM, "frustum"),
+    (shared::FILTER_CLUSTER_CONE, "cone"),
+    (shared::FILTER_CLUSTER_DEPTH, "depth"),
+    (shared::FILTER_ORIENTATION, "orientation"),
+    (shared::FILTER_DEPTH, "depth"),
+    (shared::FILTER_SMALL, "small"),
+    (shared::FILTER_FRUSTUM, "frustum"),
+];
+
+impl CullingTable {
+    /// `processed` and `drawn` are counted apart from the filters, so that the sums are a real check.
+    pub(crate) fn all(counters: &Counters, tallies: &[FilterTally], settings: &Settings) -> Vec<Self> {
+        let table = |(level, enabled): (&'static str, u32)| {
+            let [before, after] =
+                counters.survivors.array_windows().find(|[_, after]| after.after == level)?;
+            let row = |&(filter, name): &(u32, &'static str)| {
+                let FilterTally { alone, in_sequence } = tallies[filter as usize];
+                FilterRow { name, alone: alone.into(), in_sequence: in_sequence.into() }
+            };
+            let filters: Vec<_> =
+                NAMES.iter().filter(|(filter, _)| enabled >> filter & 1 != 0).map(row).collect();
+            let culled = filters.iter().map(|row| row.in_sequence).sum();
+            Some(Self { level, filters, processed: before.triangles, culled, drawn: after.triangles })
+        };
+        let levels = [("clusters", clusters::filters(settings)), ("triangles", triangles::filters(settings))];
+        levels.into_iter().filter_map(table).collect()
+    }
+}

@@ -1,0 +1,30 @@
+//! Clusters as the device reads them.
+
+use glam::{UVec2, Vec3};
+use zlab_scenes::Cluster;
+use zlab_shaders::shared::{self, SORTED_DIRECTIONS};
+
+/// `margin` is the whole mesh's rounding margin.
+pub(super) fn for_device(cluster: &Cluster, first_index: u32, margin: f32) -> shared::Cluster {
+    shared::Cluster {
+        center: cluster.bounds.center(),
+        half_extent: cluster.bounds.half_extent() + margin,
+        first_index: first_index + 3 * cluster.triangles.start,
+        triangles: cluster.triangles.len() as u32,
+        cone: bytemuck::cast(cluster.cone),
+        thinnest: cluster.thinnest,
+        padding: UVec2::ZERO,
+    }
+}
+
+/// The numbers of a mesh's clusters, sorted along each direction in turn. Depth order depends on the view's
+/// direction alone, so the nearest of these stands in for a sort in every frame.
+pub(super) fn sorted(clusters: &[Cluster]) -> impl Iterator<Item = u32> {
+    (0..SORTED_DIRECTIONS).flat_map(|digits| {
+        let direction = Vec3::from([1, 3, 9].map(|place| (digits / place % 3) as f32)) - 1.0;
+        let depth = |&number: &u32| clusters[number as usize].bounds.center().dot(direction);
+        let mut numbers: Vec<u32> = (0..clusters.len() as u32).collect();
+        numbers.sort_by(|a, b| depth(a).total_cmp(&depth(b)));
+        numbers
+    })
+}

@@ -1,0 +1,95 @@
+#version 460
+// One invocation for each cluster of the candidates that go on, so work follows the survivors.
+#include "compute.glsl"
+#include "cone.glsl"
+#include "occlusion.glsl"
+#include "phase.glsl"
+#include "visibility.glsl"
+
+layout(push_constant) uniform Push { uint candidate_count; };
+READ(Work, work);
+READ(Candidate, candidates);
+READ(uint, candidate_offsets);
+READ(Object, objects);
+READ(Mesh, meshes);
+READ(Cluster, clusters);
+READ(uint, sorted_clusters);
+// Stamped with the frame: false once found visible in it, true once drawn early in it.
+WRITE(uint, cluster_history);
+WRITE(PlacedCluster, placed);
+WRITE(uint, counts);
+
+// The last candidate whose offset is at most `item`.
+uint candidate_of(uint item) {
+    uint low = 0;
+    for (uint span = candidate_count; span > 1; span -= span / 2) {
+        if (candidate_offsets[low + span / 2] <= item) low += span / 2;
+    }
+    return low;
+}
+
+// The cluster that is drawn in this place. DIRECTION is 1 to draw near ones first, 2 for far ones.
+uint cluster_at(uint place, Candidate candidate, Mesh mesh, Object object) {
+    if (DIRECTION == 0 || (candidate.flags & FLAG_BLENDED) != 0) return place;
+    vec3 ahead = view.forward * linear_part(object) * (DIRECTION == 1 ? 1.0 : -1.0);
+    vec3 size = abs(ahead);
+    // The nearest of the 26 directions, numbered in base 3. Opposite ones add up to 26.
+    vec3 digits = sign(ahead) * step(tan(radians(22.5)) * max(size.x, max(size.y, size.z)), size) + 1.0;
+    uint direction = uint(dot(digits, vec3(1, 3, 9)));
+    if (direction >= SORTED_DIRECTIONS) {
+        direction = min(2 * SORTED_DIRECTIONS - direction, SORTED_DIRECTIONS - 1);
+        place = mesh.clusters - 1 - place;
+    }
+    return sorted_clusters[mesh.first_cluster * SORTED_DIRECTIONS + direction * mesh.clusters + place];
+}
+
+uint failed_filters(Cluster cluster, Object object, uint flags) {
+    uint failed = 0;
+#if FILTERS
+    ClipBox box = clip_box(object, cluster.center, cluster.half_extent);
+    Footprint footprint = footprint_of(box);
+    failed |= uint(is_outside_frustum(box)) << FILTER_CLUSTER_FRUSTUM;
+    if ((flags & FLAG_DOUBLE_SIDED) == 0) {
+        failed |= uint(faces_away(cluster, box, footprint, object, (flags & FLAG_MIRRORED) != 0)) << FILTER_CLUSTER_CONE;
+    }
+#if REVISITS
+    failed |= uint(is_hidden(footprint)) << FILTER_CLUSTER_DEPTH;
+#endif
+#endif
+    return failed;
+}
+
+void main() {
+    uint item = invocation();
+    if (item >= work[0].count) return;
+    uint index = candidate_of(item);
+    Candidate candidate = candidates[index];
+    Mesh mesh = meshes[candidate.mesh];
+    Object object = objects[candidate.object];
+    uint number = cluster_at(candidate.first_cluster + item - candidate_offsets[index], candidate, mesh, object);
+    Cluster cluster = clusters[mesh.first_cluster + number];
+
+    uint failed = failed_filters(cluster, object, candidate.flags);
+    bool passes = failed == 0, early = false;
+#if REPLAYS
+    uint history = candidate.first_history + number;
+    passes = passes && cluster_history[history] == stamp(view.frame - 1, false);
+    if (passes) cluster_history[history] = stamp(view.frame, true);
+    early = passes;
+#elif REVISITS
+    uint history = candidate.first_history + number;
+    early = cluster_history[history] == stamp(view.frame, true);
+    if (passes) cluster_history[history] = stamp(view.frame, false);
+#endif
+
+    bool kept = passes || early;
+    placed[item] = PlacedCluster(index, number, uint(early));
+    // The triangle filter revisits an early cluster; a draw must not.
+    counts[item] = uint(FEEDS_TRIANGLES == 1 || !REVISITS ? kept : passes && !early);
+
+    if (!kept) count_removed(failed, cluster.triangles);
+    if (kept && !REPLAYS) {
+        atomicAdd(tally[0].triangles_after_clusters, cluster.triangles);
+        if (is_first_to_count(candidate.object, AFTER_CLUSTERS)) atomicAdd(tally[0].objects_after_clusters, 1);
+    }
+}

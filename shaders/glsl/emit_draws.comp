@@ -1,0 +1,46 @@
+#version 460
+// The one place where survivors become draws: one for each candidate, or for each cluster if PER_CLUSTER.
+// Packed or not, they keep their order.
+#include "compute.glsl"
+#include "offsets.glsl"
+
+layout(push_constant) uniform Push { uint candidate_count; };
+READ(Work, work);
+READ(Candidate, candidates);
+READ(Batch, batches);
+READ(Mesh, meshes);
+READ(Cluster, clusters);
+READ(PlacedCluster, placed);
+// Over the items, 1 for each that is drawn, summed.
+READ(uint, draw_offsets);
+WRITE(Draw, draws);
+
+void main() {
+    uint item = invocation();
+#if PER_CLUSTER
+    if (item >= work[0].count) return;
+    uint index = placed[item].candidate;
+#else
+    if (item >= candidate_count) return;
+    uint index = item;
+#endif
+    if (draw_offsets[item + 1] == draw_offsets[item]) return;
+    Candidate candidate = candidates[index];
+    Batch batch = batches[candidate.batch];
+    Mesh mesh = meshes[candidate.mesh];
+
+    uint first_index = mesh.first_index, triangles = mesh.triangles;
+    uint first_of_batch = batch.first_candidate, slot = candidate.first_slot;
+#if PER_CLUSTER
+    Cluster cluster = clusters[mesh.first_cluster + placed[item].cluster];
+    first_index = cluster.first_index;
+    triangles = cluster.triangles;
+    first_of_batch = first_item(batch.first_candidate);
+    slot += item - first_item(index);
+#elif FILTERED
+    first_index = 3 * (first_triangle(index) - first_triangle(batch.first_in_round));
+    triangles = first_triangle(index + 1) - first_triangle(index);
+#endif
+    if (COMPACT == 1) slot = batch.first_slot + draw_offsets[item] - draw_offsets[first_of_batch];
+    draws[slot] = Draw(3 * triangles, 1, first_index, mesh.vertex_offset, candidate.object);
+}

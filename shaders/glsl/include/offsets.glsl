@@ -1,0 +1,22 @@
+// Where a candidate's survivors begin after each of the nested compactions: of candidates, of their clusters,
+// and of those clusters' triangles. The candidate one past the last gives the total.
+#include "common.glsl"
+
+READ(uint, candidate_offsets);
+READ(uint, cluster_offsets);
+READ(uint, word_offsets);
+
+// Triangles are kept track of as bits, in this many words per cluster.
+#define CLUSTER_WORDS (CLUSTER_SIZE / 32)
+
+uint first_item(uint candidate) {
+    return candidate_offsets[candidate];
+}
+
+uint first_cluster(uint candidate) {
+    return cluster_offsets[first_item(candidate)];
+}
+
+uint first_triangle(uint candidate) {
+    return word_offsets[first_cluster(candidate) * CLUSTER_WORDS];
+}

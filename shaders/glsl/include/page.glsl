@@ -1,0 +1,21 @@
+// One page of geometry, as compute reads it.
+#include "common.glsl"
+
+READ(float, positions);
+READ(uint, indices);
+
+uint index_at(uint place) {
+#if SHORT_INDICES
+    return indices[place / 2] >> 16 * (place & 1) & 0xffff;
+#else
+    return indices[place];
+#endif
+}
+
+uvec3 triangle_at(uint first_index) {
+    return uvec3(index_at(first_index), index_at(first_index + 1), index_at(first_index + 2));
+}
+
+vec3 position_of(uint vertex) {
+    return vec3(positions[3 * vertex], positions[3 * vertex + 1], positions[3 * vertex + 2]);
+}

@@ -1,0 +1,64 @@
+//! How far each preset is from the oracle, which draws only the triangles that own a pixel.
+
+use glam::UVec2;
+use serde::Serialize;
+use zlab_renderer::{GpuScene, Preset, Settings};
+use zlab_scenes::Camera;
+
+use crate::Progress;
+use crate::error::Result;
+use crate::interleave::{Variant, round};
+use crate::statistics::{Interval, Summary};
+
+const ROUNDS: usize = Interval::FEWEST_SAMPLES;
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct FloorRow {
+    /// "oracle", a preset, or "captured" for the capture's own settings if they are neither.
+    pub name: &'static str,
+    pub triangles: u64,
+    /// `None` if the oracle draws nothing.
+    pub triangles_multiple: Option<f64>,
+    pub frame_ms: Option<Summary>,
+    pub time_multiple: Option<Interval>,
+}
+
+/// The oracle's settings for a comparison with `captured`.
+pub(super) fn oracle(captured: &Settings) -> Result<Settings> {
+    let mut settings = Settings::default().with_lossy_from(captured);
+    settings.set("occlusion", "oracle")?;
+    settings.set("prepass", "off")?;
+    Ok(settings)
+}
+
+/// The oracle comes first. All are interleaved on one still view.
+pub(super) fn measure(
+    scene: &GpuScene,
+    (size, camera): (UVec2, Camera),
+    captured: &Settings,
+    progress: Progress,
+) -> Result<Vec<FloorRow>> {
+    let mut named = vec![("oracle", oracle(captured)?)];
+    named.extend(Preset::all().iter().map(|preset| (preset.name, preset.settings.with_lossy_from(captured))));
+    if named.iter().all(|(_, settings)| settings != captured) {
+        named.push(("captured", captured.clone()));
+    }
+    let variant = |(_, settings): &(_, Settings)| Variant::new(scene, size, settings.clone(), &camera);
+    let mut variants = named.iter().map(variant).collect::<Result<Vec<_>>>()?;
+    for done in 1..=ROUNDS {
+        round(&mut variants, &[camera])?;
+        progress(done, ROUNDS);
+    }
+
+    let (floor, triangles) = (&variants[0], |variant: &Variant| variant.last.counters.triangles_drawn);
+    let row = |(&(name, _), variant): (&(&'static str, _), &Variant)| FloorRow {
+        name,
+        triangles: triangles(variant),
+        triangles_multiple: (triangles(floor) > 0)
+            .then(|| triangles(variant) as f64 / triangles(floor) as f64),
+        frame_ms: Summary::of(variant.frame_ms.iter().copied()),
+        time_multiple: Interval::of_ratios(&variant.frame_ms, &floor.frame_ms),
+    };
+    Ok(named.iter().zip(&variants).map(row).collect())
+}
