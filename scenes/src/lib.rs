@@ -16,6 +16,6 @@ pub use camera::{Camera, CameraPath, NamedCamera, Projection};
 pub use import::{ImportError, import};
 pub use material::{AlphaMode, Filter, Material, Sampler, Texture, Wrap};
 pub use mesh::Mesh;
-pub use prepare::{Cluster, PreparedMesh, TriangleOrder};
+pub use prepare::{Cluster, ClusterShape, PreparedMesh, TriangleOrder};
 pub use scene::{InvalidScene, Object, Scene};
 pub use spelling::suggestion;

@@ -33,7 +33,7 @@ void main() {
 #if DOUBLE_SIDED
     if (!gl_FrontFacing) normal = -normal;
 #endif
-    result = vec4(through_haze(albedo.rgb * light_on(normal), 1.0 / gl_FragCoord.w), albedo.a);
+    result = vec4(through_haze(albedo.rgb * light_on(normal), 1.0 / gl_FragCoord.w), BLENDED == 1 ? albedo.a : 1.0);
 #elif defined(COUNT_CHANNEL)
     result = vec4(equal(ivec4(0, 1, 2, 3), ivec4(COUNT_CHANNEL)));
 #elif MARKS

@@ -29,6 +29,8 @@ fn bad_usage_and_bad_files_exit_2_with_the_cause() {
         ("layers --fov 180", "179"),
         ("layers --frames 0", "--frames"),
         ("layers --without wings", "indirect-count"),
+        ("layers --without primitive-id --set occlusion=oracle", "needs primitive-id"),
+        ("layers --set cluster-size=100", "64, 128, 256"),
     ] {
         assert_refused(&mut folder.zlab(&format!("capture --out out {arguments}")), 2, cause);
     }

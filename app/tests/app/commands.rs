@@ -96,3 +96,36 @@ fn the_default_city_is_as_large_as_promised() {
     assert!(info["scene"]["triangles"].as_u64().unwrap() >= 5_000_000);
     assert_eq!((&info["cameras"][0], &info["paths"]), (&json!("street"), &json!(["street"])));
 }
+
+#[test]
+fn capture_gives_the_culling_table_and_the_floor() {
+    let capture = Folder::new()
+        .render("capture layers:count=5 --out . --size 32x32 --frames 1 --set triangles=on --floor");
+    let table = &capture["culling"][1];
+    let filters: Vec<_> = table["filters"].as_array().unwrap().iter().map(|filter| &filter["name"]).collect();
+    assert_eq!(json!(filters), json!(["orientation", "depth", "small", "frustum"]));
+    assert_eq!(table["drawn"], capture["counters"]["triangles_drawn"]);
+
+    let floor = capture["floor"].as_array().unwrap();
+    let multiples: Vec<_> = floor.iter().map(|row| json!([row["name"], row["triangles_multiple"]])).collect();
+    assert_eq!(json!(multiples[..2]), json!([["oracle", 1.0], ["naive", 5.0]]));
+    assert_eq!((&floor[7]["name"], &floor[7]["time_multiple"]["samples"]), (&json!("captured"), &json!(8)));
+}
+
+#[test]
+fn triangles_are_culled_alike_at_another_subgroup_size() {
+    let [narrow, wide] = [128, 256].map(|bits| {
+        let folder = Folder::new();
+        let mut command = folder.zlab(
+            "capture city:blocks=1 --out . --size 96x54 --frames 1 --device llvmpipe --validate --json",
+        );
+        command
+            .args(["--set=triangles=on", "--set=occlusion=off"])
+            .env("LP_NATIVE_VECTOR_WIDTH", bits.to_string());
+        // lavapipe's cache does not tell the widths apart, and would hand one the other's code.
+        let capture = json(command.env("MESA_SHADER_CACHE_DISABLE", "true").output().unwrap(), 0);
+        assert_eq!(capture["device"]["subgroup_size"], bits / 32);
+        (capture["culling"].clone(), fs::read(folder.path("depth.exr")).unwrap())
+    });
+    assert!(narrow == wide, "{} {}", narrow.0, wide.0);
+}

@@ -12,7 +12,7 @@ use crate::run::*;
 
 /// Where the HUD puts things in a window of 800 by 500.
 const SCENE_MIDDLE: [i16; 2] = [400, 250];
-const FRUSTUM_OFF: [i16; 2] = [192, 243];
+const FRUSTUM_OFF: [i16; 2] = [193, 281];
 
 /// Ends with the test, pass or fail.
 struct Process(Option<Child>);
@@ -88,7 +88,7 @@ impl Explorer {
 #[track_caller]
 fn wait_for<T>(what: &str, mut poll: impl FnMut() -> Option<T>) -> T {
     let began = Instant::now();
-    while began.elapsed() < Duration::from_secs(90) {
+    while began.elapsed() < Duration::from_secs(60) {
         if let Some(found) = poll() {
             return found;
         }
@@ -127,11 +127,11 @@ fn keys_and_clicks_fly_the_camera_and_change_settings() {
 #[test]
 fn the_window_survives_resizing_and_shows_what_capture_writes() {
     let folder = Folder::new();
-    folder.render("capture layers --size 701x403 --frames 1 --out .");
+    folder.render("capture city:blocks=1 --preset frustum --size 701x403 --frames 1 --out .");
     let captured: Vec<[u8; 3]> =
         image::open(folder.path("color.png")).unwrap().into_rgb8().pixels().map(|pixel| pixel.0).collect();
 
-    let explorer = Explorer::open(&folder, "layers");
+    let explorer = Explorer::open(&folder, "city:blocks=1 --preset frustum");
     explorer.wait_until_drawn();
     explorer.act("key h", [20, 400]);
     for size in ["1 1", "900 2", "701 403"] {

@@ -138,7 +138,9 @@ fn state(look: &Look, paint: Paint, ink: Ink) -> RasterState {
     let fragment = vertex.sibling("surface.frag");
     let fragment = match ink {
         Ink::None => masked.then_some(fragment),
-        Ink::Color => Some(fragment.with("DOUBLE_SIDED", look.faces.both_sides)),
+        Ink::Color => {
+            Some(fragment.with("DOUBLE_SIDED", look.faces.both_sides).with("BLENDED", paint == Paint::Blend))
+        }
         Ink::Count(channel) => Some(fragment.with("COUNT_CHANNEL", channel as u32)),
         Ink::Mark => Some(fragment.with("MARKS", true)),
     };

@@ -3,24 +3,29 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
-use zlab_scenes::{AlphaMode, Mesh, PreparedMesh, Scene, TriangleOrder};
+use zlab_scenes::{AlphaMode, ClusterShape, Mesh, PreparedMesh, Scene, TriangleOrder};
 use zlab_shaders::shared;
 
 use super::page::{Page, PageDraft};
 use super::{clusters, rounding_margin};
-use crate::Settings;
 use crate::error::Result;
 use crate::gpu::{Buffer, Gpu};
+use crate::settings::{self, Settings};
 
 /// The settings that geometry depends on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Layout {
     pub cluster_size: Option<u32>,
+    cluster_shape: ClusterShape,
 }
 
 impl Layout {
     pub fn of(settings: &Settings) -> Self {
-        Self { cluster_size: settings.cluster_triangles() }
+        let cluster_shape = match settings.cluster_shape {
+            settings::ClusterShape::Facing => ClusterShape::Facing,
+            settings::ClusterShape::Compact => ClusterShape::Compact,
+        };
+        Self { cluster_size: settings.cluster_triangles(), cluster_shape }
     }
 }
 
@@ -107,7 +112,8 @@ fn prepare(
     }
     let (done, total) = (AtomicUsize::new(0), scene.meshes.iter().map(Mesh::triangle_count).sum());
     let prepare = |(mesh, order): (&Mesh, Option<TriangleOrder>)| {
-        let prepared = order.map(|order| PreparedMesh::new(mesh, order, layout.cluster_size));
+        let prepared = order
+            .map(|order| PreparedMesh::new(mesh, order, layout.cluster_size.zip(Some(layout.cluster_shape))));
         progress(done.fetch_add(mesh.triangle_count(), Ordering::Relaxed) + mesh.triangle_count(), total);
         prepared
     };

@@ -214,7 +214,7 @@ mod tests {
                 Settings::default().set(other.key, value).unwrap();
             }
             for value in setting.domain.samples() {
-                let mut settings = NAIVE;
+                let mut settings = Settings::default();
                 settings.set(setting.key, &value).unwrap();
                 setting.bring_into_effect(&mut settings);
                 assert!(setting.has_effect(&settings), "{}", setting.key);

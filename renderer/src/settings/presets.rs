@@ -1,6 +1,6 @@
 use zlab_scenes::suggestion;
 
-use super::table::{NAIVE, Occlusion, Order, Submit};
+use super::table::{ClusterShape, NAIVE, Occlusion, Order, Submit};
 use super::{SettingError, Settings};
 
 /// A named combination of settings. Every preset is exact.
@@ -15,7 +15,8 @@ pub struct Preset {
 const FRUSTUM: Settings = Settings { frustum: true, ..NAIVE };
 const SORTED: Settings = Settings { order: Order::FrontToBack, submit: Submit::Indirect, ..FRUSTUM };
 const PYRAMID: Settings = Settings { occlusion: Occlusion::Pyramid, ..SORTED };
-pub(super) const FAST: Settings = PYRAMID;
+pub(super) const FAST: Settings =
+    Settings { clusters: true, cluster_shape: ClusterShape::Compact, ..PYRAMID };
 
 static PRESETS: &[Preset] = &[
     Preset { name: "naive", help: "Draws everything, in scene order.", settings: NAIVE },

@@ -51,6 +51,13 @@ choice! {
     }
 }
 
+choice! {
+    pub(crate) enum ClusterShape {
+        Facing = "facing",
+        Compact = "compact",
+    }
+}
+
 /// A row is the key, the field with its type and its value in `naive`, the help, and any qualifiers.
 macro_rules! settings {
     ($($group:literal {
@@ -108,6 +115,9 @@ settings! {
             .unless(&["occlusion=oracle"]);
         "cluster-size" cluster_size: ClusterSize = ClusterSize::Small,
             "The most triangles in a cluster."
+            .when(&["clusters=on", "triangles=on"]);
+        "cluster-shape" cluster_shape: ClusterShape = ClusterShape::Facing,
+            "Gather triangles that face one way, for the cone test, or that lie close together, for the depth test."
             .when(&["clusters=on", "triangles=on"]);
     }
     "Triangles" {

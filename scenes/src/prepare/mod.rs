@@ -12,8 +12,17 @@ use crate::Mesh;
 /// The most that meshoptimizer puts in a cluster.
 const CLUSTER_VERTICES: usize = 256;
 
-/// How far clusters give up being compact for facing one way, from 0 to 1.
-const CONE_WEIGHT: f32 = 0.5;
+/// How far clusters give up tight bounds for being full, from 0 to 1.
+const FILL_WEIGHT: f32 = 0.5;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ClusterShape {
+    /// The smallest bounds, which suits the frustum and depth tests.
+    Compact,
+    /// Triangles that face one side of a cube, which suits the cone test.
+    Facing,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -37,16 +46,16 @@ pub struct PreparedMesh {
 }
 
 impl PreparedMesh {
-    /// `mesh` must be from a valid scene. A cluster size is rounded to a multiple of 4, from 4 to 512.
-    pub fn new(mesh: &Mesh, order: TriangleOrder, cluster_size: Option<u32>) -> Self {
-        let cluster_size = cluster_size.map(|size| size.clamp(4, 512) as usize / 4 * 4);
-        let (mut indices, cluster_lengths) = match (order, cluster_size) {
-            (TriangleOrder::Optimised, Some(size)) => gather_neighbours(mesh, size),
+    /// `mesh` must be from a valid scene. A cluster size is rounded to a multiple of 8, from 8 to 512.
+    pub fn new(mesh: &Mesh, order: TriangleOrder, clusters: Option<(u32, ClusterShape)>) -> Self {
+        let clusters = clusters.map(|(size, shape)| (size.clamp(8, 512) as usize / 8 * 8, shape));
+        let (mut indices, cluster_lengths) = match (order, clusters) {
+            (TriangleOrder::Optimised, Some((size, shape))) => gather_neighbours(mesh, size, shape),
             (TriangleOrder::Optimised, None) => {
                 (meshopt::optimize_vertex_cache(&mesh.indices, mesh.positions.len()), Vec::new())
             }
             (TriangleOrder::Original, _) => {
-                let runs = cluster_size.into_iter().flat_map(|size| mesh.indices.chunks(3 * size));
+                let runs = clusters.into_iter().flat_map(|(size, _)| mesh.indices.chunks(3 * size));
                 (mesh.indices.clone(), runs.map(<[u32]>::len).collect())
             }
         };
@@ -63,15 +72,29 @@ impl PreparedMesh {
 }
 
 /// Indices in clusters of neighbouring triangles, each ordered for the vertex cache, and how many each has.
-fn gather_neighbours(mesh: &Mesh, size: usize) -> (Vec<u32>, Vec<usize>) {
-    let vertex_limit = CLUSTER_VERTICES.min(3 * size);
-    let meshlets =
-        meshopt::build_meshlets(&mesh.indices, &adapter(&mesh.positions), vertex_limit, size, CONE_WEIGHT);
-    let mut indices = Vec::with_capacity(mesh.indices.len());
-    for meshlet in meshlets.iter() {
-        indices.extend(meshlet.triangles.iter().map(|&corner| meshlet.vertices[usize::from(corner)]));
+fn gather_neighbours(mesh: &Mesh, size: usize, shape: ClusterShape) -> (Vec<u32>, Vec<usize>) {
+    // Six sides would leave a small mesh with nothing but crumbs.
+    let by_facing = shape == ClusterShape::Facing && mesh.triangle_count() >= 3 * size;
+    let mut sides: [Vec<u32>; 6] = Default::default();
+    for corners in mesh.indices.as_chunks::<3>().0 {
+        let [a, b, c] = corners.map(|corner| mesh.positions[corner as usize]);
+        let normal = if by_facing { (b - a).cross(c - a) } else { Vec3::X };
+        let axis = normal.abs().max_position();
+        sides[2 * axis + usize::from(normal[axis] < 0.0)].extend(corners);
     }
-    (indices, meshlets.iter().map(|meshlet| meshlet.triangles.len()).collect())
+
+    let (positions, most_vertices) = (adapter(&mesh.positions), CLUSTER_VERTICES.min(3 * size));
+    let (mut indices, mut lengths) = (Vec::with_capacity(mesh.indices.len()), Vec::new());
+    for side in sides.iter().filter(|side| !side.is_empty()) {
+        for meshlet in
+            meshopt::build_meshlets_spatial(side, &positions, most_vertices, size / 2, size, FILL_WEIGHT)
+                .iter()
+        {
+            indices.extend(meshlet.triangles.iter().map(|&corner| meshlet.vertices[usize::from(corner)]));
+            lengths.push(meshlet.triangles.len());
+        }
+    }
+    (indices, lengths)
 }
 
 fn adapter(positions: &[Vec3]) -> VertexDataAdapter<'_> {
@@ -82,6 +105,7 @@ fn adapter(positions: &[Vec3]) -> VertexDataAdapter<'_> {
 
 #[cfg(test)]
 mod tests {
+    use super::ClusterShape::{Compact, Facing};
     use super::*;
     use crate::BuiltIn;
 
@@ -96,7 +120,9 @@ mod tests {
 
     #[test]
     fn no_triangle_is_lost_or_turned_and_the_original_order_can_be_kept() {
-        for (mesh, size) in meshes().zip([None, Some(64), Some(128), Some(256)].into_iter().cycle()) {
+        for (mesh, size) in meshes()
+            .zip([None, Some((64, Compact)), Some((128, Facing)), Some((256, Compact))].into_iter().cycle())
+        {
             let mut expected = mesh.indices.as_chunks::<3>().0.to_vec();
             assert_eq!(triangles(&PreparedMesh::new(&mesh, TriangleOrder::Original, size)), expected);
             let mut optimised = triangles(&PreparedMesh::new(&mesh, TriangleOrder::Optimised, size));
@@ -110,7 +136,7 @@ mod tests {
     fn clusters_cover_the_mesh_and_bound_their_corners_and_normals() {
         let mut cones = 0;
         for mesh in meshes() {
-            let prepared = PreparedMesh::new(&mesh, TriangleOrder::Optimised, Some(64));
+            let prepared = PreparedMesh::new(&mesh, TriangleOrder::Optimised, Some((64, Facing)));
             let (triangles, mut next) = (triangles(&prepared), 0);
             for cluster in &prepared.clusters {
                 assert!(cluster.triangles.start == next && cluster.triangles.len() <= 64);

@@ -10,8 +10,14 @@ use zlab_tools::verify::{self, Case, Outcome, Stop};
 pub const SIZE: UVec2 = UVec2::new(127, 65);
 
 /// The ways of culling by depth. Each must be exact, and must cull what is well hidden.
-pub const OCCLUDERS: &[&str] =
-    &["queries", "queries query-results=wait prepass=on", "pyramid", "pyramid prepass=on submit=direct"];
+pub const OCCLUDERS: &[&str] = &[
+    "queries",
+    "queries query-results=wait prepass=on",
+    "pyramid",
+    "pyramid prepass=on submit=direct",
+    "pyramid clusters=on depth-tiles=grid",
+    "fast triangles=on",
+];
 
 /// A missing device, or any validation message, fails the test.
 pub fn on_device(test: impl FnOnce(&Gpu)) {

@@ -1,6 +1,7 @@
 //! Tests that render on lavapipe, under synchronisation validation.
 
 mod exactness;
+mod filters;
 mod harness;
 mod measurement;
 mod pitfalls;

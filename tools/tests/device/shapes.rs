@@ -30,14 +30,7 @@ pub fn ahead() -> Camera {
 pub fn scene(objects: impl IntoIterator<Item = (usize, usize, Affine3A)>) -> Scene {
     let mut scene = Scene::default();
     let quad = surface(1, 1, |uv| (uv * 2.0 - 1.0).extend(0.0), |_| Vec3::Z);
-    let on_sphere =
-        |uv: Vec2| Quat::from_rotation_y(uv.x * TAU) * Quat::from_rotation_x(-uv.y * PI) * Vec3::NEG_Y;
-    scene.meshes = vec![
-        quad.clone(),
-        six_sides(&quad, 1.0),
-        surface(24, 16, on_sphere, on_sphere),
-        six_sides(&quad, -1.0),
-    ];
+    scene.meshes = vec![quad.clone(), six_sides(&quad, 1.0), ball(24, 16), six_sides(&quad, -1.0)];
 
     let bars = RgbaImage::from_fn(32, 32, |x, _| Rgba([90, 200, 90, if x % 8 < 4 { 255 } else { 0 }]));
     scene.textures = vec![Texture::new(bars)];
@@ -70,6 +63,16 @@ pub fn over_pixels([left, top, right, bottom]: [f32; 4], distance: f32) -> Affin
 
 pub fn wall(distance: f32) -> (usize, usize, Affine3A) {
     (QUAD, GREY, over_pixels([-50.0, -50.0, 180.0, 120.0], distance))
+}
+
+/// The seam and the poles close exactly.
+pub fn ball(columns: u32, rows: u32) -> Mesh {
+    let on_sphere = |uv: Vec2| match uv.y {
+        0.0 => Vec3::NEG_Y,
+        1.0 => Vec3::Y,
+        _ => Quat::from_rotation_y(uv.x.fract() * TAU) * Quat::from_rotation_x(-uv.y * PI) * Vec3::NEG_Y,
+    };
+    surface(columns, rows, on_sphere, on_sphere)
 }
 
 pub fn surface(

@@ -1,7 +1,7 @@
 //! Frame time, its recent course, and each stage's share.
 
 use egui::{Color32, Rect, RichText, Sense, Ui, vec2};
-use egui_plot::{Line, Plot};
+use egui_plot::{GridMark, Line, Plot};
 use zlab_tools::capture::StageSummary;
 
 use super::{figures, heading, plain};
@@ -79,6 +79,10 @@ fn plot(ui: &mut Ui, history: &History, median_ms: f64) {
         .show_axes([false, true])
         .y_axis_width(3)
         .y_axis_formatter(|ms, _, _| format!("{}", (ms * 100.0).round() / 100.0))
+        .y_grid_spacer(|input| {
+            let step_size = round_step(input.bounds.1);
+            [0.0, 1.0, 2.0].map(|steps| GridMark { value: steps * step_size, step_size }).into()
+        })
         .show_grid([false, true])
         .show_x(false)
         .allow_drag(false)
@@ -86,6 +90,13 @@ fn plot(ui: &mut Ui, history: &History, median_ms: f64) {
         .allow_scroll(false)
         .allow_boxed_zoom(false)
         .show(ui, |plot| (0..2).for_each(|column| plot.line(line(column))));
+}
+
+/// About half of `top`, to one figure.
+fn round_step(top: f64) -> f64 {
+    let half = top.max(0.02) / 2.0;
+    let unit = 10f64.powf(half.log10().floor());
+    (half / unit).floor() * unit
 }
 
 fn bar(ui: &mut Ui, stages: &[StageSummary]) {
