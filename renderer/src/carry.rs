@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use crate::error::Result;
 use crate::gpu::{Buffer, Memory};
+use crate::passes::patches::Bucket;
 use crate::scene::{Geometry, Layout, SceneData};
 use crate::settings::{Occlusion, Settings};
 
@@ -16,18 +17,17 @@ pub(crate) struct Carry {
     pub cluster_history: Option<Buffer>,
     /// A bit per placed triangle, likewise.
     pub triangle_history: Option<Buffer>,
-    /// The fixed budget of buffers for surviving triangles.
-    pub index_buffers: Vec<Buffer>,
+    /// The fixed budget for survivors: index buffers to fill in turn, or a queue for each bucket of patches.
+    pub queues: Vec<Buffer>,
     shape: Shape,
 }
 
 /// The settings that the buffers' sizes depend on.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(PartialEq)]
 struct Shape {
     layout: Layout,
     is_tracked: bool,
-    /// How many, and the triangles in each.
-    index_buffers: Option<(u32, u32)>,
+    queue_bytes: Vec<usize>,
 }
 
 impl Carry {
@@ -37,7 +37,13 @@ impl Carry {
         let shape = Shape {
             layout,
             is_tracked: layout.cluster_size.is_some() && settings.occlusion == Occlusion::Pyramid,
-            index_buffers: settings.triangles.then_some((settings.index_buffers.0, settings.index_budget.0)),
+            queue_bytes: match settings.round_budget().map(|budget| budget as usize) {
+                None => Vec::new(),
+                Some(budget) if settings.triangles => {
+                    vec![budget * size_of::<[u32; 3]>(); settings.index_buffers.0 as usize]
+                }
+                Some(budget) => Bucket::ALL.map(|bucket| budget * bucket.bytes_per_patch()).into(),
+            },
         };
         let fitted = match carry.take() {
             Some(old) if old.shape == shape => old,
@@ -52,13 +58,12 @@ impl Carry {
         let words = shape.layout.cluster_size.unwrap_or(0) as usize / 32;
         let history =
             |wanted: bool, words| wanted.then(|| gpu.zeroed_buffer::<u32>(clusters * words)).transpose();
-        let (buffers, triangles) = shape.index_buffers.unwrap_or_default();
-        let index_buffer = |_| Buffer::new::<[u32; 3]>(gpu, triangles as usize, Memory::Device);
+        let queue = |&bytes: &usize| Buffer::new::<u8>(gpu, bytes, Memory::Device);
         Ok(Self {
             visibility: visibility.map_or_else(|| gpu.zeroed_buffer::<[u32; 4]>(scene.objects.len()), Ok)?,
             cluster_history: history(shape.is_tracked, 1)?,
-            triangle_history: history(shape.is_tracked && buffers > 0, words)?,
-            index_buffers: (0..buffers).map(index_buffer).collect::<Result<_>>()?,
+            triangle_history: history(shape.is_tracked && !shape.queue_bytes.is_empty(), words)?,
+            queues: shape.queue_bytes.iter().map(queue).collect::<Result<_>>()?,
             geometry,
             shape,
         })

@@ -16,7 +16,8 @@ mod view;
 pub use error::Error;
 pub use gpu::{DeviceInfo, Feature, Gpu, GpuOptions, RawHandles, ValidationLog};
 pub use measure::{
-    Census, Counters, CullingTable, FilterRow, FrameStats, Picture, PipelineStatistics, StageTime, Survivors,
+    BucketCount, Census, Counters, CullingTable, FilterRow, FrameStats, Picture, PipelineStatistics,
+    StageTime, Survivors,
 };
 pub use renderer::{Renderer, Timing};
 pub use scene::GpuScene;

@@ -21,7 +21,8 @@ impl View {
                 (1.0 / (fov_y / 2.0).tan(), Vec4::W * near, Vec4::NEG_Z, near)
             }
             Projection::Orthographic { height } => {
-                let far = 1.01 * (scene_bounds.center().distance(camera.eye) + scene_bounds.radius());
+                // With room for displacement.
+                let far = 1.5 * (scene_bounds.center().distance(camera.eye) + scene_bounds.radius());
                 (2.0 / height, Vec4::Z / far + Vec4::W, Vec4::W, far)
             }
         };

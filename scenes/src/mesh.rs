@@ -14,6 +14,8 @@ pub struct Mesh {
     /// Linear RGBA in 0..=1 that multiplies the base colour: one per position, or none.
     pub colors: Vec<Vec4>,
     pub indices: Vec<u32>,
+    /// An index into [`Scene::reliefs`](crate::Scene::reliefs).
+    pub relief: Option<usize>,
 }
 
 impl Mesh {

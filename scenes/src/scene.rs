@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Vec3};
 
-use crate::{Aabb, Camera, CameraPath, Material, Mesh, NamedCamera, Texture};
+use crate::{Aabb, Camera, CameraPath, Material, Mesh, NamedCamera, Relief, Texture};
 
 /// Everything there is to draw, with any hierarchy flattened. +Y is up.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -12,11 +12,14 @@ pub struct Scene {
     pub meshes: Vec<Mesh>,
     pub materials: Vec<Material>,
     pub textures: Vec<Texture>,
+    pub reliefs: Vec<Relief>,
     pub objects: Vec<Object>,
     pub cameras: Vec<NamedCamera>,
     pub paths: Vec<CameraPath>,
     /// Haze per scene unit: a surface at distance d keeps 1 / (1 + (haze · d)²) of its colour.
     pub haze: f32,
+    /// Keys and values of the settings that the scene is meant to be seen with.
+    pub settings: Vec<(String, String)>,
     /// What the importer skipped or replaced, for the user to read.
     pub warnings: Vec<String>,
 }
@@ -84,6 +87,14 @@ impl Scene {
             if let Some(fault) = mesh.fault() {
                 return Some(format!("mesh {index}: {fault}"));
             }
+            if mesh.relief.is_some_and(|relief| relief >= self.reliefs.len()) {
+                return Some(format!("mesh {index} uses a relief that does not exist"));
+            }
+        }
+        if let Some(index) = self.reliefs.iter().position(|relief| !relief.is_valid()) {
+            return Some(format!(
+                "relief {index} is not a square of finite heights with a side that is a power of two"
+            ));
         }
         if let Some(index) = self.textures.iter().position(|texture| texture.image.is_empty()) {
             return Some(format!("texture {index} has no pixels"));

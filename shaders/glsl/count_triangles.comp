@@ -1,21 +1,28 @@
 #version 460
-// Says of each candidate whether any of its triangles survived.
+// Says of each candidate, or of each cluster if PER_CLUSTER, whether it has survivors in one bucket.
 #include "compute.glsl"
 #include "offsets.glsl"
 #include "visibility.glsl"
 
-layout(push_constant) uniform Push { uint candidate_count; };
+layout(push_constant) uniform Push { uint candidate_count; uint bucket; };
+READ(Work, work);
 READ(Candidate, candidates);
+READ(PlacedCluster, placed);
 WRITE(uint, counts);
 WRITE(Tally, tally);
 
 void main() {
-    uint index = invocation();
-    if (index >= candidate_count) return;
-    uint triangles = first_triangle(index + 1) - first_triangle(index);
-    counts[index] = uint(triangles != 0);
+    uint item = invocation();
+#if PER_CLUSTER
+    if (item >= work[0].count) return;
+    uint index = placed[item].candidate, triangles = first_triangle_of_item(item + 1) - first_triangle_of_item(item);
+#else
+    if (item >= candidate_count) return;
+    uint index = item, triangles = first_triangle(item + 1) - first_triangle(item);
+#endif
+    counts[item] = uint(triangles != 0);
     if (triangles != 0) {
-        atomicAdd(tally[0].triangles_after_triangles, triangles);
+        atomicAdd(tally[0].bucket_patches[bucket], triangles);
         if (is_first_to_count(candidates[index].object, AFTER_TRIANGLES)) atomicAdd(tally[0].objects_after_triangles, 1);
     }
 }

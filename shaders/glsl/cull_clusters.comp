@@ -49,9 +49,11 @@ uint failed_filters(Cluster cluster, Object object, uint flags) {
     ClipBox box = clip_box(object, cluster.center, cluster.half_extent);
     Footprint footprint = footprint_of(box);
     failed |= uint(is_outside_frustum(box)) << FILTER_CLUSTER_FRUSTUM;
-    if ((flags & FLAG_DOUBLE_SIDED) == 0) {
-        failed |= uint(faces_away(cluster, box, footprint, object, (flags & FLAG_MIRRORED) != 0)) << FILTER_CLUSTER_CONE;
-    }
+#if FILTERS >> FILTER_CLUSTER_CONE & 1
+    vec4 bytes = unpackSnorm4x8(cluster.cone);
+    Cone cone = Cone(normalize(bytes.xyz), bytes.w, cluster.thinnest);
+    failed |= uint(faces_away(cone, box, cluster.half_extent, footprint, object, flags)) << FILTER_CLUSTER_CONE;
+#endif
 #if REVISITS
     failed |= uint(is_hidden(footprint)) << FILTER_CLUSTER_DEPTH;
 #endif

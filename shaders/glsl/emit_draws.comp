@@ -29,18 +29,27 @@ void main() {
     Batch batch = batches[candidate.batch];
     Mesh mesh = meshes[candidate.mesh];
 
-    uint first_index = mesh.first_index, triangles = mesh.triangles;
-    uint first_of_batch = batch.first_candidate, slot = candidate.first_slot;
-#if PER_CLUSTER
+#if FILTERED
+    uvec2 items = PER_CLUSTER == 1 ? uvec2(item, item + 1) : uvec2(first_item(index), first_item(index + 1));
+    uint first_index = 3 * (first_triangle_of_item(items.x) - first_triangle(batch.first_in_round));
+    uint triangles = first_triangle_of_item(items.y) - first_triangle_of_item(items.x);
+#elif PER_CLUSTER
     Cluster cluster = clusters[mesh.first_cluster + placed[item].cluster];
-    first_index = cluster.first_index;
-    triangles = cluster.triangles;
-    first_of_batch = first_item(batch.first_candidate);
-    slot += item - first_item(index);
-#elif FILTERED
-    first_index = 3 * (first_triangle(index) - first_triangle(batch.first_in_round));
-    triangles = first_triangle(index + 1) - first_triangle(index);
+    uint first_index = cluster.first_index, triangles = cluster.triangles;
+#else
+    uint first_index = mesh.first_index, triangles = mesh.triangles;
+#endif
+
+#if PER_CLUSTER
+    uint first_of_batch = first_item(batch.first_candidate), slot = candidate.first_slot + item - first_item(index);
+#else
+    uint first_of_batch = batch.first_candidate, slot = candidate.first_slot;
 #endif
     if (COMPACT == 1) slot = batch.first_slot + draw_offsets[item] - draw_offsets[first_of_batch];
+#if QUEUED_PARTS
+    // A VkDrawIndirectCommand, whose last field is the first instance, with a word to spare.
+    draws[slot] = Draw(3 * triangles * QUEUED_PARTS, 1, first_index * QUEUED_PARTS, int(candidate.object), 0);
+#else
     draws[slot] = Draw(3 * triangles, 1, first_index, mesh.vertex_offset, candidate.object);
+#endif
 }

@@ -8,7 +8,6 @@ READ(Candidate, candidates);
 READ(PlacedCluster, placed);
 WRITE(PlacedCluster, queue);
 WRITE(uint, survivors);
-WRITE(uint, counts);
 // A bit per triangle. Between frames: not hidden. Between the phases of a frame: drawn early.
 WRITE(uint, triangle_history);
 WRITE(uint, earlier_bits);
@@ -21,8 +20,7 @@ void main() {
 
     for (uint i = 0; i < CLUSTER_WORDS; i++) {
         uint word = cluster_offsets[item] * CLUSTER_WORDS + i;
-        survivors[word] = 0;
-        counts[word] = 0;
+        for (uint bucket = 0; bucket < BUCKETS; bucket++) survivors[word * BUCKETS + bucket] = 0;
 #if TRACKED
         uint history = (candidates[cluster.candidate].first_history + cluster.cluster) * CLUSTER_WORDS + i;
         earlier_bits[word] = cluster.was_drawn_early != 0 ? triangle_history[history] : 0;

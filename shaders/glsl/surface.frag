@@ -4,7 +4,6 @@
 #include "lighting.glsl"
 #include "varyings.glsl"
 
-layout(push_constant) uniform Push { float alpha_cutoff; uint first_mark; };
 uniform sampler2D base_color_texture;
 
 #if MARKS
@@ -29,6 +28,7 @@ void main() {
 #endif
 
 #if SHADED
+    if (VIEW == VIEW_BUCKETS) albedo.rgb = surface_color.rgb;
     vec3 normal = normalize(surface_normal);
 #if DOUBLE_SIDED
     if (!gl_FrontFacing) normal = -normal;

@@ -1,32 +1,19 @@
 #version 460
+// An ordinary triangle. With RELIEF it is a patch of factor 1, whose corners are still displaced.
 #define VARYING out
-#include "transform.glsl"
-#include "varyings.glsl"
-
-layout(location = 0) in vec4 row_x;
-layout(location = 1) in vec4 row_y;
-layout(location = 2) in vec4 row_z;
-layout(location = 4) in vec3 position;
-#if NEEDS_COLOR
-layout(location = 3) in vec4 base_color;
-#endif
-#if SHADED
-layout(location = 5) in vec3 normal;
-#endif
-#if NEEDS_UV
-layout(location = 6) in vec2 uv;
-#endif
-#if VERTEX_COLORS
-layout(location = 7) in vec4 color;
-#endif
+#include "relief.glsl"
+#include "vertex_inputs.glsl"
 
 invariant gl_Position;
 
 void main() {
-    Object object = Object(row_x, row_y, row_z, vec4(1.0));
-    gl_Position = to_clip(to_relative(object, position));
+    vec3 point = position;
+#if RELIEF
+    point = displaced(point, bend, relief_at(reliefs[relief_number], point).x);
+#endif
+    gl_Position = to_clip(to_relative(this_object(), point));
 #if SHADED
-    surface_normal = to_world_normal(object, normal);
+    surface_normal = to_world_normal(this_object(), normal);
 #endif
 #if NEEDS_UV
     surface_uv = uv;
@@ -35,5 +22,8 @@ void main() {
     surface_color = base_color * color;
 #elif NEEDS_COLOR
     surface_color = base_color;
+#endif
+#if SHADED && VIEW == VIEW_BUCKETS
+    surface_color.rgb = bucket_color(BUCKET_FLAT);
 #endif
 }

@@ -1,6 +1,6 @@
 //! Declares a constant or struct once, for both Rust and GLSL.
 
-use glam::{Mat4, UVec2, Vec2, Vec3, Vec4};
+use glam::{Mat4, UVec2, UVec4, Vec2, Vec3, Vec4};
 
 pub(crate) trait GlslType {
     const NAME: &str;
@@ -12,7 +12,7 @@ macro_rules! glsl_types {
     };
 }
 
-glsl_types!(u32 => "uint", i32 => "int", f32 => "float", UVec2 => "uvec2");
+glsl_types!(u32 => "uint", i32 => "int", f32 => "float", UVec2 => "uvec2", UVec4 => "uvec4");
 glsl_types!(Vec2 => "vec2", Vec3 => "vec3", Vec4 => "vec4", Mat4 => "mat4");
 
 /// A struct as Rust lays it out.

@@ -1,6 +1,6 @@
 //! Constants and structs that both sides see. GLSL gets them from `#include "shared.glsl"`.
 
-use glam::{Mat4, UVec2, Vec3, Vec4};
+use glam::{Mat4, UVec2, UVec4, Vec3, Vec4};
 
 crate::declare::shared! {
     constants {
@@ -40,6 +40,20 @@ crate::declare::shared! {
         FILTER_SMALL = 5;
         FILTER_FRUSTUM = 6;
         FILTER_COUNT = 7;
+
+        /// Where a patch is queued: past the tessellator, through it, or through it in four parts.
+        BUCKET_FLAT = 0;
+        BUCKET_TESSELLATED = 1;
+        BUCKET_SPLIT = 2;
+        /// The part number of a patch that is not split.
+        WHOLE_PATCH = 4;
+        /// How far Phong tessellation moves a point towards the corners' tangent planes.
+        PHONG_SHAPE_PERCENT = 75;
+        /// A vertex's normal, texture coordinates and colour.
+        ATTRIBUTE_FLOATS = 9;
+
+        VIEW_SHADED = 0;
+        VIEW_BUCKETS = 1;
     }
 
     /// Positions in shaders are relative to the eye, which keeps their precision far from the origin.
@@ -58,6 +72,12 @@ crate::declare::shared! {
         /// The side of the pyramid's base, in tiles: a power of two.
         pyramid_side: u32,
         size: UVec2,
+        is_perspective: u32,
+        /// The tessellation factor of an edge of unit length, at unit distance.
+        segments_per_unit: f32,
+        /// The least factors of the tessellated and of the split bucket.
+        tessellate_from: u32,
+        split_from: u32,
         padding: UVec2,
     }
 
@@ -79,6 +99,32 @@ crate::declare::shared! {
         clusters: u32,
         /// Which set of vertex and index buffers holds it.
         page: u32,
+        relief: u32,
+        /// How far the device's rounding can move a vertex.
+        rounding: f32,
+        padding: UVec2,
+    }
+
+    /// See `zlab_scenes::Relief`. Number 0 is flat, for meshes that have none.
+    struct Relief {
+        first_height: u32,
+        side: u32,
+        /// Heights per unit.
+        density: f32,
+        amplitude: f32,
+        steepest: f32,
+    }
+
+    /// A patch, or a part of one, on its way to the tessellator.
+    struct QueuedPatch {
+        /// Vertices of its page.
+        a: u32,
+        b: u32,
+        c: u32,
+        /// Bytes: the whole patch's three edge factors, and the part number.
+        factors: u32,
+        /// Bytes: this part's three outer levels.
+        levels: u32,
     }
 
     struct Cluster {
@@ -167,7 +213,10 @@ crate::declare::shared! {
         objects_after_clusters: u32,
         triangles_after_clusters: u32,
         objects_after_triangles: u32,
-        triangles_after_triangles: u32,
+        padding: UVec2,
+        /// By bucket. Without tessellation the filter has only the first.
+        bucket_patches: UVec4,
+        bucket_triangles: UVec4,
     }
 
     /// Triangles that one filter removes. Only a census counts them.

@@ -34,7 +34,7 @@ fn main() -> Result<()> {
 
     let scene = GpuScene::new(&Gpu::open(&GpuOptions::default())?, zlab_tools::open_scene(source)?)?;
     let cameras = cameras(scene.source(), view)?;
-    let variant = |name: &String| Ok(Variant::new(&scene, SIZE, settings(name)?, &cameras[0])?);
+    let variant = |name: &String| Ok(Variant::new(&scene, SIZE, settings(name, &scene)?, &cameras[0])?);
     let mut variants: Vec<Variant> = names.iter().map(variant).collect::<Result<_>>()?;
     for frames in cameras.chunks(cameras.len() / ROUNDS) {
         round(&mut variants, &frames[..frames.len().min(2 * FRAMES_PER_ROUND)])?;
@@ -76,9 +76,12 @@ fn point(text: &str) -> Result<Vec3> {
     Ok(<[f32; 3]>::try_from(numbers).map_err(|_| "a point has three numbers")?.into())
 }
 
-fn settings(variant: &str) -> Result<Settings> {
+fn settings(variant: &str, scene: &GpuScene) -> Result<Settings> {
     let mut parts = variant.split(',');
-    let mut settings = Preset::named(parts.next().unwrap_or_default())?.settings.clone();
+    let mut settings = Preset::named(parts.next().unwrap_or_default())?
+        .settings
+        .for_scene(scene.source(), scene.gpu().info())
+        .0;
     for part in parts {
         let (key, value) = part.split_once('=').ok_or("a setting is KEY=VALUE")?;
         settings.set(key, value)?;

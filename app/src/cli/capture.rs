@@ -2,11 +2,11 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, value_parser};
-use zlab_renderer::{CullingTable, ValidationLog};
+use zlab_renderer::{BucketCount, CullingTable, ValidationLog};
 use zlab_tools::capture::{self, FloorRow, Options};
 use zlab_tools::interleave::SETTLING_FRAMES;
 
-use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, find, open_scene, upload};
+use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, find, open_scene};
 use super::output::{progress, report};
 use crate::failure::Result;
 use crate::text::{count, culling_rows, milliseconds, row, table};
@@ -55,10 +55,12 @@ impl Capture {
             }
             None => vec![self.view.camera(&scene)?; frames],
         };
-        let mut options = Options::new(self.settings.settings()?, self.view.size, cameras, self.out.clone());
+        self.settings.check()?;
+
+        let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;
+        let mut options = Options::new(settings, self.view.size, cameras, self.out.clone());
         (options.warmup, options.force, options.floor) = (self.warmup as usize, self.force, self.floor);
 
-        let scene = upload(&self.device.open(log)?, scene, &options.settings)?;
         let capture = capture::run(&scene, &options, &mut progress("capturing"))?;
         report(&capture, self.json, |capture| describe(capture, &self.out))
     }
@@ -89,12 +91,13 @@ fn describe(capture: &capture::Capture, folder: &Path) -> String {
     );
 
     let culling: String = capture.culling.iter().map(describe_culling).collect();
+    let buckets = describe_buckets(&counters.frame.buckets);
     let floor = capture.floor.as_deref().map(describe_floor).unwrap_or_default();
     let [width, height] = capture.size;
     let frames = capture.frame_ms.map_or(0, |summary| summary.samples);
     let lossy: String = capture.lossy.iter().map(|setting| format!("Lossy: {setting}\n")).collect();
     format!(
-        "{} at {width}x{height}, {frames} frames on {}\n{lossy}\n{}\n{}\n{culling}{floor}\
+        "{} at {width}x{height}, {frames} frames on {}\n{lossy}\n{}\n{}\n{culling}{buckets}{floor}\
          Depth complexity {:.2}, overdraw {:.2}, {} draw calls, {} occlusion queries.\nWritten to {}",
         capture.scene.name,
         capture.device.name,
@@ -115,6 +118,12 @@ fn describe_culling(culling: &CullingTable) -> String {
         rows.push([name.into()].into_iter().chain(cells).collect());
     }
     table(&rows, 1) + "\n"
+}
+
+fn describe_buckets(buckets: &[BucketCount]) -> String {
+    let rows = buckets.iter().map(|bucket| row![bucket.name, count(bucket.patches), count(bucket.triangles)]);
+    let rows: Vec<_> = [row!["bucket", "patches in", "triangles out"]].into_iter().chain(rows).collect();
+    if buckets.is_empty() { String::new() } else { table(&rows, 1) + "\n" }
 }
 
 fn describe_floor(floor: &[FloorRow]) -> String {

@@ -3,7 +3,7 @@ use std::ffi::OsString;
 use clap::Args;
 use zlab_renderer::{Gpu, ValidationLog};
 
-use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene, upload};
+use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
 use super::output::report;
 use crate::explorer;
 use crate::failure::Result;
@@ -26,11 +26,12 @@ pub struct Explore {
 impl Explore {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
         let scene = open_scene(&self.scene)?;
-        let (settings, camera) = (self.settings.settings()?, self.view.camera(&scene)?);
+        let camera = self.view.camera(&scene)?;
+        self.settings.check()?;
         explorer::check_display()?;
         let mut options = self.device.options(log);
         options.presents = true;
-        let scene = upload(&Gpu::open(&options)?, scene, &settings)?;
+        let (scene, settings) = self.settings.upload(&Gpu::open(&options)?, scene)?;
 
         let state = explorer::run(scene, settings, camera, self.view.size)?;
         if self.json { report(&state, true, |_| String::new()) } else { Ok(()) }

@@ -18,14 +18,6 @@ pub fn open_scene(source: &OsStr) -> Result<Scene> {
     Ok(scene)
 }
 
-/// Puts the scene on the device, with its meshes prepared as `settings` need them.
-pub fn upload(gpu: &Gpu, scene: Scene, settings: &Settings) -> Result<GpuScene> {
-    settings.check(gpu.info())?;
-    let scene = GpuScene::new(gpu, scene)?;
-    scene.prepare(settings, &progress("preparing meshes"))?;
-    Ok(scene)
-}
-
 #[derive(Args)]
 #[command(next_help_heading = "Settings")]
 pub struct SettingFlags {
@@ -35,25 +27,52 @@ pub struct SettingFlags {
     /// Change one setting; may be repeated
     #[arg(long, value_name = "KEY=VALUE", value_parser = parse_assignment)]
     set: Vec<(String, String)>,
+    /// What the colours show; short for --set view=NAME
+    #[arg(long, value_name = "NAME")]
+    view: Option<String>,
 }
 
 impl SettingFlags {
-    pub fn settings(&self) -> Result<Settings> {
-        let mut settings = Preset::named(self.preset.as_deref().unwrap_or("fast"))?.settings.clone();
-        for (key, value) in &self.set {
-            settings.set(key, value)?;
-        }
-        for setting in self.set.iter().filter_map(|(key, _)| Setting::named(key).ok()) {
+    /// Finds misspellings before there is a device to wait for.
+    pub fn check(&self) -> Result<()> {
+        self.applied_to(self.preset()?.clone()).map(drop)
+    }
+
+    /// Settles the settings (the preset's, then the scene's, then the user's), and readies the scene for them.
+    pub fn upload(&self, gpu: &Gpu, mut scene: Scene) -> Result<(GpuScene, Settings)> {
+        scene.settings.retain(|(key, _)| self.changes().all(|(changed, _)| changed != key));
+        let (settings, left_out) = self.preset()?.for_scene(&scene, gpu.info());
+        left_out.iter().for_each(|refusal| warn(&format!("the scene's own {refusal}")));
+        let settings = self.applied_to(settings)?;
+        for setting in self.changes().filter_map(|(key, _)| Setting::named(key).ok()) {
             if let Some(condition) = setting.condition().filter(|_| !setting.has_effect(&settings)) {
                 warn(&format!("{} has an effect only {condition}", setting.key));
             }
         }
+        settings.check(gpu.info())?;
+
+        let scene = GpuScene::new(gpu, scene)?;
+        scene.prepare(&settings, &progress("preparing meshes"))?;
+        Ok((scene, settings))
+    }
+
+    fn preset(&self) -> Result<&'static Settings> {
+        Ok(&Preset::named(self.preset.as_deref().unwrap_or("fast"))?.settings)
+    }
+
+    fn changes(&self) -> impl Iterator<Item = (&str, &str)> {
+        let set = self.set.iter().map(|(key, value)| (key.as_str(), value.as_str()));
+        set.chain(self.view.as_deref().map(|name| ("view", name)))
+    }
+
+    fn applied_to(&self, mut settings: Settings) -> Result<Settings> {
+        self.changes().try_for_each(|(key, value)| settings.set(key, value))?;
         Ok(settings)
     }
 
     /// What was asked for, in words; `None` if nothing was.
     pub fn describe(&self) -> Option<String> {
-        let changes = self.set.iter().map(|(key, value)| format!("{key}={value}"));
+        let changes = self.changes().map(|(key, value)| format!("{key}={value}"));
         let words: Vec<String> = self.preset.clone().into_iter().chain(changes).collect();
         (!words.is_empty()).then(|| words.join(" "))
     }

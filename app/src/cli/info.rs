@@ -88,10 +88,6 @@ impl SceneInfo {
     }
 }
 
-pub(super) fn lossy_values(setting: &Setting) -> Vec<String> {
-    setting.domain.samples().into_iter().filter(|value| setting.is_lossy_at(value)).collect()
-}
-
 fn catalogue(devices: &[DeviceInfo]) -> Value {
     let scenes = BuiltIn::all().iter().map(|scene| {
         let parameters = scene.parameters.iter().map(|parameter| {
@@ -111,7 +107,7 @@ fn catalogue(devices: &[DeviceInfo]) -> Value {
             "values": setting.domain.samples(),
             "is_range": matches!(setting.domain, zlab_renderer::Domain::Range(..)),
             "default": setting.value(&Settings::default()),
-            "lossy": lossy_values(setting),
+            "lossy": setting.loss(),
             "applies_when": setting.condition(),
         })
     });
@@ -145,8 +141,7 @@ fn describe_catalogue(devices: &[DeviceInfo]) -> String {
     let settings = Setting::all().iter().flat_map(|setting| {
         let mut values = format!("{} (default {})", setting.domain, setting.value(&Settings::default()));
         values.extend(setting.condition().map(|condition| format!("; only {condition}")));
-        let lossy = lossy_values(setting);
-        values.extend((!lossy.is_empty()).then(|| format!("; lossy: {}", lossy.join(", "))));
+        values.extend(setting.loss().map(|loss| format!("; lossy: {loss}")));
         [row![setting.key, values], row!["", format!("  {}", setting.help)]]
     });
     let sections: [(&str, Vec<_>); 3] = [

@@ -2,8 +2,6 @@
 
 use zlab_renderer::{Preset, Setting, Settings};
 
-use super::info::lossy_values;
-
 const INTRODUCTION: &str = "# Settings
 
 <!-- Generated from renderer/src/settings/ by `ZLAB_UPDATE_DOCS=1 tools/test reference`. -->
@@ -34,8 +32,7 @@ fn page() -> String {
         for setting @ Setting { key, domain, help, .. } in group {
             let mut meaning = help.to_string();
             meaning.extend(setting.condition().map(|condition| format!(" Only {condition}.")));
-            let lossy = lossy_values(setting);
-            meaning.extend((!lossy.is_empty()).then(|| format!(" **Lossy:** {}.", lossy.join(", "))));
+            meaning.extend(setting.loss().map(|loss| format!(" **Lossy:** {loss}.")));
             page +=
                 &format!("| `{key}` | {domain} | {} | {meaning} |\n", setting.value(&Settings::default()));
         }

@@ -5,9 +5,9 @@ use clap::{Args, value_parser};
 use serde::Serialize;
 use zlab_renderer::{DeviceInfo, ValidationLog};
 use zlab_tools::capture::SceneSummary;
-use zlab_tools::verify::{self, Case, Outcome};
+use zlab_tools::verify::{self, Case, Coverage, Outcome};
 
-use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene, upload};
+use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
 use super::output::{progress, report};
 use crate::failure::{Failure, Result};
 use crate::text::{count, row, table};
@@ -18,8 +18,11 @@ pub struct Verify {
     #[arg(help = SCENE_HELP)]
     scene: OsString,
     /// The length of the tour; there is a cut every four frames
-    #[arg(long, value_name = "N", default_value_t = 20, value_parser = value_parser!(u32).range(1..=1000))]
+    #[arg(long, value_name = "N", default_value_t = 12, value_parser = value_parser!(u32).range(1..=1000))]
     frames: u32,
+    /// Also check the settings that depend on others, such as each triangle filter and the budgets
+    #[arg(long, conflicts_with_all = ["preset", "set"])]
+    all: bool,
     /// The folder for difference images, made only if a check fails
     #[arg(long, value_name = "DIR", default_value = "verify-failures")]
     out: PathBuf,
@@ -46,13 +49,13 @@ struct Verification {
 impl Verify {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
         let scene = open_scene(&self.scene)?;
-        let settings = self.settings.settings()?;
+        self.settings.check()?;
         let stops = verify::tour(&scene, self.view.camera(&scene)?, self.view.size, self.frames as usize);
-        let scene = upload(&self.device.open(log)?, scene, &settings)?;
+        let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;
         let device = scene.gpu().info().clone();
         let cases = match self.settings.describe() {
             Some(name) => vec![Case { name, settings }],
-            None => verify::all_cases(&device),
+            None => verify::cases(&scene, if self.all { Coverage::Everything } else { Coverage::Techniques }),
         };
 
         let cases = verify::run(&scene, &cases, &stops, Some(&self.out), &mut progress("verifying"))?;

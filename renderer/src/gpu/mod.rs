@@ -36,7 +36,7 @@ pub use instance::ValidationLog;
 pub(crate) use pass::{Load, Pass};
 pub(crate) use pipeline::{Blend, DepthTest, RasterState, VertexStream};
 pub(crate) use queue::Lane;
-pub(crate) use raster::{Faces, Program, Raster};
+pub(crate) use raster::{Faces, Raster};
 pub(crate) use recorder::Recorder;
 pub(crate) use transfer::Readback;
 

@@ -8,7 +8,7 @@ use zlab_shaders::shared::{GROUP_SIZE, MAX_GROUPS_IN_ROW, Work};
 use super::descriptors::{Named, Resource};
 use super::hazards::Access;
 use super::recorder::ImageUse;
-use super::{Buffer, Image, Raster, Recorder, Texture};
+use super::{Buffer, Image, Raster, Recorder};
 use crate::error::Result;
 
 /// What an attachment holds as a pass begins.
@@ -46,6 +46,10 @@ impl<'a> Pass<'a> {
     /// The shader may read it too.
     pub fn write(self, name: &'static str, buffer: &Buffer) -> Self {
         self.with(name, Resource::Buffer { buffer: buffer.clone(), written: true })
+    }
+
+    pub fn read_all<'b>(self, buffers: impl IntoIterator<Item = (&'static str, &'b Buffer)>) -> Self {
+        buffers.into_iter().fold(self, |pass, (name, buffer)| pass.read(name, buffer))
     }
 
     /// For a buffer that only some variants of the pass have.
@@ -153,10 +157,7 @@ impl<'a> Pass<'a> {
                     buffers.push((buffer, Access::new(stages, Accesses::SHADER_READ | write)));
                 }
                 Resource::Image(image) => images.push(ImageUse::sampled(image, stages)),
-                Resource::Texture(Texture { image, sampler }) => {
-                    self.recorder.retain(&image.0);
-                    self.recorder.retain(sampler);
-                }
+                Resource::Texture(_) => {}
             }
         }
         self.recorder.prepare(&buffers, &images)

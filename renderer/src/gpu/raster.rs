@@ -75,8 +75,13 @@ impl<'a> Raster<'a> {
         Self { pass, commands, formats, bound: None }
     }
 
-    /// Shaders see the pass's resources, and `textures` besides.
-    pub fn program(&mut self, state: RasterState, textures: &[(&'static str, &Texture)]) -> Result<Program> {
+    /// Shaders see the pass's resources, and these constant ones besides.
+    pub fn program(
+        &mut self,
+        state: RasterState,
+        textures: &[(&'static str, &Texture)],
+        buffers: &[(&'static str, &Buffer)],
+    ) -> Result<Program> {
         let recorder = &mut *self.pass.recorder;
         let pipeline = recorder.gpu.raster_pipeline(state, self.formats)?;
         let mut named = Vec::new();
@@ -84,6 +89,10 @@ impl<'a> Raster<'a> {
             recorder.retain(&texture.image.0);
             recorder.retain(&texture.sampler);
             named.push((name, Resource::Texture(texture.clone())));
+        }
+        for &(name, buffer) in buffers {
+            recorder.retain(&buffer.0);
+            named.push((name, Resource::Buffer { buffer: buffer.clone(), written: false }));
         }
         let set = recorder.descriptors.fill(&pipeline, self.pass.resources.iter().chain(&named))?;
         Ok(Program { pipeline, set })
@@ -152,22 +161,29 @@ impl<'a> Raster<'a> {
 
     /// Runs the [`Draw`]s in `slots`, or as many of the first as the given word of a count buffer says.
     /// The pass must have named the buffers as arguments.
-    pub fn draw_indirect(&mut self, draws: &Buffer, slots: Range<u32>, count: Option<(&Buffer, usize)>) {
-        let (device, commands) = (self.raw(), self.commands);
+    /// Without `indexed`, each slot holds a `VkDrawIndirectCommand` instead.
+    pub fn draw_indirect(
+        &mut self,
+        indexed: bool,
+        draws: &Buffer,
+        slots: Range<u32>,
+        count: Option<(&Buffer, usize)>,
+    ) {
+        let (device, commands, draws) = (self.raw(), self.commands, draws.0.raw);
         let (offset, most) = (u64::from(slots.start) * u64::from(DRAW_BYTES), slots.len() as u32);
         // SAFETY: as for `draw_indexed`; the pass has retained the buffers.
         unsafe {
-            match count {
-                Some((counts, word)) => device.cmd_draw_indexed_indirect_count(
-                    commands,
-                    draws.0.raw,
-                    offset,
-                    counts.0.raw,
-                    4 * word as u64,
-                    most,
-                    DRAW_BYTES,
-                ),
-                None => device.cmd_draw_indexed_indirect(commands, draws.0.raw, offset, most, DRAW_BYTES),
+            match (indexed, count.map(|(counts, word)| (counts.0.raw, 4 * word as u64))) {
+                (true, None) => device.cmd_draw_indexed_indirect(commands, draws, offset, most, DRAW_BYTES),
+                (false, None) => device.cmd_draw_indirect(commands, draws, offset, most, DRAW_BYTES),
+                (true, Some((counts, at))) => {
+                    device.cmd_draw_indexed_indirect_count(
+                        commands, draws, offset, counts, at, most, DRAW_BYTES,
+                    );
+                }
+                (false, Some((counts, at))) => {
+                    device.cmd_draw_indirect_count(commands, draws, offset, counts, at, most, DRAW_BYTES);
+                }
             }
         }
     }

@@ -11,7 +11,7 @@ use crate::passes::{clusters, triangles};
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct CullingTable {
-    /// "clusters" or "triangles".
+    /// "clusters", "triangles" or "patches".
     pub level: &'static str,
     /// Those that are on, in the order in which they act.
     pub filters: Vec<FilterRow>,
@@ -56,7 +56,10 @@ impl CullingTable {
             let culled = filters.iter().map(|row| row.in_sequence).sum();
             Some(Self { level, filters, processed: before.triangles, culled, drawn: after.triangles })
         };
-        let levels = [("clusters", clusters::filters(settings)), ("triangles", triangles::filters(settings))];
+        let levels = [
+            ("clusters", clusters::filters(settings)),
+            (triangles::level(settings).unwrap_or_default(), triangles::filters(settings)),
+        ];
         levels.into_iter().filter_map(table).collect()
     }
 }

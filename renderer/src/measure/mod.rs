@@ -9,4 +9,4 @@ pub use census::Census;
 pub(crate) use census::{CountChannel, count_target};
 pub use culling::{CullingTable, FilterRow};
 pub use picture::Picture;
-pub use stats::{Counters, FrameStats, PipelineStatistics, StageTime, Survivors};
+pub use stats::{BucketCount, Counters, FrameStats, PipelineStatistics, StageTime, Survivors};

@@ -1,7 +1,9 @@
 use serde::Serialize;
 use zlab_shaders::shared::Tally;
 
-use crate::Settings;
+use crate::passes::patches::Bucket;
+use crate::passes::triangles;
+use crate::settings::{Settings, Tessellation};
 
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -72,19 +74,31 @@ impl PipelineStatistics {
 pub struct Counters {
     /// Objects that reach the colour pass.
     pub objects_drawn: u64,
-    /// Triangles that reach the colour pass.
+    /// Triangles that reach the colour pass. With tessellation they are patches: see `buckets`.
     pub triangles_drawn: u64,
     /// Objects that were not visible last frame, and were drawn after the occlusion test.
     pub objects_late: u64,
     /// Draw calls recorded for the scene's surfaces. An indirect call counts once.
     pub draw_calls: u64,
     pub occlusion_queries: u64,
-    /// How many times an index buffer was filled with surviving triangles and drawn.
+    /// How many times an index buffer or a queue of patches was filled and drawn.
     pub rounds: u64,
     /// With `async=on`: "second queue" or "same queue".
     pub async_culling: Option<&'static str>,
     /// The whole scene, then what is left after each filter that is on.
     pub survivors: Vec<Survivors>,
+    /// With `tessellation=buckets`.
+    pub buckets: Vec<BucketCount>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BucketCount {
+    /// "flat", "tessellated" or "split".
+    pub name: &'static str,
+    pub patches: u64,
+    /// What those patches become.
+    pub triangles: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -104,8 +118,17 @@ impl Counters {
         if settings.clusters {
             self.survive("clusters", tally.objects_after_clusters, tally.triangles_after_clusters);
         }
-        if settings.triangles {
-            self.survive("triangles", tally.objects_after_triangles, tally.triangles_after_triangles);
+        if let Some(level) = triangles::level(settings) {
+            self.survive(level, tally.objects_after_triangles, tally.bucket_patches.element_sum());
+        }
+        if settings.tessellation == Tessellation::Buckets {
+            let count = |bucket: Bucket| {
+                let made = if bucket == Bucket::Flat { tally.bucket_patches } else { tally.bucket_triangles };
+                let [patches, triangles] =
+                    [tally.bucket_patches, made].map(|counts| counts[bucket as usize].into());
+                BucketCount { name: bucket.name(), patches, triangles }
+            };
+            self.buckets = Bucket::ALL.map(count).into();
         }
     }
 

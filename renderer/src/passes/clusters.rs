@@ -18,13 +18,17 @@ pub(super) struct Clusters {
     pub placed: Buffer,
     /// An invocation for each of them.
     pub work: Buffer,
+    /// The prefix sum of those that go on, which `offsets` has too.
+    pub kept: Buffer,
     pub offsets: Offsets,
 }
 
 /// A bit for each filter that is on. With none, clusters are only the triangle filter's units of work.
 pub(crate) fn filters(settings: &Settings) -> u32 {
     let depth = u32::from(settings.occlusion == Occlusion::Pyramid) << FILTER_CLUSTER_DEPTH;
-    if settings.clusters { 1 << FILTER_CLUSTER_FRUSTUM | 1 << FILTER_CLUSTER_CONE | depth } else { 0 }
+    // A cone holds the normals of the triangles as they are, not as tessellation bends them.
+    let cone = u32::from(!settings.tessellates()) << FILTER_CLUSTER_CONE;
+    if settings.clusters { 1 << FILTER_CLUSTER_FRUSTUM | cone | depth } else { 0 }
 }
 
 pub(super) fn cull(
@@ -48,7 +52,7 @@ pub(super) fn cull(
     let shader = frame
         .culling_shader("cull_clusters.comp", phase)
         .with("FILTERS", filters(settings))
-        .with("FEEDS_TRIANGLES", settings.triangles)
+        .with("FEEDS_TRIANGLES", settings.round_budget().is_some())
         .with("DIRECTION", direction);
     frame
         .culling_pass(stage, selection, Some(&offsets))
@@ -59,5 +63,11 @@ pub(super) fn cull(
         .push(candidates)
         .dispatch_work(&shader, &work, 0)?;
     kept.run(frame, stage, &work)?;
-    Ok(Clusters { stage, placed, work, offsets: Offsets { clusters: Some(kept.values), ..offsets } })
+    Ok(Clusters {
+        stage,
+        placed,
+        work,
+        kept: kept.values.clone(),
+        offsets: Offsets { clusters: Some(kept.values), ..offsets },
+    })
 }

@@ -1,4 +1,4 @@
-//! One phase of culling on the device: objects, then their clusters, then those clusters' triangles.
+//! One phase of culling on the device: objects, then their clusters, then their triangles or patches.
 //!
 //! Each level counts what survives, and a prefix sum of the counts both compacts the survivors in order and
 //! sizes the next level's dispatch. `phase.glsl` has the rule that the levels share.
@@ -8,10 +8,11 @@ use std::ops::Range;
 use zlab_shaders::Shader;
 use zlab_shaders::shared::{self, Work};
 
-use super::draws::{self, Draws};
+use super::draws::{self, Draws, Items};
+use super::patches::Bucket;
 use super::scan::Scan;
 use super::select::Selection;
-use super::triangles::{self, Triangles};
+use super::triangles::{self, Survivors};
 use super::{Frame, Output, clusters, pyramid};
 use crate::error::Result;
 use crate::gpu::{Buffer, Pass};
@@ -38,9 +39,14 @@ impl Phase {
 
 pub(crate) struct DrawList {
     pub phase: Phase,
+    /// One, or one for each bucket of patches.
+    pub parts: Vec<Part>,
+}
+
+pub(crate) struct Part {
     pub draws: Draws,
-    /// If the draws index the triangle filter's output.
-    pub triangles: Option<Triangles>,
+    /// If the draws refer to a filter's output rather than to the meshes' own indices.
+    pub survivors: Option<Survivors>,
 }
 
 /// The prefix sums of the levels that have run: see `offsets.glsl`.
@@ -52,28 +58,30 @@ pub(super) struct Offsets {
 }
 
 pub(crate) fn cull(frame: &mut Frame, selection: &Selection, phase: Phase) -> Result<DrawList> {
+    let unfiltered = |draws| DrawList { phase, parts: vec![Part { draws, survivors: None }] };
     if !frame.settings.culls_on_device() {
-        return Ok(DrawList { phase, draws: draws::of_all(frame, selection)?, triangles: None });
+        return draws::of_all(frame, selection).map(unfiltered);
     }
     frame.on_culling_lane(|frame| {
         let stage = phase.stage(["cull", "early cull", "late cull"]);
         let offsets = objects(frame, selection, phase, stage)?;
         if frame.settings.cluster_triangles().is_none() {
-            let draws = draws::of_candidates(frame, selection, stage, &offsets, &offsets.candidates)?;
-            return Ok(DrawList { phase, draws, triangles: None });
+            let items = Items { offsets: &offsets, clusters: None, drawn: &offsets.candidates, bucket: None };
+            return draws::emit(frame, selection, stage, items).map(unfiltered);
         }
 
         let clusters = clusters::cull(frame, selection, phase, offsets)?;
-        if !frame.settings.triangles {
-            return Ok(DrawList {
-                phase,
-                draws: draws::of_clusters(frame, selection, &clusters)?,
-                triangles: None,
-            });
+        if frame.settings.round_budget().is_none() {
+            let items = Items {
+                offsets: &clusters.offsets,
+                clusters: Some(&clusters),
+                drawn: &clusters.kept,
+                bucket: None,
+            };
+            return draws::emit(frame, selection, clusters.stage, items).map(unfiltered);
         }
 
-        let (draws, triangles) = triangles::cull(frame, selection, phase, clusters)?;
-        Ok(DrawList { phase, draws, triangles: Some(triangles) })
+        Ok(DrawList { phase, parts: triangles::cull(frame, selection, phase, clusters)? })
     })
 }
 
@@ -130,7 +138,10 @@ impl Frame<'_> {
 
     /// The variant of a shader that includes `offsets.glsl`.
     pub(super) fn offsets_shader(&self, file: &'static str) -> Shader {
-        Shader::new(file).with("CLUSTER_SIZE", self.settings.cluster_triangles().unwrap_or(0))
+        Shader::new(file)
+            .with("CLUSTER_SIZE", self.settings.cluster_triangles().unwrap_or(0))
+            .with("BUCKETS", Bucket::in_use(self.settings).len() as u32)
+            .with("SILHOUETTES", self.settings.silhouettes)
     }
 
     /// The variant of a shader that includes `phase.glsl`.

@@ -1,11 +1,13 @@
 //! Turns survivors into draws, in the order of the selection.
 
+use zlab_shaders::Shader;
 use zlab_shaders::shared::{Candidate, Draw};
 
 use super::Frame;
 use super::clusters::Clusters;
 use super::cull::Offsets;
 use super::oracle::Foresight;
+use super::patches::Bucket;
 use super::select::Selection;
 use crate::Feature;
 use crate::error::Result;
@@ -59,30 +61,24 @@ pub(super) fn whole_object(
     }
 }
 
-/// A draw for each candidate that counts 1 in the prefix sum `drawn`.
-pub(super) fn of_candidates(
+/// What to make draws of.
+pub(super) struct Items<'a> {
+    pub offsets: &'a Offsets,
+    /// These clusters, or else the candidates.
+    pub clusters: Option<&'a Clusters>,
+    /// A prefix sum over the items, of 1 for each that is drawn.
+    pub drawn: &'a Buffer,
+    /// Their survivors in this bucket, or else all their triangles.
+    pub bucket: Option<Bucket>,
+}
+
+pub(super) fn emit(
     frame: &mut Frame,
     selection: &Selection,
     stage: &'static str,
-    offsets: &Offsets,
-    drawn: &Buffer,
+    items: Items,
 ) -> Result<Draws> {
-    emit(frame, selection, stage, (offsets, Some(drawn)), None)
-}
-
-/// A draw for each cluster that survived.
-pub(super) fn of_clusters(frame: &mut Frame, selection: &Selection, clusters: &Clusters) -> Result<Draws> {
-    let Clusters { stage, offsets, .. } = clusters;
-    emit(frame, selection, stage, (offsets, offsets.clusters.as_ref()), Some(clusters))
-}
-
-fn emit(
-    frame: &mut Frame,
-    selection: &Selection,
-    stage: &'static str,
-    (offsets, drawn): (&Offsets, Option<&Buffer>),
-    clusters: Option<&Clusters>,
-) -> Result<Draws> {
+    let Items { offsets, clusters, drawn, bucket } = items;
     let (candidates, batches) = (selection.candidates.len(), selection.batches.len());
     let slots = frame
         .recorder
@@ -93,22 +89,35 @@ fn emit(
     match &counts {
         Some(counts) => frame
             .reading_pass(stage, selection, Some(offsets))
-            .read_optional("draw_offsets", drawn)
+            .read("draw_offsets", drawn)
             .write("draw_counts", counts)
             .push(batches as u32)
             .dispatch(&shader, batches)?,
         None => frame.recorder.zero(&slots)?,
     }
 
-    let shader =
-        shader.sibling("emit_draws.comp").with("FILTERED", offsets.words.is_some()).with("COMPACT", compact);
+    let shader = shader
+        .sibling("emit_draws.comp")
+        .with("FILTERED", bucket.is_some())
+        .with("QUEUED_PARTS", bucket.map_or(0, Bucket::queued_parts))
+        .with("COMPACT", compact);
     let pass = frame
         .reading_pass(stage, selection, Some(offsets))
-        .read_optional("draw_offsets", drawn)
+        .read("draw_offsets", drawn)
         .write("draws", &slots);
-    match clusters {
-        Some(clusters) => pass.read("placed", &clusters.placed).dispatch_work(&shader, &clusters.work, 0)?,
-        None => pass.push(candidates as u32).dispatch(&shader, candidates)?,
-    }
+    for_each_item(pass.push(candidates as u32), &shader, candidates, clusters)?;
     Ok(Draws::Indirect { slots, counts })
+}
+
+/// Runs an invocation for each of `clusters`, or else for each candidate.
+pub(super) fn for_each_item(
+    pass: Pass,
+    shader: &Shader,
+    candidates: usize,
+    clusters: Option<&Clusters>,
+) -> Result<()> {
+    match clusters {
+        Some(clusters) => pass.read("placed", &clusters.placed).dispatch_work(shader, &clusters.work, 0),
+        None => pass.dispatch(shader, candidates),
+    }
 }

@@ -5,6 +5,8 @@ pub(crate) mod clusters;
 pub(crate) mod cull;
 mod draws;
 pub(crate) mod oracle;
+pub(crate) mod patches;
+mod programs;
 pub(crate) mod pyramid;
 pub(crate) mod queries;
 mod scan;
@@ -76,7 +78,7 @@ impl<'a> Frame<'a> {
     ) -> Result<Self> {
         let queue = if scene.gpu.has(Feature::SecondQueue) { "second queue" } else { "same queue" };
         let mut frame = Self {
-            view_buffer: upload_view(recorder, scene, &view, number)?,
+            view_buffer: upload_view(recorder, scene, (&view, number), settings)?,
             tally: recorder.scratch::<shared::Tally>(1)?,
             recorder,
             scene,
@@ -130,7 +132,12 @@ impl Attachment {
     }
 }
 
-fn upload_view(recorder: &mut Recorder, scene: &SceneData, view: &View, frame: u32) -> Result<Buffer> {
+fn upload_view(
+    recorder: &mut Recorder,
+    scene: &SceneData,
+    (view, frame): (&View, u32),
+    settings: &Settings,
+) -> Result<Buffer> {
     // An orthographic camera has one direction to see, but its sky may as well have a horizon.
     let half_height =
         if view.is_perspective() { view.pixel_size_at(1.0) * view.size.y as f32 / 2.0 } else { 0.5 };
@@ -149,6 +156,10 @@ fn upload_view(recorder: &mut Recorder, scene: &SceneData, view: &View, frame: u
         down: view.camera.rotation * Vec3::NEG_Y * half_size.y,
         pyramid_side: pyramid::base_side(view.size),
         size: view.size,
+        is_perspective: view.is_perspective().into(),
+        segments_per_unit: 1.0 / (view.pixel_size_at(1.0) * settings.edge_pixels.0 as f32),
+        tessellate_from: settings.tessellate_from.0,
+        split_from: settings.split_from.0,
         padding: UVec2::ZERO,
     }])
 }

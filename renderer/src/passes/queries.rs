@@ -46,7 +46,9 @@ pub(crate) fn test(frame: &mut Frame, selection: &Selection) -> Result<()> {
     by_group.sort_by_key(|&candidate| info(candidate).group);
     let (mut groups, mut boxes) = (Vec::new(), Vec::new());
     for members in by_group.chunk_by(|&a, &b| info(a).group == info(b).group) {
-        let bounds = members.iter().fold(Aabb::EMPTY, |bounds, &member| bounds.union(info(member).bounds));
+        let bounds = members.iter().fold(Aabb::EMPTY, |bounds, &member| {
+            bounds.union(frame.geometry.bounds[selection.candidates[member].object as usize])
+        });
         if let Some(query_box) = query_box(&view, &Affine3A::IDENTITY, bounds.center(), bounds.half_extent())
         {
             members.iter().for_each(|&member| pairs[member].group = groups.len() as u32);
@@ -115,7 +117,7 @@ fn issue(
         writes_depth: false,
         blend: Blend::Replace,
     };
-    let program = raster.program(state, &[])?;
+    let program = raster.program(state, &[], &[])?;
     raster.bind(&program, Faces { both_sides: true, ..Faces::default() });
     for index in 0..boxes.len() as u32 {
         raster.query(&mut queries, |raster| raster.draw(BOX_VERTICES, index));

@@ -37,7 +37,7 @@ pub(crate) fn select(frame: &mut Frame) -> Result<Selection> {
         None if settings.frustum => {
             let frustum = frame.view.frustum();
             let seen: Vec<u32> = (0..scene.objects.len() as u32)
-                .filter(|&object| frustum.may_see(info(object).bounds))
+                .filter(|&object| frustum.may_see(geometry.bounds[object as usize]))
                 .collect();
             let triangles: u32 = seen.iter().map(|&object| mesh(object).triangles).sum();
             frame.counters.survive("frustum", seen.len() as u64, triangles);
@@ -63,9 +63,8 @@ pub(crate) fn select(frame: &mut Frame) -> Result<Selection> {
 fn sort(frame: &Frame, objects: &mut [u32], order: Order) {
     let camera = frame.view.camera;
     let forward = camera.forward();
-    let depth = |object: u32| {
-        ordered_bits((frame.scene.objects[object as usize].bounds.center() - camera.eye).dot(forward))
-    };
+    let depth =
+        |object: u32| ordered_bits((frame.scene.objects[object as usize].center - camera.eye).dot(forward));
     let seed = u64::from(frame.settings.seed.0) << 32;
     match order {
         Order::Scene => {}

@@ -21,7 +21,7 @@ pub(crate) fn draw(frame: &mut Frame) -> Result<()> {
         writes_depth: false,
         blend: Blend::Replace,
     };
-    let program = raster.program(state, &[])?;
+    let program = raster.program(state, &[], &[])?;
     raster.bind(&program, Faces { both_sides: true, ..Faces::default() });
     raster.draw(3, 0);
     Ok(())

@@ -4,8 +4,8 @@ use glam::{UVec2, Vec3};
 use zlab_scenes::Cluster;
 use zlab_shaders::shared::{self, SORTED_DIRECTIONS};
 
-/// `margin` is the whole mesh's rounding margin.
-pub(super) fn for_device(cluster: &Cluster, first_index: u32, margin: f32) -> shared::Cluster {
+/// `margin` is how far rounding and tessellation can move a point of the mesh.
+pub(super) fn for_device(cluster: &Cluster, first_index: u32, margin: Vec3) -> shared::Cluster {
     shared::Cluster {
         center: cluster.bounds.center(),
         half_extent: cluster.bounds.half_extent() + margin,

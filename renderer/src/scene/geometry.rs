@@ -2,12 +2,15 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use glam::{UVec2, Vec3};
 use rayon::prelude::*;
-use zlab_scenes::{AlphaMode, ClusterShape, Mesh, PreparedMesh, Scene, TriangleOrder};
+use zlab_scenes::{
+    Aabb, AlphaMode, ClusterShape, Mesh, Object, PreparedMesh, Scene, TriangleOrder, smooth_normals,
+};
 use zlab_shaders::shared;
 
 use super::page::{Page, PageDraft};
-use super::{clusters, rounding_margin};
+use super::{Reliefs, clusters, reliefs, rounding_margin};
 use crate::error::Result;
 use crate::gpu::{Buffer, Gpu};
 use crate::settings::{self, Settings};
@@ -17,6 +20,7 @@ use crate::settings::{self, Settings};
 pub(crate) struct Layout {
     pub cluster_size: Option<u32>,
     cluster_shape: ClusterShape,
+    is_tessellated: bool,
 }
 
 impl Layout {
@@ -25,7 +29,11 @@ impl Layout {
             settings::ClusterShape::Facing => ClusterShape::Facing,
             settings::ClusterShape::Compact => ClusterShape::Compact,
         };
-        Self { cluster_size: settings.cluster_triangles(), cluster_shape }
+        Self {
+            cluster_size: settings.cluster_triangles(),
+            cluster_shape,
+            is_tessellated: settings.tessellates(),
+        }
     }
 }
 
@@ -33,6 +41,8 @@ pub(crate) struct Geometry {
     pub layout: Layout,
     pub pages: Vec<Page>,
     pub meshes: Vec<shared::Mesh>,
+    /// Of each object in the world, with all that tessellation and rounding can add.
+    pub bounds: Vec<Aabb>,
     pub mesh_buffer: Buffer,
     pub cluster_buffer: Buffer,
     pub sorted_clusters: Buffer,
@@ -50,7 +60,13 @@ impl Geometry {
         let most_bytes = gpu.limits().max_storage_buffer_range as usize;
         let mut drafts: Vec<PageDraft> = Vec::new();
         let (mut meshes, mut device_clusters, mut sorted) = (Vec::new(), Vec::new(), Vec::new());
-        for (mesh, prepared) in scene.meshes.iter().zip(prepare(scene, layout, progress)) {
+        let bends = if layout.is_tessellated {
+            smooth_normals(&scene.meshes)
+        } else {
+            vec![Vec::new(); scene.meshes.len()]
+        };
+        for ((mesh, bends), prepared) in scene.meshes.iter().zip(&bends).zip(prepare(scene, layout, progress))
+        {
             let Some(prepared) = prepared else {
                 meshes.push(shared::Mesh::default());
                 continue;
@@ -63,9 +79,11 @@ impl Geometry {
                 drafts.push(PageDraft::new(short));
                 drafts.len() - 1
             });
-            let (first_index, vertex_offset) = drafts[page].add(mesh, &prepared);
+            let (first_index, vertex_offset) = drafts[page].add(mesh, bends, &prepared);
             let bounds = mesh.bounds();
-            let margin = rounding_margin(bounds);
+            let rounding = rounding_margin(bounds);
+            let margin = rounding
+                + if layout.is_tessellated { reliefs::reach(scene, mesh, bends) } else { Vec3::ZERO };
             meshes.push(shared::Mesh {
                 center: bounds.center(),
                 half_extent: bounds.half_extent() + margin,
@@ -75,6 +93,9 @@ impl Geometry {
                 first_cluster: device_clusters.len() as u32,
                 clusters: prepared.clusters.len() as u32,
                 page: page as u32,
+                relief: Reliefs::number(mesh),
+                rounding,
+                padding: UVec2::ZERO,
             });
             device_clusters
                 .extend(prepared.clusters.iter().map(|it| clusters::for_device(it, first_index, margin)));
@@ -85,8 +106,15 @@ impl Geometry {
             *total += meshes[object.mesh].clusters;
             Some(*total)
         });
+        let world_bounds = |object: &Object| {
+            let shared::Mesh { center, half_extent, .. } = meshes[object.mesh];
+            let bounds =
+                Aabb { min: center - half_extent, max: center + half_extent }.transformed(&object.transform);
+            bounds.grown(Vec3::splat(rounding_margin(bounds)))
+        };
         Ok(Self {
             layout,
+            bounds: scene.objects.iter().map(world_bounds).collect(),
             pages: drafts.into_iter().map(|draft| draft.upload(gpu)).collect::<Result<_>>()?,
             first_clusters: [0].into_iter().chain(ends).collect(),
             mesh_buffer: gpu.constant_buffer(&meshes)?,

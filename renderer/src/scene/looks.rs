@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use zlab_scenes::{AlphaMode, Object, Scene};
 use zlab_shaders::shared::{FLAG_BLENDED, FLAG_DOUBLE_SIDED, FLAG_MIRRORED};
 
+use super::Reliefs;
 use crate::gpu::Faces;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -13,6 +14,8 @@ pub(crate) struct Look {
     pub alpha: Alpha,
     pub faces: Faces,
     pub vertex_colors: bool,
+    /// As [`Reliefs::number`] gives it.
+    pub relief: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -49,6 +52,7 @@ impl Look {
             },
             faces: Faces { both_sides: material.double_sided, front_is_clockwise: object.is_mirrored() },
             vertex_colors: !scene.meshes[object.mesh].colors.is_empty(),
+            relief: Reliefs::number(&scene.meshes[object.mesh]),
         }
     }
 }

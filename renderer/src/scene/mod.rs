@@ -5,6 +5,7 @@ mod geometry;
 mod groups;
 mod looks;
 mod page;
+mod reliefs;
 mod textures;
 
 use std::cell::RefCell;
@@ -18,6 +19,7 @@ use zlab_shaders::shared;
 pub(crate) use geometry::{Geometry, Layout};
 pub(crate) use looks::{Alpha, Look};
 pub(crate) use page::Page;
+pub(crate) use reliefs::Reliefs;
 
 use crate::Settings;
 use crate::error::{Error, Result};
@@ -37,13 +39,14 @@ pub(crate) struct SceneData {
     pub object_buffer: Buffer,
     pub looks: Vec<Look>,
     pub textures: Vec<Texture>,
+    pub reliefs: Reliefs,
     /// The most recently used last.
     geometries: RefCell<Vec<Rc<Geometry>>>,
 }
 
 pub(crate) struct ObjectInfo {
-    /// In the world.
-    pub bounds: Aabb,
+    /// Of its bounds, in the world.
+    pub center: Vec3,
     pub mesh: u32,
     pub look: u32,
     /// Objects with one group number are near each other.
@@ -59,16 +62,12 @@ impl GpuScene {
             return Err(refuse(format!("it has {triangles} triangles, and the limit is {}", u32::MAX)));
         }
 
-        let object_bounds: Vec<Aabb> = scene
-            .object_bounds()
-            .into_iter()
-            .map(|bounds| bounds.grown(Vec3::splat(rounding_margin(bounds))))
-            .collect();
+        let object_bounds = scene.object_bounds();
         let groups = groups::assign(&object_bounds);
         let (looks, object_looks) = looks::assign(&scene);
         let objects = (0..scene.objects.len())
             .map(|i| ObjectInfo {
-                bounds: object_bounds[i],
+                center: object_bounds[i].center(),
                 mesh: scene.objects[i].mesh as u32,
                 look: object_looks[i],
                 group: groups[i],
@@ -84,6 +83,7 @@ impl GpuScene {
             object_buffer: gpu.constant_buffer(&device_objects(&scene))?,
             looks,
             textures: textures::upload(gpu, &scene.textures)?,
+            reliefs: Reliefs::new(gpu, &scene.reliefs)?,
             geometries: RefCell::default(),
             source: scene,
         })))

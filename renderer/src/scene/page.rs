@@ -10,10 +10,12 @@ use zlab_shaders::shared;
 use crate::error::Result;
 use crate::gpu::{Buffer, Gpu, VertexStream};
 
-/// Meshes with one width of index, and few enough for compute to bind their positions and indices.
+/// Meshes with one width of index, and few enough for compute to bind each of their buffers.
 pub(crate) struct Page {
     pub positions: Buffer,
     pub attributes: Buffer,
+    /// Smooth normals, which only tessellation needs.
+    pub bends: Buffer,
     pub indices: Buffer,
     pub index_count: usize,
     pub has_short_indices: bool,
@@ -27,11 +29,14 @@ struct Attributes {
     color: [f32; 4],
 }
 
+const _: () = assert!(size_of::<Attributes>() == 4 * shared::ATTRIBUTE_FLOATS as usize);
+
 /// A page while it is being filled.
 #[derive(Default)]
 pub(super) struct PageDraft {
     positions: Vec<Vec3>,
     attributes: Vec<Attributes>,
+    bends: Vec<Vec3>,
     indices: Vec<u32>,
     pub has_short_indices: bool,
 }
@@ -42,16 +47,17 @@ impl PageDraft {
     }
 
     pub fn has_room_for(&self, mesh: &PreparedMesh, most_bytes: usize) -> bool {
-        (self.positions.len() + mesh.vertices.len()) * size_of::<Vec3>() <= most_bytes
+        (self.positions.len() + mesh.vertices.len()) * size_of::<Attributes>() <= most_bytes
             && (self.indices.len() + mesh.indices.len()) * size_of::<u32>() <= most_bytes
     }
 
     /// Returns the mesh's first index and first vertex.
-    pub fn add(&mut self, mesh: &Mesh, prepared: &PreparedMesh) -> (u32, i32) {
+    pub fn add(&mut self, mesh: &Mesh, bends: &[Vec3], prepared: &PreparedMesh) -> (u32, i32) {
         let start = (self.indices.len() as u32, self.positions.len() as i32);
         self.indices.extend_from_slice(&prepared.indices);
         for vertex in prepared.vertices.iter().map(|&vertex| vertex as usize) {
             self.positions.push(mesh.positions[vertex]);
+            self.bends.extend(bends.get(vertex));
             self.attributes.push(Attributes {
                 normal: mesh.normals[vertex],
                 uv: mesh.uvs.get(vertex).copied().unwrap_or_default(),
@@ -65,6 +71,7 @@ impl PageDraft {
         Ok(Page {
             positions: gpu.constant_buffer(&self.positions)?,
             attributes: gpu.constant_buffer(&self.attributes)?,
+            bends: gpu.constant_buffer(&self.bends)?,
             indices: match self.has_short_indices {
                 true => {
                     gpu.constant_buffer(&self.indices.iter().map(|&index| index as u16).collect::<Vec<_>>())?
@@ -82,6 +89,16 @@ impl Page {
         if self.has_short_indices { vk::IndexType::UINT16 } else { vk::IndexType::UINT32 }
     }
 
+    /// Its buffers, by the names that `page.glsl` and `patch.vert` give them.
+    pub fn buffers(&self) -> [(&'static str, &Buffer); 4] {
+        [
+            ("positions", &self.positions),
+            ("attributes", &self.attributes),
+            ("bends", &self.bends),
+            ("indices", &self.indices),
+        ]
+    }
+
     /// Waits for a copy from the device, where alone they are kept.
     pub fn read_indices(&self, gpu: &Gpu) -> Result<Vec<u32>> {
         if !self.has_short_indices {
@@ -91,7 +108,7 @@ impl Page {
         Ok(short.wait()?.into_iter().map(u32::from).collect())
     }
 
-    /// Objects, positions and the other attributes, at the locations that `surface.vert` gives them.
+    /// Objects, positions, other attributes and bends, at the locations that `vertex_inputs.glsl` gives them.
     pub fn streams() -> Vec<VertexStream> {
         use vk::{Format, VertexInputRate as Rate};
         let stream =
@@ -106,6 +123,7 @@ impl Page {
             stream(size_of::<shared::Object>(), Rate::INSTANCE, object_rows),
             stream(size_of::<Vec3>(), Rate::VERTEX, vec![(4, Format::R32G32B32_SFLOAT, 0)]),
             stream(size_of::<Attributes>(), Rate::VERTEX, attributes),
+            stream(size_of::<Vec3>(), Rate::VERTEX, vec![(8, Format::R32G32B32_SFLOAT, 0)]),
         ]
     }
 }

@@ -5,7 +5,7 @@ mod table;
 mod value;
 
 use serde::ser::{Serialize, Serializer};
-use zlab_scenes::suggestion;
+use zlab_scenes::{Scene, suggestion};
 
 pub use presets::Preset;
 pub use table::Settings;
@@ -29,13 +29,23 @@ pub struct Setting {
     pub domain: Domain,
     get: fn(&Settings) -> String,
     set: fn(&mut Settings, &str) -> Option<()>,
-    lossy: &'static [&'static str],
+    loss: Loss,
     /// It has an effect only while one of these `key=value` pairs holds, if there are any...
     when: &'static [&'static str],
     /// ...and none of these.
     unless: &'static [&'static str],
     /// Values, and what they need of the device.
     needs: (&'static [&'static str], &'static [Feature]),
+    /// A value, the `key=value` pairs that it cannot be used with, and why.
+    conflict: Option<(&'static str, &'static [&'static str], &'static str)>,
+}
+
+/// The values that change the picture on purpose.
+#[derive(Debug)]
+enum Loss {
+    At(&'static [&'static str]),
+    /// Any but the one in `naive`.
+    IfChanged,
 }
 
 impl Setting {
@@ -45,7 +55,19 @@ impl Setting {
         get: fn(&Settings) -> String,
         set: fn(&mut Settings, &str) -> Option<()>,
     ) -> Self {
-        Self { group, key, help, domain, get, set, lossy: &[], when: &[], unless: &[], needs: (&[], &[]) }
+        Self {
+            group,
+            key,
+            help,
+            domain,
+            get,
+            set,
+            loss: Loss::At(&[]),
+            conflict: None,
+            when: &[],
+            unless: &[],
+            needs: (&[], &[]),
+        }
     }
 
     const fn when(self, when: &'static [&'static str]) -> Self {
@@ -60,8 +82,21 @@ impl Setting {
         Self { needs: (values, features), ..self }
     }
 
-    const fn lossy_at(self, lossy: &'static [&'static str]) -> Self {
-        Self { lossy, ..self }
+    const fn conflicts(
+        self,
+        value: &'static str,
+        with: &'static [&'static str],
+        reason: &'static str,
+    ) -> Self {
+        Self { conflict: Some((value, with, reason)), ..self }
+    }
+
+    const fn lossy_at(self, values: &'static [&'static str]) -> Self {
+        Self { loss: Loss::At(values), ..self }
+    }
+
+    const fn lossy(self) -> Self {
+        Self { loss: Loss::IfChanged, ..self }
     }
 
     pub fn all() -> &'static [Self] {
@@ -81,7 +116,19 @@ impl Setting {
 
     /// Whether this value changes the picture on purpose.
     pub fn is_lossy_at(&self, value: &str) -> bool {
-        self.lossy.contains(&value)
+        match self.loss {
+            Loss::At(values) => values.contains(&value),
+            Loss::IfChanged => value != self.value(&NAIVE),
+        }
+    }
+
+    /// Its lossy values in words, if it has any.
+    pub fn loss(&self) -> Option<String> {
+        match self.loss {
+            Loss::At([]) => None,
+            Loss::At(values) => Some(values.join(", ")),
+            Loss::IfChanged => Some(format!("all but {}", self.value(&NAIVE))),
+        }
     }
 
     /// When it has an effect, in words such as "with order=random", unless that is always.
@@ -94,10 +141,7 @@ impl Setting {
     }
 
     pub fn has_effect(&self, settings: &Settings) -> bool {
-        let holds = |pair: &&str| {
-            Self::of_pair(pair)
-                .is_some_and(|(other, value)| other.value(settings) == value && other.has_effect(settings))
-        };
+        let holds = |pair: &&str| settings.holds(pair);
         (self.when.is_empty() || self.when.iter().any(holds)) && !self.unless.iter().any(holds)
     }
 
@@ -134,6 +178,19 @@ impl Settings {
         })
     }
 
+    /// With the settings that `scene` asks for, as far as `device` can do them. Also says what was left out.
+    pub fn for_scene(&self, scene: &Scene, device: &DeviceInfo) -> (Self, Vec<SettingError>) {
+        let (mut settings, mut refusals) = (self.clone(), Vec::new());
+        for (key, value) in &scene.settings {
+            let mut changed = settings.clone();
+            match changed.set(key, value).and_then(|()| changed.check(device)) {
+                Ok(()) => settings = changed,
+                Err(refusal) => refusals.push(refusal),
+            }
+        }
+        (settings, refusals)
+    }
+
     /// Refuses, with the reason, a combination that cannot be drawn on `device`.
     pub fn check(&self, device: &DeviceInfo) -> Result<(), SettingError> {
         for (setting, value) in self.in_effect() {
@@ -142,6 +199,15 @@ impl Settings {
             if let Some(feature) = missing.filter(|_| values.contains(&value.as_str())) {
                 let key = setting.key;
                 return Err(SettingError(format!("{key}={value} needs {feature}, which this device lacks")));
+            }
+            if let Some((_, pairs, reason)) =
+                setting.conflict.filter(|(conflicting, ..)| *conflicting == value)
+                && let Some(pair) = pairs.iter().find(|pair| self.holds(pair))
+            {
+                return Err(SettingError(format!(
+                    "{}={value} cannot be used with {pair}: {reason}",
+                    setting.key
+                )));
             }
         }
         Ok(())
@@ -182,6 +248,12 @@ impl Settings {
         effective
     }
 
+    /// Whether a `key=value` pair is set and has an effect.
+    fn holds(&self, pair: &str) -> bool {
+        Setting::of_pair(pair)
+            .is_some_and(|(setting, value)| setting.value(self) == value && setting.has_effect(self))
+    }
+
     fn in_effect(&self) -> impl Iterator<Item = (&'static Setting, String)> {
         let settings = TABLE.iter().filter(|setting| setting.has_effect(self));
         settings.map(|setting| (setting, setting.value(self)))
@@ -209,7 +281,9 @@ mod tests {
     #[test]
     fn every_value_of_every_setting_can_be_set_and_brought_into_effect() {
         for setting in Setting::all() {
-            for pair in setting.when.iter().chain(setting.unless) {
+            for pair in
+                setting.when.iter().chain(setting.unless).chain(setting.conflict.iter().flat_map(|it| it.1))
+            {
                 let (other, value) = Setting::of_pair(pair).unwrap();
                 Settings::default().set(other.key, value).unwrap();
             }

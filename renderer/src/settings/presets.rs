@@ -12,7 +12,7 @@ pub struct Preset {
     pub settings: Settings,
 }
 
-const FRUSTUM: Settings = Settings { frustum: true, ..NAIVE };
+const FRUSTUM: Settings = Settings { frustum: true, patch_culling: true, ..NAIVE };
 const SORTED: Settings = Settings { order: Order::FrontToBack, submit: Submit::Indirect, ..FRUSTUM };
 const PYRAMID: Settings = Settings { occlusion: Occlusion::Pyramid, ..SORTED };
 pub(super) const FAST: Settings =

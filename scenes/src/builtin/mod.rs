@@ -4,13 +4,14 @@ mod city;
 mod craft;
 mod layers;
 mod parameter;
+mod terrain;
 
 use parameter::Arguments;
 pub use parameter::{Parameter, ParameterError};
 
 use crate::Scene;
 
-static ALL: [BuiltIn; 2] = [
+static ALL: &[BuiltIn] = &[
     BuiltIn {
         name: "city",
         summary: "Streets, parks and towers, where a few near buildings hide thousands of objects",
@@ -22,6 +23,12 @@ static ALL: [BuiltIn; 2] = [
         summary: "Quads that each cover the view, back to front, so that depth complexity is known",
         parameters: &[layers::COUNT, layers::SEED],
         generate: layers::generate,
+    },
+    BuiltIn {
+        name: "terrain",
+        summary: "Mountains around a lake, tessellated and displaced, with ridges that hide others",
+        parameters: &[terrain::SEED, terrain::CELLS],
+        generate: terrain::generate,
     },
 ];
 
@@ -37,7 +44,7 @@ pub struct BuiltIn {
 impl BuiltIn {
     /// The default scene comes first.
     pub fn all() -> &'static [BuiltIn] {
-        &ALL
+        ALL
     }
 
     pub fn named(name: &str) -> Option<&'static BuiltIn> {

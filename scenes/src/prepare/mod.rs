@@ -1,11 +1,13 @@
 //! Mesh preparation: the order of triangles and vertices, and clusters to cull.
 
 mod cluster;
+mod smooth;
 
 use glam::Vec3;
 use meshopt::VertexDataAdapter;
 
 pub use cluster::Cluster;
+pub use smooth::smooth_normals;
 
 use crate::Mesh;
 

@@ -17,6 +17,10 @@ uint first_cluster(uint candidate) {
     return cluster_offsets[first_item(candidate)];
 }
 
+uint first_triangle_of_item(uint item) {
+    return word_offsets[cluster_offsets[item] * CLUSTER_WORDS];
+}
+
 uint first_triangle(uint candidate) {
-    return word_offsets[first_cluster(candidate) * CLUSTER_WORDS];
+    return first_triangle_of_item(first_item(candidate));
 }

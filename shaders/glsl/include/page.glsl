@@ -2,6 +2,7 @@
 #include "common.glsl"
 
 READ(float, positions);
+READ(float, bends);
 READ(uint, indices);
 
 uint index_at(uint place) {
@@ -18,4 +19,8 @@ uvec3 triangle_at(uint first_index) {
 
 vec3 position_of(uint vertex) {
     return vec3(positions[3 * vertex], positions[3 * vertex + 1], positions[3 * vertex + 2]);
+}
+
+vec3 bend_of(uint vertex) {
+    return vec3(bends[3 * vertex], bends[3 * vertex + 1], bends[3 * vertex + 2]);
 }

@@ -20,9 +20,15 @@ mat3 linear_part(Object object) {
     return transpose(mat3(object.row_x.xyz, object.row_y.xyz, object.row_z.xyz));
 }
 
-// The cofactor matrix turns normals under any scale or shear, but flips them under a mirror.
-vec3 to_world_normal(Object object, vec3 normal) {
+// It turns normals under any scale or shear, but flips them under a mirror.
+mat3 cofactors(Object object) {
     mat3 m = linear_part(object);
-    mat3 cofactor = mat3(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1]));
-    return normalize(cofactor * normal) * (dot(m[0], cofactor[0]) < 0.0 ? -1.0 : 1.0);
+    precise mat3 result;
+    for (int i = 0; i < 3; i++) result[i] = m[(i + 1) % 3].yzx * m[(i + 2) % 3].zxy - m[(i + 1) % 3].zxy * m[(i + 2) % 3].yzx;
+    return result;
+}
+
+vec3 to_world_normal(Object object, vec3 normal) {
+    mat3 turn = cofactors(object);
+    return normalize(turn * normal) * (dot(linear_part(object)[0], turn[0]) < 0.0 ? -1.0 : 1.0);
 }

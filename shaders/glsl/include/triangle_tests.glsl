@@ -5,6 +5,13 @@ struct Triangle {
     vec4 a, b, c;
 };
 
+Triangle clip_triangle(Object object, mat3 corners) {
+    return Triangle(
+        to_clip(to_relative(object, corners[0])),
+        to_clip(to_relative(object, corners[1])),
+        to_clip(to_relative(object, corners[2])));
+}
+
 bool is_outside_frustum(Triangle t) {
     return (outside(t.a) & outside(t.b) & outside(t.c)) != 0;
 }
@@ -30,6 +37,10 @@ bool faces_away(Triangle t, Footprint footprint, bool mirrored) {
     vec2 a = to_pixels(t.a.xy / t.a.w), b = to_pixels(t.b.xy / t.b.w), c = to_pixels(t.c.xy / t.c.w);
     float twice_area = det / (t.a.w * t.b.w * t.c.w) * float(view.size.x) * float(view.size.y) / 4.0;
     return twice_area > snapped_area_error(max(a, max(b, c)) - min(a, min(b, c)));
+}
+
+bool shows_no_side(Triangle t, Footprint footprint, uint flags) {
+    return has_no_area(t) || ((flags & FLAG_DOUBLE_SIDED) == 0 && faces_away(t, footprint, (flags & FLAG_MIRRORED) != 0));
 }
 
 // Whether it slips between the pixel centres, on either axis.

@@ -1,9 +1,17 @@
-// What the last geometry stage hands to surface.frag. The includer defines VARYING as `in` or `out`.
+// What the last geometry stage hands to surface.frag. That stage defines VARYING as `out`, and it as `in`.
 // A variant carries only what it needs: SHADED to light, MASKED to cut out, TEXTURED to sample.
+#include "common.glsl"
 
 #define NEEDS_COLOR (SHADED || MASKED)
 #define NEEDS_UV (NEEDS_COLOR && TEXTURED)
 
+layout(push_constant) uniform Push {
+    float alpha_cutoff;
+    uint relief_number;
+    uint first_mark;
+};
+
+#ifdef VARYING
 #if SHADED
 layout(location = 0) VARYING vec3 surface_normal;
 #endif
@@ -13,3 +21,9 @@ layout(location = 1) VARYING vec2 surface_uv;
 #if NEEDS_COLOR
 layout(location = 2) VARYING vec4 surface_color;
 #endif
+#endif
+
+// Blue, green and orange, as in the explorer's legend.
+vec3 bucket_color(uint bucket) {
+    return bucket == BUCKET_FLAT ? vec3(0.09, 0.46, 0.81) : bucket == BUCKET_TESSELLATED ? vec3(0.0, 0.34, 0.17) : vec3(0.79, 0.35, 0.0);
+}

@@ -6,7 +6,7 @@ mod tour;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
-use zlab_renderer::{Counters, DeviceInfo, GpuScene, Picture, Preset, Renderer, Setting, Settings, Timing};
+use zlab_renderer::{Counters, Domain, GpuScene, Picture, Preset, Renderer, Setting, Settings, Timing};
 
 pub use compare::Difference;
 pub use tour::{Stop, tour};
@@ -38,22 +38,43 @@ pub struct Outcome {
     pub counters: Vec<Counters>,
 }
 
-/// Every preset, then `fast` with each other exact value of each setting, as far as `device` allows.
-pub fn all_cases(device: &DeviceInfo) -> Vec<Case> {
-    let presets = Preset::all().iter().filter(|preset| preset.settings != preset.settings.reference());
-    let mut cases: Vec<Case> =
-        presets.map(|preset| Case { name: preset.name.into(), settings: preset.settings.clone() }).collect();
-    for setting in Setting::all() {
-        for value in setting.domain.samples() {
-            let mut settings = Settings::default();
+/// Which cases to check besides the presets.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Coverage {
+    /// Each other exact choice of each setting that has an effect in `fast`.
+    Techniques,
+    /// Those of every setting, with what it depends on turned on, and both ends of each range.
+    Everything,
+}
+
+/// Every preset, then `fast` with one setting changed at a time, as far as the scene's device allows.
+pub fn cases(scene: &GpuScene, coverage: Coverage) -> Vec<Case> {
+    let device = scene.gpu().info();
+    let for_scene = |settings: &Settings| settings.for_scene(scene.source(), device).0;
+    let presets = Preset::all()
+        .iter()
+        .map(|preset| Case { name: preset.name.into(), settings: for_scene(&preset.settings) });
+    let mut cases: Vec<Case> = presets.filter(|case| case.settings != case.settings.reference()).collect();
+
+    let fast = for_scene(&Settings::default());
+    let is_technique =
+        |setting: &&Setting| setting.has_effect(&fast) && !matches!(setting.domain, Domain::Range(..));
+    for setting in
+        Setting::all().iter().filter(|setting| coverage == Coverage::Everything || is_technique(setting))
+    {
+        for value in setting.domain.samples().iter().filter(|value| !setting.is_lossy_at(value)) {
+            let mut settings = fast.clone();
             setting.bring_into_effect(&mut settings);
-            let is_exact = settings.set(setting.key, &value).is_ok() && settings.lossy().is_empty();
-            if is_exact && cases.iter().all(|case| case.settings != settings) {
-                cases.push(Case { name: settings.changes_from(&Settings::default()).join(" "), settings });
+            let is_usable = settings.set(setting.key, value).is_ok() && settings.check(device).is_ok();
+            if is_usable
+                && setting.has_effect(&settings)
+                && cases.iter().all(|case| case.settings != settings)
+            {
+                cases.push(Case { name: settings.changes_from(&fast).join(" "), settings });
             }
         }
     }
-    cases.retain(|case| case.settings.check(device).is_ok());
     cases
 }
 

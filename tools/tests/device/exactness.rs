@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use zlab_renderer::{Feature, Setting, Settings};
 use zlab_scenes::{Camera, Projection};
-use zlab_tools::verify::{Case, Stop, all_cases, tour};
+use zlab_tools::verify::{Case, Coverage, Stop, tour};
 
 use crate::harness::*;
 use crate::shapes::*;
@@ -94,7 +94,7 @@ fn every_case_is_exact_on_the_city_with_and_without_optional_features() {
         on_device_without(without, |gpu| {
             let city = built_in(gpu, "city:blocks=1");
             let stops = tour(city.source(), city.source().default_camera(), UVec2::new(160, 90), 8);
-            assert_exact(&city, &all_cases(gpu.info()), &stops);
+            assert_exact(&city, &zlab_tools::verify::cases(&city, Coverage::Everything), &stops);
         });
     }
 }

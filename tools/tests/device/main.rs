@@ -7,3 +7,4 @@ mod measurement;
 mod pitfalls;
 mod shading;
 mod shapes;
+mod tessellation;

@@ -2,6 +2,7 @@
 
 use egui::Ui;
 
+use super::timing::{COLORS, keyed};
 use super::{figures, heading, plain};
 use crate::explorer::history::History;
 use crate::text::{count, culling_rows};
@@ -14,6 +15,14 @@ pub fn show(ui: &mut Ui, history: &History) {
     figures(ui, plain("left after"), &["objects".into(), "triangles".into()], COLUMN);
     for left in &counters.survivors {
         figures(ui, plain(left.after), &[count(left.objects), count(left.triangles)], COLUMN);
+    }
+
+    if !counters.buckets.is_empty() {
+        heading(ui, "Buckets");
+        figures(ui, plain(""), &["patches in".into(), "triangles out".into()], COLUMN);
+    }
+    for (bucket, color) in counters.buckets.iter().zip([COLORS[0], COLORS[2], COLORS[1]]) {
+        figures(ui, keyed(color, bucket.name), &[count(bucket.patches), count(bucket.triangles)], COLUMN);
     }
 
     for table in census.iter().flat_map(|census| &census.culling) {
@@ -33,7 +42,7 @@ pub fn show(ui: &mut Ui, history: &History) {
     let rows = [
         ("draw calls", count(counters.draw_calls), "An indirect call counts once."),
         ("occlusion queries", count(counters.occlusion_queries), "Groups and members together."),
-        ("rounds", count(counters.rounds), "Index buffers filled with surviving triangles, and drawn."),
+        ("rounds", count(counters.rounds), "Index buffers or queues of patches that were filled and drawn."),
         (
             "async culling",
             counters.async_culling.unwrap_or("off").into(),

@@ -12,21 +12,24 @@ const PRESET_KEYS: [Key; 9] =
 pub fn follow_shortcuts(context: &egui::Context, lab: &mut Lab) {
     for (preset, key) in Preset::all().iter().zip(PRESET_KEYS) {
         if !context.wants_keyboard_input() && context.input(|input| input.key_pressed(key)) {
-            lab.settings = preset.settings.clone();
+            lab.settings = keeping_the_picture(preset, lab);
         }
     }
+}
+
+/// Presets differ in how they draw a picture, so choosing one leaves the choice of picture alone.
+fn keeping_the_picture(preset: &Preset, lab: &Lab) -> Settings {
+    preset.settings.with_lossy_from(&lab.settings.reference())
 }
 
 pub fn show(ui: &mut Ui, lab: &mut Lab) {
     heading(ui, "Presets");
     ui.horizontal_wrapped(|ui| {
         for preset in Preset::all() {
-            if ui
-                .selectable_label(lab.settings == preset.settings, preset.name)
-                .on_hover_text(preset.help)
-                .clicked()
+            let settings = keeping_the_picture(preset, lab);
+            if ui.selectable_label(lab.settings == settings, preset.name).on_hover_text(preset.help).clicked()
             {
-                lab.settings = preset.settings.clone();
+                lab.settings = settings;
             }
         }
     });
@@ -34,8 +37,11 @@ pub fn show(ui: &mut Ui, lab: &mut Lab) {
     let device = lab.scene.gpu().info();
     for group in Setting::all().chunk_by(|a, b| a.group == b.group) {
         heading(ui, group[0].group);
-        for setting in group {
-            ui.horizontal(|ui| row(ui, setting, &mut lab.settings, device));
+        // The first row of a group is its switch. The rest show while they matter.
+        for (index, setting) in group.iter().enumerate() {
+            if index == 0 || setting.has_effect(&lab.settings) {
+                ui.horizontal(|ui| row(ui, setting, &mut lab.settings, device));
+            }
         }
     }
 }
@@ -57,7 +63,10 @@ fn row(ui: &mut Ui, setting: &Setting, settings: &mut Settings, device: &DeviceI
     };
     let mut chosen = None;
     let mut offer = |ui: &mut Ui, name: &str| {
-        let (outcome, mark) = (with(name), if setting.is_lossy_at(name) { " (lossy)" } else { "" });
+        let (outcome, mark) = (
+            with(name),
+            if setting.is_lossy_at(name) && setting.domain != Domain::Switch { " (lossy)" } else { "" },
+        );
         let button =
             ui.add_enabled(outcome.is_ok(), SelectableLabel::new(name == value, format!("{name}{mark}")));
         match outcome {

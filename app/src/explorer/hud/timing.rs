@@ -9,7 +9,7 @@ use crate::explorer::history::{History, PLOTTED_FRAMES};
 use crate::text::{count, milliseconds};
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart, with grey for their black.
-const COLORS: [Color32; 8] = [
+pub(super) const COLORS: [Color32; 8] = [
     Color32::from_rgb(86, 180, 233),
     Color32::from_rgb(230, 159, 0),
     Color32::from_rgb(0, 158, 115),
@@ -53,7 +53,7 @@ pub fn show(ui: &mut Ui, history: &History) {
     }
 }
 
-fn keyed(color: Color32, text: &str) -> impl FnOnce(&mut Ui) {
+pub(super) fn keyed(color: Color32, text: &str) -> impl FnOnce(&mut Ui) {
     move |ui| {
         let (swatch, _) = ui.allocate_exact_size(vec2(8.0, 8.0), Sense::hover());
         ui.painter().rect_filled(swatch, 2.0, color);

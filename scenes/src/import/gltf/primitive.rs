@@ -96,6 +96,7 @@ impl<'a> Primitive<'a> {
             }
         };
         let mut mesh = Mesh {
+            relief: None,
             positions: gather(Some(&self.positions), &vertices, Vec4::xyz),
             normals: gather(self.normals.as_ref(), &vertices, Vec4::xyz),
             uvs: gather(self.uvs.as_ref(), &vertices, |uv| finite_or_zero(uv).xy()),

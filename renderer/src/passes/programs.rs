@@ -1,0 +1,84 @@
+//! The pipeline that draws a surface. It is specialised, so that a material pays only for what it uses.
+
+use ash::vk;
+use zlab_shaders::Shader;
+
+use super::patches::Bucket;
+use super::surfaces::Paint;
+use crate::gpu::{Blend, DepthTest, RasterState};
+use crate::measure::CountChannel;
+use crate::scene::{Alpha, Look, Page};
+use crate::settings::{Settings, Tessellation};
+
+/// What a draw's fragments do.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Ink {
+    None,
+    Color,
+    Count(CountChannel),
+    /// For the oracle.
+    Mark,
+}
+
+/// All that a pipeline depends on but the surface's look.
+pub(super) struct Style<'a> {
+    pub settings: &'a Settings,
+    pub paint: Paint,
+    pub ink: Ink,
+    /// With `tessellation=buckets`.
+    pub bucket: Option<Bucket>,
+}
+
+impl Style<'_> {
+    pub fn state(&self, look: &Look) -> RasterState {
+        let &Self { settings, paint, ink, bucket } = self;
+        let tested = ink != Ink::Count(CountChannel::Rasterised);
+        let (shaded, masked) = (ink == Ink::Color, tested && matches!(look.alpha, Alpha::Mask(_)));
+        let colored = shaded || masked;
+        let common = Shader::new("surface.frag")
+            .with("SHADED", shaded)
+            .with("MASKED", masked)
+            .with("TEXTURED", colored && look.texture.is_some())
+            .with("VIEW", if shaded { settings.view as u32 } else { 0 });
+
+        let queued = bucket.is_some_and(|bucket| bucket != Bucket::Flat);
+        let tessellated = queued || settings.tessellation == Tessellation::Hull;
+        let relief = settings.tessellates() && look.relief != 0;
+        let geometry = (common.clone())
+            .with("VERTEX_COLORS", colored && look.vertex_colors)
+            .with("RELIEF", relief)
+            .with("BENDS", relief || tessellated)
+            .with("QUEUED", queued)
+            .with("SPLIT", bucket == Some(Bucket::Split))
+            .with("SILHOUETTES", tessellated && settings.silhouettes);
+        let (files, topology): (&[_], _) = match tessellated {
+            true => (&["patch.vert", "patch.tesc", "patch.tese"], vk::PrimitiveTopology::PATCH_LIST),
+            false => (&["surface.vert"], vk::PrimitiveTopology::TRIANGLE_LIST),
+        };
+
+        let fragment = match ink {
+            Ink::None => masked.then_some(common),
+            Ink::Color => Some(
+                common.with("DOUBLE_SIDED", look.faces.both_sides).with("BLENDED", paint == Paint::Blend),
+            ),
+            Ink::Count(channel) => Some(common.with("COUNT_CHANNEL", channel as u32)),
+            Ink::Mark => Some(common.with("MARKS", true)),
+        };
+        RasterState {
+            shaders: files.iter().map(|file| geometry.sibling(file)).chain(fragment).collect(),
+            streams: Page::streams(),
+            topology,
+            depth_test: match paint {
+                _ if !tested => DepthTest::Off,
+                Paint::ShadeAtDepth => DepthTest::Equal,
+                _ => DepthTest::Nearer,
+            },
+            writes_depth: tested && matches!(paint, Paint::Depth | Paint::Shade),
+            blend: match paint {
+                _ if matches!(ink, Ink::Count(_)) => Blend::Add,
+                Paint::Blend => Blend::Over,
+                _ => Blend::Replace,
+            },
+        }
+    }
+}

@@ -1,0 +1,30 @@
+// The vertex streams. A variant declares only what it reads, so that only that is fetched.
+#include "transform.glsl"
+#include "varyings.glsl"
+
+layout(location = 0) in vec4 row_x;
+layout(location = 1) in vec4 row_y;
+layout(location = 2) in vec4 row_z;
+#if NEEDS_COLOR
+layout(location = 3) in vec4 base_color;
+#endif
+
+#if !QUEUED
+layout(location = 4) in vec3 position;
+#if SHADED
+layout(location = 5) in vec3 normal;
+#endif
+#if NEEDS_UV
+layout(location = 6) in vec2 uv;
+#endif
+#if VERTEX_COLORS
+layout(location = 7) in vec4 color;
+#endif
+#if BENDS
+layout(location = 8) in vec3 bend;
+#endif
+#endif
+
+Object this_object() {
+    return Object(row_x, row_y, row_z, vec4(1.0));
+}
