@@ -1,7 +1,8 @@
 //! Figures and names, as people read them.
 
 use zlab_renderer::CullingTable;
-use zlab_tools::statistics::Summary;
+use zlab_tools::bandwidth::{Bandwidth, Traffic};
+use zlab_tools::statistics::{Interval, Summary};
 
 /// With thousands separated.
 pub fn count(number: u64) -> String {
@@ -16,6 +17,13 @@ pub fn milliseconds(summary: Option<Summary>) -> [String; 2] {
         Some(summary) => [summary.median, summary.p95].map(|ms| format!("{ms:.2}")),
         None => ["-".into(), "-".into()],
     }
+}
+
+/// A share of the frame, with its interval.
+pub fn saving(share: &Interval) -> String {
+    let [median, low, high] =
+        [share.median, share.low, share.high].map(|share| (100.0 * share).round() as i64);
+    format!("{median}% ({low} to {high})")
 }
 
 /// A name, then the triangles removed alone and in sequence, each as a count and a share of those processed.
@@ -56,6 +64,24 @@ macro_rules! row {
 }
 
 pub(crate) use row;
+
+pub fn bandwidth_table(bandwidth: &Bandwidth) -> String {
+    let line = |name: &str, traffic: Traffic, unit: f64| {
+        let [depth, color, texture, total] = [traffic.depth, traffic.color, traffic.texture, traffic.total]
+            .map(|bytes| format!("{:.1}", bytes / unit));
+        row![name, depth, color, texture, total]
+    };
+    let mut rows = vec![row!["modelled traffic", "depth", "colour", "texture", "total"]];
+    rows.push(line("bytes per pixel", bandwidth.bytes_per_pixel, 1.0));
+    rows.extend(bandwidth.bytes_per_second.map(|traffic| line("MB per second", traffic, 1e6)));
+    format!(
+        "{}\nDepth complexity {:.2}, overdraw {:.2}; random order would average {:.2}.\n",
+        table(&rows, 1),
+        bandwidth.depth_complexity,
+        bandwidth.overdraw,
+        bandwidth.random_order_overdraw
+    )
+}
 
 #[cfg(test)]
 mod tests {

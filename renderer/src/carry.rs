@@ -1,16 +1,17 @@
-//! What a renderer keeps on the device from one frame to the next. All of it is a guess at what to draw
-//! early, or scratch space: stale contents can cost time, but never a pixel.
+//! What a renderer keeps on the device from one frame to the next. What it writes there is a guess at what
+//! to draw early, or scratch space: stale contents can cost time, but never a pixel.
 
 use std::rc::Rc;
 
 use crate::error::Result;
-use crate::gpu::{Buffer, Memory};
+use crate::gpu::{Buffer, Memory, Texture};
 use crate::passes::patches::Bucket;
-use crate::scene::{Geometry, Layout, SceneData};
+use crate::scene::{Geometry, Layout, Sampling, SceneData};
 use crate::settings::{Occlusion, Settings};
 
 pub(crate) struct Carry {
     pub geometry: Rc<Geometry>,
+    pub textures: Vec<Texture>,
     /// See `visibility.glsl`.
     pub visibility: Buffer,
     /// A word per placed cluster, if parts of objects are tested against depth.
@@ -22,10 +23,11 @@ pub(crate) struct Carry {
     shape: Shape,
 }
 
-/// The settings that the buffers' sizes depend on.
+/// The settings that it depends on.
 #[derive(PartialEq)]
 struct Shape {
     layout: Layout,
+    sampling: Sampling,
     is_tracked: bool,
     queue_bytes: Vec<usize>,
 }
@@ -36,6 +38,7 @@ impl Carry {
         let layout = Layout::of(settings);
         let shape = Shape {
             layout,
+            sampling: Sampling::of(settings),
             is_tracked: layout.cluster_size.is_some() && settings.occlusion == Occlusion::Pyramid,
             queue_bytes: match settings.round_budget().map(|budget| budget as usize) {
                 None => Vec::new(),
@@ -64,6 +67,7 @@ impl Carry {
             cluster_history: history(shape.is_tracked, 1)?,
             triangle_history: history(shape.is_tracked && !shape.queue_bytes.is_empty(), words)?,
             queues: shape.queue_bytes.iter().map(queue).collect::<Result<_>>()?,
+            textures: scene.textures.sampled(gpu, &scene.source.textures, shape.sampling)?,
             geometry,
             shape,
         })

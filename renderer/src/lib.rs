@@ -19,6 +19,6 @@ pub use measure::{
     BucketCount, Census, Counters, CullingTable, FilterRow, FrameStats, Picture, PipelineStatistics,
     StageTime, Survivors,
 };
-pub use renderer::{Renderer, Timing};
+pub use renderer::{Frozen, Renderer, Timing};
 pub use scene::GpuScene;
 pub use settings::{Domain, Preset, Setting, SettingError, Settings};

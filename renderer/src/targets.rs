@@ -5,21 +5,47 @@ use glam::UVec2;
 
 use crate::error::Result;
 use crate::gpu::{Gpu, Image};
+use crate::settings::{Bits, ColorFormat, Settings};
 
 pub(crate) struct Targets {
+    /// The picture in sRGB, at the size that was asked for. It is `color` too, unless settings change that.
+    pub shown: Image,
     pub color: Image,
     pub depth: Image,
 }
 
 impl Targets {
     pub fn new(gpu: &Gpu, size: UVec2) -> Result<Self> {
-        Ok(Self {
-            color: Image::target(gpu, size, vk::Format::R8G8B8A8_SRGB)?,
-            depth: Image::target(gpu, size, vk::Format::D32_SFLOAT)?,
-        })
+        let shown = Image::target(gpu, size, vk::Format::R8G8B8A8_SRGB)?;
+        Ok(Self { color: shown.clone(), shown, depth: Image::target(gpu, size, vk::Format::D32_SFLOAT)? })
     }
 
-    pub fn size(&self) -> UVec2 {
-        self.depth.size()
+    /// Gives `color` and `depth` the size and formats that the settings ask for.
+    pub fn fit(&mut self, gpu: &Gpu, settings: &Settings) -> Result<()> {
+        let size = ((self.shown.size() * settings.resolution.0 + 50) / 100).max(UVec2::ONE);
+        let fitted = |format, known: &[&Image]| {
+            let fits = |image: &&&Image| (image.size(), image.format()) == (size, format);
+            known
+                .iter()
+                .find(fits)
+                .map_or_else(|| Image::target(gpu, size, format), |&image| Ok(image.clone()))
+        };
+        let color = match settings.color_format {
+            ColorFormat::Sixteen => vk::Format::R5G6B5_UNORM_PACK16,
+            ColorFormat::ThirtyTwo => vk::Format::R8G8B8A8_SRGB,
+            ColorFormat::Float => vk::Format::R16G16B16A16_SFLOAT,
+        };
+        let depth = match settings.depth_format {
+            Bits::Sixteen => vk::Format::D16_UNORM,
+            Bits::ThirtyTwo => vk::Format::D32_SFLOAT,
+        };
+        (self.color, self.depth) =
+            (fitted(color, &[&self.shown, &self.color])?, fitted(depth, &[&self.depth])?);
+        Ok(())
+    }
+
+    /// Whether frames are drawn straight into `shown`.
+    pub fn is_direct(&self) -> bool {
+        (self.color.size(), self.color.format()) == (self.shown.size(), self.shown.format())
     }
 }

@@ -7,11 +7,14 @@ use zlab_scenes::{Aabb, Camera, Projection};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct View {
     pub camera: Camera,
+    /// Of the targets.
     pub size: UVec2,
+    /// Of the picture that is made from them.
+    pub shown_size: UVec2,
     /// From world positions less the eye.
     pub clip_from_relative: Mat4,
     /// The near plane's distance; for an orthographic camera, whose near plane is at the eye, the far one's.
-    plane: f32,
+    pub plane: f32,
 }
 
 impl View {
@@ -31,7 +34,7 @@ impl View {
         let projection =
             Mat4::from_cols(Vec4::X * scale / aspect, Vec4::NEG_Y * scale, depth_row, w_row).transpose();
         let clip_from_relative = projection * Mat4::from_quat(camera.rotation.conjugate());
-        Self { camera, size, clip_from_relative, plane }
+        Self { camera, size, shown_size: size, clip_from_relative, plane }
     }
 
     pub fn is_perspective(&self) -> bool {
@@ -58,6 +61,11 @@ impl View {
             Projection::Orthographic { height } => height,
         };
         height / self.size.y as f32
+    }
+
+    /// Of a pixel of the picture. Detail follows this, so that `resolution` changes no geometry.
+    pub fn shown_pixel_size_at(&self, distance: f32) -> f32 {
+        self.pixel_size_at(distance) * (self.size.y as f32 / self.shown_size.y as f32)
     }
 
     /// The direction from a point, given relative to the eye, back along its ray.

@@ -17,7 +17,7 @@ pub use camera::{Camera, CameraPath, NamedCamera, Projection};
 pub use import::{ImportError, import};
 pub use material::{AlphaMode, Filter, Material, Sampler, Texture, Wrap};
 pub use mesh::Mesh;
-pub use prepare::{Cluster, ClusterShape, PreparedMesh, TriangleOrder, smooth_normals};
+pub use prepare::{Cluster, ClusterShape, PreparedMesh, TriangleOrder, simplify, smooth_normals};
 pub use relief::Relief;
 pub use scene::{InvalidScene, Object, Scene};
 pub use spelling::suggestion;

@@ -3,6 +3,7 @@
 #include "control_point.glsl"
 #include "patch.glsl"
 #include "relief.glsl"
+#include "work.glsl"
 
 // Vulkan's domain has its origin at the upper left, so `cw` keeps the patch's own winding.
 layout(triangles, equal_spacing, cw) in;
@@ -27,6 +28,9 @@ void main() {
     tilt = vec3(height.y, 0.0, height.z);
 #endif
     gl_Position = to_clip(to_relative(object, point));
+#if EXTRA_WORK
+    gl_Position.x += extra_work(weights.x, view.vertex_work);
+#endif
 
 #if SHADED
 #if RELIEF
@@ -34,7 +38,7 @@ void main() {
     float segments_per_texel = view.segments_per_unit * length(object.row_x.xyz) / (relief.density * gl_Position.w);
     tilt *= clamp(6.0 * segments_per_texel - 0.4, 0.0, 1.0);
 #endif
-    surface_normal = to_world_normal(object, INTERPOLATE(normal) - tilt);
+    surface_normal = TRIVIAL == 1 ? INTERPOLATE(normal) : to_world_normal(object, INTERPOLATE(normal) - tilt);
 #endif
 #if NEEDS_UV
     precise vec2 uv = INTERPOLATE(uv);

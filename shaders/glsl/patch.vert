@@ -5,7 +5,7 @@
 #include "vertex_inputs.glsl"
 
 READ(QueuedPatch, patches);
-READ(float, attributes);
+READ(uint, attributes);
 
 layout(location = 0) out ControlPoint point;
 
@@ -16,11 +16,18 @@ void main() {
 #if QUEUED
     QueuedPatch queued = patches[gl_VertexIndex / 3];
     uint vertex = uvec3(queued.a, queued.b, queued.c)[gl_VertexIndex % 3];
-    uint first = vertex * ATTRIBUTE_FLOATS;
+    uint first = vertex * ATTRIBUTE_STRIDE + ATTRIBUTE_OFFSET;
     vec3 position = position_of(vertex), bend = bend_of(vertex);
-    vec3 normal = vec3(attributes[first], attributes[first + 1], attributes[first + 2]);
-    vec2 uv = vec2(attributes[first + 3], attributes[first + 4]);
-    vec4 color = vec4(attributes[first + 5], attributes[first + 6], attributes[first + 7], attributes[first + 8]);
+#if PACKED
+    vec3 normal = unpackSnorm4x8(attributes[first]).xyz;
+    vec2 uv = unpackHalf2x16(attributes[first + 1]);
+    vec4 color = unpackUnorm4x8(attributes[first + 2]);
+#else
+#define WORD(offset) uintBitsToFloat(attributes[first + offset])
+    vec3 normal = vec3(WORD(0), WORD(1), WORD(2));
+    vec2 uv = vec2(WORD(3), WORD(4));
+    vec4 color = vec4(WORD(5), WORD(6), WORD(7), WORD(8));
+#endif
     point.factors = queued.factors;
     point.levels = queued.levels;
 #else

@@ -1,9 +1,10 @@
 #version 460
+#include "encoding.glsl"
 #include "lighting.glsl"
 
-layout(location = 0) in vec3 ray;
+layout(location = 0) in vec2 ndc;
 layout(location = 0) out vec4 result;
 
 void main() {
-    result = vec4(sky(normalize(ray)), 1.0);
+    result = vec4(encoded(sky(normalize(view.forward + ndc.x * view.right + ndc.y * view.down))), 1.0);
 }

@@ -3,6 +3,7 @@
 #define VARYING out
 #include "relief.glsl"
 #include "vertex_inputs.glsl"
+#include "work.glsl"
 
 invariant gl_Position;
 
@@ -12,8 +13,11 @@ void main() {
     point = displaced(point, bend, relief_at(reliefs[relief_number], point).x);
 #endif
     gl_Position = to_clip(to_relative(this_object(), point));
+#if EXTRA_WORK
+    gl_Position.x += extra_work(fract(point.x), view.vertex_work);
+#endif
 #if SHADED
-    surface_normal = to_world_normal(this_object(), normal);
+    surface_normal = TRIVIAL == 1 ? normal : to_world_normal(this_object(), normal);
 #endif
 #if NEEDS_UV
     surface_uv = uv;

@@ -1,13 +1,11 @@
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
-use include_dir::{Dir, include_dir};
 use shaderc::{ResolvedInclude, ResourceKind, ShaderKind};
 
 use crate::reflect::{Binding, reflect};
 use crate::shared;
-
-static SOURCES: Dir = include_dir!("$CARGO_MANIFEST_DIR/glsl");
+use crate::sources::source;
 
 /// Shaders name their resources and never number them. Each stage is numbered from its own base.
 const BINDINGS_PER_STAGE: u32 = 32;
@@ -89,11 +87,6 @@ impl Shader {
         let (bindings, input_locations) = reflect(&words)?;
         Ok(Compiled { stage, words, bindings, input_locations })
     }
-}
-
-fn source(path: &str) -> Result<String, String> {
-    let text = SOURCES.get_file(path).and_then(|file| file.contents_utf8());
-    text.map(str::to_owned).ok_or_else(|| format!("there is no file {path}"))
 }
 
 /// Every include is guarded here, so that the files need no guards of their own.

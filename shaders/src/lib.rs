@@ -7,6 +7,8 @@ mod compile;
 mod declare;
 mod reflect;
 pub mod shared;
+mod sources;
 
 pub use compile::{CompileError, Compiled, Shader, Stage};
 pub use reflect::{Binding, BindingKind};
+pub use sources::use_folder;

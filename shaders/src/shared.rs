@@ -49,8 +49,6 @@ crate::declare::shared! {
         WHOLE_PATCH = 4;
         /// How far Phong tessellation moves a point towards the corners' tangent planes.
         PHONG_SHAPE_PERCENT = 75;
-        /// A vertex's normal, texture coordinates and colour.
-        ATTRIBUTE_FLOATS = 9;
 
         VIEW_SHADED = 0;
         VIEW_BUCKETS = 1;
@@ -78,7 +76,12 @@ crate::declare::shared! {
         /// The least factors of the tessellated and of the split bucket.
         tessellate_from: u32,
         split_from: u32,
-        padding: UVec2,
+        /// Steps of extra work.
+        vertex_work: u32,
+        fragment_work: u32,
+        padding: Vec3,
+        /// Keeps a value alive that must not change the result.
+        zero: f32,
     }
 
     /// Read as per-instance vertex attributes when drawn, and from a storage buffer when culled.

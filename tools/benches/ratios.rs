@@ -77,14 +77,6 @@ fn point(text: &str) -> Result<Vec3> {
 }
 
 fn settings(variant: &str, scene: &GpuScene) -> Result<Settings> {
-    let mut parts = variant.split(',');
-    let mut settings = Preset::named(parts.next().unwrap_or_default())?
-        .settings
-        .for_scene(scene.source(), scene.gpu().info())
-        .0;
-    for part in parts {
-        let (key, value) = part.split_once('=').ok_or("a setting is KEY=VALUE")?;
-        settings.set(key, value)?;
-    }
-    Ok(settings)
+    let (preset, changes) = variant.split_once(',').unwrap_or((variant, ""));
+    Ok(Preset::named(preset)?.settings.for_scene(scene.source(), scene.gpu().info()).0.with(changes)?)
 }

@@ -14,6 +14,8 @@ pub enum Error {
     Parameter(#[from] zlab_scenes::ParameterError),
     #[error("cannot write {}: {cause}", path.display())]
     Write { path: PathBuf, cause: io::Error },
+    #[error("stopped")]
+    Stopped,
     /// What was asked for makes no sense, for the reason given.
     #[error("{0}")]
     Input(String),

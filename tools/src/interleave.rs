@@ -21,15 +21,17 @@ pub(crate) fn play(
     on_frame: &mut dyn FnMut(),
 ) -> Result<Vec<FrameStats>> {
     let (Some(first), Some(last)) = (cameras.first(), cameras.last()) else { return Ok(Vec::new()) };
-    let padding = usize::from(timing == Timing::Frame);
-    let lead_in = lead_in.max(padding);
+    let keeps_full = timing == Timing::Frame;
+    let lead_in = lead_in.max(keeps_full.into());
     renderer.finish()?;
     renderer.foresee(cameras, settings)?;
     let mut frames = Vec::new();
-    for camera in std::iter::repeat_n(first, lead_in).chain(cameras).chain(std::iter::repeat_n(last, padding))
-    {
+    for camera in std::iter::repeat_n(first, lead_in).chain(cameras) {
         frames.extend(renderer.render(camera, settings, timing)?);
         on_frame();
+    }
+    while keeps_full && frames.len() < lead_in + cameras.len() {
+        frames.extend(renderer.render(last, settings, timing)?);
     }
     frames.extend(renderer.finish()?);
     Ok(frames.drain(lead_in..lead_in + cameras.len()).collect())

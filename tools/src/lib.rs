@@ -1,8 +1,11 @@
 //! Experiments on a renderer: captures, verification, and the statistics that they report.
 
+pub mod bandwidth;
 pub mod capture;
+pub mod diagnose;
 mod error;
 mod files;
+pub mod image_error;
 pub mod interleave;
 mod source;
 pub mod statistics;

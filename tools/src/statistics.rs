@@ -1,13 +1,13 @@
-//! Frame times have long tails, so everything here is a rank statistic and assumes no distribution.
+//! Frame times have long tails, so these are rank statistics, which assume no distribution.
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// The chance that an [`Interval`] misses the true median.
 const ERROR_RATE: f64 = 0.01;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Summary {
     pub median: f64,
@@ -26,7 +26,7 @@ impl Summary {
 }
 
 /// A median with its 99% confidence interval.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Interval {
     pub median: f64,
@@ -56,6 +56,33 @@ impl Interval {
             high: sorted[samples - 1 - rank],
             samples,
         })
+    }
+
+    /// For differences between paired samples, whose noise is symmetric. Wilcoxon's signed-rank interval uses
+    /// that, and is narrower than the sign test's.
+    ///
+    /// Four to seven samples get Student's interval instead. That is for frames too slow to take more of: each
+    /// is a sum of many small delays, and so is near enough to normal.
+    pub fn of_differences(values: &[f64]) -> Option<Self> {
+        let samples = values.len();
+        let Some(t) = [5.841, 4.604, 4.032, 3.707].get(samples.checked_sub(4)?) else {
+            let means =
+                sorted((0..samples).flat_map(|i| values[i..].iter().map(move |b| (values[i] + b) / 2.0)));
+            // By the normal approximation, which errs on the wide side.
+            let (n, count) = (samples as f64, means.len());
+            let rank =
+                (count as f64 / 2.0 - 2.576 * (n * (n + 1.0) * (2.0 * n + 1.0) / 24.0).sqrt() - 0.5) as usize;
+            return Some(Self {
+                median: quantile(&means, 0.5),
+                low: means[rank],
+                high: means[count - 1 - rank],
+                samples,
+            });
+        };
+        let mean = values.iter().sum::<f64>() / samples as f64;
+        let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+        let reach = t * (squares / (samples * (samples - 1)) as f64).sqrt();
+        Some(Self { median: mean, low: mean - reach, high: mean + reach, samples })
     }
 
     /// Of `a[i] / b[i]`. Pairing samples that were taken together cancels a machine's drift.
@@ -109,5 +136,14 @@ mod tests {
         assert_eq!(ranks(8), Some((1.0, 8.0)));
         assert_eq!(ranks(20), Some((4.0, 17.0)));
         assert_eq!(ranks(100), Some((37.0, 64.0)));
+    }
+
+    #[test]
+    fn differences_get_wilcoxons_interval_or_if_few_students() {
+        let interval = Interval::of_differences(&Vec::from_iter(count_to(20))).unwrap();
+        assert_eq!((interval.low, interval.median, interval.high), (6.0, 10.5, 15.0));
+        assert_eq!(Interval::of_differences(&[1.0, 2.0, 3.0]), None);
+        let interval = Interval::of_differences(&[1.0, 2.0, 3.0, 4.0]).unwrap();
+        assert!((interval.high - 6.270).abs() < 1e-3 && interval.median == 2.5, "{interval}");
     }
 }

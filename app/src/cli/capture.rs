@@ -9,7 +9,7 @@ use zlab_tools::interleave::SETTLING_FRAMES;
 use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, find, open_scene};
 use super::output::{progress, report};
 use crate::failure::Result;
-use crate::text::{count, culling_rows, milliseconds, row, table};
+use crate::text::{bandwidth_table, count, culling_rows, milliseconds, row, table};
 
 #[derive(Args)]
 pub struct Capture {
@@ -98,13 +98,12 @@ fn describe(capture: &capture::Capture, folder: &Path) -> String {
     let lossy: String = capture.lossy.iter().map(|setting| format!("Lossy: {setting}\n")).collect();
     format!(
         "{} at {width}x{height}, {frames} frames on {}\n{lossy}\n{}\n{}\n{culling}{buckets}{floor}\
-         Depth complexity {:.2}, overdraw {:.2}, {} draw calls, {} occlusion queries.\nWritten to {}",
+         {}{} draw calls, {} occlusion queries.\nWritten to {}",
         capture.scene.name,
         capture.device.name,
         table(&times, 1),
         table(&survivors, 1),
-        counters.depth_complexity,
-        counters.overdraw,
+        bandwidth_table(&capture.bandwidth),
         count(counters.frame.draw_calls),
         count(counters.frame.occlusion_queries),
         folder.display(),

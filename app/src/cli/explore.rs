@@ -33,7 +33,7 @@ impl Explore {
         options.presents = true;
         let (scene, settings) = self.settings.upload(&Gpu::open(&options)?, scene)?;
 
-        let state = explorer::run(scene, settings, camera, self.view.size)?;
+        let state = explorer::run(options, scene, settings, camera, self.view.size)?;
         if self.json { report(&state, true, |_| String::new()) } else { Ok(()) }
     }
 }

@@ -1,6 +1,7 @@
 //! The flags that the commands share.
 
 use std::ffi::OsStr;
+use std::path::PathBuf;
 
 use clap::Args;
 use glam::{UVec2, Vec3};
@@ -68,6 +69,17 @@ impl SettingFlags {
     fn applied_to(&self, mut settings: Settings) -> Result<Settings> {
         self.changes().try_for_each(|(key, value)| settings.set(key, value))?;
         Ok(settings)
+    }
+
+    /// The flags that were given, with further `key=value` changes.
+    pub fn flags_with(&self, further: &[String]) -> String {
+        let is_replaced = |key: &str| further.iter().any(|change| change.split('=').next() == Some(key));
+        let given =
+            self.changes().filter(|(key, _)| !is_replaced(key)).map(|(key, value)| format!("{key}={value}"));
+        let sets =
+            given.chain(further.iter().cloned()).map(|change| format!("--set {}", change.replace(' ', "")));
+        let preset = self.preset.iter().map(|name| format!("--preset {name}"));
+        preset.chain(sets).collect::<Vec<_>>().join(" ")
     }
 
     /// What was asked for, in words; `None` if nothing was.
@@ -141,6 +153,9 @@ pub struct DeviceFlags {
     /// Treat a feature that `zlab info` lists as missing, to see its fallback; may be repeated
     #[arg(long, value_name = "FEATURE", value_delimiter = ',')]
     without: Vec<Feature>,
+    /// A folder whose GLSL files stand in for the built-in ones
+    #[arg(long, value_name = "DIR")]
+    shaders: Option<PathBuf>,
 }
 
 impl DeviceFlags {
@@ -149,6 +164,7 @@ impl DeviceFlags {
         options.device.clone_from(&self.device);
         options.validation = self.validate.then(|| log.clone());
         options.without.clone_from(&self.without);
+        options.shaders.clone_from(&self.shaders);
         options
     }
 

@@ -1,6 +1,7 @@
 //! The command line: a file per command.
 
 mod capture;
+mod diagnose;
 mod explore;
 mod flags;
 mod info;
@@ -35,6 +36,8 @@ enum Command {
     Capture(capture::Capture),
     /// Check every exact technique against `naive`, along a moving camera with cuts
     Verify(verify::Verify),
+    /// Find the bottleneck by experiment, and the techniques that help
+    Diagnose(diagnose::Diagnose),
     /// List devices, built-in scenes and settings, or describe a scene
     Info(info::Info),
 }
@@ -46,6 +49,7 @@ pub fn run() -> Result<()> {
         Command::Explore(command) => command.run(&log),
         Command::Capture(command) => command.run(&log),
         Command::Verify(command) => command.run(&log),
+        Command::Diagnose(command) => command.run(&log),
         Command::Info(command) => command.run(),
     }?;
 

@@ -27,14 +27,29 @@ pub fn warn(message: &str) {
     eprintln!("warning: {}", printable(message));
 }
 
-/// A bar that shows only on a terminal, and clears itself when dropped.
+/// Told the steps done and in all.
 pub fn progress(label: &'static str) -> impl Fn(usize, usize) + Sync {
-    let style =
-        ProgressStyle::with_template("{msg} {wide_bar} {eta} left").unwrap_or(ProgressStyle::default_bar());
-    let bar =
-        ProgressBar::no_length().with_style(style).with_message(label).with_finish(ProgressFinish::AndClear);
+    let bar = bar().with_message(label);
     move |done, total| {
         bar.set_length(total as u64);
         bar.set_position(done as u64);
     }
+}
+
+/// Told what is going on, and the share of the whole that is done.
+pub fn labelled_progress() -> impl Fn(&str, f64) {
+    const STEPS: u64 = 10_000;
+    let bar = bar();
+    bar.set_length(STEPS);
+    move |label, done| {
+        bar.set_message(printable(label));
+        bar.set_position((done * STEPS as f64) as u64);
+    }
+}
+
+/// It shows only on a terminal, and clears itself when dropped.
+fn bar() -> ProgressBar {
+    let style =
+        ProgressStyle::with_template("{msg} {wide_bar} {eta} left").unwrap_or(ProgressStyle::default_bar());
+    ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear)
 }

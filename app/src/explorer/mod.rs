@@ -1,6 +1,7 @@
 //! The window: the only code that knows winit or egui.
 
 mod app;
+mod diagnosis;
 mod display;
 mod flight;
 mod history;
@@ -12,7 +13,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use glam::UVec2;
-use zlab_renderer::{GpuScene, Settings};
+use zlab_renderer::{GpuOptions, GpuScene, Settings};
 use zlab_scenes::Camera;
 
 pub use display::check_display;
@@ -22,9 +23,15 @@ use crate::failure::Result;
 use lab::Lab;
 
 /// Shows the scene until the window is closed, and returns the state that it was left in.
-pub fn run(scene: GpuScene, settings: Settings, camera: Camera, size: UVec2) -> Result<State> {
+pub fn run(
+    device: GpuOptions,
+    scene: GpuScene,
+    settings: Settings,
+    camera: Camera,
+    size: UVec2,
+) -> Result<State> {
     let title = format!("zlab: {}", scene.source().name.replace(char::is_control, " "));
-    let lab = Rc::new(RefCell::new(Lab::new(scene, settings, camera, size)?));
+    let lab = Rc::new(RefCell::new(Lab::new(device, scene, settings, camera, size)?));
     app::show(&lab, title, size)?;
     Ok(lab.borrow().state())
 }

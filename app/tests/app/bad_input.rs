@@ -30,10 +30,12 @@ fn bad_usage_and_bad_files_exit_2_with_the_cause() {
         ("layers --frames 0", "--frames"),
         ("layers --without wings", "indirect-count"),
         ("layers --without primitive-id --set occlusion=oracle", "needs primitive-id"),
+        ("layers --set submit=instanced", "cannot be used with occlusion=pyramid"),
         ("layers --set cluster-size=100", "64, 128, 256"),
     ] {
         assert_refused(&mut folder.zlab(&format!("capture --out out {arguments}")), 2, cause);
     }
+    assert_refused(&mut folder.zlab("diagnose layers --budget -1"), 2, "expected seconds");
     assert!(!folder.path("out").exists());
     assert_refused(&mut folder.zlab("capture layers --out broken.obj/out"), 2, "cannot write broken.obj/out");
 }

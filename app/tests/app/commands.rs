@@ -129,3 +129,27 @@ fn triangles_are_culled_alike_at_another_subgroup_size() {
     });
     assert!(narrow == wide, "{} {}", narrow.0, wide.0);
 }
+
+#[test]
+fn diagnose_names_a_planted_bottleneck_and_gives_flags_that_remove_it() {
+    // The extra work is over nine tenths of the frame.
+    let (folder, scene) =
+        (Folder::new(), "layers:count=2 --size 96x96 --preset frustum --set fragment-work=256");
+    let found = folder.render(&format!("diagnose {scene} --budget 30"));
+    assert_eq!(found["verdict"], "fragment-shading", "{found:#}");
+    let probe = found["probes"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|probe| probe["stage"] == "fragment-shading")
+        .unwrap();
+    assert!(probe["significant"] == true && probe["effect"]["low"].as_f64().unwrap() > 0.3, "{probe}");
+    assert_eq!(
+        (&found["steps"][0]["changes"], &found["bandwidth"]["overdraw"]),
+        (&json!(["fragment-work=0"]), &json!(2.0))
+    );
+
+    let flags = found["flags"].as_str().unwrap();
+    let capture = folder.render(&format!("capture layers --out . --size 8x8 --frames 1 {flags}"));
+    assert_eq!((&capture["settings"]["fragment-work"], &capture["lossy"]), (&json!("0"), &json!([])));
+}

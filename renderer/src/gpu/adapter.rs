@@ -19,6 +19,8 @@ choice! {
         PrimitiveId = "primitive-id",
         FragmentStores = "fragment-stores",
         Tessellation = "tessellation",
+        Anisotropy = "anisotropy",
+        BlockCompression = "block-compression",
     }
 }
 
@@ -106,6 +108,8 @@ fn describe(instance: &ash::Instance, raw: vk::PhysicalDevice) -> Adapter {
         (Feature::PrimitiveId, features.geometry_shader != 0),
         (Feature::FragmentStores, features.fragment_stores_and_atomics != 0),
         (Feature::Tessellation, features.tessellation_shader != 0),
+        (Feature::Anisotropy, features.sampler_anisotropy != 0),
+        (Feature::BlockCompression, features.texture_compression_bc != 0),
     ];
     let required = [
         ("Vulkan 1.3", properties.api_version >= vk::API_VERSION_1_3),

@@ -103,7 +103,9 @@ fn create(
         .pipeline_statistics_query(has(Feature::PipelineStatistics))
         .geometry_shader(has(Feature::PrimitiveId))
         .fragment_stores_and_atomics(has(Feature::FragmentStores))
-        .tessellation_shader(has(Feature::Tessellation));
+        .tessellation_shader(has(Feature::Tessellation))
+        .sampler_anisotropy(has(Feature::Anisotropy))
+        .texture_compression_bc(has(Feature::BlockCompression));
     let mut features12 = vk::PhysicalDeviceVulkan12Features::builder()
         .timeline_semaphore(true)
         .draw_indirect_count(has(Feature::IndirectCount));

@@ -117,6 +117,16 @@ impl Image {
     pub fn format(&self) -> vk::Format {
         self.0.format
     }
+
+    /// Of a target.
+    pub(super) fn texel_bytes(&self) -> usize {
+        match self.format() {
+            vk::Format::R5G6B5_UNORM_PACK16 | vk::Format::D16_UNORM => 2,
+            vk::Format::R16G16B16A16_SFLOAT => 8,
+            vk::Format::R32G32B32A32_SFLOAT => 16,
+            _ => 4,
+        }
+    }
 }
 
 fn aspect(format: vk::Format) -> vk::ImageAspectFlags {
@@ -141,6 +151,11 @@ impl Drop for ImageHandle {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct SamplerState {
     pub magnify: vk::Filter,
+    pub minify: vk::Filter,
+    /// `None` reads the largest level only.
+    pub mipmap: Option<vk::SamplerMipmapMode>,
+    pub bias: i32,
+    pub anisotropy: Option<u32>,
     pub wrap: [vk::SamplerAddressMode; 2],
 }
 
@@ -151,13 +166,20 @@ pub(crate) struct Sampler {
 
 impl Sampler {
     pub fn new(gpu: &Gpu, state: SamplerState) -> Result<Rc<Self>> {
+        let limits = gpu.limits();
         let info = vk::SamplerCreateInfo::builder()
             .mag_filter(state.magnify)
-            .min_filter(vk::Filter::LINEAR)
-            .mipmap_mode(vk::SamplerMipmapMode::LINEAR)
+            .min_filter(state.minify)
+            .mipmap_mode(state.mipmap.unwrap_or(vk::SamplerMipmapMode::NEAREST))
+            .mip_lod_bias(
+                (state.bias as f32).clamp(-limits.max_sampler_lod_bias, limits.max_sampler_lod_bias),
+            )
+            .anisotropy_enable(state.anisotropy.is_some())
+            .max_anisotropy((state.anisotropy.unwrap_or(1) as f32).min(limits.max_sampler_anisotropy))
             .address_mode_u(state.wrap[0])
             .address_mode_v(state.wrap[1])
-            .max_lod(vk::LOD_CLAMP_NONE);
+            // A quarter rounds to the first level, yet still counts as minifying.
+            .max_lod(if state.mipmap.is_some() { vk::LOD_CLAMP_NONE } else { 0.25 });
         // SAFETY: the create info holds no pointers.
         let raw = unsafe { gpu.device.raw.create_sampler(&info, None) }?;
         Ok(Rc::new(Self { device: gpu.device.clone(), raw }))

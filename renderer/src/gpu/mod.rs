@@ -24,6 +24,7 @@ mod raster;
 mod recorder;
 mod transfer;
 
+use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::{Arc, Mutex};
 
@@ -56,6 +57,8 @@ pub struct GpuOptions {
     pub without: Vec<Feature>,
     /// Turns on the extensions that a window needs.
     pub presents: bool,
+    /// A folder whose GLSL files stand in for the built-in ones, for the whole process.
+    pub shaders: Option<PathBuf>,
 }
 
 /// An open device. Clones share it.
@@ -80,6 +83,7 @@ pub struct RawHandles {
 
 impl Gpu {
     pub fn open(options: &GpuOptions) -> Result<Self> {
+        options.shaders.iter().cloned().for_each(zlab_shaders::use_folder);
         let instance = Instance::new(options)?;
         let mut adapter = adapter::choose(adapter::enumerate(&instance)?, options.device.as_deref())?;
         adapter.info.features.retain(|feature| !options.without.contains(feature));

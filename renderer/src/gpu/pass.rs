@@ -108,8 +108,12 @@ impl<'a> Pass<'a> {
         Ok(())
     }
 
-    /// Starts drawing. Both attachments have the same size.
-    pub fn draw(mut self, color: Option<(&Image, Load)>, depth: (&Image, Load)) -> Result<Raster<'a>> {
+    /// Starts drawing into one attachment, or into two of the same size.
+    pub fn draw(
+        mut self,
+        color: Option<(&Image, Load)>,
+        depth: Option<(&Image, Load)>,
+    ) -> Result<Raster<'a>> {
         let color_access = Access::new(
             Stages::COLOR_ATTACHMENT_OUTPUT,
             Accesses::COLOR_ATTACHMENT_READ | Accesses::COLOR_ATTACHMENT_WRITE,
@@ -120,7 +124,7 @@ impl<'a> Pass<'a> {
         );
         let attachments = [
             (color, color_access, vk::ImageLayout::COLOR_ATTACHMENT_OPTIMAL),
-            (Some(depth), depth_access, vk::ImageLayout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL),
+            (depth, depth_access, vk::ImageLayout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL),
         ];
         let attachments = attachments.into_iter().filter_map(|(attachment, access, layout)| {
             attachment.map(|(image, load)| ImageUse { image, access, layout, discard: load != Load::Keep })

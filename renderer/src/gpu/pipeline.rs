@@ -29,6 +29,20 @@ pub(crate) struct RasterState {
     pub blend: Blend,
 }
 
+impl RasterState {
+    /// One triangle over the whole target, with no depth test.
+    pub fn full_screen(fragment: Shader) -> Self {
+        Self {
+            shaders: vec![Shader::new("screen.vert"), fragment],
+            streams: Vec::new(),
+            topology: vk::PrimitiveTopology::TRIANGLE_LIST,
+            depth_test: DepthTest::Off,
+            writes_depth: false,
+            blend: Blend::Replace,
+        }
+    }
+}
+
 /// One vertex buffer. Attributes that the shader does not read are not fetched.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct VertexStream {
@@ -224,6 +238,7 @@ fn create_raster(
         vk::DynamicState::SCISSOR,
         vk::DynamicState::CULL_MODE,
         vk::DynamicState::FRONT_FACE,
+        vk::DynamicState::RASTERIZER_DISCARD_ENABLE,
     ]);
     let mut rendering = vk::PipelineRenderingCreateInfo::builder()
         .color_attachment_formats(&color_formats[..colors])

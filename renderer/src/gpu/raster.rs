@@ -42,7 +42,7 @@ impl<'a> Raster<'a> {
         pass: Pass<'a>,
         commands: vk::CommandBuffer,
         color: Option<(&Image, Load)>,
-        depth: (&Image, Load),
+        depth: Option<(&Image, Load)>,
     ) -> Self {
         let attach = |(image, load): (&Image, Load)| {
             *vk::RenderingAttachmentInfo::builder()
@@ -55,8 +55,8 @@ impl<'a> Raster<'a> {
                     Load::Discard => vk::AttachmentLoadOp::DONT_CARE,
                 })
         };
-        let (color_info, depth_info) = (color.map(attach), attach(depth));
-        let size = depth.0.size();
+        let (color_info, depth_info) = (color.map(attach), depth.map(attach).unwrap_or_default());
+        let size = color.or(depth).map(|(image, _)| image.size()).unwrap_or_default();
         let area = vk::Rect2D::from(vk::Extent2D { width: size.x, height: size.y });
         let info = vk::RenderingInfo::builder()
             .render_area(area)
@@ -70,8 +70,9 @@ impl<'a> Raster<'a> {
             device.cmd_begin_rendering(commands, &info);
             device.cmd_set_viewport(commands, 0, &[*viewport]);
             device.cmd_set_scissor(commands, 0, &[area]);
+            device.cmd_set_rasterizer_discard_enable(commands, false);
         }
-        let formats = [color.map_or(vk::Format::UNDEFINED, |(image, _)| image.format()), depth.0.format()];
+        let formats = [color, depth].map(|it| it.map_or(vk::Format::UNDEFINED, |(image, _)| image.format()));
         Self { pass, commands, formats, bound: None }
     }
 
@@ -119,6 +120,12 @@ impl<'a> Raster<'a> {
         }
     }
 
+    /// Whether triangles go on to the rasteriser, as they do at first.
+    pub fn rasterize(&mut self, is_on: bool) {
+        // SAFETY: every pipeline leaves this state dynamic.
+        unsafe { self.raw().cmd_set_rasterizer_discard_enable(self.commands, !is_on) };
+    }
+
     /// Push constants for the bound program.
     pub fn push<T: Pod>(&mut self, constants: T) {
         let Some(Program { pipeline, .. }) = &self.bound else { return };
@@ -137,6 +144,14 @@ impl<'a> Raster<'a> {
             self.raw().cmd_bind_vertex_buffers(self.commands, 0, &raw, &vec![0; raw.len()]);
             self.raw().cmd_bind_index_buffer(self.commands, indices.0.raw, 0, index_type);
         }
+    }
+
+    /// Draws a [`RasterState::full_screen`].
+    pub fn fill(&mut self, state: RasterState) -> Result<()> {
+        let program = self.program(state, &[], &[])?;
+        self.bind(&program, Faces { both_sides: true, ..Faces::default() });
+        self.draw(3, 0);
+        Ok(())
     }
 
     pub fn draw(&mut self, vertices: u32, instance: u32) {

@@ -58,6 +58,14 @@ impl Gpu {
         Ok(buffer)
     }
 
+    /// A constant buffer that stays in the host's memory.
+    pub(crate) fn host_buffer<T: Pod>(&self, items: &[T]) -> Result<Buffer> {
+        // Memory for uploads may be the device's own, where the host can reach that.
+        let buffer = Buffer::new::<T>(self, items.len(), Memory::Readback)?;
+        buffer.write(bytemuck::cast_slice(items))?;
+        Ok(buffer)
+    }
+
     /// A buffer of `count` zeroed items.
     pub(crate) fn zeroed_buffer<T>(&self, count: usize) -> Result<Buffer> {
         let buffer = Buffer::new::<T>(self, count, Memory::Device)?;
@@ -122,9 +130,10 @@ impl Recorder {
         self.read_back(count, |recorder, buffer| recorder.copy(source, buffer, buffer.0.bytes))
     }
 
-    /// `T` must be the size of a texel.
+    /// A target's texels, or pieces of them.
     pub fn read_image<T: Pod>(&mut self, image: &Image) -> Result<Readback<T>> {
-        self.read_back(image.size().element_product() as usize, |recorder, buffer| {
+        let bytes = image.size().element_product() as usize * image.texel_bytes();
+        self.read_back(bytes.div_ceil(size_of::<T>()), |recorder, buffer| {
             let (layout, region) = (vk::ImageLayout::TRANSFER_SRC_OPTIMAL, [whole_level(image, 0)]);
             let source = ImageUse { image, access: Access::TRANSFER_READ, layout, discard: false };
             let commands = recorder.prepare(&[(buffer, Access::TRANSFER_WRITE)], &[source])?;

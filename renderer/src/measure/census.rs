@@ -27,6 +27,8 @@ pub(crate) fn count_target(gpu: &Gpu, size: UVec2) -> Result<Image> {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Census {
+    /// Of the targets, which `resolution` scales.
+    pub size: UVec2,
     pub counters: Counters,
     /// One for clusters and one for triangles, if they are culled.
     pub culling: Vec<CullingTable>,
@@ -38,11 +40,16 @@ pub struct Census {
 }
 
 impl Census {
-    pub(crate) fn new(counters: Counters, culling: Vec<CullingTable>, texels: &[[f32; 4]]) -> Self {
+    pub(crate) fn new(
+        size: UVec2,
+        counters: Counters,
+        culling: Vec<CullingTable>,
+        texels: &[[f32; 4]],
+    ) -> Self {
         let [rasterised, opaque, blended] =
             [CountChannel::Rasterised, CountChannel::Opaque, CountChannel::Blended]
                 .map(|channel| texels.iter().map(|texel| texel[channel as usize] as u32).collect());
-        Self { counters, culling, rasterised, opaque, blended }
+        Self { size, counters, culling, rasterised, opaque, blended }
     }
 
     /// Fragments rasterised per pixel.

@@ -14,7 +14,7 @@ pub struct Picture {
 
 impl Picture {
     pub fn size(&self) -> UVec2 {
-        self.view.size
+        self.view.shown_size
     }
 
     /// Distance along the view axis in scene units, and infinity where nothing is drawn.

@@ -7,7 +7,7 @@ use std::ops::Range;
 use zlab_shaders::shared::{self, Candidate};
 
 use super::Frame;
-use super::select::Selection;
+use super::select::{Pick, Selection};
 use crate::error::Result;
 use crate::scene::{Alpha, Geometry, SceneData};
 use crate::settings::Submit;
@@ -35,7 +35,7 @@ pub(crate) struct Round {
 pub(super) struct Batcher<'a> {
     scene: &'a SceneData,
     geometry: &'a Geometry,
-    is_direct: bool,
+    submit: Submit,
     draws_clusters: bool,
     most_slots: u32,
     /// The triangles that a round may have.
@@ -53,7 +53,7 @@ impl<'a> Batcher<'a> {
         Self {
             scene: frame.scene,
             geometry: frame.geometry,
-            is_direct: settings.submit == Submit::Direct,
+            submit: settings.submit,
             draws_clusters: settings.draws_clusters(),
             most_slots: frame.scene.gpu.limits().max_draw_indirect_count,
             budget: settings.round_budget(),
@@ -66,8 +66,8 @@ impl<'a> Batcher<'a> {
     }
 
     /// An object that is too large for one round or one call goes in as several sections.
-    pub fn add(&mut self, object: u32) {
-        let mesh = &self.geometry.meshes[self.scene.objects[object as usize].mesh as usize];
+    pub fn add(&mut self, pick: Pick) {
+        let mesh = &self.geometry.meshes[pick.mesh as usize];
         let cluster_size = self.geometry.layout.cluster_size.unwrap_or(0);
         let most_clusters = match self.budget {
             Some(budget) if mesh.triangles > budget => budget / cluster_size,
@@ -75,18 +75,17 @@ impl<'a> Batcher<'a> {
             _ => u32::MAX,
         };
         if mesh.clusters <= most_clusters {
-            return self.add_section(object, 0..mesh.clusters, mesh.triangles);
+            return self.add_section(pick, 0..mesh.clusters, mesh.triangles);
         }
         for first in (0..mesh.clusters).step_by(most_clusters as usize) {
             let clusters = most_clusters.min(mesh.clusters - first);
-            self.add_section(object, first..first + clusters, clusters * cluster_size);
+            self.add_section(pick, first..first + clusters, clusters * cluster_size);
         }
     }
 
-    fn add_section(&mut self, object: u32, clusters: Range<u32>, triangles: u32) {
+    fn add_section(&mut self, Pick { object, mesh }: Pick, clusters: Range<u32>, triangles: u32) {
         let info = &self.scene.objects[object as usize];
-        let (look, page) =
-            (&self.scene.looks[info.look as usize], self.geometry.meshes[info.mesh as usize].page);
+        let (look, page) = (&self.scene.looks[info.look as usize], self.geometry.meshes[mesh as usize].page);
         let (index, is_blended) = (self.candidates.len() as u32, look.alpha == Alpha::Blend);
         let slots = if self.draws_clusters { clusters.len() as u32 } else { 1 };
 
@@ -102,9 +101,14 @@ impl<'a> Batcher<'a> {
                 candidates: index..index,
                 triangles: 0,
             });
+        let shares_call = match self.submit {
+            Submit::Direct => false,
+            Submit::Instanced => self.candidates.last().is_some_and(|last| last.mesh == mesh),
+            Submit::Indirect => true,
+        };
         let continues = |batch: &mut Batch| {
             let shares_state =
-                !self.is_direct && !round.batches.is_empty() && same_page && batch.look == info.look;
+                shares_call && !round.batches.is_empty() && same_page && batch.look == info.look;
             shares_state && batch.slots.len() as u32 <= self.most_slots - slots
         };
         let mut batch = self.batches.pop_if(continues).unwrap_or(Batch {
@@ -118,7 +122,7 @@ impl<'a> Batcher<'a> {
 
         self.candidates.push(Candidate {
             object,
-            mesh: info.mesh,
+            mesh,
             batch: self.batches.len() as u32,
             flags: look.flags(),
             first_cluster: clusters.start,
@@ -148,7 +152,13 @@ impl<'a> Batcher<'a> {
             true => (&candidates[..], batches.iter().map(for_device).collect()),
             false => (&[][..], Vec::new()),
         };
+        let instances = (frame.settings.submit == Submit::Instanced).then(|| {
+            let objects =
+                candidates.iter().map(|candidate| frame.scene.device_object(candidate.object as usize));
+            frame.recorder.upload(&objects.collect::<Vec<_>>())
+        });
         Ok(Selection {
+            instances: instances.transpose()?,
             candidate_buffer: frame.recorder.upload(shared_candidates)?,
             batch_buffer: frame.recorder.upload(&shared_batches)?,
             clusters: candidates.iter().map(|candidate| candidate.clusters as usize).sum(),

@@ -106,7 +106,9 @@ impl Frame<'_> {
         offsets: Option<&Offsets>,
     ) -> Pass<'_> {
         let (scene, geometry) = (self.scene, self.geometry);
-        self.pass(stage)
+        self.recorder
+            .pass(stage)
+            .read("view", &self.culling_view_buffer)
             .read("objects", &scene.object_buffer)
             .read("meshes", &geometry.mesh_buffer)
             .read("clusters", &geometry.cluster_buffer)

@@ -16,7 +16,7 @@ use crate::scene::Geometry;
 use crate::settings::Submit;
 
 pub(crate) enum Draws {
-    /// Every candidate, by a call of its own.
+    /// Each batch by a call of its own: one object, or the instances of one mesh.
     Direct,
     /// With `counts`, each batch's draws are packed at the start of its slots. Without, the slots of what
     /// was culled hold empty draws.
@@ -35,7 +35,7 @@ impl Draws {
 
 /// For a frame that only the CPU culls.
 pub(super) fn of_all(frame: &mut Frame, selection: &Selection) -> Result<Draws> {
-    if frame.settings.submit == Submit::Direct {
+    if frame.settings.submit != Submit::Indirect {
         return Ok(Draws::Direct);
     }
     let draw = |candidate| whole_object(frame.geometry, frame.foresight, candidate);

@@ -9,6 +9,7 @@ pub(crate) mod patches;
 mod programs;
 pub(crate) mod pyramid;
 pub(crate) mod queries;
+pub(crate) mod resolve;
 mod scan;
 pub(crate) mod select;
 pub(crate) mod sky;
@@ -17,7 +18,7 @@ pub(crate) mod triangles;
 
 use std::time::Duration;
 
-use glam::{UVec2, Vec3};
+use glam::Vec3;
 use zlab_shaders::shared;
 
 use crate::Feature;
@@ -26,7 +27,7 @@ use crate::error::Result;
 use crate::gpu::{Buffer, Image, Lane, Load, Pass, Recorder};
 use crate::measure::Counters;
 use crate::scene::{Geometry, SceneData};
-use crate::settings::Settings;
+use crate::settings::{Blending, Settings};
 use crate::targets::Targets;
 use crate::view::View;
 
@@ -38,6 +39,8 @@ pub(crate) struct Frame<'a> {
     pub settings: &'a Settings,
     pub view: View,
     pub view_buffer: Buffer,
+    /// The same, unless culling is frozen.
+    pub culling_view_buffer: Buffer,
     pub output: Output,
     pub color: Attachment,
     pub depth: Attachment,
@@ -77,8 +80,13 @@ impl<'a> Frame<'a> {
         output: Output,
     ) -> Result<Self> {
         let queue = if scene.gpu.has(Feature::SecondQueue) { "second queue" } else { "same queue" };
+        let view_buffer = upload_view(recorder, scene, (&view, number), settings)?;
+        // The sky covers whatever the scene does not. But undefined bits can be a NaN, which no blend covers.
+        let clears = settings.color_clear || !settings.rasterizer || settings.blending == Blending::Forced;
+        let load = if clears { Load::Clear } else { Load::Discard };
         let mut frame = Self {
-            view_buffer: upload_view(recorder, scene, (&view, number), settings)?,
+            culling_view_buffer: view_buffer.clone(),
+            view_buffer,
             tally: recorder.scratch::<shared::Tally>(1)?,
             recorder,
             scene,
@@ -88,8 +96,7 @@ impl<'a> Frame<'a> {
             view,
             color: match &output {
                 Output::Census { counts, .. } => Attachment { image: counts.clone(), load: Load::Clear },
-                // The sky covers whatever the scene does not.
-                _ => Attachment { image: targets.color.clone(), load: Load::Discard },
+                _ => Attachment { image: targets.color.clone(), load },
             },
             depth: Attachment { image: targets.depth.clone(), load: Load::Clear },
             output,
@@ -157,9 +164,12 @@ fn upload_view(
         pyramid_side: pyramid::base_side(view.size),
         size: view.size,
         is_perspective: view.is_perspective().into(),
-        segments_per_unit: 1.0 / (view.pixel_size_at(1.0) * settings.edge_pixels.0 as f32),
+        segments_per_unit: 1.0 / (view.shown_pixel_size_at(1.0) * settings.edge_pixels.0 as f32),
         tessellate_from: settings.tessellate_from.0,
         split_from: settings.split_from.0,
-        padding: UVec2::ZERO,
+        vertex_work: settings.vertex_work.0,
+        fragment_work: settings.fragment_work.0,
+        padding: Vec3::ZERO,
+        zero: 0.0,
     }])
 }

@@ -10,7 +10,7 @@ use crate::carry::Carry;
 use crate::error::Result;
 use crate::gpu::Buffer;
 use crate::scene::SceneData;
-use crate::settings::Settings;
+use crate::settings::{Occlusion, Settings};
 use crate::targets::Targets;
 use crate::view::View;
 
@@ -29,7 +29,8 @@ impl Foresight {
     pub fn find(parts: (&SceneData, &Carry, &Targets), view: View, settings: &Settings) -> Result<Self> {
         let (gpu, geometry) = (&parts.0.gpu, &parts.1.geometry);
         // Direct draws, since each is told where its marks begin.
-        let plain = Settings { frustum: true, ..settings.reference() };
+        let Settings { vertex_format, streams, .. } = *settings;
+        let plain = Settings { frustum: true, vertex_format, streams, ..settings.reference() };
         let words = parts.0.triangles.div_ceil(32) as usize;
         let marks = gpu.zeroed_buffer::<u32>(words)?;
         let (selection, marks) = gpu.run_now(|recorder| {
@@ -70,7 +71,7 @@ impl Foresight {
     }
 
     pub fn is_of(&self, view: &View, settings: &Settings) -> bool {
-        (&self.view, &self.settings) == (view, settings)
+        settings.occlusion == Occlusion::Oracle && (&self.view, &self.settings) == (view, settings)
     }
 
     /// In scene order.

@@ -7,8 +7,8 @@ use super::patches::Bucket;
 use super::surfaces::Paint;
 use crate::gpu::{Blend, DepthTest, RasterState};
 use crate::measure::CountChannel;
-use crate::scene::{Alpha, Look, Page};
-use crate::settings::{Settings, Tessellation};
+use crate::scene::{Alpha, Look, VertexLayout};
+use crate::settings::{Blending, ColorFormat, FragmentShader, Settings, Tessellation, VertexShader};
 
 /// What a draw's fragments do.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,7 +44,10 @@ impl Style<'_> {
         let queued = bucket.is_some_and(|bucket| bucket != Bucket::Flat);
         let tessellated = queued || settings.tessellation == Tessellation::Hull;
         let relief = settings.tessellates() && look.relief != 0;
-        let geometry = (common.clone())
+        let layout = VertexLayout::of(settings);
+        let geometry = (if tessellated { layout.reading(common.clone()) } else { common.clone() })
+            .with("TRIVIAL", shaded && settings.vertex_shader == VertexShader::Trivial)
+            .with("EXTRA_WORK", settings.vertex_work.0 > 0)
             .with("VERTEX_COLORS", colored && look.vertex_colors)
             .with("RELIEF", relief)
             .with("BENDS", relief || tessellated)
@@ -59,14 +62,20 @@ impl Style<'_> {
         let fragment = match ink {
             Ink::None => masked.then_some(common),
             Ink::Color => Some(
-                common.with("DOUBLE_SIDED", look.faces.both_sides).with("BLENDED", paint == Paint::Blend),
+                common
+                    .with("DOUBLE_SIDED", look.faces.both_sides)
+                    .with("BLENDED", paint == Paint::Blend)
+                    .with("LIT", settings.shader == FragmentShader::Lit)
+                    .with("SAMPLES", settings.shader != FragmentShader::Trivial)
+                    .with("EXTRA_WORK", settings.fragment_work.0 > 0)
+                    .with("ROOTED", settings.color_format == ColorFormat::Sixteen),
             ),
             Ink::Count(channel) => Some(common.with("COUNT_CHANNEL", channel as u32)),
             Ink::Mark => Some(common.with("MARKS", true)),
         };
         RasterState {
             shaders: files.iter().map(|file| geometry.sibling(file)).chain(fragment).collect(),
-            streams: Page::streams(),
+            streams: layout.streams(),
             topology,
             depth_test: match paint {
                 _ if !tested => DepthTest::Off,
@@ -74,9 +83,10 @@ impl Style<'_> {
                 _ => DepthTest::Nearer,
             },
             writes_depth: tested && matches!(paint, Paint::Depth | Paint::Shade),
-            blend: match paint {
-                _ if matches!(ink, Ink::Count(_)) => Blend::Add,
-                Paint::Blend => Blend::Over,
+            blend: match (ink, settings.blending) {
+                (Ink::Count(_), _) => Blend::Add,
+                (Ink::Color, Blending::Forced) => Blend::Over,
+                (Ink::Color, Blending::Material) if paint == Paint::Blend => Blend::Over,
                 _ => Blend::Replace,
             },
         }

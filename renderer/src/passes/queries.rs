@@ -108,7 +108,7 @@ fn issue(
     let mut queries = frame.recorder.occlusion_queries(stage, boxes.len())?;
     let (box_buffer, (depth, load)) = (frame.recorder.upload(boxes)?, frame.depth.next_use());
     let pass = frame.pass(stage).read("boxes", &box_buffer).read_optional("group_results", group_results);
-    let mut raster = pass.draw(None, (&depth, load))?;
+    let mut raster = pass.draw(None, Some((&depth, load)))?;
     let state = RasterState {
         shaders: vec![Shader::new("query_box.vert").with("MEMBERS", group_results.is_some())],
         streams: Vec::new(),

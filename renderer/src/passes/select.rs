@@ -21,57 +21,84 @@ pub(crate) struct Selection {
     pub clusters: usize,
     pub candidate_buffer: Buffer,
     pub batch_buffer: Buffer,
+    /// With `submit=instanced`, each candidate's object, so that those of a batch lie together.
+    pub instances: Option<Buffer>,
+}
+
+/// An object, and its mesh at the level of detail that the view calls for.
+#[derive(Clone, Copy)]
+pub(super) struct Pick {
+    pub object: u32,
+    pub mesh: u32,
 }
 
 pub(crate) fn select(frame: &mut Frame) -> Result<Selection> {
     let (scene, geometry, settings) = (frame.scene, frame.geometry, frame.settings);
-    let info = |object: u32| &scene.objects[object as usize];
-    let mesh = |object: u32| &geometry.meshes[info(object).mesh as usize];
+    let look = |pick: &Pick| scene.objects[pick.object as usize].look;
+    let mesh = |pick: &Pick| &geometry.meshes[pick.mesh as usize];
+    let triangles = |picks: &[Pick]| picks.iter().map(|pick| u64::from(mesh(pick).triangles)).sum::<u64>();
+    let original = |object: u32| Pick { object, mesh: scene.objects[object as usize].mesh };
 
     frame.counters.survive("scene", scene.objects.len() as u64, scene.triangles);
-    let objects = match frame.foresight {
-        Some(foresight) => {
-            frame.counters.survive("oracle", foresight.objects().len() as u64, foresight.triangles);
-            foresight.objects().collect()
-        }
-        None if settings.frustum => {
-            let frustum = frame.view.frustum();
-            let seen: Vec<u32> = (0..scene.objects.len() as u32)
-                .filter(|&object| frustum.may_see(geometry.bounds[object as usize]))
-                .collect();
-            let triangles: u32 = seen.iter().map(|&object| mesh(object).triangles).sum();
-            frame.counters.survive("frustum", seen.len() as u64, triangles);
-            seen
-        }
-        None => (0..scene.objects.len() as u32).collect(),
+    let (all, frustum) = (0..scene.objects.len() as u32, frame.view.frustum());
+    let is_seen = |&object: &u32| !settings.frustum || frustum.may_see(geometry.bounds[object as usize]);
+    let mut picks: Vec<Pick> = match frame.foresight {
+        Some(foresight) => foresight.objects().map(original).collect(),
+        None => all.filter(is_seen).map(original).collect(),
     };
+    if settings.frustum && frame.foresight.is_none() {
+        frame.counters.survive("frustum", picks.len() as u64, triangles(&picks));
+    }
+    if settings.lod_error.0 > 0 {
+        picks.iter_mut().for_each(|pick| pick.mesh = simplest_mesh(frame, *pick));
+    }
+    match frame.foresight {
+        Some(foresight) => frame.counters.survive("oracle", picks.len() as u64, foresight.triangles),
+        None if settings.lod_error.0 > 0 => {
+            frame.counters.survive("detail", picks.len() as u64, triangles(&picks))
+        }
+        None => {}
+    }
 
-    let is_blended = |&object: &u32| scene.looks[info(object).look as usize].alpha == Alpha::Blend;
-    let (mut blended, mut opaque): (Vec<u32>, Vec<u32>) = objects.into_iter().partition(is_blended);
+    let is_blended = |pick: &Pick| scene.looks[look(pick) as usize].alpha == Alpha::Blend;
+    let (mut blended, mut opaque): (Vec<Pick>, Vec<Pick>) = picks.into_iter().partition(is_blended);
     sort(frame, &mut opaque, settings.order);
     sort(frame, &mut blended, Order::BackToFront);
-    if settings.submit == Submit::Indirect {
-        gather(&mut opaque, |object| (info(object).look, mesh(object).page));
+    match settings.submit {
+        Submit::Direct => {}
+        Submit::Instanced => gather(&mut opaque, |pick| (look(pick), pick.mesh)),
+        Submit::Indirect => gather(&mut opaque, |pick| (look(pick), mesh(pick).page)),
     }
 
     let mut batcher = Batcher::new(frame);
-    opaque.into_iter().chain(blended).for_each(|object| batcher.add(object));
+    opaque.into_iter().chain(blended).for_each(|pick| batcher.add(pick));
     batcher.finish(frame)
 }
 
+/// Judged at the nearest point of the object's bounds.
+fn simplest_mesh(frame: &Frame, Pick { object, mesh }: Pick) -> u32 {
+    let (eye, info) = (frame.view.camera.eye, &frame.scene.objects[object as usize]);
+    let bounds = frame.geometry.bounds[object as usize];
+    let pixel = frame.view.shown_pixel_size_at(eye.distance(eye.clamp(bounds.min, bounds.max)));
+    let tolerance = frame.settings.lod_error.0 as f32 * pixel / info.scale;
+    let levels = frame.geometry.levels[mesh as usize].iter();
+    levels.take_while(|level| level.error <= tolerance).last().map_or(mesh, |level| level.mesh)
+}
+
 /// Stable, so that objects at one depth stay in scene order whatever else is culled.
-fn sort(frame: &Frame, objects: &mut [u32], order: Order) {
+fn sort(frame: &Frame, picks: &mut [Pick], order: Order) {
     let camera = frame.view.camera;
     let forward = camera.forward();
-    let depth =
-        |object: u32| ordered_bits((frame.scene.objects[object as usize].center - camera.eye).dot(forward));
+    let depth = |pick: &Pick| {
+        ordered_bits((frame.scene.objects[pick.object as usize].center - camera.eye).dot(forward))
+    };
     let seed = u64::from(frame.settings.seed.0) << 32;
     match order {
         Order::Scene => {}
-        Order::FrontToBack => objects.sort_by_cached_key(|&object| depth(object)),
-        Order::BackToFront => objects.sort_by_cached_key(|&object| !depth(object)),
+        Order::FrontToBack => picks.sort_by_cached_key(depth),
+        Order::BackToFront => picks.sort_by_cached_key(|pick| !depth(pick)),
         Order::Random => {
-            objects.sort_by_cached_key(|&object| fastrand::Rng::with_seed(seed | u64::from(object)).u32(..))
+            picks.sort_by_cached_key(|pick| fastrand::Rng::with_seed(seed | u64::from(pick.object)).u32(..))
         }
     }
 }
@@ -82,10 +109,10 @@ fn ordered_bits(value: f32) -> u32 {
 }
 
 /// Brings objects with one state together, behind the first of them, and keeps their order.
-fn gather<State: Eq + std::hash::Hash>(objects: &mut [u32], state: impl Fn(u32) -> State) {
+fn gather<State: Eq + std::hash::Hash>(picks: &mut [Pick], state: impl Fn(&Pick) -> State) {
     let mut ranks = HashMap::new();
-    objects.sort_by_cached_key(|&object| {
+    picks.sort_by_cached_key(|pick| {
         let next = ranks.len();
-        *ranks.entry(state(object)).or_insert(next)
+        *ranks.entry(state(pick)).or_insert(next)
     });
 }

@@ -1,28 +1,22 @@
-//! The sky, wherever nothing opaque was drawn.
+//! The sky: last, wherever nothing opaque was drawn, or first, everywhere.
 
-use ash::vk;
 use zlab_shaders::Shader;
 
 use super::{Frame, Output};
 use crate::error::Result;
-use crate::gpu::{Blend, DepthTest, Faces, RasterState};
+use crate::gpu::{DepthTest, RasterState};
+use crate::settings::{ColorFormat, Sky};
 
-pub(crate) fn draw(frame: &mut Frame) -> Result<()> {
-    if !matches!(frame.output, Output::Color) {
+/// Does nothing unless `turn` is the sky's.
+pub(crate) fn draw(frame: &mut Frame, turn: Sky) -> Result<()> {
+    let settings = frame.settings;
+    if settings.sky != turn || !matches!(frame.output, Output::Color) {
         return Ok(());
     }
     let ((color, color_load), (depth, depth_load)) = (frame.color.next_use(), frame.depth.next_use());
-    let mut raster = frame.pass("sky").draw(Some((&color, color_load)), (&depth, depth_load))?;
-    let state = RasterState {
-        shaders: vec![Shader::new("sky.vert"), Shader::new("sky.frag")],
-        streams: Vec::new(),
-        topology: vk::PrimitiveTopology::TRIANGLE_LIST,
-        depth_test: DepthTest::Nearer,
-        writes_depth: false,
-        blend: Blend::Replace,
-    };
-    let program = raster.program(state, &[], &[])?;
-    raster.bind(&program, Faces { both_sides: true, ..Faces::default() });
-    raster.draw(3, 0);
-    Ok(())
+    let mut raster = frame.pass("sky").draw(Some((&color, color_load)), Some((&depth, depth_load)))?;
+    let shader = Shader::new("sky.frag").with("ROOTED", settings.color_format == ColorFormat::Sixteen);
+    let depth_test = if turn == Sky::Last { DepthTest::Nearer } else { DepthTest::Off };
+    raster.rasterize(settings.rasterizer);
+    raster.fill(RasterState { depth_test, ..RasterState::full_screen(shader) })
 }

@@ -15,7 +15,7 @@ use super::{Frame, Output};
 use crate::error::Result;
 use crate::gpu::Buffer;
 use crate::measure::CountChannel;
-use crate::settings::Tessellation;
+use crate::settings::{Settings, Tessellation};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Paint {
@@ -26,6 +26,13 @@ pub(crate) enum Paint {
     /// Colour, where the prepass left exactly this depth.
     ShadeAtDepth,
     Blend,
+}
+
+impl Paint {
+    /// How opaque surfaces are drawn the first time.
+    pub fn first(settings: &Settings) -> Self {
+        if settings.prepass { Self::Depth } else { Self::Shade }
+    }
 }
 
 /// Some of a round's draws, ready to be made.
@@ -86,6 +93,8 @@ fn draw_job(frame: &mut Frame, selection: &Selection, job: &Job) -> Result<()> {
 
     let (scene, geometry, foresight, settings) =
         (frame.scene, frame.geometry, frame.foresight, frame.settings);
+    let (textures, objects) =
+        (&frame.carry.textures, selection.instances.as_ref().unwrap_or(&scene.object_buffer));
     let is_indexed = bucket.is_none_or(|bucket| bucket.queued_parts() == 0);
     let (indices, patches) = if is_indexed { (source, None) } else { (None, source) };
     let color = matches!(inks[0], Ink::Color | Ink::Count(_)).then(|| frame.color.next_use());
@@ -93,7 +102,9 @@ fn draw_job(frame: &mut Frame, selection: &Selection, job: &Job) -> Result<()> {
     let pass = draws.declare(frame.pass(stage)).read_all(scene.reliefs.buffers());
     let pass = pass.write_optional("marks", marks.as_ref()).read_optional("patches", patches);
     let pass = indices.into_iter().fold(pass, |pass, indices| pass.read_indices(indices));
-    let mut raster = pass.draw(color.as_ref().map(|(image, load)| (image, *load)), (&depth, depth_load))?;
+    let mut raster =
+        pass.draw(color.as_ref().map(|(image, load)| (image, *load)), Some((&depth, depth_load)))?;
+    raster.rasterize(settings.rasterizer);
 
     for &ink in inks {
         let style = Style { settings, paint, ink, bucket };
@@ -105,7 +116,7 @@ fn draw_job(frame: &mut Frame, selection: &Selection, job: &Job) -> Result<()> {
                 let (indices, width) =
                     indices.map_or((&page.indices, page.index_type()), |it| (it, vk::IndexType::UINT32));
                 raster.bind_geometry(
-                    &[&scene.object_buffer, &page.positions, &page.attributes, &page.bends],
+                    &[objects, &page.positions, &page.attributes, &page.bends],
                     indices,
                     width,
                 );
@@ -116,8 +127,7 @@ fn draw_job(frame: &mut Frame, selection: &Selection, job: &Job) -> Result<()> {
                 let program = match programs.entry(state) {
                     Entry::Occupied(known) => known.into_mut(),
                     Entry::Vacant(new) => {
-                        let texture =
-                            look.texture.map(|texture| ("base_color_texture", &scene.textures[texture]));
+                        let texture = look.texture.map(|texture| ("base_color_texture", &textures[texture]));
                         new.insert(raster.program(style.state(look), texture.as_slice(), &page.buffers())?)
                     }
                 };
@@ -129,7 +139,12 @@ fn draw_job(frame: &mut Frame, selection: &Selection, job: &Job) -> Result<()> {
             match draws {
                 Draws::Direct => {
                     let candidate = &selection.candidates[batch.candidates.start as usize];
-                    raster.draw_indexed(whole_object(geometry, foresight, candidate));
+                    let mut draw = whole_object(geometry, foresight, candidate);
+                    if selection.instances.is_some() {
+                        (draw.first_instance, draw.instance_count) =
+                            (batch.candidates.start, batch.candidates.len() as u32);
+                    }
+                    raster.draw_indexed(draw);
                 }
                 Draws::Indirect { slots, counts } => {
                     let count = counts.as_ref().map(|counts| (counts, index));

@@ -79,7 +79,8 @@ pub(super) fn cull(
         kept.run(frame, stage, &word_work)?;
         let offsets = Offsets { words: Some(kept.values), ..clusters.offsets.clone() };
 
-        let per_cluster = frame.settings.draws_clusters().then_some(&clusters);
+        // Only the tessellator needs small draws: see `patch.glsl`.
+        let per_cluster = (bucket != Bucket::Flat).then_some(&clusters);
         let drawn = Scan::new(frame, if per_cluster.is_some() { selection.clusters } else { candidates })?;
         let shader = frame.offsets_shader("count_triangles.comp").with("PER_CLUSTER", per_cluster.is_some());
         let count = frame.culling_pass(stage, selection, Some(&offsets)).write("counts", &drawn.values);
@@ -148,7 +149,6 @@ fn filter(
                 phase,
             )
             .with("FILTERS", filters(settings))
-            .with("SHORT_INDICES", page.has_short_indices)
             .with("SPAN", span)
             .with("BALLOT", span == 1 && scene.gpu.has(Feature::SubgroupBallot));
         frame
@@ -159,7 +159,7 @@ fn filter(
             .write_optional("triangle_history", history)
             .write("survivors", &survivors)
             .push(number)
-            .dispatch_work(&shader, &work, 0)?;
+            .dispatch_work(&page.reading(shader), &work, 0)?;
     }
     Ok(Bits { queue, survivors })
 }
@@ -189,7 +189,6 @@ impl Survivors {
             } else {
                 "write_patches.comp"
             })
-            .with("SHORT_INDICES", page.has_short_indices)
             .with("SPLIT", self.bucket == Bucket::Split);
         frame.counters.rounds += 1;
         frame.on_culling_lane(|frame| {
@@ -201,7 +200,7 @@ impl Survivors {
                 .write("written", output)
                 .write("tally", &tally)
                 .push([round as u32, self.bucket as u32, is_counted.into()])
-                .dispatch_work(&shader, &self.round_work, round)
+                .dispatch_work(&page.reading(shader), &self.round_work, round)
         })?;
         Ok(output)
     }

@@ -3,27 +3,33 @@
 mod clusters;
 mod geometry;
 mod groups;
+mod layout;
 mod looks;
 mod page;
 mod reliefs;
+mod texels;
 mod textures;
+mod vertex;
 
 use std::cell::RefCell;
 use std::ops::Deref;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use glam::{Mat4, Vec3};
-use zlab_scenes::{Aabb, Scene};
+use zlab_scenes::{Aabb, Object, Scene};
 use zlab_shaders::shared;
 
-pub(crate) use geometry::{Geometry, Layout};
+pub(crate) use geometry::Geometry;
+pub(crate) use layout::Layout;
 pub(crate) use looks::{Alpha, Look};
-pub(crate) use page::Page;
 pub(crate) use reliefs::Reliefs;
+pub(crate) use textures::{Sampling, Textures};
+pub(crate) use vertex::VertexLayout;
 
 use crate::Settings;
 use crate::error::{Error, Result};
-use crate::gpu::{Buffer, Gpu, Texture};
+use crate::gpu::{Buffer, Gpu};
 
 /// A scene that is ready to draw. Clones share it, so any number of renderers can.
 #[derive(Clone)]
@@ -31,14 +37,14 @@ pub struct GpuScene(Rc<SceneData>);
 
 pub(crate) struct SceneData {
     pub gpu: Gpu,
-    pub source: Scene,
+    pub source: Arc<Scene>,
     pub bounds: Aabb,
     pub near_plane: f32,
     pub triangles: u64,
     pub objects: Vec<ObjectInfo>,
     pub object_buffer: Buffer,
     pub looks: Vec<Look>,
-    pub textures: Vec<Texture>,
+    pub textures: Textures,
     pub reliefs: Reliefs,
     /// The most recently used last.
     geometries: RefCell<Vec<Rc<Geometry>>>,
@@ -47,6 +53,8 @@ pub(crate) struct SceneData {
 pub(crate) struct ObjectInfo {
     /// Of its bounds, in the world.
     pub center: Vec3,
+    /// The most that its transform stretches an axis.
+    pub scale: f32,
     pub mesh: u32,
     pub look: u32,
     /// Objects with one group number are near each other.
@@ -54,7 +62,8 @@ pub(crate) struct ObjectInfo {
 }
 
 impl GpuScene {
-    pub fn new(gpu: &Gpu, scene: Scene) -> Result<Self> {
+    pub fn new(gpu: &Gpu, scene: impl Into<Arc<Scene>>) -> Result<Self> {
+        let scene: Arc<Scene> = scene.into();
         let refuse = |cause: String| Error::Refused(format!("{} cannot be drawn: {cause}", scene.name));
         scene.validate().map_err(|fault| refuse(fault.to_string()))?;
         let triangles = scene.triangle_count();
@@ -68,6 +77,7 @@ impl GpuScene {
         let objects = (0..scene.objects.len())
             .map(|i| ObjectInfo {
                 center: object_bounds[i].center(),
+                scale: greatest_scale(&scene.objects[i]),
                 mesh: scene.objects[i].mesh as u32,
                 look: object_looks[i],
                 group: groups[i],
@@ -80,9 +90,10 @@ impl GpuScene {
             near_plane: near_plane(bounds, &object_bounds),
             triangles,
             objects,
-            object_buffer: gpu.constant_buffer(&device_objects(&scene))?,
+            object_buffer: gpu
+                .constant_buffer(&Vec::from_iter(scene.objects.iter().map(|it| device_object(&scene, it))))?,
             looks,
-            textures: textures::upload(gpu, &scene.textures)?,
+            textures: Textures::new(gpu, &scene.textures)?,
             reliefs: Reliefs::new(gpu, &scene.reliefs)?,
             geometries: RefCell::default(),
             source: scene,
@@ -95,7 +106,8 @@ impl GpuScene {
         self.0.geometry(Layout::of(&settings.effective()), progress).map(drop)
     }
 
-    pub fn source(&self) -> &Scene {
+    /// Shared, so that another thread can open it on a device of its own.
+    pub fn source(&self) -> &Arc<Scene> {
         &self.0.source
     }
 
@@ -112,6 +124,10 @@ impl GpuScene {
 const SPARE_GEOMETRIES: usize = 2;
 
 impl SceneData {
+    pub fn device_object(&self, object: usize) -> shared::Object {
+        device_object(&self.source, &self.source.objects[object])
+    }
+
     pub fn geometry(&self, layout: Layout, progress: &(dyn Fn(usize, usize) + Sync)) -> Result<Rc<Geometry>> {
         let mut known = self.geometries.borrow_mut();
         let geometry = match known.iter().position(|geometry| geometry.layout == layout) {
@@ -127,12 +143,13 @@ impl SceneData {
     }
 }
 
-fn device_objects(scene: &Scene) -> Vec<shared::Object> {
-    let convert = |object: &zlab_scenes::Object| {
-        let [row_x, row_y, row_z] = [0, 1, 2].map(|row| Mat4::from(object.transform).row(row));
-        shared::Object { row_x, row_y, row_z, color: scene.materials[object.material].base_color }
-    };
-    scene.objects.iter().map(convert).collect()
+fn device_object(scene: &Scene, object: &Object) -> shared::Object {
+    let [row_x, row_y, row_z] = [0, 1, 2].map(|row| Mat4::from(object.transform).row(row));
+    shared::Object { row_x, row_y, row_z, color: scene.materials[object.material].base_color }
+}
+
+fn greatest_scale(object: &Object) -> f32 {
+    (0..3).map(|axis| object.transform.matrix3.col(axis).length()).fold(0.0, f32::max)
 }
 
 /// The device rounds as it transforms, so a vertex can land a few units in the last place outside its box.

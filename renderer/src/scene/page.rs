@@ -1,85 +1,97 @@
-//! Vertex and index buffers. Position is a stream of its own, so a prepass fetches nothing else.
-
-use std::mem::offset_of;
+//! Vertex and index buffers.
 
 use ash::vk;
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec3, Vec4};
 use zlab_scenes::{Mesh, PreparedMesh};
-use zlab_shaders::shared;
+use zlab_shaders::Shader;
 
+use super::VertexLayout;
 use crate::error::Result;
-use crate::gpu::{Buffer, Gpu, VertexStream};
+use crate::gpu::{Buffer, Gpu};
+use crate::settings::GeometryMemory;
 
 /// Meshes with one width of index, and few enough for compute to bind each of their buffers.
 pub(crate) struct Page {
     pub positions: Buffer,
+    /// The same buffer, if they are interleaved.
     pub attributes: Buffer,
     /// Smooth normals, which only tessellation needs.
     pub bends: Buffer,
     pub indices: Buffer,
-    pub index_count: usize,
-    pub has_short_indices: bool,
+    index_count: usize,
+    has_short_indices: bool,
+    layout: VertexLayout,
 }
-
-#[repr(C)]
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-struct Attributes {
-    normal: Vec3,
-    uv: Vec2,
-    color: [f32; 4],
-}
-
-const _: () = assert!(size_of::<Attributes>() == 4 * shared::ATTRIBUTE_FLOATS as usize);
 
 /// A page while it is being filled.
-#[derive(Default)]
 pub(super) struct PageDraft {
-    positions: Vec<Vec3>,
-    attributes: Vec<Attributes>,
+    layout: VertexLayout,
+    vertices: usize,
+    /// Positions, then attributes, unless those are interleaved with the positions.
+    streams: [Vec<u32>; 2],
     bends: Vec<Vec3>,
     indices: Vec<u32>,
     pub has_short_indices: bool,
 }
 
 impl PageDraft {
-    pub fn new(has_short_indices: bool) -> Self {
-        Self { has_short_indices, ..Self::default() }
+    pub fn new(layout: VertexLayout, has_short_indices: bool) -> Self {
+        Self {
+            layout,
+            vertices: 0,
+            streams: Default::default(),
+            bends: Vec::new(),
+            indices: Vec::new(),
+            has_short_indices,
+        }
     }
 
     pub fn has_room_for(&self, mesh: &PreparedMesh, most_bytes: usize) -> bool {
-        (self.positions.len() + mesh.vertices.len()) * size_of::<Attributes>() <= most_bytes
-            && (self.indices.len() + mesh.indices.len()) * size_of::<u32>() <= most_bytes
+        let vertex_words = (self.vertices + mesh.vertices.len()) * self.layout.strides()[1] as usize;
+        4 * vertex_words.max(self.indices.len() + mesh.indices.len()) <= most_bytes
     }
 
     /// Returns the mesh's first index and first vertex.
     pub fn add(&mut self, mesh: &Mesh, bends: &[Vec3], prepared: &PreparedMesh) -> (u32, i32) {
-        let start = (self.indices.len() as u32, self.positions.len() as i32);
+        let start = (self.indices.len() as u32, self.vertices as i32);
         self.indices.extend_from_slice(&prepared.indices);
+        self.vertices += prepared.vertices.len();
         for vertex in prepared.vertices.iter().map(|&vertex| vertex as usize) {
-            self.positions.push(mesh.positions[vertex]);
             self.bends.extend(bends.get(vertex));
-            self.attributes.push(Attributes {
-                normal: mesh.normals[vertex],
-                uv: mesh.uvs.get(vertex).copied().unwrap_or_default(),
-                color: mesh.colors.get(vertex).copied().unwrap_or(Vec4::ONE).into(),
-            });
+            self.layout.write_position(&mut self.streams[0], mesh.positions[vertex]);
+            self.layout.write_attributes(
+                &mut self.streams[usize::from(!self.layout.is_interleaved)],
+                mesh.normals[vertex],
+                mesh.uvs.get(vertex).copied().unwrap_or_default(),
+                mesh.colors.get(vertex).copied().unwrap_or(Vec4::ONE),
+            );
         }
         start
     }
 
-    pub fn upload(self, gpu: &Gpu) -> Result<Page> {
+    pub fn upload(self, gpu: &Gpu, memory: GeometryMemory) -> Result<Page> {
+        let Self { layout, streams, has_short_indices, .. } = self;
+        let upload = |bytes: &[u8]| match memory {
+            GeometryMemory::Device => gpu.constant_buffer(bytes),
+            GeometryMemory::Host => gpu.host_buffer(bytes),
+        };
+        let positions = upload(bytemuck::cast_slice(&streams[0]))?;
+        let short = || self.indices.iter().map(|&index| index as u16).collect::<Vec<_>>();
         Ok(Page {
-            positions: gpu.constant_buffer(&self.positions)?,
-            attributes: gpu.constant_buffer(&self.attributes)?,
-            bends: gpu.constant_buffer(&self.bends)?,
-            indices: match self.has_short_indices {
-                true => {
-                    gpu.constant_buffer(&self.indices.iter().map(|&index| index as u16).collect::<Vec<_>>())?
-                }
-                false => gpu.constant_buffer(&self.indices)?,
+            attributes: if layout.is_interleaved {
+                positions.clone()
+            } else {
+                upload(bytemuck::cast_slice(&streams[1]))?
+            },
+            positions,
+            bends: upload(bytemuck::cast_slice(&self.bends))?,
+            indices: match has_short_indices {
+                true => upload(bytemuck::cast_slice(&short()))?,
+                false => upload(bytemuck::cast_slice(&self.indices))?,
             },
             index_count: self.indices.len(),
-            has_short_indices: self.has_short_indices,
+            has_short_indices,
+            layout,
         })
     }
 }
@@ -108,22 +120,8 @@ impl Page {
         Ok(short.wait()?.into_iter().map(u32::from).collect())
     }
 
-    /// Objects, positions, other attributes and bends, at the locations that `vertex_inputs.glsl` gives them.
-    pub fn streams() -> Vec<VertexStream> {
-        use vk::{Format, VertexInputRate as Rate};
-        let stream =
-            |stride: usize, rate, attributes| VertexStream { stride: stride as u32, rate, attributes };
-        let object_rows = (0..4).map(|row| (row, Format::R32G32B32A32_SFLOAT, 16 * row)).collect();
-        let attributes = vec![
-            (5, Format::R32G32B32_SFLOAT, offset_of!(Attributes, normal) as u32),
-            (6, Format::R32G32_SFLOAT, offset_of!(Attributes, uv) as u32),
-            (7, Format::R32G32B32A32_SFLOAT, offset_of!(Attributes, color) as u32),
-        ];
-        vec![
-            stream(size_of::<shared::Object>(), Rate::INSTANCE, object_rows),
-            stream(size_of::<Vec3>(), Rate::VERTEX, vec![(4, Format::R32G32B32_SFLOAT, 0)]),
-            stream(size_of::<Attributes>(), Rate::VERTEX, attributes),
-            stream(size_of::<Vec3>(), Rate::VERTEX, vec![(8, Format::R32G32B32_SFLOAT, 0)]),
-        ]
+    /// The variant of a shader that includes `page.glsl`.
+    pub fn reading(&self, shader: Shader) -> Shader {
+        self.layout.reading(shader).with("SHORT_INDICES", self.has_short_indices)
     }
 }

@@ -1,91 +1,102 @@
-//! Textures, with their mip levels.
+//! A scene's images on the device, and the samplers that the settings ask for.
 
+use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
-use std::sync::LazyLock;
 
 use ash::vk;
-use glam::{UVec2, Vec4};
-use rayon::prelude::*;
+use glam::UVec2;
 use zlab_scenes::{Filter, Wrap};
 
+use super::texels::{compress, mip_levels};
 use crate::error::Result;
-use crate::gpu::{Gpu, Sampler, SamplerState, Texture};
+use crate::gpu::{Gpu, Image, Sampler, SamplerState, Texture};
+use crate::settings::{Filtering, Settings};
 
-pub(super) fn upload(gpu: &Gpu, textures: &[zlab_scenes::Texture]) -> Result<Vec<Texture>> {
-    // Devices limit the number of samplers, and scenes use few kinds.
-    let mut samplers = HashMap::new();
-    let upload = |texture: &zlab_scenes::Texture| {
-        let size = UVec2::from(texture.image.dimensions());
-        let image = gpu.constant_image(size, vk::Format::R8G8B8A8_SRGB, &mip_levels(&texture.image, size))?;
-        let sampler = match samplers.entry(texture.sampler) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => new.insert(Sampler::new(gpu, sampler_state(texture.sampler))?),
+pub(crate) struct Textures {
+    plain: Vec<Image>,
+    /// Made when first asked for.
+    compressed: OnceCell<Vec<Image>>,
+}
+
+/// The settings that textures depend on.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Sampling {
+    filter: Filtering,
+    anisotropy: u32,
+    mipmaps: bool,
+    bias: i32,
+    is_compressed: bool,
+}
+
+impl Textures {
+    pub fn new(gpu: &Gpu, sources: &[zlab_scenes::Texture]) -> Result<Self> {
+        Ok(Self { plain: upload(gpu, sources, false)?, compressed: OnceCell::new() })
+    }
+
+    /// `sources` are those that these were made from.
+    pub fn sampled(
+        &self,
+        gpu: &Gpu,
+        sources: &[zlab_scenes::Texture],
+        sampling: Sampling,
+    ) -> Result<Vec<Texture>> {
+        let images = match self.compressed.get() {
+            _ if !sampling.is_compressed => &self.plain,
+            Some(images) => images,
+            None => upload(gpu, sources, true).map(|images| self.compressed.get_or_init(|| images))?,
         };
-        Ok(Texture { image, sampler: sampler.clone() })
+        // Devices limit the number of samplers, and scenes use few kinds.
+        let mut samplers = HashMap::new();
+        let texture = |(image, source): (&Image, &zlab_scenes::Texture)| {
+            let sampler = match samplers.entry(source.sampler) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => new.insert(Sampler::new(gpu, sampling.state(source.sampler))?),
+            };
+            Ok(Texture { image: image.clone(), sampler: sampler.clone() })
+        };
+        images.iter().zip(sources).map(texture).collect()
+    }
+}
+
+fn upload(gpu: &Gpu, sources: &[zlab_scenes::Texture], is_compressed: bool) -> Result<Vec<Image>> {
+    let upload = |source: &zlab_scenes::Texture| {
+        let size = UVec2::from(source.image.dimensions());
+        let levels = mip_levels(&source.image, size);
+        let (format, levels) =
+            if is_compressed { compress(&levels, size) } else { (vk::Format::R8G8B8A8_SRGB, levels) };
+        gpu.constant_image(size, format, &levels)
     };
-    textures.iter().map(upload).collect()
+    sources.iter().map(upload).collect()
 }
 
-fn sampler_state(sampler: zlab_scenes::Sampler) -> SamplerState {
-    SamplerState {
-        magnify: if sampler.magnify == Filter::Nearest { vk::Filter::NEAREST } else { vk::Filter::LINEAR },
-        wrap: sampler.wrap.map(|wrap| match wrap {
-            Wrap::Repeat => vk::SamplerAddressMode::REPEAT,
-            Wrap::Mirror => vk::SamplerAddressMode::MIRRORED_REPEAT,
-            Wrap::Clamp => vk::SamplerAddressMode::CLAMP_TO_EDGE,
-        }),
+impl Sampling {
+    pub fn of(settings: &Settings) -> Self {
+        Self {
+            filter: settings.filter,
+            anisotropy: settings.anisotropy.0,
+            mipmaps: settings.mipmaps,
+            bias: settings.mip_bias.0,
+            is_compressed: settings.compression,
+        }
     }
-}
 
-/// Down to one texel. Each level averages the one above in linear light.
-fn mip_levels(texels: &[u8], mut size: UVec2) -> Vec<Vec<u8>> {
-    let mut levels = vec![texels.to_vec()];
-    while size.max_element() > 1 {
-        let half = (size / 2).max(UVec2::ONE);
-        let above: &[[u8; 4]] = bytemuck::cast_slice(&levels[levels.len() - 1]);
-        let average = |index: u32| {
-            let texel = UVec2::new(index % half.x, index / half.x);
-            let (first, end) = (texel * size / half, (texel + 1) * size / half);
-            let covered = (first.y..end.y).flat_map(|y| (first.x..end.x).map(move |x| y * size.x + x));
-            let sum: Vec4 = covered.map(|index| to_linear(above[index as usize])).sum();
-            to_srgb(sum / (end - first).element_product() as f32)
-        };
-        let level: Vec<[u8; 4]> = (0..half.element_product()).into_par_iter().map(average).collect();
-        levels.push(level.into_flattened());
-        size = half;
-    }
-    levels
-}
-
-fn to_linear([red, green, blue, alpha]: [u8; 4]) -> Vec4 {
-    static TABLE: LazyLock<[f32; 256]> = LazyLock::new(|| {
-        std::array::from_fn(|code| match code as f32 / 255.0 {
-            value @ ..0.04045 => value / 12.92,
-            value => ((value + 0.055) / 1.055).powf(2.4),
-        })
-    });
-    let [red, green, blue] = [red, green, blue].map(|code| TABLE[usize::from(code)]);
-    Vec4::new(red, green, blue, f32::from(alpha) / 255.0)
-}
-
-fn to_srgb(color: Vec4) -> [u8; 4] {
-    let encode =
-        |value: f32| if value < 0.0031308 { value * 12.92 } else { 1.055 * value.powf(1.0 / 2.4) - 0.055 };
-    [encode(color.x), encode(color.y), encode(color.z), color.w].map(|value| (value * 255.0).round() as u8)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn mips_average_light_and_lose_no_column_of_an_odd_size() {
-        let (black, white) = ([0, 0, 0, 255], [255; 4]);
-        assert_eq!(mip_levels([black, white].as_flattened(), UVec2::new(2, 1))[1], [188, 188, 188, 255]);
-        assert_eq!(
-            mip_levels([black, black, white].as_flattened(), UVec2::new(3, 1))[1],
-            [156, 156, 156, 255]
-        );
+    fn state(self, sampler: zlab_scenes::Sampler) -> SamplerState {
+        let minify = if self.filter == Filtering::Nearest { vk::Filter::NEAREST } else { vk::Filter::LINEAR };
+        SamplerState {
+            magnify: if sampler.magnify == Filter::Nearest { vk::Filter::NEAREST } else { minify },
+            minify,
+            mipmap: self.mipmaps.then_some(match self.filter {
+                Filtering::Nearest | Filtering::Bilinear => vk::SamplerMipmapMode::NEAREST,
+                Filtering::Trilinear | Filtering::Anisotropic => vk::SamplerMipmapMode::LINEAR,
+            }),
+            bias: self.bias,
+            anisotropy: (self.filter == Filtering::Anisotropic).then_some(self.anisotropy),
+            wrap: sampler.wrap.map(|wrap| match wrap {
+                Wrap::Repeat => vk::SamplerAddressMode::REPEAT,
+                Wrap::Mirror => vk::SamplerAddressMode::MIRRORED_REPEAT,
+                Wrap::Clamp => vk::SamplerAddressMode::CLAMP_TO_EDGE,
+            }),
+        }
     }
 }

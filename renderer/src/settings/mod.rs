@@ -1,5 +1,7 @@
 //! Settings: reading, writing and explaining them. They are declared in `table.rs`.
 
+mod choices;
+mod derived;
 mod presets;
 mod table;
 mod value;
@@ -7,11 +9,12 @@ mod value;
 use serde::ser::{Serialize, Serializer};
 use zlab_scenes::{Scene, suggestion};
 
+pub(crate) use choices::*;
 pub use presets::Preset;
 pub use table::Settings;
-pub(crate) use table::*;
+use table::{NAIVE, TABLE};
 pub use value::Domain;
-pub(crate) use value::{Number, Value, choice};
+pub(crate) use value::{Number, Signed, Value, choice};
 
 use crate::{DeviceInfo, Feature};
 
@@ -38,6 +41,8 @@ pub struct Setting {
     needs: (&'static [&'static str], &'static [Feature]),
     /// A value, the `key=value` pairs that it cannot be used with, and why.
     conflict: Option<(&'static str, &'static [&'static str], &'static str)>,
+    /// It changes what becomes of the draws, and not which they are.
+    is_after_culling: bool,
 }
 
 /// The values that change the picture on purpose.
@@ -64,6 +69,7 @@ impl Setting {
             set,
             loss: Loss::At(&[]),
             conflict: None,
+            is_after_culling: false,
             when: &[],
             unless: &[],
             needs: (&[], &[]),
@@ -97,6 +103,10 @@ impl Setting {
 
     const fn lossy(self) -> Self {
         Self { loss: Loss::IfChanged, ..self }
+    }
+
+    const fn after_culling(self) -> Self {
+        Self { is_after_culling: true, ..self }
     }
 
     pub fn all() -> &'static [Self] {
@@ -239,8 +249,24 @@ impl Settings {
         changed.map(|setting| format!("{}={}", setting.key, setting.value(self))).collect()
     }
 
-    /// With each setting that has no effect as it is in `naive`, so that passes need not ask.
-    pub(crate) fn effective(&self) -> Self {
+    /// With each `key=value` of a list that spaces or commas separate.
+    pub fn with(&self, changes: &str) -> Result<Self, SettingError> {
+        let mut settings = self.clone();
+        for change in changes.split([' ', ',']).filter(|change| !change.is_empty()) {
+            let malformed = || SettingError(format!("{change:?} is not of the form KEY=VALUE"));
+            let (key, value) = change.split_once('=').ok_or_else(malformed)?;
+            settings.set(key, value)?;
+        }
+        Ok(settings)
+    }
+
+    /// Whether the draws that culling makes for one serve the other.
+    pub(crate) fn draws_as(&self, other: &Self) -> bool {
+        TABLE.iter().all(|setting| setting.is_after_culling || setting.value(self) == setting.value(other))
+    }
+
+    /// With each setting that has no effect as it is in `naive`, so that equal settings do equal work.
+    pub fn effective(&self) -> Self {
         let mut effective = NAIVE;
         for (setting, value) in self.in_effect() {
             (setting.set)(&mut effective, &value);

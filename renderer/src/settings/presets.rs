@@ -1,7 +1,6 @@
 use zlab_scenes::suggestion;
 
-use super::table::{ClusterShape, NAIVE, Occlusion, Order, Submit};
-use super::{SettingError, Settings};
+use super::{ClusterShape, NAIVE, Occlusion, Order, SettingError, Settings, Submit};
 
 /// A named combination of settings. Every preset is exact.
 #[derive(Debug)]

@@ -1,84 +1,24 @@
 //! The one table of settings. The command line, the HUD, `verify` and the reference page derive from it.
 
-use super::{Number, Setting, Value, choice};
+use super::choices::*;
+use super::{Number, Setting, Signed, Value};
 use crate::Feature;
-
-choice! {
-    pub(crate) enum Order {
-        Scene = "scene",
-        FrontToBack = "front-to-back",
-        BackToFront = "back-to-front",
-        Random = "random",
-    }
-}
-
-choice! {
-    pub(crate) enum Submit {
-        Direct = "direct",
-        Indirect = "indirect",
-    }
-}
-
-choice! {
-    pub(crate) enum Occlusion {
-        Off = "off",
-        Queries = "queries",
-        Pyramid = "pyramid",
-        Oracle = "oracle",
-    }
-}
-
-choice! {
-    pub(crate) enum QueryResults {
-        Device = "device",
-        Wait = "wait",
-        LastFrame = "last-frame",
-    }
-}
-
-choice! {
-    pub(crate) enum DepthTiles {
-        Pyramid = "pyramid",
-        Grid = "grid",
-    }
-}
-
-choice! {
-    pub(crate) enum ClusterSize {
-        Small = "64",
-        Medium = "128",
-        Large = "256",
-    }
-}
-
-choice! {
-    pub(crate) enum ClusterShape {
-        Facing = "facing",
-        Compact = "compact",
-    }
-}
-
-choice! {
-    pub(crate) enum Tessellation {
-        Off = "off",
-        Hull = "hull",
-        Buckets = "buckets",
-    }
-}
-
-choice! {
-    /// In the order of the shaders' `VIEW_` constants.
-    pub(crate) enum Display {
-        Shaded = "shaded",
-        Buckets = "buckets",
-    }
-}
 
 const TESSELLATED: &[&str] = &["tessellation=buckets", "tessellation=hull"];
 const CLUSTERED: &[&str] = &["clusters=on", "triangles=on", "tessellation=buckets", "tessellation=hull"];
 const CULLED_ON_DEVICE: &[&str] = &[
     "occlusion=pyramid",
     "occlusion=queries",
+    "clusters=on",
+    "triangles=on",
+    "tessellation=buckets",
+    "tessellation=hull",
+];
+
+const DRAWN_ONE_BY_ONE: &[&str] = &[
+    "occlusion=pyramid",
+    "occlusion=queries",
+    "occlusion=oracle",
     "clusters=on",
     "triangles=on",
     "tessellation=buckets",
@@ -110,7 +50,8 @@ macro_rules! settings {
 settings! {
     "Submission" {
         "submit" submit: Submit = Submit::Direct,
-            "A draw call per object, or one indirect call for all objects that share a material's state.";
+            "A draw call per object, per mesh with its instances, or one indirect call for all that share a material's state."
+            .conflicts("instanced", DRAWN_ONE_BY_ONE, "that makes a draw of each survivor");
         "order" order: Order = Order::Scene,
             "The order of opaque draws. Front to back lets the depth test reject the most fragments.";
         "seed" seed: Number<0, 1_000_000> = Number(0),
@@ -122,6 +63,12 @@ settings! {
         "async" async_culling: bool = false,
             "Cull on a second queue, or on a device with one queue in the same separate submissions."
             .when(CULLED_ON_DEVICE);
+        "frames-in-flight" frames_in_flight: Number<1, 4> = Number(2),
+            "How many frames the CPU and the device work on at once. At 1, each waits for the other."
+            .after_culling();
+        "readback" readback: bool = false,
+            "Read each frame's picture back at once, which stalls the pipeline."
+            .after_culling();
     }
     "Objects" {
         "frustum" frustum: bool = false,
@@ -136,6 +83,9 @@ settings! {
         "depth-tiles" depth_tiles: DepthTiles = DepthTiles::Pyramid,
             "Test against a pyramid of depth tiles, or against its flat base alone: tighter, but more to read."
             .when(&["occlusion=pyramid"]);
+        "lod-error" lod_error: Number<0, 64> = Number(0),
+            "Draw the simplest version of each mesh that is wrong by at most this many pixels. At 0, always the original."
+            .unless(TESSELLATED).lossy();
     }
     "Clusters" {
         "clusters" clusters: bool = false,
@@ -194,43 +144,80 @@ settings! {
             "Patches in each bucket's queue. A frame with more is drawn in rounds, and loses nothing."
             .when(&["tessellation=buckets"]);
     }
+    "Vertex fetch" {
+        "vertex-format" vertex_format: VertexFormat = VertexFormat::Full,
+            "24 bytes with normal, texture coordinates and colour quantised; 48 bytes of floats; or those padded to 256."
+            .lossy_at(&["packed"]);
+        "streams" streams: Streams = Streams::Separate,
+            "Positions in a buffer of their own, so that a prepass fetches nothing else, or beside the other attributes.";
+        "indices" indices: Bits = Bits::Sixteen,
+            "The bits of an index. A mesh of over 65,536 vertices always takes 32.";
+        "geometry-memory" geometry_memory: GeometryMemory = GeometryMemory::Device,
+            "Keep vertices and indices in the device's memory, or in the host's, across the bus.";
+    }
+    "Vertex shading" {
+        "index-order" index_order: IndexOrder = IndexOrder::Optimised,
+            "Triangles ordered so that shaded vertices are reused, as the file has them, or at random.";
+        "vertex-shader" vertex_shader: VertexShader = VertexShader::Full,
+            "The trivial shader fetches the same data, and transforms only the position."
+            .lossy().after_culling();
+        "vertex-work" vertex_work: Number<0, 256> = Number(0),
+            "Extra steps of four sines for each vertex, which change nothing."
+            .after_culling();
+    }
     "Fragments" {
         "prepass" prepass: bool = false,
             "Draw depth first, then shade only the fragments at that depth.";
+        "rasterizer" rasterizer: bool = true,
+            "Off discards every triangle once its vertices are shaded, and leaves the picture black."
+            .lossy().after_culling();
+        "resolution" resolution: Number<10, 200> = Number(100),
+            "Draw at this percentage of each side of the picture. Tessellation and levels of detail stay as they are."
+            .lossy().after_culling();
+        "shader" shader: FragmentShader = FragmentShader::Lit,
+            "Light each fragment, only fetch its texture, or do neither."
+            .lossy().after_culling();
+        "fragment-work" fragment_work: Number<0, 256> = Number(0),
+            "Extra steps of four sines for each shaded fragment, which change nothing."
+            .after_culling();
+    }
+    "Textures" {
+        "filter" filter: Filtering = Filtering::Trilinear,
+            "A sample reads one texel, four, eight from two levels, or several such along the slope."
+            .lossy().needs(&["anisotropic"], &[Feature::Anisotropy]).after_culling();
+        "anisotropy" anisotropy: Number<2, 16> = Number(8),
+            "The most samples along the slope."
+            .when(&["filter=anisotropic"]).lossy().after_culling();
+        "mipmaps" mipmaps: bool = true,
+            "Off reads the full-size texture at any distance, which aliases and misses the cache."
+            .lossy().after_culling();
+        "mip-bias" mip_bias: Signed<-4, 15> = Signed(0),
+            "Read this many levels coarser, as far as the device allows."
+            .when(&["mipmaps=on"]).lossy().after_culling();
+        "compression" compression: bool = false,
+            "Block compression: BC1 at 4 bits a texel, or BC3 at 8 for a texture with alpha."
+            .lossy().needs(&["on"], &[Feature::BlockCompression]).after_culling();
+    }
+    "Frame buffer" {
+        "color-format" color_format: ColorFormat = ColorFormat::ThirtyTwo,
+            "The colour target: 16 bits (5, 6 and 5), 32 bits of sRGB, or four 16-bit floats."
+            .lossy().after_culling();
+        "depth-format" depth_format: Bits = Bits::ThirtyTwo,
+            "The bits of depth. 16 also moves the near plane out, to a thousandth of the scene's radius."
+            .lossy().after_culling();
+        "blending" blending: Blending = Blending::Material,
+            "Blend the materials that ask for it, every surface (opaque ones still cover what is behind), or none."
+            .lossy_at(&["off"]).after_culling();
+        "color-clear" color_clear: bool = false,
+            "Clear the colour target, although the sky and the scene cover it."
+            .after_culling();
+        "sky" sky: Sky = Sky::Last,
+            "Draw the sky last, where the depth test lets it, or first, everywhere and with no test."
+            .after_culling();
     }
     "Display" {
         "view" view: Display = Display::Shaded,
             "What the colours show."
-            .lossy();
-    }
-}
-
-impl Settings {
-    /// The triangles in a cluster, if anything works on clusters.
-    pub(crate) fn cluster_triangles(&self) -> Option<u32> {
-        (self.clusters || self.triangles || self.tessellates()).then_some(64 << self.cluster_size as u32)
-    }
-
-    /// Whether each cluster is a draw of its own. For why tessellation needs that, see `patch.glsl`.
-    pub(crate) fn draws_clusters(&self) -> bool {
-        self.cluster_triangles().is_some() && !self.triangles
-    }
-
-    /// The triangles or patches in a round, if compute filters them one by one.
-    pub(crate) fn round_budget(&self) -> Option<u32> {
-        let patches = (self.tessellation == Tessellation::Buckets).then_some(self.patch_budget.0);
-        patches.or(self.triangles.then_some(self.index_budget.0))
-    }
-
-    pub(crate) fn tessellates(&self) -> bool {
-        self.tessellation != Tessellation::Off
-    }
-
-    pub(crate) fn tests_occlusion(&self) -> bool {
-        matches!(self.occlusion, Occlusion::Queries | Occlusion::Pyramid)
-    }
-
-    pub(crate) fn culls_on_device(&self) -> bool {
-        self.tests_occlusion() || self.cluster_triangles().is_some()
+            .lossy().after_culling();
     }
 }

@@ -10,7 +10,7 @@ pub enum Domain {
     Switch,
     Choice(&'static [&'static str]),
     /// Whole numbers, both ends included.
-    Range(u32, u32),
+    Range(i32, i32),
 }
 
 impl Domain {
@@ -53,6 +53,21 @@ impl Value for bool {
 pub(crate) struct Number<const LEAST: u32, const MOST: u32>(pub u32);
 
 impl<const LEAST: u32, const MOST: u32> Value for Number<LEAST, MOST> {
+    const DOMAIN: Domain = Domain::Range(LEAST as i32, MOST as i32);
+
+    fn parse(text: &str) -> Option<Self> {
+        text.parse().ok().filter(|number| (LEAST..=MOST).contains(number)).map(Self)
+    }
+
+    fn spell(&self) -> String {
+        self.0.to_string()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Signed<const LEAST: i32, const MOST: i32>(pub i32);
+
+impl<const LEAST: i32, const MOST: i32> Value for Signed<LEAST, MOST> {
     const DOMAIN: Domain = Domain::Range(LEAST, MOST);
 
     fn parse(text: &str) -> Option<Self> {

@@ -20,7 +20,10 @@ const NEAREST: f32 = 4.0;
 const SPACING: f32 = 0.5;
 
 pub fn generate(arguments: &Arguments) -> Scene {
-    let (count, seed) = (arguments.get(&COUNT) as usize, arguments.get(&SEED));
+    stack(arguments.get(&COUNT) as usize, arguments.get(&SEED))
+}
+
+pub fn stack(count: usize, seed: u32) -> Scene {
     let first_hue = Rng::with_seed(seed.into()).f32();
 
     let mut quad = MeshBuilder::default();
@@ -49,7 +52,7 @@ pub fn generate(arguments: &Arguments) -> Scene {
 }
 
 /// Goes round the colour wheel once per unit of `hue`.
-fn tint(hue: f32) -> Vec3 {
+pub fn tint(hue: f32) -> Vec3 {
     (hue + vec3(0.0, 1.0, 2.0) / 3.0).map(|phase| 0.55 + 0.4 * (TAU * phase).cos())
 }
 

@@ -1,12 +1,14 @@
 //! Mesh preparation: the order of triangles and vertices, and clusters to cull.
 
 mod cluster;
+mod simplify;
 mod smooth;
 
 use glam::Vec3;
 use meshopt::VertexDataAdapter;
 
 pub use cluster::Cluster;
+pub use simplify::simplify;
 pub use smooth::smooth_normals;
 
 use crate::Mesh;
@@ -33,6 +35,8 @@ pub enum TriangleOrder {
     Optimised,
     /// As in the mesh. The look of a blended mesh depends on it.
     Original,
+    /// At random, and the same each time: the worst case for the vertex cache.
+    Shuffled,
 }
 
 /// The same triangles as a mesh, each with its corners in the same order, so that it draws the same depth.
@@ -56,9 +60,13 @@ impl PreparedMesh {
             (TriangleOrder::Optimised, None) => {
                 (meshopt::optimize_vertex_cache(&mesh.indices, mesh.positions.len()), Vec::new())
             }
-            (TriangleOrder::Original, _) => {
+            (TriangleOrder::Original | TriangleOrder::Shuffled, _) => {
+                let mut triangles = mesh.indices.as_chunks::<3>().0.to_vec();
+                if order == TriangleOrder::Shuffled {
+                    fastrand::Rng::with_seed(0).shuffle(&mut triangles);
+                }
                 let runs = clusters.into_iter().flat_map(|(size, _)| mesh.indices.chunks(3 * size));
-                (mesh.indices.clone(), runs.map(<[u32]>::len).collect())
+                (triangles.into_flattened(), runs.map(<[u32]>::len).collect())
             }
         };
 

@@ -55,7 +55,8 @@ void main() {
         remembered |= passes;
 #elif REVISITS
         passes &= ~earlier;
-        if ((failed >> FILTER_DEPTH & 1) == 0) remembered |= bit;
+        // Patches are not tested again in the early phase, so only those that pass every test go there.
+        if ((BUCKETS > 1 ? failed : failed >> FILTER_DEPTH & 1) == 0) remembered |= bit;
         if ((earlier & bit) != 0) failed = 0;
 #endif
         drawn |= uvec3(equal(uvec3(verdict.bucket), uvec3(0, 1, 2))) * passes;

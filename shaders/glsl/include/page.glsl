@@ -18,7 +18,8 @@ uvec3 triangle_at(uint first_index) {
 }
 
 vec3 position_of(uint vertex) {
-    return vec3(positions[3 * vertex], positions[3 * vertex + 1], positions[3 * vertex + 2]);
+    uint first = vertex * POSITION_STRIDE;
+    return vec3(positions[first], positions[first + 1], positions[first + 2]);
 }
 
 vec3 bend_of(uint vertex) {

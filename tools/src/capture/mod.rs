@@ -54,7 +54,7 @@ pub fn run(scene: &GpuScene, options: &Options, progress: Progress) -> Result<Ca
     let mut renderer = Renderer::new(scene, *size)?;
     files::claim(folder, &FILES, *force)?;
 
-    let (total, mut done) = (2 * (warmup + cameras.len()) + 2, 0);
+    let (total, mut done) = (2 * (warmup + cameras.len()), 0);
     let on_frame = &mut || {
         done += 1;
         progress(done.min(total), total);

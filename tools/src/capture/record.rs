@@ -7,6 +7,7 @@ use zlab_renderer::{
 use zlab_scenes::{Camera, Projection, Scene};
 
 use super::{FloorRow, Options};
+use crate::bandwidth::{Bandwidth, Costs};
 use crate::statistics::Summary;
 
 const FORMAT: u32 = 1;
@@ -29,6 +30,7 @@ pub struct Capture {
     pub stages: Vec<StageSummary>,
     pub counters: CaptureCounters,
     pub culling: Vec<CullingTable>,
+    pub bandwidth: Bandwidth,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub floor: Option<Vec<FloorRow>>,
 }
@@ -79,6 +81,8 @@ impl Capture {
         (timed, staged): (&[FrameStats], &[FrameStats]),
         census: &Census,
     ) -> Self {
+        let frame_ms = Summary::of(timed.iter().filter_map(|frame| frame.frame_ms));
+        let costs = Costs::of(&options.settings, scene.source());
         Self {
             format: FORMAT,
             device: scene.gpu().info().clone(),
@@ -88,7 +92,7 @@ impl Capture {
             settings: options.settings.clone(),
             lossy: options.settings.lossy(),
             warmup: options.warmup,
-            frame_ms: Summary::of(timed.iter().filter_map(|frame| frame.frame_ms)),
+            frame_ms,
             cpu_ms: Summary::of(timed.iter().map(|frame| frame.cpu_ms)),
             stall_ms: Summary::of(timed.iter().map(|frame| frame.stall_ms)),
             stages: StageSummary::of(staged),
@@ -98,6 +102,7 @@ impl Capture {
                 overdraw: census.overdraw(),
             },
             culling: census.culling.clone(),
+            bandwidth: Bandwidth::new(census, costs, frame_ms.map(|summary| summary.median)),
             floor: None,
         }
     }

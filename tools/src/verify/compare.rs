@@ -1,7 +1,8 @@
 //! The one definition of "the same picture".
 
+use glam::UVec2;
 use serde::Serialize;
-use zlab_renderer::Picture;
+use zlab_renderer::{Census, Picture};
 
 /// Pixels at which two pictures differ.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
@@ -42,6 +43,18 @@ impl Difference {
         self.color_pixels += other.color_pixels;
         self.tie_pixels += other.tie_pixels;
     }
+}
+
+/// The pixels of a picture of `size` that take colour from a tie, by the census of a frame with a prepass.
+pub(super) fn ties(census: &Census, size: UVec2) -> Vec<bool> {
+    let is_tie = |x: u32, y: u32| census.opaque[(y * census.size.x + x) as usize] > 1;
+    let touches_tie = |pixel: u32| {
+        let center = UVec2::new(pixel % size.x, pixel / size.x).as_dvec2() + 0.5;
+        let place = center * census.size.as_dvec2() / size.as_dvec2() - 0.5;
+        let [low, high] = [place.floor(), place.ceil()].map(|texel| texel.as_uvec2().min(census.size - 1));
+        is_tie(low.x, low.y) || is_tie(high.x, low.y) || is_tie(low.x, high.y) || is_tie(high.x, high.y)
+    };
+    (0..size.element_product()).map(touches_tie).collect()
 }
 
 /// The reference in dim grey, with wrong depth in magenta, wrong colour in yellow and ties in blue.

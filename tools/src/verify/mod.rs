@@ -64,13 +64,15 @@ pub fn cases(scene: &GpuScene, coverage: Coverage) -> Vec<Case> {
         Setting::all().iter().filter(|setting| coverage == Coverage::Everything || is_technique(setting))
     {
         for value in setting.domain.samples().iter().filter(|value| !setting.is_lossy_at(value)) {
-            let mut settings = fast.clone();
-            setting.bring_into_effect(&mut settings);
-            let is_usable = settings.set(setting.key, value).is_ok() && settings.check(device).is_ok();
-            if is_usable
-                && setting.has_effect(&settings)
-                && cases.iter().all(|case| case.settings != settings)
-            {
+            let usable = |base: &Settings| {
+                let mut settings = base.clone();
+                setting.bring_into_effect(&mut settings);
+                settings.set(setting.key, value).and_then(|()| settings.check(device)).ok()?;
+                setting.has_effect(&settings).then_some(settings)
+            };
+            // What `fast` refuses is tried without its culling on the device.
+            let settings = usable(&fast).or_else(|| usable(&fast.with("occlusion=off clusters=off").ok()?));
+            if let Some(settings) = settings.filter(|new| cases.iter().all(|case| case.settings != *new)) {
                 cases.push(Case { name: settings.changes_from(&fast).join(" "), settings });
             }
         }
@@ -173,7 +175,7 @@ impl References {
             settings.set("prepass", "on")?;
             self.renderer.resize(stop.size)?;
             let census = self.renderer.census(&stop.camera, &settings)?;
-            reference.ties = census.opaque.iter().map(|&fragments| fragments > 1).collect();
+            reference.ties = compare::ties(&census, stop.size);
         }
         Ok(reference)
     }

@@ -42,8 +42,11 @@ fn shot() -> impl Strategy<Value = [Stop; 4]> {
 /// Any exact value for every setting at once.
 fn combination() -> impl Strategy<Value = Settings> {
     let value = |setting: &Setting| {
-        let exact = setting.domain.samples().into_iter().filter(|value| !setting.is_lossy_at(value));
-        prop::sample::select(exact.collect::<Vec<_>>())
+        let values = setting.domain.samples().into_iter().chain([setting.value(&Settings::default())]);
+        let exact = values.filter(|value| !setting.is_lossy_at(value));
+        let quick =
+            |value: String| if value == "256" && setting.key.ends_with("work") { "1".into() } else { value };
+        prop::sample::select(exact.map(quick).collect::<Vec<_>>())
     };
     Setting::all().iter().map(value).collect::<Vec<_>>().prop_map(|values| {
         let mut settings = Settings::default();
@@ -71,12 +74,16 @@ fn any_exact_combination_draws_any_scene_as_naive_does() {
     };
     on_device(|gpu| {
         let check = |(objects, shots, combinations): (Vec<_>, Vec<[Stop; 4]>, Vec<Settings>)| {
+            let usable = |settings: Settings| match settings.check(gpu.info()) {
+                Ok(()) => settings,
+                Err(_) => settings.with("occlusion=off clusters=off triangles=off").unwrap(),
+            };
             let named = |settings: Settings| Case {
                 name: settings.changes_from(&Settings::default()).join(" "),
                 settings,
             };
             let cases: Vec<Case> =
-                combinations.into_iter().map(named).chain(cases(&["queries", "fast"])).collect();
+                combinations.into_iter().map(usable).map(named).chain(cases(&["queries", "fast"])).collect();
             for outcome in compare(&load(gpu, scene(objects)), &cases, shots.as_flattened()) {
                 prop_assert!(outcome.exact, "{}: {:?}", outcome.name, outcome.difference);
             }

@@ -35,12 +35,8 @@ pub fn on_device_without(features: &[Feature], test: impl FnOnce(&Gpu)) {
 
 /// From a preset and changes to it, such as `pyramid prepass=on`.
 pub fn settings(text: &str) -> Settings {
-    let mut words = text.split(' ');
-    let mut settings = Preset::named(words.next().unwrap()).unwrap().settings.clone();
-    words
-        .map(|word| word.split_once('=').unwrap())
-        .for_each(|(key, value)| settings.set(key, value).unwrap());
-    settings
+    let (preset, changes) = text.split_once(' ').unwrap_or((text, ""));
+    Preset::named(preset).unwrap().settings.with(changes).unwrap()
 }
 
 pub fn cases(names: &[&str]) -> Vec<Case> {

@@ -3,6 +3,7 @@
 mod exactness;
 mod filters;
 mod harness;
+mod knobs;
 mod measurement;
 mod pitfalls;
 mod shading;

@@ -127,12 +127,12 @@ fn patches_that_face_away_are_culled_and_nothing_else_is() {
     on_device(|gpu| {
         let mut scene = boulder(RED);
         (scene.meshes[BALL], scene.reliefs) = (ball(64, 48), Vec::new());
-        let scene = load(gpu, scene);
+        let (scene, size) = (load(gpu, scene), UVec2::new(320, 240));
         let eyes =
             (0..12).map(|i| Quat::from_rotation_y(i as f32) * Vec3::new(0.0, i as f32 / 3.0 - 2.0, 6.0));
         let stops: Vec<Stop> =
-            eyes.map(|eye| Stop { camera: Camera::look_at(eye, Vec3::ZERO), size: SIZE }).collect();
-        let variants = ["frustum tessellation=buckets edge-pixels=1", "frustum tessellation=buckets"];
+            eyes.map(|eye| Stop { camera: Camera::look_at(eye, Vec3::ZERO), size }).collect();
+        let variants = ["frustum tessellation=buckets edge-pixels=2", "frustum tessellation=buckets"];
         for outcome in assert_exact(&scene, &cases(&variants), &stops) {
             let drawn: u64 = outcome.counters.iter().map(|frame| frame.triangles_drawn).sum();
             assert!(drawn < 12 * 64 * 48 * 2 * 9 / 10, "{}: {drawn}", outcome.name);

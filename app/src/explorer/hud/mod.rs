@@ -1,6 +1,7 @@
 //! The panels on either side of the scene: what to change on the left, what it did on the right.
 
 mod counters;
+mod diagnosis;
 mod settings;
 mod timing;
 
@@ -41,6 +42,7 @@ pub fn show(context: &egui::Context, lab: &mut Lab, is_shown: bool) {
     });
     panel(SidePanel::right("figures"), context, |ui| {
         timing::show(ui, &lab.history);
+        diagnosis::button(ui, lab);
         counters::show(ui, &lab.history);
         ui.add_space(8.0);
         let size = lab.renderer.size();
@@ -48,6 +50,7 @@ pub fn show(context: &egui::Context, lab: &mut Lab, is_shown: bool) {
             RichText::new(format!("{}x{} on {}", size.x, size.y, lab.scene.gpu().info().name)).small().weak(),
         );
     });
+    diagnosis::window(context, lab);
 }
 
 fn panel(side: SidePanel, context: &egui::Context, contents: impl FnOnce(&mut Ui)) {

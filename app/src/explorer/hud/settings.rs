@@ -85,7 +85,7 @@ fn row(ui: &mut Ui, setting: &Setting, settings: &mut Settings, device: &DeviceI
             });
         }
         Domain::Range(least, most) => {
-            let mut number: u32 = value.parse().unwrap_or(least);
+            let mut number: i32 = value.parse().unwrap_or(least);
             let speed = (f64::from(number) / 100.0).max(0.1);
             if ui.add(DragValue::new(&mut number).speed(speed).clamp_range(least..=most)).changed() {
                 dragged = with(&number.to_string()).ok();

@@ -1,0 +1,63 @@
+//! A diagnosis that runs beside the window, on a thread and a device of its own.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::thread::JoinHandle;
+
+use zlab_renderer::{Gpu, GpuOptions, GpuScene};
+use zlab_scenes::Scene;
+use zlab_tools::diagnose::{self, Diagnosis, Options};
+
+use crate::failure::{Failure, Result};
+
+#[derive(Default)]
+pub enum Diagnosing {
+    #[default]
+    Idle,
+    Running(Job),
+    Done(Box<Result<Diagnosis>>),
+}
+
+/// Dropping it stops the diagnosis.
+pub struct Job {
+    pub purpose: String,
+    /// The share of the budget that is gone.
+    pub spent: f64,
+    news: mpsc::Receiver<(String, f64)>,
+    is_stopped: Arc<AtomicBool>,
+    thread: Option<JoinHandle<Result<Diagnosis>>>,
+}
+
+impl Diagnosing {
+    pub fn start(device: GpuOptions, scene: Arc<Scene>, options: Options) -> Self {
+        let ((sender, news), is_stopped) = (mpsc::channel(), Arc::new(AtomicBool::new(false)));
+        let stop = is_stopped.clone();
+        let thread = std::thread::spawn(move || {
+            let scene = GpuScene::new(&Gpu::open(&device)?, scene)?;
+            Ok(diagnose::run(&scene, &options, &mut |status| {
+                sender.send((status.purpose.into(), status.spent)).is_ok() && !stop.load(Ordering::Relaxed)
+            })?)
+        });
+        Self::Running(Job { purpose: "loading".into(), spent: 0.0, news, is_stopped, thread: Some(thread) })
+    }
+
+    /// Takes in the thread's progress, or its result. True while it runs.
+    pub fn poll(&mut self) -> bool {
+        let Self::Running(job) = self else { return false };
+        if let Some(latest) = job.news.try_iter().last() {
+            (job.purpose, job.spent) = latest;
+        }
+        let Some(thread) = job.thread.take_if(|thread| thread.is_finished()) else { return true };
+        let crashed = |_| Err(Failure::Device("the diagnosis ended unexpectedly".into()));
+        *self = Self::Done(Box::new(thread.join().unwrap_or_else(crashed)));
+        false
+    }
+}
+
+impl Drop for Job {
+    fn drop(&mut self) {
+        self.is_stopped.store(true, Ordering::Relaxed);
+        // At most one sample away. The process must not end under a thread that is inside the driver.
+        drop(self.thread.take().map(JoinHandle::join));
+    }
+}

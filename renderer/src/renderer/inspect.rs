@@ -1,0 +1,73 @@
+//! Reading a frame back: its pixels, or its counts of fragments. Both empty the pipeline.
+
+use ash::vk;
+use glam::UVec2;
+use zlab_scenes::Camera;
+use zlab_shaders::shared::{FILTER_COUNT, FilterTally};
+
+use super::{Renderer, Timing};
+use crate::error::{Error, Result};
+use crate::gpu::{Gpu, Image};
+use crate::measure::{Census, CullingTable, Picture, count_target};
+use crate::passes::Output;
+use crate::passes::resolve::resolve;
+use crate::settings::Settings;
+
+impl Renderer {
+    /// Renders the next frame to count its fragments rather than to show them, and waits for it.
+    /// The figures of frames still in flight are dropped: take them with [`Renderer::finish`] first.
+    pub fn census(&mut self, camera: &Camera, settings: &Settings) -> Result<Census> {
+        self.refreeze(settings)?;
+        self.finish()?;
+        let (gpu, size) = (self.scene.gpu().clone(), self.fit(camera, settings)?.0.size);
+        let counts = count_target(&gpu, size)?;
+        let filter_tallies = gpu.zeroed_buffer::<FilterTally>(FILTER_COUNT as usize)?;
+        let output = Output::Census { counts: counts.clone(), filter_tallies: filter_tallies.clone() };
+        self.submit(camera, settings, Timing::Frame, output)?;
+        let counters = self.finish()?.pop().unwrap_or_default().counters;
+        let (counts, tallies) = gpu.run_now(|recorder| {
+            Ok((recorder.read_image(&counts)?, recorder.read_buffer(&filter_tallies, FILTER_COUNT as usize)?))
+        })?;
+        let culling = match self.frozen {
+            Some(_) => Vec::new(),
+            None => CullingTable::all(&counters, &tallies.wait()?, &settings.effective()),
+        };
+        Ok(Census::new(size, counters, culling, &counts.wait()?))
+    }
+
+    /// The last frame rendered.
+    pub fn picture(&mut self) -> Result<Picture> {
+        let view = self.last_view.ok_or_else(|| Error::Refused("no frame has been rendered yet".into()))?;
+        self.last_end = None;
+        let (gpu, targets) = (self.scene.gpu(), &self.targets);
+        let color = gpu.run_now(|recorder| {
+            resolve(recorder, targets)?;
+            let color = recorder.read_image::<[u8; 4]>(&targets.shown)?;
+            recorder.offer_for_sampling(&targets.shown)?;
+            Ok(color)
+        })?;
+        let color = color.wait()?.into_iter().map(|[red, green, blue, _]| [red, green, blue]).collect();
+        Ok(Picture {
+            color,
+            depth: nearest(read_depth(gpu, &targets.depth)?, view.size, view.shown_size),
+            view,
+        })
+    }
+}
+
+fn read_depth(gpu: &Gpu, depth: &Image) -> Result<Vec<f32>> {
+    if depth.format() == vk::Format::D32_SFLOAT {
+        return gpu.run_now(|recorder| recorder.read_image(depth))?.wait();
+    }
+    let codes = gpu.run_now(|recorder| recorder.read_image::<u16>(depth))?.wait()?;
+    Ok(codes.into_iter().map(|code| f32::from(code) / f32::from(u16::MAX)).collect())
+}
+
+/// Depths cannot be averaged, so each pixel takes that of the texel under its centre.
+fn nearest(texels: Vec<f32>, from: UVec2, to: UVec2) -> Vec<f32> {
+    if from == to {
+        return texels;
+    }
+    let under = |pixel: u32| (UVec2::new(pixel % to.x, pixel / to.x) * 2 + 1) * from / (to * 2);
+    (0..to.element_product()).map(under).map(|texel| texels[(texel.y * from.x + texel.x) as usize]).collect()
+}

@@ -1,0 +1,81 @@
+//! The settings that geometry depends on, and the meshes as they ask for them.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+use zlab_scenes::{AlphaMode, ClusterShape, Mesh, PreparedMesh, Scene, TriangleOrder, simplify};
+
+use super::VertexLayout;
+use crate::settings::{self, Bits, GeometryMemory, IndexOrder, Settings};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Layout {
+    pub cluster_size: Option<u32>,
+    cluster_shape: ClusterShape,
+    order: TriangleOrder,
+    has_levels: bool,
+    pub(super) is_tessellated: bool,
+    pub(super) vertices: VertexLayout,
+    pub(super) has_short_indices: bool,
+    pub(super) memory: GeometryMemory,
+}
+
+/// One level of detail of one of the scene's meshes.
+pub(super) struct Version {
+    pub source: usize,
+    /// `None` for the original.
+    pub error: Option<f32>,
+    pub prepared: PreparedMesh,
+}
+
+impl Layout {
+    pub fn of(settings: &Settings) -> Self {
+        Self {
+            cluster_size: settings.cluster_triangles(),
+            cluster_shape: match settings.cluster_shape {
+                settings::ClusterShape::Facing => ClusterShape::Facing,
+                settings::ClusterShape::Compact => ClusterShape::Compact,
+            },
+            order: match settings.index_order {
+                IndexOrder::Optimised => TriangleOrder::Optimised,
+                IndexOrder::Original => TriangleOrder::Original,
+                IndexOrder::Shuffled => TriangleOrder::Shuffled,
+            },
+            has_levels: settings.lod_error.0 > 0,
+            is_tessellated: settings.tessellates(),
+            vertices: VertexLayout::of(settings),
+            has_short_indices: settings.indices == Bits::Sixteen,
+            memory: settings.geometry_memory,
+        }
+    }
+
+    /// Each mesh that an object uses, followed by its simpler versions. In parallel.
+    pub(super) fn prepare(self, scene: &Scene, progress: &(dyn Fn(usize, usize) + Sync)) -> Vec<Version> {
+        let mut orders = vec![None; scene.meshes.len()];
+        for object in &scene.objects {
+            let order = orders[object.mesh].get_or_insert(self.order);
+            if scene.materials[object.material].alpha == AlphaMode::Blend {
+                *order = TriangleOrder::Original;
+            }
+        }
+        let (done, total) = (AtomicUsize::new(0), scene.meshes.iter().map(Mesh::triangle_count).sum());
+        let clusters = self.cluster_size.zip(Some(self.cluster_shape));
+        let versions = |(source, order): (usize, Option<TriangleOrder>)| {
+            let (mesh, mut versions) = (&scene.meshes[source], Vec::new());
+            if let Some(order) = order {
+                let version = |mesh: &Mesh, error| Version {
+                    source,
+                    error,
+                    prepared: PreparedMesh::new(mesh, order, clusters),
+                };
+                versions.push(version(mesh, None));
+                if self.has_levels {
+                    versions.extend(simplify(mesh).map(|(simpler, error)| version(&simpler, Some(error))));
+                }
+            }
+            progress(done.fetch_add(mesh.triangle_count(), Ordering::Relaxed) + mesh.triangle_count(), total);
+            versions
+        };
+        orders.into_par_iter().enumerate().flat_map_iter(versions).collect()
+    }
+}

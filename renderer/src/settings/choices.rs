@@ -1,0 +1,159 @@
+//! The named values of settings.
+
+use super::choice;
+
+choice! {
+    pub(crate) enum Order {
+        Scene = "scene",
+        FrontToBack = "front-to-back",
+        BackToFront = "back-to-front",
+        Random = "random",
+    }
+}
+
+choice! {
+    pub(crate) enum Submit {
+        Direct = "direct",
+        Instanced = "instanced",
+        Indirect = "indirect",
+    }
+}
+
+choice! {
+    pub(crate) enum Occlusion {
+        Off = "off",
+        Queries = "queries",
+        Pyramid = "pyramid",
+        Oracle = "oracle",
+    }
+}
+
+choice! {
+    pub(crate) enum QueryResults {
+        Device = "device",
+        Wait = "wait",
+        LastFrame = "last-frame",
+    }
+}
+
+choice! {
+    pub(crate) enum DepthTiles {
+        Pyramid = "pyramid",
+        Grid = "grid",
+    }
+}
+
+choice! {
+    pub(crate) enum ClusterSize {
+        Small = "64",
+        Medium = "128",
+        Large = "256",
+    }
+}
+
+choice! {
+    pub(crate) enum ClusterShape {
+        Facing = "facing",
+        Compact = "compact",
+    }
+}
+
+choice! {
+    pub(crate) enum Tessellation {
+        Off = "off",
+        Hull = "hull",
+        Buckets = "buckets",
+    }
+}
+
+choice! {
+    /// In the order of the shaders' `VIEW_` constants.
+    pub(crate) enum Display {
+        Shaded = "shaded",
+        Buckets = "buckets",
+    }
+}
+
+choice! {
+    pub(crate) enum VertexFormat {
+        Packed = "packed",
+        Full = "full",
+        Padded = "padded",
+    }
+}
+
+choice! {
+    pub(crate) enum Streams {
+        Separate = "separate",
+        Interleaved = "interleaved",
+    }
+}
+
+choice! {
+    pub(crate) enum Bits {
+        Sixteen = "16",
+        ThirtyTwo = "32",
+    }
+}
+
+choice! {
+    pub(crate) enum GeometryMemory {
+        Device = "device",
+        Host = "host",
+    }
+}
+
+choice! {
+    pub(crate) enum IndexOrder {
+        Optimised = "optimised",
+        Original = "original",
+        Shuffled = "shuffled",
+    }
+}
+
+choice! {
+    pub(crate) enum VertexShader {
+        Full = "full",
+        Trivial = "trivial",
+    }
+}
+
+choice! {
+    pub(crate) enum FragmentShader {
+        Lit = "lit",
+        Unlit = "unlit",
+        Trivial = "trivial",
+    }
+}
+
+choice! {
+    pub(crate) enum Filtering {
+        Nearest = "nearest",
+        Bilinear = "bilinear",
+        Trilinear = "trilinear",
+        Anisotropic = "anisotropic",
+    }
+}
+
+choice! {
+    pub(crate) enum ColorFormat {
+        Sixteen = "16",
+        ThirtyTwo = "32",
+        Float = "float",
+    }
+}
+
+choice! {
+    pub(crate) enum Blending {
+        Material = "material",
+        Forced = "forced",
+        Off = "off",
+    }
+}
+
+choice! {
+    pub(crate) enum Sky {
+        Last = "last",
+        First = "first",
+    }
+}

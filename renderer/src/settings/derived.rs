@@ -1,0 +1,34 @@
+//! What passes ask of the effective settings.
+
+use super::choices::*;
+use super::table::Settings;
+
+impl Settings {
+    /// The triangles in a cluster, if anything works on clusters.
+    pub(crate) fn cluster_triangles(&self) -> Option<u32> {
+        (self.clusters || self.triangles || self.tessellates()).then_some(64 << self.cluster_size as u32)
+    }
+
+    /// Whether each cluster is a draw of its own. For why tessellation needs that, see `patch.glsl`.
+    pub(crate) fn draws_clusters(&self) -> bool {
+        self.cluster_triangles().is_some() && !self.triangles
+    }
+
+    /// The triangles or patches in a round, if compute filters them one by one.
+    pub(crate) fn round_budget(&self) -> Option<u32> {
+        let patches = (self.tessellation == Tessellation::Buckets).then_some(self.patch_budget.0);
+        patches.or(self.triangles.then_some(self.index_budget.0))
+    }
+
+    pub(crate) fn tessellates(&self) -> bool {
+        self.tessellation != Tessellation::Off
+    }
+
+    pub(crate) fn tests_occlusion(&self) -> bool {
+        matches!(self.occlusion, Occlusion::Queries | Occlusion::Pyramid)
+    }
+
+    pub(crate) fn culls_on_device(&self) -> bool {
+        self.tests_occlusion() || self.cluster_triangles().is_some()
+    }
+}

@@ -1,0 +1,8 @@
+// A 16-bit target has no sRGB form, and five linear bits would lose the darks. It is ROOTED: it holds square roots.
+#if ROOTED
+vec3 encoded(vec3 color) { return sqrt(color); }
+vec3 decoded(vec3 stored) { return stored * stored; }
+#else
+vec3 encoded(vec3 color) { return color; }
+vec3 decoded(vec3 stored) { return stored; }
+#endif

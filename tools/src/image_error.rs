@@ -1,0 +1,40 @@
+//! How far a lossy picture is from the true one.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// Over the sRGB channels, in steps of 1 in 255.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ImageError {
+    /// The share of pixels that differ at all, from 0 to 1.
+    pub changed: f64,
+    /// The root of the mean square.
+    pub rms: f64,
+    pub greatest: u8,
+}
+
+impl ImageError {
+    /// Of two pictures of one size.
+    pub fn between(a: &[[u8; 3]], b: &[[u8; 3]]) -> Self {
+        let steps = || a.as_flattened().iter().zip(b.as_flattened()).map(|(a, b)| a.abs_diff(*b));
+        let pixels = a.len().max(1) as f64;
+        Self {
+            changed: a.iter().zip(b).filter(|(a, b)| a != b).count() as f64 / pixels,
+            rms: (steps().map(|step| f64::from(step).powi(2)).sum::<f64>() / (3.0 * pixels)).sqrt(),
+            greatest: steps().max().unwrap_or(0),
+        }
+    }
+}
+
+impl fmt::Display for ImageError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.greatest {
+            0 => f.pad("identical"),
+            most => {
+                f.pad(&format!("{:.1}% of pixels, RMS {:.2}, at most {most}", 100.0 * self.changed, self.rms))
+            }
+        }
+    }
+}
