@@ -29,7 +29,7 @@ void main() {
 #endif
     gl_Position = to_clip(to_relative(object, point));
 #if EXTRA_WORK
-    gl_Position.x += extra_work(weights.x, view.vertex_work);
+    gl_Position.x += extra_work(weights.x);
 #endif
 
 #if SHADED

@@ -44,7 +44,7 @@ void main() {
     vec3 color = albedo.rgb + surface_normal * view.zero;
 #endif
 #if EXTRA_WORK
-    color += extra_work(gl_FragCoord.x + gl_FragCoord.y, view.fragment_work);
+    color += extra_work(gl_FragCoord.x + gl_FragCoord.y);
 #endif
     result = vec4(encoded(color), BLENDED == 1 ? albedo.a : 1.0);
 #elif defined(COUNT_CHANNEL)

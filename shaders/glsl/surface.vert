@@ -14,7 +14,7 @@ void main() {
 #endif
     gl_Position = to_clip(to_relative(this_object(), point));
 #if EXTRA_WORK
-    gl_Position.x += extra_work(fract(point.x), view.vertex_work);
+    gl_Position.x += extra_work(fract(point.x));
 #endif
 #if SHADED
     surface_normal = TRIVIAL == 1 ? normal : to_world_normal(this_object(), normal);

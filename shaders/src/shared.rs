@@ -76,10 +76,7 @@ crate::declare::shared! {
         /// The least factors of the tessellated and of the split bucket.
         tessellate_from: u32,
         split_from: u32,
-        /// Steps of extra work.
-        vertex_work: u32,
-        fragment_work: u32,
-        padding: Vec3,
+        padding: u32,
         /// Keeps a value alive that must not change the result.
         zero: f32,
     }

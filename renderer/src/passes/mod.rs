@@ -167,9 +167,7 @@ fn upload_view(
         segments_per_unit: 1.0 / (view.shown_pixel_size_at(1.0) * settings.edge_pixels.0 as f32),
         tessellate_from: settings.tessellate_from.0,
         split_from: settings.split_from.0,
-        vertex_work: settings.vertex_work.0,
-        fragment_work: settings.fragment_work.0,
-        padding: Vec3::ZERO,
+        padding: 0,
         zero: 0.0,
     }])
 }

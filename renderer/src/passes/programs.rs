@@ -47,7 +47,7 @@ impl Style<'_> {
         let layout = VertexLayout::of(settings);
         let geometry = (if tessellated { layout.reading(common.clone()) } else { common.clone() })
             .with("TRIVIAL", shaded && settings.vertex_shader == VertexShader::Trivial)
-            .with("EXTRA_WORK", settings.vertex_work.0 > 0)
+            .with("EXTRA_WORK", settings.vertex_work.0)
             .with("VERTEX_COLORS", colored && look.vertex_colors)
             .with("RELIEF", relief)
             .with("BENDS", relief || tessellated)
@@ -67,7 +67,7 @@ impl Style<'_> {
                     .with("BLENDED", paint == Paint::Blend)
                     .with("LIT", settings.shader == FragmentShader::Lit)
                     .with("SAMPLES", settings.shader != FragmentShader::Trivial)
-                    .with("EXTRA_WORK", settings.fragment_work.0 > 0)
+                    .with("EXTRA_WORK", settings.fragment_work.0)
                     .with("ROOTED", settings.color_format == ColorFormat::Sixteen),
             ),
             Ink::Count(channel) => Some(common.with("COUNT_CHANNEL", channel as u32)),
