@@ -78,6 +78,10 @@ impl CameraPath {
         (!keys.is_empty()).then(|| Self { name: name.into(), keys })
     }
 
+    pub fn keys(&self) -> &[Camera] {
+        &self.keys
+    }
+
     /// The camera at `progress`, from 0 to 1. The eye follows a Catmull-Rom spline through the keys.
     pub fn at(&self, progress: f32) -> Camera {
         let last = self.keys.len() - 1;

@@ -3,6 +3,7 @@
 mod bounds;
 mod builtin;
 mod camera;
+mod export;
 mod import;
 mod material;
 mod mesh;
@@ -10,12 +11,14 @@ mod prepare;
 mod relief;
 mod scene;
 mod spelling;
+pub mod toml_file;
 
 pub use bounds::Aabb;
 pub use builtin::{BuiltIn, Parameter, ParameterError};
 pub use camera::{Camera, CameraPath, NamedCamera, Projection};
-pub use import::{ImportError, import};
-pub use material::{AlphaMode, Filter, Material, Sampler, Texture, Wrap};
+pub use export::{ExportError, to_glb};
+pub use import::{CameraKey, ImportError, import, open, open_in};
+pub use material::{AlphaMode, Filter, Map, Material, Sampler, Slot, Texture, Wrap};
 pub use mesh::Mesh;
 pub use prepare::{Cluster, ClusterShape, PreparedMesh, TriangleOrder, simplify, smooth_normals};
 pub use relief::Relief;

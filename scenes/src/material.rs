@@ -1,28 +1,93 @@
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 use image::RgbaImage;
 
+/// glTF's metallic-roughness model. Colours are linear, and each map multiplies its factor.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Material {
     pub name: String,
-    /// Linear RGBA.
     pub base_color: Vec4,
-    /// An index into [`Scene::textures`](crate::Scene::textures).
-    pub base_color_texture: Option<usize>,
+    pub metallic: f32,
+    pub roughness: f32,
+    pub emissive: Vec3,
+    pub normal_scale: f32,
+    pub occlusion_strength: f32,
+    /// In the order of [`Slot::ALL`].
+    pub maps: [Option<Map>; 5],
+    pub is_unlit: bool,
     pub alpha: AlphaMode,
     pub double_sided: bool,
 }
 
+/// What a map is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Slot {
+    BaseColor,
+    /// Roughness in green, and metalness in blue.
+    MetallicRoughness,
+    /// In tangent space, with green up.
+    Normal,
+    /// In red.
+    Occlusion,
+    Emissive,
+}
+
+impl Slot {
+    pub const ALL: [Self; 5] =
+        [Self::BaseColor, Self::MetallicRoughness, Self::Normal, Self::Occlusion, Self::Emissive];
+
+    /// Whether its texels are sRGB colours, and not plain numbers.
+    pub fn holds_color(self) -> bool {
+        matches!(self, Self::BaseColor | Self::Emissive)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Map {
+    /// An index into [`Scene::textures`](crate::Scene::textures).
+    pub texture: usize,
+    pub uses_second_uvs: bool,
+}
+
+impl Map {
+    pub fn new(texture: usize) -> Self {
+        Self { texture, uses_second_uvs: false }
+    }
+}
+
 impl Material {
-    /// Opaque, single-sided and untextured.
+    /// Matt, opaque, single-sided and untextured.
     pub fn colored(base_color: Vec4) -> Self {
         Self {
             name: String::new(),
             base_color,
-            base_color_texture: None,
+            metallic: 0.0,
+            roughness: 1.0,
+            emissive: Vec3::ZERO,
+            normal_scale: 1.0,
+            occlusion_strength: 1.0,
+            maps: [None; 5],
+            is_unlit: false,
             alpha: AlphaMode::Opaque,
             double_sided: false,
         }
+    }
+
+    /// With this texture for its base colour.
+    pub fn textured(mut self, texture: Option<usize>) -> Self {
+        self.maps[Slot::BaseColor as usize] = texture.map(Map::new);
+        self
+    }
+
+    pub fn map(&self, slot: Slot) -> Option<Map> {
+        self.maps[slot as usize]
+    }
+
+    /// Whether it has a highlight or a reflection.
+    pub fn is_glossy(&self) -> bool {
+        !self.is_unlit
+            && (self.metallic > 0.0 || self.roughness < 1.0 || self.map(Slot::MetallicRoughness).is_some())
     }
 }
 
@@ -36,17 +101,19 @@ pub enum AlphaMode {
     Blend,
 }
 
-/// An sRGB image with straight alpha, and the way it is sampled.
+/// An image with straight alpha, and the way it is sampled.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Texture {
     pub image: RgbaImage,
     pub sampler: Sampler,
+    /// sRGB colours, and not plain numbers.
+    pub is_color: bool,
 }
 
 impl Texture {
     pub fn new(image: RgbaImage) -> Self {
-        Self { image, sampler: Sampler::default() }
+        Self { image, sampler: Sampler::default(), is_color: true }
     }
 }
 

@@ -11,6 +11,8 @@ pub struct Mesh {
     pub normals: Vec<Vec3>,
     /// One per position, or none. The origin is the texture's top left corner.
     pub uvs: Vec<Vec2>,
+    /// Likewise, for maps that ask for them.
+    pub second_uvs: Vec<Vec2>,
     /// Linear RGBA in 0..=1 that multiplies the base colour: one per position, or none.
     pub colors: Vec<Vec4>,
     pub indices: Vec<u32>,
@@ -34,7 +36,7 @@ impl Mesh {
     /// What would make drawing this mesh unsafe or meaningless, if anything.
     pub(crate) fn fault(&self) -> Option<String> {
         let count = self.positions.len();
-        let optional = [self.uvs.len(), self.colors.len()];
+        let optional = [self.uvs.len(), self.second_uvs.len(), self.colors.len()];
         if self.normals.len() != count || optional.iter().any(|&len| len != 0 && len != count) {
             return Some(format!("its attributes do not all have {count} elements, as its positions do"));
         }

@@ -100,7 +100,7 @@ impl Scene {
             return Some(format!("texture {index} has no pixels"));
         }
         for (index, material) in self.materials.iter().enumerate() {
-            if material.base_color_texture.is_some_and(|texture| texture >= self.textures.len()) {
+            if material.maps.iter().flatten().any(|map| map.texture >= self.textures.len()) {
                 return Some(format!("material {index} uses a texture that does not exist"));
             }
         }

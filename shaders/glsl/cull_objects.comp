@@ -27,8 +27,9 @@ void main() {
     counts[invocation()] = goes_on ? max(candidate.clusters, 1) : 0;
 
     if (drawn && candidate.first_cluster == 0) {
-        atomicAdd(tally[0].objects_kept, 1);
+        uint objects = uint(meshes[candidate.mesh].earlier_triangles == 0);
+        atomicAdd(tally[0].objects_kept, objects);
         atomicAdd(tally[0].triangles_in_kept_objects, meshes[candidate.mesh].triangles);
-        if (PHASE == PHASE_LATE) atomicAdd(tally[0].objects_late, 1);
+        if (PHASE == PHASE_LATE) atomicAdd(tally[0].objects_late, objects);
     }
 }

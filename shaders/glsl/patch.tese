@@ -44,6 +44,10 @@ void main() {
     precise vec2 uv = INTERPOLATE(uv);
     surface_uv = uv;
 #endif
+#if NEEDS_SECOND_UV
+    precise vec2 second_uv = INTERPOLATE(second_uv);
+    surface_second_uv = second_uv;
+#endif
 #if NEEDS_COLOR
     precise vec4 color = INTERPOLATE(color);
     surface_color = color;

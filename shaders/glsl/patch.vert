@@ -6,6 +6,7 @@
 
 READ(QueuedPatch, patches);
 READ(uint, attributes);
+READ(vec2, second_uvs);
 
 layout(location = 0) out ControlPoint point;
 
@@ -40,6 +41,11 @@ void main() {
 #endif
 #if NEEDS_UV
     point.uv = uv;
+#endif
+#if NEEDS_SECOND_UV && QUEUED
+    point.second_uv = second_uvs[vertex];
+#elif NEEDS_SECOND_UV
+    point.second_uv = second_uv;
 #endif
 #if VERTEX_COLORS
     point.color = base_color * color;

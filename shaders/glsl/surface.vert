@@ -22,6 +22,9 @@ void main() {
 #if NEEDS_UV
     surface_uv = uv;
 #endif
+#if NEEDS_SECOND_UV
+    surface_second_uv = second_uv;
+#endif
 #if VERTEX_COLORS
     surface_color = base_color * color;
 #elif NEEDS_COLOR

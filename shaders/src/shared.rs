@@ -102,7 +102,9 @@ crate::declare::shared! {
         relief: u32,
         /// How far the device's rounding can move a vertex.
         rounding: f32,
-        padding: UVec2,
+        /// In the pieces before this one, if a huge mesh was cut up. All its pieces have the bounds of the whole.
+        earlier_triangles: u32,
+        earlier_clusters: u32,
     }
 
     /// See `zlab_scenes::Relief`. Number 0 is flat, for meshes that have none.

@@ -32,7 +32,7 @@ fn main() -> Result<()> {
         return Err("expected SCENE VIEW VARIANT...".into());
     };
 
-    let scene = GpuScene::new(&Gpu::open(&GpuOptions::default())?, zlab_tools::open_scene(source)?)?;
+    let scene = GpuScene::new(&Gpu::open(&GpuOptions::default())?, zlab_scenes::open(source)?)?;
     let cameras = cameras(scene.source(), view)?;
     let variant = |name: &String| Ok(Variant::new(&scene, SIZE, settings(name, &scene)?, &cameras[0])?);
     let mut variants: Vec<Variant> = names.iter().map(variant).collect::<Result<_>>()?;

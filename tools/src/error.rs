@@ -10,8 +10,6 @@ pub enum Error {
     Setting(#[from] zlab_renderer::SettingError),
     #[error(transparent)]
     Import(#[from] zlab_scenes::ImportError),
-    #[error(transparent)]
-    Parameter(#[from] zlab_scenes::ParameterError),
     #[error("cannot write {}: {cause}", path.display())]
     Write { path: PathBuf, cause: io::Error },
     #[error("stopped")]

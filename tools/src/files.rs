@@ -23,19 +23,24 @@ pub(crate) fn claim(folder: &Path, files: &[&str], replace: bool) -> Result<()> 
     probe.map(drop).map_err(Error::writing(folder))
 }
 
-pub(crate) fn write(path: &Path, encode: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> Result<()> {
+/// Creates the file's folder if need be, and replaces any file that is there.
+pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
     let attempt = || {
-        let mut bytes = Vec::new();
-        encode(&mut bytes)?;
-        let folder = path.parent().unwrap_or(Path::new("."));
+        let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
         std::fs::create_dir_all(folder)?;
         // Opened by hand, since a temporary file is private by default and a result is not.
         let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
-        file.write_all(&bytes)?;
+        file.write_all(bytes)?;
         file.persist(path)?;
         Ok(())
     };
     attempt().map_err(Error::writing(path))
+}
+
+fn write(path: &Path, encode: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> Result<()> {
+    let mut bytes = Vec::new();
+    encode(&mut bytes).map_err(Error::writing(path))?;
+    write_bytes(path, &bytes)
 }
 
 pub(crate) fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {

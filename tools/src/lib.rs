@@ -4,15 +4,13 @@ pub mod bandwidth;
 pub mod capture;
 pub mod diagnose;
 mod error;
-mod files;
+pub mod files;
 pub mod image_error;
 pub mod interleave;
-mod source;
 pub mod statistics;
 pub mod verify;
 
 pub use error::Error;
-pub use source::open_scene;
 
 /// Told the steps done and the steps in all, as a long job goes on.
 pub type Progress<'a> = &'a mut dyn FnMut(usize, usize);

@@ -8,13 +8,15 @@ use glam::{UVec2, Vec3};
 use zlab_renderer::{Feature, Gpu, GpuOptions, GpuScene, Preset, Setting, Settings, ValidationLog};
 use zlab_scenes::{Camera, Projection, Scene, suggestion};
 
-use super::output::{progress, warn};
+use super::output::{progress, warn, with_spinner};
 use crate::failure::{Failure, Result};
 
-pub const SCENE_HELP: &str = "A .gltf, .glb or .obj file, or a built-in scene such as city or city:blocks=4";
+pub const SCENE_HELP: &str =
+    "A .gltf, .glb, .obj or .toml file, or a built-in scene such as city or city:blocks=4";
 
 pub fn open_scene(source: &OsStr) -> Result<Scene> {
-    let scene = zlab_tools::open_scene(source)?;
+    let scene =
+        with_spinner("reading the scene", || zlab_scenes::open(source)).map_err(zlab_tools::Error::from)?;
     scene.warnings.iter().for_each(|warning| warn(warning));
     Ok(scene)
 }
@@ -42,6 +44,11 @@ impl SettingFlags {
     /// Settles the settings (the preset's, then the scene's, then the user's), and readies the scene for them.
     pub fn upload(&self, gpu: &Gpu, mut scene: Scene) -> Result<(GpuScene, Settings)> {
         scene.settings.retain(|(key, _)| self.changes().all(|(changed, _)| changed != key));
+        for (key, value) in &scene.settings {
+            Settings::default()
+                .set(key, value)
+                .map_err(|error| Failure::Input(format!("in the scene's settings, {error}")))?;
+        }
         let (settings, left_out) = self.preset()?.for_scene(&scene, gpu.info());
         left_out.iter().for_each(|refusal| warn(&format!("the scene's own {refusal}")));
         let settings = self.applied_to(settings)?;

@@ -3,6 +3,7 @@
 mod capture;
 mod diagnose;
 mod explore;
+mod export;
 mod flags;
 mod info;
 mod output;
@@ -40,6 +41,8 @@ enum Command {
     Diagnose(diagnose::Diagnose),
     /// List devices, built-in scenes and settings, or describe a scene
     Info(info::Info),
+    /// Write any scene as a GLB file
+    Export(export::Export),
 }
 
 pub fn run() -> Result<()> {
@@ -51,6 +54,7 @@ pub fn run() -> Result<()> {
         Command::Verify(command) => command.run(&log),
         Command::Diagnose(command) => command.run(&log),
         Command::Info(command) => command.run(),
+        Command::Export(command) => command.run(),
     }?;
 
     // The device is gone by now, so leaks have been reported too.

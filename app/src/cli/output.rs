@@ -1,6 +1,8 @@
 //! Results go to standard output; progress and warnings go to standard error.
 
 use std::io::{ErrorKind, Write};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
@@ -29,27 +31,33 @@ pub fn warn(message: &str) {
 
 /// Told the steps done and in all.
 pub fn progress(label: &'static str) -> impl Fn(usize, usize) + Sync {
-    let bar = bar().with_message(label);
-    move |done, total| {
-        bar.set_length(total as u64);
-        bar.set_position(done as u64);
-    }
+    let progress = labelled_progress();
+    move |done, total| progress(label, done as f64 / total.max(1) as f64)
 }
 
-/// Told what is going on, and the share of the whole that is done.
-pub fn labelled_progress() -> impl Fn(&str, f64) {
-    const STEPS: u64 = 10_000;
-    let bar = bar();
-    bar.set_length(STEPS);
-    move |label, done| {
-        bar.set_message(printable(label));
-        bar.set_position((done * STEPS as f64) as u64);
-    }
-}
-
-/// It shows only on a terminal, and clears itself when dropped.
-fn bar() -> ProgressBar {
+/// Told what is going on, and the share of the whole that is done. On a terminal it is a bar that clears
+/// itself when dropped. A log gets a line now and then.
+pub fn labelled_progress() -> impl Fn(&str, f64) + Sync {
+    const STEPS: f64 = 10_000.0;
     let style =
         ProgressStyle::with_template("{msg} {wide_bar} {eta} left").unwrap_or(ProgressStyle::default_bar());
-    ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear)
+    let bar = ProgressBar::new(STEPS as u64).with_style(style).with_finish(ProgressFinish::AndClear);
+    let lines = AtomicU64::new(0);
+    move |label, done| {
+        bar.set_message(printable(label));
+        bar.set_position((done * STEPS) as u64);
+        // At 2 seconds, then 4, then 8.
+        let due = u64::from(bar.elapsed().as_secs().max(1).ilog2());
+        if bar.is_hidden() && lines.fetch_max(due, Ordering::Relaxed) < due {
+            let left = bar.elapsed().as_secs_f64() * (1.0 / done.clamp(0.01, 1.0) - 1.0);
+            eprintln!("{}: {:.0}%, about {left:.0} s left", printable(label), 100.0 * done);
+        }
+    }
+}
+
+/// For work of unknown length.
+pub fn with_spinner<T>(label: &'static str, work: impl FnOnce() -> T) -> T {
+    let spinner = ProgressBar::new_spinner().with_message(label).with_finish(ProgressFinish::AndClear);
+    spinner.enable_steady_tick(Duration::from_millis(120));
+    work()
 }

@@ -153,3 +153,18 @@ fn diagnose_names_a_planted_bottleneck_and_gives_flags_that_remove_it() {
     let capture = folder.render(&format!("capture layers --out . --size 8x8 --frames 1 {flags}"));
     assert_eq!((&capture["settings"]["fragment-work"], &capture["lossy"]), (&json!("0"), &json!([])));
 }
+
+#[test]
+fn a_scene_file_is_exported_and_draws_the_same_and_nothing_is_overwritten() {
+    let folder = Folder::new();
+    fs::write(folder.path("a.toml"), "[[model]]\nfile = 'layers:count=2'\ngrid = { count = [2, 1, 2] }")
+        .unwrap();
+    assert_eq!(json(folder.zlab("export a.toml a.glb --json").output().unwrap(), 0)["scene"]["objects"], 8);
+    let pictures = ["a.toml", "a.glb"].map(|scene| {
+        folder.render(&format!("capture {scene} --out . --force --frames 1 --size 64x64"));
+        fs::read(folder.path("color.png")).unwrap()
+    });
+    assert!(pictures[0] == pictures[1]);
+    assert_refused(&mut folder.zlab("export layers a.glb"), 2, "--force");
+    assert_refused(&mut folder.zlab("export layers a.toml --force"), 2, ".glb");
+}

@@ -6,11 +6,13 @@ use serde_json::Value;
 
 use crate::run::*;
 
+fn scenes() -> PathBuf {
+    std::env::var_os("ZLAB_SCENES").expect("ZLAB_SCENES names the folder of scenes").into()
+}
+
 fn run_on(scene: &str, line: &str) -> Value {
-    let scenes =
-        PathBuf::from(std::env::var_os("ZLAB_SCENES").expect("ZLAB_SCENES names the folder of scenes"));
     let folder = Folder::new();
-    json(folder.zlab(line).arg(scenes.join(scene)).args(rendering_flags()).output().unwrap(), 0)
+    json(folder.zlab(line).arg(scenes().join(scene)).args(rendering_flags()).output().unwrap(), 0)
 }
 
 fn drawn(scene: &str, flags: &str, counter: &str) -> u64 {
@@ -59,5 +61,24 @@ fn the_oracle_agrees_with_ray_casting_and_the_filters_come_near_it() {
             (oracle - 1.0).abs() < 0.02 && (1.0..most_times).contains(&filtered),
             "{view}: {oracle}, {filtered}"
         );
+    }
+}
+
+#[test]
+#[ignore = "needs ZLAB_SCENES"]
+fn every_listed_file_has_its_triangles_and_is_exact_or_is_refused() {
+    let (scenes, folder) = (scenes(), Folder::new());
+    for line in std::fs::read_to_string(scenes.join("triangles.tsv")).unwrap().lines().skip(1) {
+        let (file, expected) = line.split_once('\t').unwrap();
+        if expected == "refuse" {
+            assert_refused(folder.zlab("info").arg(scenes.join(file)), 2, file);
+        } else {
+            let verified = run_on(file, "verify --frames 2 --size 96x54");
+            assert_eq!(
+                (verified["scene"]["triangles"].to_string(), &verified["exact"]),
+                (expected.into(), &true.into()),
+                "{file}"
+            );
+        }
     }
 }

@@ -12,7 +12,7 @@ use crate::run::*;
 
 /// Where the HUD puts things in a window of 800 by 500.
 const SCENE_MIDDLE: [i16; 2] = [400, 250];
-const FRUSTUM_OFF: [i16; 2] = [193, 281];
+const FRUSTUM_OFF: [i16; 2] = [193, 300];
 
 /// Ends with the test, pass or fail.
 struct Process(Option<Child>);

@@ -128,7 +128,8 @@ impl<'a> Batcher<'a> {
             first_cluster: clusters.start,
             clusters: clusters.len() as u32,
             first_slot: self.slots,
-            first_history: self.geometry.first_clusters[object as usize],
+            first_history: self.geometry.first_clusters[object as usize]
+                + self.geometry.meshes[mesh as usize].earlier_clusters,
         });
         self.slots += slots;
         self.triangles = self.triangles.saturating_add(triangles);

@@ -51,7 +51,7 @@ pub(super) fn whole_object(
 ) -> Draw {
     let mesh = &geometry.meshes[candidate.mesh as usize];
     let own = mesh.first_index..mesh.first_index + 3 * mesh.triangles;
-    let indices = foresight.map_or(own, |foresight| foresight.indices_of(candidate.object));
+    let indices = foresight.map_or(own, |foresight| foresight.indices_of(candidate));
     Draw {
         index_count: indices.len() as u32,
         instance_count: 1,

@@ -1,7 +1,9 @@
 //! The floor that no culling can beat: only the triangles that own a pixel, found beforehand and untimed.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
+
+use zlab_shaders::shared::Candidate;
 
 use super::cull::{self, Phase};
 use super::surfaces::{self, Paint};
@@ -18,8 +20,8 @@ use crate::view::View;
 pub(crate) struct Foresight {
     view: View,
     settings: Settings,
-    /// By object, its part of `indices`.
-    ranges: BTreeMap<u32, Range<u32>>,
+    /// By object and piece of its mesh, a part of `indices`.
+    ranges: BTreeMap<(u32, u32), Range<u32>>,
     pub indices: Buffer,
     pub triangles: u32,
 }
@@ -57,7 +59,7 @@ impl Foresight {
                 }
             }
             if indices.len() as u32 > start {
-                ranges.insert(candidate.object, start..indices.len() as u32);
+                ranges.insert((candidate.object, candidate.mesh), start..indices.len() as u32);
             }
         }
         let triangles = indices.len() as u32 / 3;
@@ -75,11 +77,11 @@ impl Foresight {
     }
 
     /// In scene order.
-    pub fn objects(&self) -> impl ExactSizeIterator<Item = u32> {
-        self.ranges.keys().copied()
+    pub fn objects(&self) -> impl Iterator<Item = u32> {
+        BTreeSet::from_iter(self.ranges.keys().map(|&(object, _)| object)).into_iter()
     }
 
-    pub fn indices_of(&self, object: u32) -> Range<u32> {
-        self.ranges.get(&object).cloned().unwrap_or_default()
+    pub fn indices_of(&self, candidate: &Candidate) -> Range<u32> {
+        self.ranges.get(&(candidate.object, candidate.mesh)).cloned().unwrap_or_default()
     }
 }

@@ -1,13 +1,14 @@
 //! The pipeline that draws a surface. It is specialised, so that a material pays only for what it uses.
 
 use ash::vk;
+use zlab_scenes::Map;
 use zlab_shaders::Shader;
 
 use super::patches::Bucket;
 use super::surfaces::Paint;
 use crate::gpu::{Blend, DepthTest, RasterState};
 use crate::measure::CountChannel;
-use crate::scene::{Alpha, Look, VertexLayout};
+use crate::scene::{Alpha, Lighting, Look, VertexLayout};
 use crate::settings::{Blending, ColorFormat, FragmentShader, Settings, Tessellation, VertexShader};
 
 /// What a draw's fragments do.
@@ -35,10 +36,16 @@ impl Style<'_> {
         let tested = ink != Ink::Count(CountChannel::Rasterised);
         let (shaded, masked) = (ink == Ink::Color, tested && matches!(look.alpha, Alpha::Mask(_)));
         let colored = shaded || masked;
+        // A bit for each slot. A depth pass needs the base colour at most, for its alpha.
+        let slots = |wanted: fn(&Map) -> bool| {
+            let maps = look.maps.iter().enumerate().take(if shaded { 5 } else { colored.into() });
+            maps.map(|(slot, map)| u32::from(map.as_ref().is_some_and(wanted)) << slot).sum::<u32>()
+        };
         let common = Shader::new("surface.frag")
             .with("SHADED", shaded)
             .with("MASKED", masked)
-            .with("TEXTURED", colored && look.texture.is_some())
+            .with("MAPS", slots(|_| true))
+            .with("SECOND_UV_MAPS", slots(|map| map.uses_second_uvs))
             .with("VIEW", if shaded { settings.view as u32 } else { 0 });
 
         let queued = bucket.is_some_and(|bucket| bucket != Bucket::Flat);
@@ -65,7 +72,9 @@ impl Style<'_> {
                 common
                     .with("DOUBLE_SIDED", look.faces.both_sides)
                     .with("BLENDED", paint == Paint::Blend)
-                    .with("LIT", settings.shader == FragmentShader::Lit)
+                    .with("LIT", settings.shader == FragmentShader::Lit && look.lighting != Lighting::Unlit)
+                    .with("GLOSSY", look.lighting == Lighting::Glossy)
+                    .with("GLOWS", look.glows())
                     .with("SAMPLES", settings.shader != FragmentShader::Trivial)
                     .with("EXTRA_WORK", settings.fragment_work.0)
                     .with("ROOTED", settings.color_format == ColorFormat::Sixteen),

@@ -25,7 +25,7 @@ pub(crate) struct Selection {
     pub instances: Option<Buffer>,
 }
 
-/// An object, and its mesh at the level of detail that the view calls for.
+/// An object, and its mesh at the level of detail that the view calls for: first whole, then a piece of it.
 #[derive(Clone, Copy)]
 pub(super) struct Pick {
     pub object: u32,
@@ -36,7 +36,8 @@ pub(crate) fn select(frame: &mut Frame) -> Result<Selection> {
     let (scene, geometry, settings) = (frame.scene, frame.geometry, frame.settings);
     let look = |pick: &Pick| scene.objects[pick.object as usize].look;
     let mesh = |pick: &Pick| &geometry.meshes[pick.mesh as usize];
-    let triangles = |picks: &[Pick]| picks.iter().map(|pick| u64::from(mesh(pick).triangles)).sum::<u64>();
+    let whole = |pick: &Pick| &geometry.whole[pick.mesh as usize];
+    let triangles = |picks: &[Pick]| picks.iter().map(|pick| u64::from(whole(pick).triangles)).sum::<u64>();
     let original = |object: u32| Pick { object, mesh: scene.objects[object as usize].mesh };
 
     frame.counters.survive("scene", scene.objects.len() as u64, scene.triangles);
@@ -61,7 +62,10 @@ pub(crate) fn select(frame: &mut Frame) -> Result<Selection> {
     }
 
     let is_blended = |pick: &Pick| scene.looks[look(pick) as usize].alpha == Alpha::Blend;
-    let (mut blended, mut opaque): (Vec<Pick>, Vec<Pick>) = picks.into_iter().partition(is_blended);
+    let (mut blended, mut opaque): (Vec<Pick>, Vec<Pick>) = picks
+        .iter()
+        .flat_map(|pick| whole(pick).pieces.clone().map(|mesh| Pick { mesh, ..*pick }))
+        .partition(is_blended);
     sort(frame, &mut opaque, settings.order);
     sort(frame, &mut blended, Order::BackToFront);
     match settings.submit {

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
 use ash::vk;
+use zlab_scenes::Map;
 
 use super::batches::Round;
 use super::cull::{DrawList, Phase};
@@ -16,6 +17,10 @@ use crate::error::Result;
 use crate::gpu::Buffer;
 use crate::measure::CountChannel;
 use crate::settings::{Settings, Tessellation};
+
+/// As `material.glsl` has them, in the order of the slots.
+const MAP_NAMES: [&str; 5] =
+    ["base_color_map", "metallic_roughness_map", "normal_map", "occlusion_map", "emissive_map"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Paint {
@@ -116,7 +121,7 @@ fn draw_job(frame: &mut Frame, selection: &Selection, job: &Job) -> Result<()> {
                 let (indices, width) =
                     indices.map_or((&page.indices, page.index_type()), |it| (it, vk::IndexType::UINT32));
                 raster.bind_geometry(
-                    &[objects, &page.positions, &page.attributes, &page.bends],
+                    &[objects, &page.positions, &page.attributes, &page.bends, &page.second_uvs],
                     indices,
                     width,
                 );
@@ -127,14 +132,15 @@ fn draw_job(frame: &mut Frame, selection: &Selection, job: &Job) -> Result<()> {
                 let program = match programs.entry(state) {
                     Entry::Occupied(known) => known.into_mut(),
                     Entry::Vacant(new) => {
-                        let texture = look.texture.map(|texture| ("base_color_texture", &textures[texture]));
-                        new.insert(raster.program(style.state(look), texture.as_slice(), &page.buffers())?)
+                        let named = |(name, map): (_, Option<Map>)| Some((name, &textures[map?.texture]));
+                        let maps: Vec<_> = MAP_NAMES.into_iter().zip(look.maps).filter_map(named).collect();
+                        new.insert(raster.program(style.state(look), &maps, &page.buffers())?)
                     }
                 };
                 raster.bind(program, look.faces);
             }
             if is_new || ink == Ink::Mark {
-                raster.push([look.alpha.cutoff_bits(), look.relief, batch.first_triangle]);
+                raster.push(look.push_constants(batch.first_triangle));
             }
             match draws {
                 Draws::Direct => {

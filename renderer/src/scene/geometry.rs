@@ -1,6 +1,8 @@
 //! All of a scene's meshes on the device, in one of the layouts that the settings can ask for.
 
-use glam::{UVec2, Vec3};
+use std::ops::Range;
+
+use glam::Vec3;
 use zlab_scenes::{Aabb, Object, Scene, smooth_normals};
 use zlab_shaders::shared;
 
@@ -9,6 +11,13 @@ use super::page::{Page, PageDraft};
 use super::{Reliefs, clusters, reliefs, rounding_margin};
 use crate::error::Result;
 use crate::gpu::{Buffer, Gpu};
+
+#[derive(Clone, Default)]
+pub(crate) struct Whole {
+    pub pieces: Range<u32>,
+    pub triangles: u32,
+    clusters: u32,
+}
 
 /// A simpler version of a mesh.
 #[derive(Clone, Copy)]
@@ -21,7 +30,9 @@ pub(crate) struct Level {
 pub(crate) struct Geometry {
     pub layout: Layout,
     pub pages: Vec<Page>,
-    /// The scene's own, then their simpler versions.
+    /// The scene's meshes, then their simpler versions.
+    pub whole: Vec<Whole>,
+    /// The pieces of those, which are what is drawn. Only a huge mesh has more than one.
     pub meshes: Vec<shared::Mesh>,
     /// For each of the scene's meshes, from the finest to the coarsest.
     pub levels: Vec<Vec<Level>>,
@@ -44,60 +55,73 @@ impl Geometry {
         let most_bytes = gpu.limits().max_storage_buffer_range as usize;
         let mut drafts: Vec<PageDraft> = Vec::new();
         let (mut device_clusters, mut sorted) = (Vec::new(), Vec::new());
-        let mut meshes = vec![shared::Mesh::default(); scene.meshes.len()];
+        let mut meshes = Vec::new();
         let mut levels = vec![Vec::new(); scene.meshes.len()];
         let bends = if layout.is_tessellated {
             smooth_normals(&scene.meshes)
         } else {
             vec![Vec::new(); scene.meshes.len()]
         };
-        for Version { source, error, prepared } in layout.prepare(scene, progress) {
+        let has_second_uvs =
+            scene.materials.iter().flat_map(|it| it.maps).flatten().any(|map| map.uses_second_uvs);
+        let mut whole = vec![Whole::default(); scene.meshes.len()];
+        for Version { source, error, pieces } in layout.prepare(scene, progress) {
             let (mesh, bends) = (&scene.meshes[source], &bends[source]);
-            let short = layout.has_short_indices && prepared.vertices.len() <= 1 << 16;
-            let fits = |draft: &PageDraft| {
-                draft.has_short_indices == short && draft.has_room_for(&prepared, most_bytes)
-            };
-            let page = drafts.iter().position(fits).unwrap_or_else(|| {
-                drafts.push(PageDraft::new(layout.vertices, short));
-                drafts.len() - 1
-            });
-            let (first_index, vertex_offset) = drafts[page].add(mesh, bends, &prepared);
             let bounds = mesh.bounds();
             let rounding = rounding_margin(bounds);
             let margin = rounding
                 + if layout.is_tessellated { reliefs::reach(scene, mesh, bends) } else { Vec3::ZERO };
-            let placed = shared::Mesh {
-                center: bounds.center(),
-                half_extent: bounds.half_extent() + margin,
-                first_index,
-                triangles: prepared.indices.len() as u32 / 3,
-                vertex_offset,
-                first_cluster: device_clusters.len() as u32,
-                clusters: prepared.clusters.len() as u32,
-                page: page as u32,
-                relief: Reliefs::number(mesh),
-                rounding,
-                padding: UVec2::ZERO,
-            };
+            let mut sum = Whole { pieces: meshes.len() as u32..meshes.len() as u32, ..Whole::default() };
+            for piece in pieces {
+                let short = layout.has_short_indices && piece.vertices.len() <= 1 << 16;
+                let fits = |draft: &PageDraft| {
+                    draft.has_short_indices == short && draft.has_room_for(&piece, most_bytes)
+                };
+                let page = drafts.iter().position(fits).unwrap_or_else(|| {
+                    drafts.push(PageDraft::new(layout.vertices, short));
+                    drafts.len() - 1
+                });
+                let (first_index, vertex_offset) = drafts[page].add(mesh, bends, has_second_uvs, &piece);
+                let (triangles, clusters) = (piece.indices.len() as u32 / 3, piece.clusters.len() as u32);
+                meshes.push(shared::Mesh {
+                    center: bounds.center(),
+                    half_extent: bounds.half_extent() + margin,
+                    first_index,
+                    triangles,
+                    vertex_offset,
+                    first_cluster: device_clusters.len() as u32,
+                    clusters,
+                    page: page as u32,
+                    relief: Reliefs::number(mesh),
+                    rounding,
+                    earlier_triangles: sum.triangles,
+                    earlier_clusters: sum.clusters,
+                });
+                sum = Whole {
+                    pieces: sum.pieces.start..meshes.len() as u32,
+                    triangles: sum.triangles + triangles,
+                    clusters: sum.clusters + clusters,
+                };
+                device_clusters
+                    .extend(piece.clusters.iter().map(|it| clusters::for_device(it, first_index, margin)));
+                sorted.extend(clusters::sorted(&piece.clusters));
+            }
             match error {
-                None => meshes[source] = placed,
+                None => whole[source] = sum,
                 Some(error) => {
-                    levels[source].push(Level { mesh: meshes.len() as u32, error });
-                    meshes.push(placed);
+                    levels[source].push(Level { mesh: whole.len() as u32, error });
+                    whole.push(sum);
                 }
             }
-            device_clusters
-                .extend(prepared.clusters.iter().map(|it| clusters::for_device(it, first_index, margin)));
-            sorted.extend(clusters::sorted(&prepared.clusters));
         }
 
         let ends = scene.objects.iter().scan(0, |total, object| {
-            let simpler = levels[object.mesh].iter().map(|level| meshes[level.mesh as usize].clusters);
-            *total += simpler.fold(meshes[object.mesh].clusters, u32::max);
+            let simpler = levels[object.mesh].iter().map(|level| whole[level.mesh as usize].clusters);
+            *total += simpler.fold(whole[object.mesh].clusters, u32::max);
             Some(*total)
         });
         let world_bounds = |object: &Object| {
-            let shared::Mesh { center, half_extent, .. } = meshes[object.mesh];
+            let shared::Mesh { center, half_extent, .. } = meshes[whole[object.mesh].pieces.start as usize];
             let bounds =
                 Aabb { min: center - half_extent, max: center + half_extent }.transformed(&object.transform);
             bounds.grown(Vec3::splat(rounding_margin(bounds)))
@@ -109,6 +133,7 @@ impl Geometry {
             first_clusters: [0].into_iter().chain(ends).collect(),
             mesh_buffer: gpu.constant_buffer(&meshes)?,
             meshes,
+            whole,
             levels,
             cluster_buffer: gpu.constant_buffer(&device_clusters)?,
             sorted_clusters: gpu.constant_buffer(&sorted)?,

@@ -25,7 +25,7 @@ pub(super) struct Version {
     pub source: usize,
     /// `None` for the original.
     pub error: Option<f32>,
-    pub prepared: PreparedMesh,
+    pub pieces: Vec<PreparedMesh>,
 }
 
 impl Layout {
@@ -60,20 +60,18 @@ impl Layout {
         }
         let (done, total) = (AtomicUsize::new(0), scene.meshes.iter().map(Mesh::triangle_count).sum());
         let clusters = self.cluster_size.zip(Some(self.cluster_shape));
+        let count = |triangles| progress(done.fetch_add(triangles, Ordering::Relaxed) + triangles, total);
         let versions = |(source, order): (usize, Option<TriangleOrder>)| {
-            let (mesh, mut versions) = (&scene.meshes[source], Vec::new());
-            if let Some(order) = order {
-                let version = |mesh: &Mesh, error| Version {
-                    source,
-                    error,
-                    prepared: PreparedMesh::new(mesh, order, clusters),
-                };
-                versions.push(version(mesh, None));
-                if self.has_levels {
-                    versions.extend(simplify(mesh).map(|(simpler, error)| version(&simpler, Some(error))));
-                }
+            let (mesh, Some(order)) = (&scene.meshes[source], order) else { return Vec::new() };
+            let version = |mesh: &Mesh, error, progress| Version {
+                source,
+                error,
+                pieces: PreparedMesh::in_pieces(mesh, order, clusters, progress),
+            };
+            let mut versions = vec![version(mesh, None, &count as &(dyn Fn(usize) + Sync))];
+            if self.has_levels {
+                versions.extend(simplify(mesh).map(|(simpler, error)| version(&simpler, Some(error), &drop)));
             }
-            progress(done.fetch_add(mesh.triangle_count(), Ordering::Relaxed) + mesh.triangle_count(), total);
             versions
         };
         orders.into_par_iter().enumerate().flat_map_iter(versions).collect()

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use zlab_scenes::{AlphaMode, Object, Scene};
+use zlab_scenes::{AlphaMode, Map, Object, Scene};
 use zlab_shaders::shared::{FLAG_BLENDED, FLAG_DOUBLE_SIDED, FLAG_MIRRORED};
 
 use super::Reliefs;
@@ -10,7 +10,10 @@ use crate::gpu::Faces;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Look {
-    pub texture: Option<usize>,
+    pub maps: [Option<Map>; 5],
+    pub lighting: Lighting,
+    /// The bits of the floats that follow `first_mark` in `varyings.glsl`.
+    factors: [u32; 7],
     pub alpha: Alpha,
     pub faces: Faces,
     pub vertex_colors: bool,
@@ -26,13 +29,25 @@ pub(crate) enum Alpha {
     Blend,
 }
 
-impl Alpha {
-    pub fn cutoff_bits(self) -> u32 {
-        if let Self::Mask(bits) = self { bits } else { 0 }
-    }
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Lighting {
+    Unlit,
+    Matt,
+    Glossy,
 }
 
 impl Look {
+    pub fn push_constants(&self, first_mark: u32) -> [u32; 10] {
+        let cutoff = if let Alpha::Mask(bits) = self.alpha { bits } else { 0 };
+        let mut words = [cutoff, self.relief, first_mark, 0, 0, 0, 0, 0, 0, 0];
+        words[3..].copy_from_slice(&self.factors);
+        words
+    }
+
+    pub fn glows(&self) -> bool {
+        self.factors[1..4] != [0; 3]
+    }
+
     /// For a [`Candidate`](zlab_shaders::shared::Candidate).
     pub fn flags(&self) -> u32 {
         let flag = |flag: u32, is_set: bool| if is_set { flag } else { 0 };
@@ -43,8 +58,24 @@ impl Look {
 
     fn of(object: &Object, scene: &Scene) -> Self {
         let material = &scene.materials[object.material];
+        let [red, green, blue] = material.emissive.to_array();
+        let factors = [
+            material.occlusion_strength,
+            red,
+            green,
+            blue,
+            material.metallic,
+            material.roughness,
+            material.normal_scale,
+        ];
         Self {
-            texture: material.base_color_texture,
+            maps: material.maps,
+            lighting: match material.is_glossy() {
+                _ if material.is_unlit => Lighting::Unlit,
+                true => Lighting::Glossy,
+                false => Lighting::Matt,
+            },
+            factors: factors.map(f32::to_bits),
             alpha: match material.alpha {
                 AlphaMode::Opaque => Alpha::Opaque,
                 AlphaMode::Mask { cutoff } => Alpha::Mask(cutoff.to_bits()),

@@ -22,7 +22,7 @@ use zlab_shaders::shared;
 
 pub(crate) use geometry::Geometry;
 pub(crate) use layout::Layout;
-pub(crate) use looks::{Alpha, Look};
+pub(crate) use looks::{Alpha, Lighting, Look};
 pub(crate) use reliefs::Reliefs;
 pub(crate) use textures::{Sampling, Textures};
 pub(crate) use vertex::VertexLayout;

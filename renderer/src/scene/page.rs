@@ -1,7 +1,7 @@
 //! Vertex and index buffers.
 
 use ash::vk;
-use glam::{Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 use zlab_scenes::{Mesh, PreparedMesh};
 use zlab_shaders::Shader;
 
@@ -17,6 +17,8 @@ pub(crate) struct Page {
     pub attributes: Buffer,
     /// Smooth normals, which only tessellation needs.
     pub bends: Buffer,
+    /// Empty unless a material asks for them.
+    pub second_uvs: Buffer,
     pub indices: Buffer,
     index_count: usize,
     has_short_indices: bool,
@@ -30,6 +32,7 @@ pub(super) struct PageDraft {
     /// Positions, then attributes, unless those are interleaved with the positions.
     streams: [Vec<u32>; 2],
     bends: Vec<Vec3>,
+    second_uvs: Vec<Vec2>,
     indices: Vec<u32>,
     pub has_short_indices: bool,
 }
@@ -41,6 +44,7 @@ impl PageDraft {
             vertices: 0,
             streams: Default::default(),
             bends: Vec::new(),
+            second_uvs: Vec::new(),
             indices: Vec::new(),
             has_short_indices,
         }
@@ -52,9 +56,24 @@ impl PageDraft {
     }
 
     /// Returns the mesh's first index and first vertex.
-    pub fn add(&mut self, mesh: &Mesh, bends: &[Vec3], prepared: &PreparedMesh) -> (u32, i32) {
+    pub fn add(
+        &mut self,
+        mesh: &Mesh,
+        bends: &[Vec3],
+        has_second_uvs: bool,
+        prepared: &PreparedMesh,
+    ) -> (u32, i32) {
         let start = (self.indices.len() as u32, self.vertices as i32);
         self.indices.extend_from_slice(&prepared.indices);
+        if has_second_uvs {
+            self.second_uvs.resize(self.vertices, Vec2::ZERO);
+            self.second_uvs.extend(
+                prepared
+                    .vertices
+                    .iter()
+                    .map(|&it| mesh.second_uvs.get(it as usize).copied().unwrap_or_default()),
+            );
+        }
         self.vertices += prepared.vertices.len();
         for vertex in prepared.vertices.iter().map(|&vertex| vertex as usize) {
             self.bends.extend(bends.get(vertex));
@@ -85,6 +104,7 @@ impl PageDraft {
             },
             positions,
             bends: upload(bytemuck::cast_slice(&self.bends))?,
+            second_uvs: upload(bytemuck::cast_slice(&self.second_uvs))?,
             indices: match has_short_indices {
                 true => upload(bytemuck::cast_slice(&short()))?,
                 false => upload(bytemuck::cast_slice(&self.indices))?,
@@ -102,11 +122,12 @@ impl Page {
     }
 
     /// Its buffers, by the names that `page.glsl` and `patch.vert` give them.
-    pub fn buffers(&self) -> [(&'static str, &Buffer); 4] {
+    pub fn buffers(&self) -> [(&'static str, &Buffer); 5] {
         [
             ("positions", &self.positions),
             ("attributes", &self.attributes),
             ("bends", &self.bends),
+            ("second_uvs", &self.second_uvs),
             ("indices", &self.indices),
         ]
     }

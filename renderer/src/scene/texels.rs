@@ -7,10 +7,10 @@ use glam::{UVec2, Vec4};
 use rayon::prelude::*;
 
 /// BC1, or BC3 if any texel is not opaque.
-pub(super) fn compress(levels: &[Vec<u8>], size: UVec2) -> (vk::Format, Vec<Vec<u8>>) {
-    let (codec, format) = match levels[0].chunks(4).all(|texel| texel[3] == 255) {
-        true => (texpresso::Format::Bc1, vk::Format::BC1_RGB_SRGB_BLOCK),
-        false => (texpresso::Format::Bc3, vk::Format::BC3_SRGB_BLOCK),
+pub(super) fn compress(levels: &[Vec<u8>], size: UVec2, is_color: bool) -> (vk::Format, Vec<Vec<u8>>) {
+    let (codec, formats) = match levels[0].chunks(4).all(|texel| texel[3] == 255) {
+        true => (texpresso::Format::Bc1, [vk::Format::BC1_RGB_UNORM_BLOCK, vk::Format::BC1_RGB_SRGB_BLOCK]),
+        false => (texpresso::Format::Bc3, [vk::Format::BC3_UNORM_BLOCK, vk::Format::BC3_SRGB_BLOCK]),
     };
     let options = texpresso::Params { algorithm: texpresso::Algorithm::RangeFit, ..Default::default() };
     let compress = |(level, texels): (usize, &Vec<u8>)| {
@@ -19,11 +19,14 @@ pub(super) fn compress(levels: &[Vec<u8>], size: UVec2) -> (vk::Format, Vec<Vec<
         codec.compress(texels, width, height, options, &mut blocks);
         blocks
     };
-    (format, levels.par_iter().enumerate().map(compress).collect())
+    (formats[usize::from(is_color)], levels.par_iter().enumerate().map(compress).collect())
 }
 
-/// Down to one texel. Each level averages the one above in linear light.
-pub(super) fn mip_levels(texels: &[u8], mut size: UVec2) -> Vec<Vec<u8>> {
+/// Down to one texel. Each level averages the one above, colours in linear light.
+pub(super) fn mip_levels(texels: &[u8], mut size: UVec2, is_color: bool) -> Vec<Vec<u8>> {
+    let decode = |texel: [u8; 4]| if is_color { to_linear(texel) } else { texel.map(f32::from).into() };
+    let encode =
+        |value: Vec4| if is_color { to_srgb(value) } else { value.round().to_array().map(|it| it as u8) };
     let mut levels = vec![texels.to_vec()];
     while size.max_element() > 1 {
         let half = (size / 2).max(UVec2::ONE);
@@ -32,8 +35,8 @@ pub(super) fn mip_levels(texels: &[u8], mut size: UVec2) -> Vec<Vec<u8>> {
             let texel = UVec2::new(index % half.x, index / half.x);
             let (first, end) = (texel * size / half, (texel + 1) * size / half);
             let covered = (first.y..end.y).flat_map(|y| (first.x..end.x).map(move |x| y * size.x + x));
-            let sum: Vec4 = covered.map(|index| to_linear(above[index as usize])).sum();
-            to_srgb(sum / (end - first).element_product() as f32)
+            let sum: Vec4 = covered.map(|index| decode(above[index as usize])).sum();
+            encode(sum / (end - first).element_product() as f32)
         };
         let level: Vec<[u8; 4]> = (0..half.element_product()).into_par_iter().map(average).collect();
         levels.push(level.into_flattened());
@@ -66,9 +69,16 @@ mod tests {
     #[test]
     fn mips_average_light_and_lose_no_column_of_an_odd_size() {
         let (black, white) = ([0, 0, 0, 255], [255; 4]);
-        assert_eq!(mip_levels([black, white].as_flattened(), UVec2::new(2, 1))[1], [188, 188, 188, 255]);
         assert_eq!(
-            mip_levels([black, black, white].as_flattened(), UVec2::new(3, 1))[1],
+            mip_levels([black, white].as_flattened(), UVec2::new(2, 1), true)[1],
+            [188, 188, 188, 255]
+        );
+        assert_eq!(
+            mip_levels([black, white].as_flattened(), UVec2::new(2, 1), false)[1],
+            [128, 128, 128, 255]
+        );
+        assert_eq!(
+            mip_levels([black, black, white].as_flattened(), UVec2::new(3, 1), true)[1],
             [156, 156, 156, 255]
         );
     }

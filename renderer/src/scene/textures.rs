@@ -62,9 +62,10 @@ impl Textures {
 fn upload(gpu: &Gpu, sources: &[zlab_scenes::Texture], is_compressed: bool) -> Result<Vec<Image>> {
     let upload = |source: &zlab_scenes::Texture| {
         let size = UVec2::from(source.image.dimensions());
-        let levels = mip_levels(&source.image, size);
+        let levels = mip_levels(&source.image, size, source.is_color);
+        let plain = if source.is_color { vk::Format::R8G8B8A8_SRGB } else { vk::Format::R8G8B8A8_UNORM };
         let (format, levels) =
-            if is_compressed { compress(&levels, size) } else { (vk::Format::R8G8B8A8_SRGB, levels) };
+            if is_compressed { compress(&levels, size, source.is_color) } else { (plain, levels) };
         gpu.constant_image(size, format, &levels)
     };
     sources.iter().map(upload).collect()

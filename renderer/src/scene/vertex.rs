@@ -71,7 +71,7 @@ impl VertexLayout {
             .with("PACKED", self.format == VertexFormat::Packed)
     }
 
-    /// Objects, positions, other attributes and bends, at the locations that `vertex_inputs.glsl` gives them.
+    /// Objects, positions, other attributes, bends and second UVs, at the locations that `vertex_inputs.glsl` gives them.
     pub fn streams(self) -> Vec<VertexStream> {
         let (vec3, vec4) = (Format::R32G32B32_SFLOAT, Format::R32G32B32A32_SFLOAT);
         let formats = match self.format {
@@ -96,6 +96,7 @@ impl VertexLayout {
             per_vertex(self.strides()[0], vec![(4, vec3, 0)]),
             per_vertex(self.strides()[1], attributes.collect()),
             per_vertex(3, vec![(8, vec3, 0)]),
+            per_vertex(2, vec![(9, Format::R32G32_SFLOAT, 0)]),
         ]
     }
 }

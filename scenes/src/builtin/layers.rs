@@ -32,9 +32,8 @@ pub fn stack(count: usize, seed: u32) -> Scene {
         let is_dark = (uv * 8.0).as_ivec2().element_sum() % 2 == 0;
         Vec3::splat(if is_dark { 0.6 } else { 0.8 } + 0.2 * fractal_noise(uv, 8, seed)).extend(1.0)
     });
-    let material = |layer| Material {
-        base_color_texture: Some(0),
-        ..Material::colored(tint(first_hue + layer as f32 / count as f32).extend(1.0))
+    let material = |layer| {
+        Material::colored(tint(first_hue + layer as f32 / count as f32).extend(1.0)).textured(Some(0))
     };
     // Scaling about the eye moves a quad away and leaves its picture as it is.
     let object = |layer| {

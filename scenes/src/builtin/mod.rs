@@ -7,6 +7,7 @@ mod parameter;
 mod stress;
 mod terrain;
 
+pub(crate) use craft::decode_srgb;
 use parameter::Arguments;
 pub use parameter::{Parameter, ParameterError};
 

@@ -82,7 +82,7 @@ fn planted(scene: Scene, settings: &[(&str, &str)]) -> Scene {
 fn untextured_layers(count: u32) -> Scene {
     let mut scene = layers::stack(count as usize, 1);
     scene.textures.clear();
-    scene.materials.iter_mut().for_each(|material| material.base_color_texture = None);
+    scene.materials.iter_mut().for_each(|material| material.maps = [None; 5]);
     scene
 }
 

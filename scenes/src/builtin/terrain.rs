@@ -44,7 +44,7 @@ pub fn generate(arguments: &Arguments) -> Scene {
         meshes,
         objects,
         materials: vec![
-            Material { base_color_texture: Some(0), ..Material::colored(Vec4::ONE) },
+            Material::colored(Vec4::ONE).textured(Some(0)),
             Material::colored(linear(0x4f86a8).extend(1.0)),
         ],
         textures: vec![grain],

@@ -18,8 +18,8 @@ pub(super) type Result<T, E = Fault> = std::result::Result<T, E>;
 
 /// Text from the file is quoted with `{:?}`, which keeps a message on one line.
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Fault {
-    #[error("unknown format: expected .gltf, .glb or .obj")]
+pub(crate) enum Fault {
+    #[error("unknown format: expected .gltf, .glb, .obj or .toml")]
     UnknownFormat,
     #[error("{0}")]
     Malformed(String),
@@ -48,6 +48,15 @@ macro_rules! malformed {
     };
 }
 pub(super) use malformed;
+
+impl Fault {
+    pub(super) fn is_past_a_limit(&self) -> bool {
+        match self {
+            Self::Within { fault, .. } => fault.is_past_a_limit(),
+            other => matches!(other, Self::TooMany { .. }),
+        }
+    }
+}
 
 pub(super) trait Within<T> {
     /// Says where a fault was found.

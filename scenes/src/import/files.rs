@@ -24,7 +24,29 @@ pub fn resolve(folder: &Path, reference: &str) -> Result<PathBuf> {
     if path.contains("://") || path.starts_with("//") {
         return Err(Fault::Remote(reference.into()));
     }
-    Ok(folder.join(path))
+    let written = folder.join(&path);
+    if written.exists() {
+        return Ok(written);
+    }
+    // An exporter may write where the file was on its own machine, and ship it beside the model.
+    let is_absolute = path.starts_with('/') || path.get(1..3) == Some(":/");
+    let local = if is_absolute { path.rsplit('/').next().unwrap_or_default() } else { &path };
+    Ok(in_any_case(folder, local).unwrap_or(written))
+}
+
+/// Files made on Windows or macOS often name each other in the wrong letter case.
+fn in_any_case(folder: &Path, path: &str) -> Option<PathBuf> {
+    path.split('/').try_fold(folder.to_path_buf(), |folder, name| {
+        if folder.join(name).exists() {
+            return Some(folder.join(name));
+        }
+        let names = fs::read_dir(folder.join(".")).ok()?.flatten().map(|entry| entry.file_name());
+        Some(
+            folder.join(
+                names.filter(|found| found.to_string_lossy().to_lowercase() == name.to_lowercase()).min()?,
+            ),
+        )
+    })
 }
 
 #[cfg(test)]

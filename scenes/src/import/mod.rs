@@ -4,7 +4,7 @@
 //! costs a warning, as the depth it draws is still right.
 
 mod error;
-mod files;
+pub(crate) mod files;
 #[cfg(test)]
 mod fixtures;
 mod gltf;
@@ -13,23 +13,56 @@ mod normals;
 mod numbering;
 mod obj;
 mod picture;
+mod scene_file;
 #[cfg(test)]
 mod tests;
-mod text;
+pub(crate) mod text;
 mod textures;
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
 pub use error::ImportError;
-use error::{Fault, Result};
+use error::{Fault, Result, malformed};
+pub use scene_file::CameraKey;
 
-use crate::Scene;
+use crate::{BuiltIn, Scene, suggestion};
 
 /// A set, so that what is skipped a thousand times is reported once.
 type Warnings = BTreeSet<String>;
 
-/// Reads a `.gltf`, `.glb` or `.obj` file, and the files it names, into a scene that passes
+/// `source` is a file, or a built-in name with any parameters: `city`, `city:blocks=4,seed=2`.
+pub fn open(source: impl AsRef<Path>) -> Result<Scene, ImportError> {
+    let path = source.as_ref();
+    built_in(path).unwrap_or_else(|| read(path)).map_err(|fault| ImportError { path: path.into(), fault })
+}
+
+/// As [`open`], for a `source` that a file in `folder` names.
+pub fn open_in(folder: &Path, source: &str) -> Result<Scene, ImportError> {
+    let file = || read(&files::resolve(folder, source)?);
+    built_in(source.as_ref()).unwrap_or_else(file).map_err(|fault| ImportError { path: source.into(), fault })
+}
+
+/// `None` if `source` is to be taken for a file.
+fn built_in(source: &Path) -> Option<Result<Scene>> {
+    let text = source.to_string_lossy();
+    let (name, parameters) = text.split_once(':').unwrap_or((&text, ""));
+    let Some(built_in) = BuiltIn::named(name) else {
+        let names: Vec<&str> = BuiltIn::all().iter().map(|built_in| built_in.name).collect();
+        let (hint, names) = (suggestion(name, names.iter().copied()), names.join(", "));
+        let is_no_file = source.extension().is_none() && !source.exists();
+        return is_no_file
+            .then(|| Err(malformed!("it is neither a file nor a built-in scene ({names}){hint}")));
+    };
+    let pair = |text: &str| match text.split_once('=') {
+        Some((key, value)) => Ok((key.trim().to_owned(), value.trim().to_owned())),
+        None => Err(malformed!("the parameter {text:?} is not of the form KEY=VALUE")),
+    };
+    let parameters: Result<Vec<_>> = parameters.split_terminator(',').map(pair).collect();
+    Some(parameters.and_then(|parameters| built_in.build(&parameters).map_err(|error| malformed!("{error}"))))
+}
+
+/// Reads a `.gltf`, `.glb`, `.obj` or `.toml` file, and the files it names, into a scene that passes
 /// [`Scene::validate`]. What was skipped or replaced is listed in [`Scene::warnings`].
 pub fn import(path: &Path) -> Result<Scene, ImportError> {
     read(path).map_err(|fault| ImportError { path: path.into(), fault })
@@ -39,6 +72,7 @@ fn read(path: &Path) -> Result<Scene> {
     let read_format = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("gltf" | "glb") => gltf::read,
         Some("obj") => obj::read,
+        Some("toml") => scene_file::read,
         _ => return Err(Fault::UnknownFormat),
     };
     let mut warnings = Warnings::new();

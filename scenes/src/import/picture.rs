@@ -2,26 +2,39 @@
 
 use std::io::Cursor;
 use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use image::{ImageFormat, ImageReader, Limits, RgbaImage};
+use image::{ImageFormat, ImageReader, RgbaImage};
 
 use super::error::{Result, malformed};
 use super::{files, limits};
 
-pub fn open(path: &Path) -> Result<RgbaImage> {
-    decode(&files::read(path)?, ImageFormat::from_path(path).ok())
+/// Decodes one scene's images, from any thread, and holds them to the limits.
+#[derive(Default)]
+pub struct Decoder {
+    texels: AtomicUsize,
 }
 
-/// The content decides the format, since extensions lie. `fallback` is for TGA, which has no signature.
-pub fn decode(bytes: &[u8], fallback: Option<ImageFormat>) -> Result<RgbaImage> {
-    let format = image::guess_format(bytes).or_else(|unknown| fallback.ok_or(unknown))?;
-    let mut bounds = Limits::default();
-    bounds.max_image_width = Some(limits::TEXTURE_SIDE);
-    bounds.max_image_height = Some(limits::TEXTURE_SIDE);
-    bounds.max_alloc = Some(u64::from(limits::TEXTURE_SIDE).pow(2) * 8);
+impl Decoder {
+    pub fn open(&self, path: &Path) -> Result<RgbaImage> {
+        self.decode(&files::read(path)?, ImageFormat::from_path(path).ok())
+    }
 
-    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
-    reader.limits(bounds);
-    let image = reader.decode()?.into_rgba8();
-    if image.is_empty() { Err(malformed!("it has no pixels")) } else { Ok(image) }
+    /// The content decides the format, since extensions lie. `fallback` is for TGA, which has no signature.
+    pub fn decode(&self, bytes: &[u8], fallback: Option<ImageFormat>) -> Result<RgbaImage> {
+        let format = image::guess_format(bytes).or_else(|unknown| fallback.ok_or(unknown))?;
+        let reader = || {
+            let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
+            let mut bounds = image::Limits::default();
+            // The largest that is allowed, at 16 bits a channel.
+            bounds.max_alloc = Some(2 << 30);
+            reader.limits(bounds);
+            reader
+        };
+        let (width, height) = reader().into_dimensions()?;
+        limits::TEXTURE_SIDE.check(width.max(height) as usize)?;
+        let texels = width as usize * height as usize;
+        limits::TEXELS.check(self.texels.fetch_add(texels, Ordering::Relaxed) + texels)?;
+        if texels == 0 { Err(malformed!("it has no pixels")) } else { Ok(reader().decode()?.into_rgba8()) }
+    }
 }

@@ -9,7 +9,7 @@ fn the_extension_picks_the_format_in_any_letter_case() {
     assert_eq!(import_files(&[("My.Part.OBJ", triangle)]).unwrap().name, "My.Part");
     assert_refused(
         import_files(&[("a.fbx", triangle)]),
-        "a.fbx: unknown format: expected .gltf, .glb or .obj",
+        "a.fbx: unknown format: expected .gltf, .glb, .obj or .toml",
     );
 }
 

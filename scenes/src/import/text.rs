@@ -5,13 +5,13 @@ use std::borrow::Cow;
 use super::Warnings;
 use super::error::{Result, malformed};
 
-/// Decodes UTF-8, UTF-16 or, with a warning, Latin-1. Every line of the result ends in `\n` alone.
+/// Decodes UTF-8, UTF-16 or, with a warning, Windows-1252. Every line of the result ends in `\n` alone.
 pub fn decode<'a>(bytes: &'a [u8], warnings: &mut Warnings) -> Result<Cow<'a, str>> {
     let mut text = match bytes {
         // Without a byte-order mark, UTF-16 shows in the zero half of its first character.
         [0xFF, 0xFE, rest @ ..] | rest @ [1..=0x7F, 0, ..] => utf16(rest, u16::from_le_bytes)?.into(),
         [0xFE, 0xFF, rest @ ..] | rest @ [0, 1..=0x7F, ..] => utf16(rest, u16::from_be_bytes)?.into(),
-        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => utf8_or_latin1(rest, warnings),
+        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => utf8_or_code_page(rest, warnings),
     };
     // Some writers pad with zeros, and DOS ended its files with Ctrl-Z.
     let end = text.trim_end_matches(['\0', '\x1A']).len();
@@ -36,13 +36,13 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String> {
 }
 
 /// Keywords and numbers are ASCII in every code page, so a wrong guess can only garble a name.
-fn utf8_or_latin1<'a>(bytes: &'a [u8], warnings: &mut Warnings) -> Cow<'a, str> {
+fn utf8_or_code_page<'a>(bytes: &'a [u8], warnings: &mut Warnings) -> Cow<'a, str> {
     str::from_utf8(bytes).map(Cow::Borrowed).unwrap_or_else(|_| {
-        warnings.insert("text that is not UTF-8 is read as Latin-1, so names may be misspelt".into());
+        warnings.insert("text that is not UTF-8 is read as Windows-1252, so names may be misspelt".into());
         let mut text = String::new();
         for chunk in bytes.utf8_chunks() {
             text.push_str(chunk.valid());
-            text.extend(chunk.invalid().iter().copied().map(char::from));
+            text.push_str(&encoding_rs::WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
         }
         text.into()
     })
@@ -65,7 +65,7 @@ mod tests {
     #[test]
     fn a_code_page_warns_and_binary_data_is_refused() {
         let mut warnings = Warnings::new();
-        assert_eq!(decode(b"o \xE9 \xC3\xA9", &mut warnings).unwrap(), "o é é");
+        assert_eq!(decode(b"o \xE9 \x80 \xC3\xA9", &mut warnings).unwrap(), "o é € é");
         assert_eq!(warnings.len(), 1);
         assert!(decode(b"PK\x03\x04\0\0zip", &mut warnings).is_err());
     }

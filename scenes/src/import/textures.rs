@@ -8,12 +8,13 @@ use rayon::prelude::*;
 use super::Warnings;
 use super::error::Result;
 use super::numbering::Numbering;
-use crate::{Material, Sampler, Texture};
+use super::picture::Decoder;
+use crate::{Map, Material, Sampler, Slot, Texture};
 
 /// `I` is whatever identifies an image in the format being read.
 pub struct TextureRequests<I> {
     images: Numbering<I>,
-    textures: Numbering<(usize, Sampler)>,
+    textures: Numbering<(usize, Sampler, bool)>,
 }
 
 impl<I> Default for TextureRequests<I> {
@@ -23,22 +24,23 @@ impl<I> Default for TextureRequests<I> {
 }
 
 impl<I: Copy + Eq + Hash + Sync> TextureRequests<I> {
-    /// A provisional texture index, for a material to hold until [`Self::fulfil`].
-    pub fn add(&mut self, image: I, sampler: Sampler) -> usize {
-        self.textures.number((self.images.number(image), sampler))
+    /// A map with a provisional texture index, for a material to hold until [`Self::fulfil`].
+    pub fn add(&mut self, image: I, sampler: Sampler, slot: Slot) -> Map {
+        Map::new(self.textures.number((self.images.number(image), sampler, slot.holds_color())))
     }
 
-    /// Makes the textures and points `materials` at them. One whose image fails is left untextured.
+    /// Makes the textures and points `materials` at them. A map whose image fails is left out.
     pub fn fulfil(
         self,
-        decode: impl Fn(I) -> Result<RgbaImage> + Sync,
+        decode: impl Fn(&Decoder, I) -> Result<RgbaImage> + Sync,
         materials: &mut [Material],
         warnings: &mut Warnings,
-    ) -> Vec<Texture> {
-        let decoded: Vec<_> = self.images.keys().par_iter().map(|&image| decode(image)).collect();
+    ) -> Result<Vec<Texture>> {
+        let decoder = Decoder::default();
+        let decoded: Vec<_> = self.images.keys().par_iter().map(|&image| decode(&decoder, image)).collect();
         let mut requests_by_image = vec![Vec::new(); decoded.len()];
-        for (request, &(image, sampler)) in self.textures.keys().iter().enumerate() {
-            requests_by_image[image].push((request, sampler));
+        for (request, &(image, sampler, is_color)) in self.textures.keys().iter().enumerate() {
+            requests_by_image[image].push((request, sampler, is_color));
         }
 
         let mut textures = Vec::new();
@@ -46,22 +48,21 @@ impl<I: Copy + Eq + Hash + Sync> TextureRequests<I> {
         for (image, requests) in decoded.into_iter().zip(requests_by_image) {
             match image {
                 Ok(image) => {
-                    // `repeat_n` moves its last copy, so an image with one sampler is never cloned.
-                    for (image, (request, sampler)) in
+                    // `repeat_n` moves its last copy, so an image with one use is never cloned.
+                    for (image, (request, sampler, is_color)) in
                         std::iter::repeat_n(image, requests.len()).zip(requests)
                     {
                         fulfilled[request] = Some(textures.len());
-                        textures.push(Texture { image, sampler });
+                        textures.push(Texture { image, sampler, is_color });
                     }
                 }
-                Err(fault) => {
-                    warnings.insert(format!("a texture is skipped: {fault}"));
-                }
+                Err(fault) if fault.is_past_a_limit() => return Err(fault),
+                Err(fault) => _ = warnings.insert(format!("a texture is skipped: {fault}")),
             }
         }
-        for material in materials {
-            material.base_color_texture = material.base_color_texture.and_then(|request| fulfilled[request]);
+        for slot in materials.iter_mut().flat_map(|material| &mut material.maps) {
+            *slot = slot.and_then(|map| Some(Map { texture: fulfilled[map.texture]?, ..map }));
         }
-        textures
+        Ok(textures)
     }
 }

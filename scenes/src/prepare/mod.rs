@@ -1,6 +1,7 @@
 //! Mesh preparation: the order of triangles and vertices, and clusters to cull.
 
 mod cluster;
+mod pieces;
 mod simplify;
 mod smooth;
 

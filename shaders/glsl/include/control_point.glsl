@@ -12,6 +12,9 @@ struct ControlPoint {
 #if NEEDS_UV
     vec2 uv;
 #endif
+#if NEEDS_SECOND_UV
+    vec2 second_uv;
+#endif
 #if NEEDS_COLOR
     vec4 color;
 #endif

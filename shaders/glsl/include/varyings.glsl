@@ -1,14 +1,19 @@
 // What the last geometry stage hands to surface.frag. That stage defines VARYING as `out`, and it as `in`.
-// A variant carries only what it needs: SHADED to light, MASKED to cut out, TEXTURED to sample.
+// A variant carries only what it needs: SHADED to light, MASKED to cut out, and a bit of MAPS
+// for each map to sample.
 #include "common.glsl"
 
 #define NEEDS_COLOR (SHADED || MASKED)
-#define NEEDS_UV (NEEDS_COLOR && TEXTURED)
+#define NEEDS_UV (MAPS != 0)
+#define NEEDS_SECOND_UV (SECOND_UV_MAPS != 0)
 
 layout(push_constant) uniform Push {
     float alpha_cutoff;
     uint relief_number;
     uint first_mark;
+    float occlusion_strength;
+    vec3 emissive_factor;
+    float metallic_factor, roughness_factor, normal_scale;
 };
 
 #ifdef VARYING
@@ -20,6 +25,9 @@ layout(location = 1) VARYING vec2 surface_uv;
 #endif
 #if NEEDS_COLOR
 layout(location = 2) VARYING vec4 surface_color;
+#endif
+#if NEEDS_SECOND_UV
+layout(location = 3) VARYING vec2 surface_second_uv;
 #endif
 #endif
 

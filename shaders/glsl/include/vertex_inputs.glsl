@@ -23,6 +23,9 @@ layout(location = 7) in vec4 color;
 #if BENDS
 layout(location = 8) in vec3 bend;
 #endif
+#if NEEDS_SECOND_UV
+layout(location = 9) in vec2 second_uv;
+#endif
 #endif
 
 Object this_object() {

@@ -99,11 +99,7 @@ impl Evidence {
             self.0.iter().find_map(slope).unwrap_or_default()
         });
         // In a pipeline, fewer pixels save only until another stage is the slowest. More show the true load.
-        match fewer.value() {
-            ..=0.0 => Share::default(),
-            saved if more.value() > 1.5 * saved => more,
-            _ => fewer,
-        }
+        if fewer.value() > 0.0 && more.value() > 1.5 * fewer.value() { more } else { fewer }
     }
 }
 

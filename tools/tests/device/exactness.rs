@@ -146,3 +146,24 @@ fn compaction_keeps_order_across_every_level_of_the_prefix_sum() {
         assert_eq!(census.opaque[(8 * SIZE.x + 8) as usize], 2501);
     });
 }
+
+#[test]
+fn a_mesh_larger_than_a_storage_buffer_is_one_object_under_every_technique() {
+    // Padded and interleaved, its vertices take 150 MiB.
+    let mut scene = scene([(BALL, RED, at([0.0, 0.0, -3.0], [1.0; 3])), wall(9.0)]);
+    scene.meshes[BALL] = surface(780, 780, |uv| (uv * 2.0 - 1.0).extend(0.0), |_| Vec3::Z);
+    on_device(|gpu| {
+        let scene = load(gpu, scene);
+        let variants = [
+            "fast triangles=on vertex-format=padded streams=interleaved",
+            "queries",
+            "frustum occlusion=oracle",
+        ];
+        for outcome in assert_exact(&scene, &cases(&variants), &dwell([ahead()])[..2]) {
+            assert!(
+                outcome.counters.iter().all(|frame| frame.survivors[1..].iter().all(|it| it.objects == 2)),
+                "{outcome:?}"
+            );
+        }
+    });
+}

@@ -48,7 +48,7 @@ pub fn load(gpu: &Gpu, scene: Scene) -> GpuScene {
 }
 
 pub fn built_in(gpu: &Gpu, source: &str) -> GpuScene {
-    load(gpu, zlab_tools::open_scene(source).unwrap())
+    load(gpu, zlab_scenes::open(source).unwrap())
 }
 
 /// Each camera for long enough that what is drawn depends on the occlusion test alone.

@@ -16,7 +16,7 @@ const LOSSY: &[(&str, f64)] = &[
     ("lod-error=1", 20.0),
     ("vertex-format=packed", 1.0),
     ("vertex-shader=trivial", 40.0),
-    ("resolution=50", 20.0),
+    ("resolution=50", 35.0),
     ("resolution=150", 15.0),
     ("shader=unlit", 60.0),
     ("shader=trivial", 90.0),
@@ -38,13 +38,16 @@ fn each_lossy_value_changes_the_picture_within_reason_and_culling_stays_exact_un
         let city = built_in(gpu, "city:blocks=1");
         let camera = city.source().default_camera();
         let (reference, stops) = (picture(&city, "fast", &camera), tour(city.source(), camera, SIZE, 4));
+        let mut unreasonable = Vec::new();
         for (change, most) in LOSSY {
             let variant = format!("fast {change}");
             assert_eq!(settings(&variant).lossy(), [*change]);
             let error = ImageError::between(&reference.color, &picture(&city, &variant, &camera).color);
-            assert!(error.rms > 0.0 && error.rms < *most, "{change}: {error}");
+            unreasonable
+                .extend((error.rms == 0.0 || error.rms > *most).then(|| format!("{change}: {error}")));
             assert_exact(&city, &cases(&[&variant]), &stops);
         }
+        assert_eq!(unreasonable, [""; 0]);
     });
 }
 

@@ -2,9 +2,9 @@
 
 use std::f32::consts::PI;
 
-use glam::{Affine3A, Vec2, Vec4};
+use glam::{Affine3A, Vec2, Vec3, Vec4};
 use image::{Rgba, RgbaImage};
-use zlab_scenes::{AlphaMode, Projection, Texture};
+use zlab_scenes::{AlphaMode, Map, Material, Projection, Slot, Texture};
 
 use crate::harness::*;
 use crate::shapes::*;
@@ -73,11 +73,89 @@ fn a_fine_checker_fades_to_the_grey_of_half_its_light() {
     let grey = checker.clone();
     checker.textures =
         vec![Texture::new(RgbaImage::from_fn(64, 64, |x, y| Rgba([(x + y) as u8 % 2 * 255; 4])))];
-    (checker.materials[GREY].base_color, checker.materials[GREY].base_color_texture) = (Vec4::ONE, Some(0));
+    checker.materials[GREY] = Material::colored(Vec4::ONE).textured(Some(0));
     checker.meshes[QUAD].uvs.iter_mut().for_each(|uv| *uv *= Vec2::splat(37.3));
     on_device(|gpu| {
         let [checker, grey] =
             [checker, grey].map(|scene| picture(&load(gpu, scene), "naive", &ahead()).color);
         assert!(checker.iter().zip(grey).all(|(checker, grey)| checker[1].abs_diff(grey[1]) <= 1));
+    });
+}
+
+#[test]
+fn each_map_changes_the_light_the_way_it_should() {
+    on_device(|gpu| {
+        // The texel that the first set of coordinates finds is white. The second finds `texel`.
+        let color = |slot: Option<Slot>, texel: [u8; 4], place: Affine3A, change: fn(&mut Material)| {
+            let mut scene = scene([(QUAD, GREY, wall(3.0).2 * place)]);
+            let mut texture =
+                Texture::new(RgbaImage::from_fn(8, 1, |x, _| Rgba(if x < 4 { [255; 4] } else { texel })));
+            texture.is_color = slot.is_some_and(Slot::holds_color);
+            let (mesh, mut map) = (&mut scene.meshes[QUAD], Map::new(0));
+            mesh.second_uvs = mesh.uvs.iter().map(|uv| Vec2::new(0.7 + 0.1 * uv.x, -uv.y)).collect();
+            mesh.uvs.fill(Vec2::splat(0.25));
+            map.uses_second_uvs = true;
+            slot.inspect(|&slot| scene.materials[GREY].maps[slot as usize] = Some(map));
+            change(&mut scene.materials[GREY]);
+            scene.textures = vec![texture];
+            let scene = load(gpu, scene);
+            let [plain, patches] = ["fast", "fast tessellation=buckets"]
+                .map(|it| picture(&scene, it, &ahead()).color[index(60, 30)]);
+            assert!(plain[0].abs_diff(patches[0]) <= 1, "{slot:?}");
+            plain
+        };
+        let with = |slot, texel| color(Some(slot), texel, Affine3A::IDENTITY, |_| {});
+        let plain = color(None, [0; 4], Affine3A::IDENTITY, |_| {});
+        assert!(
+            color(None, [0; 4], Affine3A::IDENTITY, |it| it.is_unlit = true)
+                .iter()
+                .all(|it| (187..=188).contains(it))
+        );
+        assert!(
+            with(Slot::BaseColor, [255, 0, 0, 255])[1] == 0
+                && with(Slot::Occlusion, [0, 255, 255, 255])[0] < plain[0] - 20
+        );
+        assert_eq!(
+            color(Some(Slot::Emissive), [0, 0, 255, 255], Affine3A::IDENTITY, |it| it.emissive = Vec3::ONE),
+            [plain[0], plain[1], 255]
+        );
+        assert!(
+            color(Some(Slot::MetallicRoughness), [0, 255, 0, 255], Affine3A::IDENTITY, |it| it.metallic =
+                1.0)[0]
+                >= plain[0]
+        );
+        assert!(
+            color(Some(Slot::MetallicRoughness), [0, 0, 255, 255], Affine3A::IDENTITY, |it| it.metallic =
+                1.0)[0]
+                < plain[0] - 10
+        );
+
+        // The sun is up and to the right.
+        let [flat, right, left, up, down] = [[128, 128], [200, 128], [56, 128], [128, 200], [128, 56]]
+            .map(|[x, y]| with(Slot::Normal, [x, y, 235, 255])[0]);
+        assert!(
+            flat.abs_diff(plain[0]) <= 1 && right > flat && flat > left && up > flat && flat > down,
+            "{right} {left} {up} {down}"
+        );
+        assert_eq!(
+            color(Some(Slot::Normal), [200, 128, 235, 255], at([0.0; 3], [-1.0, 1.0, 1.0]), |_| {})[0]
+                .abs_diff(left)
+                / 2,
+            0
+        );
+    });
+}
+
+#[test]
+fn default_framing_shows_a_speck_a_city_and_a_model_far_from_the_origin() {
+    on_device(|gpu| {
+        let covered = [(0.0, 1.0), (0.0, 0.0005), (0.0, 5000.0), (3e6, 40.0)].map(|(offset, size)| {
+            let scene = load(gpu, scene([(BALL, RED, at([offset, 0.0, -offset], [size; 3]))]));
+            red_pixels(&picture(&scene, "fast", &scene.source().default_camera()))
+        });
+        assert!(
+            covered[0] > 400 && covered.iter().all(|pixels| pixels.abs_diff(covered[0]) < 20),
+            "{covered:?}"
+        );
     });
 }

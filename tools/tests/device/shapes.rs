@@ -37,7 +37,7 @@ pub fn scene(objects: impl IntoIterator<Item = (usize, usize, Affine3A)>) -> Sce
     let colors =
         [[0.5, 0.5, 0.5, 1.0], [1.0, 0.0, 0.0, 1.0], [1.0; 4], [0.0, 0.0, 1.0, 0.5], [0.9, 0.9, 0.2, 1.0]];
     scene.materials = colors.map(|color| Material::colored(Vec4::from(color))).into();
-    scene.materials[FENCE].base_color_texture = Some(0);
+    scene.materials[FENCE] = Material::colored(Vec4::ONE).textured(Some(0));
     scene.materials[FENCE].alpha = AlphaMode::Mask { cutoff: 0.5 };
     scene.materials[GLASS].alpha = AlphaMode::Blend;
     for material in [FENCE, GLASS, TWO_SIDED] {

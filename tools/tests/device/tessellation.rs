@@ -133,9 +133,10 @@ fn patches_that_face_away_are_culled_and_nothing_else_is() {
         let stops: Vec<Stop> =
             eyes.map(|eye| Stop { camera: Camera::look_at(eye, Vec3::ZERO), size }).collect();
         let variants = ["frustum tessellation=buckets edge-pixels=2", "frustum tessellation=buckets"];
-        for outcome in assert_exact(&scene, &cases(&variants), &stops) {
+        // The cone of a curved patch is wide, so fewer of those go.
+        for (outcome, percent) in assert_exact(&scene, &cases(&variants), &stops).into_iter().zip([98, 60]) {
             let drawn: u64 = outcome.counters.iter().map(|frame| frame.triangles_drawn).sum();
-            assert!(drawn < 12 * 64 * 48 * 2 * 9 / 10, "{}: {drawn}", outcome.name);
+            assert!(drawn < 12 * 64 * 48 * 2 * percent / 100, "{}: {drawn}", outcome.name);
         }
     });
 }

@@ -35,10 +35,9 @@ impl Surface {
         };
         Material {
             name: format!("{self:?} #{tint:06x}"),
-            base_color: linear(tint).extend(opacity),
-            base_color_texture: texture,
             alpha,
             double_sided: alpha != AlphaMode::Opaque,
+            ..Material::colored(linear(tint).extend(opacity)).textured(texture)
         }
     }
 

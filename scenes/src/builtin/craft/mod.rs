@@ -7,4 +7,4 @@ mod solids;
 
 pub use builder::{MeshBuilder, quarter_turns, ticks};
 pub use noise::{fractal_noise, hash, smoothstep};
-pub use paint::{linear, paint, srgb};
+pub use paint::{decode_srgb, linear, paint, srgb};

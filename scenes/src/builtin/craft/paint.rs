@@ -19,6 +19,9 @@ pub fn srgb(color: u32) -> Vec3 {
 
 /// The channels of 0xRRGGBB in linear light.
 pub fn linear(color: u32) -> Vec3 {
-    srgb(color)
-        .map(|value| if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) })
+    decode_srgb(srgb(color))
+}
+
+pub fn decode_srgb(color: Vec3) -> Vec3 {
+    color.map(|value| if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) })
 }

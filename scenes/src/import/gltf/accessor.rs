@@ -1,8 +1,9 @@
 //! Typed arrays inside buffers. Opening one checks all its bounds, so reading an element cannot fail.
 
+use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
-use glam::Vec4;
+use glam::{Mat4, Vec4};
 
 use super::schema;
 use super::source::{Source, View};
@@ -15,7 +16,7 @@ pub struct Accessor<'a> {
     normalized: bool,
     base: Elements<'a>,
     /// The sparse elements that replace those of `base`, sorted by index.
-    overrides: Vec<(usize, &'a [u8])>,
+    overrides: Vec<(usize, Vec<u8>)>,
 }
 
 impl<'a> Accessor<'a> {
@@ -25,11 +26,29 @@ impl<'a> Accessor<'a> {
         Self::checked(source, json, widths).within(|| format!("accessor {index}"))
     }
 
+    /// For values that were decoded already. They are integers to scale if `normalized` is given.
+    pub fn of_values(
+        mut values: Vec<f32>,
+        width: usize,
+        normalized: Option<&schema::Accessor>,
+    ) -> Result<Self> {
+        if let Some(json) = normalized {
+            let largest = Component::from_code(json.component_type)?.largest();
+            values.iter_mut().for_each(|value| *value = (*value / largest).max(-1.0));
+        }
+        let bytes = values.iter().flat_map(|value| value.to_le_bytes()).collect();
+        let base = Elements { bytes, size: 4 * width, stride: 4 * width };
+        Ok(Self {
+            count: values.len() / width,
+            component: Component::F32,
+            normalized: false,
+            base,
+            overrides: Vec::new(),
+        })
+    }
+
     fn checked(source: &'a Source, json: &schema::Accessor, widths: RangeInclusive<usize>) -> Result<Self> {
-        let component = Component::from_code(json.component_type)?;
-        let width = (["SCALAR", "VEC2", "VEC3", "VEC4"].into_iter().zip(1..))
-            .find_map(|(shape, width)| (shape == json.shape && widths.contains(&width)).then_some(width))
-            .ok_or_else(|| malformed!("its type {:?} does not suit its use", json.shape))?;
+        let (component, width) = (Component::from_code(json.component_type)?, width(json, widths)?);
         let size = width * component.size();
         let base = match json.buffer_view {
             Some(view) => Elements::new(source.view(view)?, json.byte_offset, size, json.count)?,
@@ -48,11 +67,19 @@ impl<'a> Accessor<'a> {
 
     /// The element at `index`, which must be below the count. Components it lacks are 1, as alpha needs.
     pub fn vector(&self, index: usize) -> Vec4 {
-        let mut vector = [1.0; 4];
+        self.floats(index).into()
+    }
+
+    pub fn matrix(&self, index: usize) -> Mat4 {
+        Mat4::from_cols_array(&self.floats(index))
+    }
+
+    fn floats<const N: usize>(&self, index: usize) -> [f32; N] {
+        let mut vector = [1.0; N];
         for (value, bytes) in vector.iter_mut().zip(self.element(index).chunks_exact(self.component.size())) {
             *value = self.component.float(bytes, self.normalized);
         }
-        vector.into()
+        vector
     }
 
     /// Every element of a scalar accessor, as an index.
@@ -63,23 +90,31 @@ impl<'a> Accessor<'a> {
 
     fn element(&self, index: usize) -> &[u8] {
         match self.overrides.binary_search_by_key(&index, |&(replaced, _)| replaced) {
-            Ok(found) => self.overrides[found].1,
+            Ok(found) => &self.overrides[found].1,
             Err(_) => self.base.get(index),
         }
     }
 }
 
-fn read_sparse<'a>(
-    source: &'a Source,
+/// The number of components in an element, which must be within `widths`.
+pub fn width(json: &schema::Accessor, widths: RangeInclusive<usize>) -> Result<usize> {
+    [("SCALAR", 1), ("VEC2", 2), ("VEC3", 3), ("VEC4", 4), ("MAT4", 16)]
+        .into_iter()
+        .find_map(|(shape, width)| (shape == json.shape && widths.contains(&width)).then_some(width))
+        .ok_or_else(|| malformed!("its type {:?} does not suit its use", json.shape))
+}
+
+fn read_sparse(
+    source: &Source,
     schema::Sparse { count, indices, values }: &schema::Sparse,
     element_size: usize,
     element_count: usize,
-) -> Result<Vec<(usize, &'a [u8])>> {
+) -> Result<Vec<(usize, Vec<u8>)>> {
     let index_size = Component::from_code(indices.component_type)?.require_unsigned()?.size();
     let indices = Elements::new(source.view(indices.buffer_view)?, indices.byte_offset, index_size, *count)?;
     let values = Elements::new(source.view(values.buffer_view)?, values.byte_offset, element_size, *count)?;
     let mut overrides: Vec<_> =
-        (0..*count).map(|i| (unsigned(indices.get(i)) as usize, values.get(i))).collect();
+        (0..*count).map(|i| (unsigned(indices.get(i)) as usize, values.get(i).to_vec())).collect();
     overrides.sort_by_key(|&(index, _)| index);
     match overrides.last() {
         Some(&(index, _)) if index >= element_count => {
@@ -91,7 +126,7 @@ fn read_sparse<'a>(
 
 /// Evenly spaced runs of bytes.
 struct Elements<'a> {
-    bytes: &'a [u8],
+    bytes: Cow<'a, [u8]>,
     size: usize,
     stride: usize,
 }
@@ -105,15 +140,15 @@ impl<'a> Elements<'a> {
         let span = count.checked_sub(1).map_or(0, |last| last.saturating_mul(stride).saturating_add(size));
         let bytes = (view.bytes.get(offset..).and_then(|rest| rest.get(..span)))
             .ok_or_else(|| malformed!("its {count} elements reach past the end of their buffer view"))?;
-        Ok(Self { bytes, size, stride })
+        Ok(Self { bytes: bytes.into(), size, stride })
     }
 
     fn zeros(size: usize, count: usize) -> Result<Self> {
         limits::UNBACKED_ELEMENTS.check(count)?;
-        Ok(Self { bytes: &[0; size_of::<Vec4>()], size, stride: 0 })
+        Ok(Self { bytes: vec![0; size].into(), size, stride: 0 })
     }
 
-    fn get(&self, index: usize) -> &'a [u8] {
+    fn get(&self, index: usize) -> &[u8] {
         &self.bytes[index * self.stride..][..self.size]
     }
 }
@@ -156,18 +191,28 @@ impl Component {
         }
     }
 
+    /// The integer that stands for 1.
+    fn largest(self) -> f32 {
+        match self {
+            Self::I8 => i8::MAX.into(),
+            Self::I16 => i16::MAX.into(),
+            Self::U8 => u8::MAX.into(),
+            Self::U16 => u16::MAX.into(),
+            Self::U32 => u32::MAX as f32,
+            Self::F32 => 1.0,
+        }
+    }
+
     fn float(self, bytes: &[u8], normalized: bool) -> f32 {
         let bits = unsigned(bytes);
-        let (value, largest) = match self {
+        let value = match self {
             Self::F32 => return f32::from_bits(bits),
-            Self::I8 => (f32::from(bits as i8), f32::from(i8::MAX)),
-            Self::I16 => (f32::from(bits as i16), f32::from(i16::MAX)),
-            Self::U8 => (bits as f32, f32::from(u8::MAX)),
-            Self::U16 => (bits as f32, f32::from(u16::MAX)),
-            Self::U32 => (bits as f32, u32::MAX as f32),
+            Self::I8 => f32::from(bits as i8),
+            Self::I16 => f32::from(bits as i16),
+            Self::U8 | Self::U16 | Self::U32 => bits as f32,
         };
         // The two most negative integers both mean -1.
-        if normalized { (value / largest).max(-1.0) } else { value }
+        if normalized { (value / self.largest()).max(-1.0) } else { value }
     }
 }
 

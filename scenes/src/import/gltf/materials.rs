@@ -1,17 +1,65 @@
 //! The materials that are drawn with, and the textures they sample.
 
-use glam::Vec4;
+use glam::{Affine2, Vec2, Vec3, Vec4};
 
-use super::schema::{self, Document};
+use super::schema::{self, Document, TextureUse};
 use super::source::Source;
 use crate::import::Warnings;
 use crate::import::error::{Result, Within};
 use crate::import::textures::TextureRequests;
-use crate::{AlphaMode, Filter, Material, Sampler, Texture, Wrap};
+use crate::{AlphaMode, Filter, Map, Material, Sampler, Slot, Texture, Wrap};
 
 const NEAREST: u32 = 9728;
 const CLAMP_TO_EDGE: u32 = 33071;
 const MIRRORED_REPEAT: u32 = 33648;
+
+/// A set of texture coordinates and a transform. The transform is baked into the mesh, so it costs nothing.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Coordinates {
+    set: u32,
+    pub transform: Affine2,
+}
+
+impl Coordinates {
+    fn of(json: &TextureUse) -> Self {
+        let schema::TextureTransform { offset, rotation, scale, tex_coord } = json.extensions.transform;
+        // V points down, so an angle turns the other way.
+        let transform = Affine2::from_scale_angle_translation(
+            scale.map_or(Vec2::ONE, Vec2::from),
+            -rotation,
+            offset.into(),
+        );
+        Self { set: tex_coord.unwrap_or(json.tex_coord), transform }
+    }
+
+    pub fn attribute(&self) -> String {
+        format!("TEXCOORD_{}", self.set)
+    }
+}
+
+/// The first two that the material's maps use.
+pub fn coordinates(json: &schema::Material) -> Vec<Coordinates> {
+    let mut distinct = Vec::new();
+    for coordinates in maps(json).iter().flatten().map(Coordinates::of) {
+        if distinct.len() < 2 && !distinct.contains(&coordinates) {
+            distinct.push(coordinates);
+        }
+    }
+    distinct
+}
+
+/// In the order of [`Slot::ALL`].
+fn maps(json: &schema::Material) -> [Option<TextureUse>; 5] {
+    let (pbr, extensions) = (&json.pbr_metallic_roughness, &json.extensions);
+    let [base, metal] = match &extensions.specular_glossiness {
+        Some(other) => [other.diffuse_texture, None],
+        None => [pbr.base_color_texture, pbr.metallic_roughness_texture],
+    };
+    match extensions.unlit {
+        Some(_) => [base, None, None, None, None],
+        None => [base, metal, json.normal_texture, json.occlusion_texture, json.emissive_texture],
+    }
+}
 
 /// Reads the materials at the indices in `used`, where `None` is glTF's default material.
 pub fn read(
@@ -23,23 +71,35 @@ pub fn read(
     let mut materials = Vec::new();
     let mut requests = TextureRequests::default();
     for &index in used {
-        let json = match index {
-            Some(index) => document.materials.get("material", index)?,
-            None => &schema::Material::default(),
+        let Some(json) = index.map(|index| document.materials.get("material", index)).transpose()? else {
+            // The specification's default is a rough white metal, which looks the same and costs more.
+            materials.push(Material::colored(Vec4::ONE));
+            continue;
         };
-        let mut material = untextured(json, warnings);
-        if let Some(schema::TextureUse { index, .. }) = json.pbr_metallic_roughness.base_color_texture {
-            let texture = document.textures.get("texture", index)?;
-            if let Some(image) = texture.source {
-                material.base_color_texture = Some(requests.add(image, sampler(document, texture)?));
-            } else {
-                warnings.insert(format!("a texture is skipped: texture {index} has no image"));
+        let (mut material, coordinates) = (untextured(json, warnings), coordinates(json));
+        for (slot, usage) in
+            Slot::ALL.into_iter().zip(maps(json)).filter_map(|(slot, usage)| Some((slot, usage?)))
+        {
+            let texture = document.textures.get("texture", usage.index)?;
+            let image = texture.extensions.webp.as_ref().and_then(|webp| webp.source).or(texture.source);
+            match (image, coordinates.iter().position(|&known| known == Coordinates::of(&usage))) {
+                (Some(image), Some(set)) => {
+                    let map = requests.add(image, sampler(document, texture)?, slot);
+                    material.maps[slot as usize] = Some(Map { uses_second_uvs: set == 1, ..map });
+                }
+                (None, _) => {
+                    _ = warnings.insert(format!("a texture is skipped: texture {} has no image", usage.index))
+                }
+                (_, None) => {
+                    _ = warnings
+                        .insert("maps that need a third set of texture coordinates are skipped".into())
+                }
             }
         }
         materials.push(material);
     }
-    let decode = |image| source.decode_image(image).within(|| format!("image {image}"));
-    let textures = requests.fulfil(decode, &mut materials, warnings);
+    let decode = |decoder: &_, image| source.decode_image(decoder, image).within(|| format!("image {image}"));
+    let textures = requests.fulfil(decode, &mut materials, warnings)?;
     Ok((materials, textures))
 }
 
@@ -53,12 +113,27 @@ fn untextured(json: &schema::Material, warnings: &mut Warnings) -> Material {
             AlphaMode::Opaque
         }
     };
-    let factor = json.pbr_metallic_roughness.base_color_factor.map_or(Vec4::ONE, Vec4::from);
+    let (pbr, extensions) = (&json.pbr_metallic_roughness, &json.extensions);
+    let (factor, [metallic, roughness]) = match &extensions.specular_glossiness {
+        Some(other) => (other.diffuse_factor, [0.0, 1.0]),
+        None => (
+            pbr.base_color_factor,
+            [pbr.metallic_factor, pbr.roughness_factor].map(|it| it.unwrap_or(1.0).clamp(0.0, 1.0)),
+        ),
+    };
+    let strength = extensions.emission.as_ref().and_then(|it| it.emissive_strength).unwrap_or(1.0);
+    let scale = |map: Option<TextureUse>| map.and_then(|map| map.scale).unwrap_or(1.0);
     Material {
         name: json.name.clone(),
+        metallic,
+        roughness,
+        emissive: Vec3::from(json.emissive_factor).clamp(Vec3::ZERO, Vec3::ONE) * strength.clamp(0.0, 1e4),
+        normal_scale: scale(json.normal_texture).clamp(-1e4, 1e4),
+        occlusion_strength: scale(json.occlusion_texture).clamp(0.0, 1.0),
+        is_unlit: extensions.unlit.is_some(),
         alpha,
         double_sided: json.double_sided,
-        ..Material::colored(factor.clamp(Vec4::ZERO, Vec4::ONE))
+        ..Material::colored(factor.map_or(Vec4::ONE, Vec4::from).clamp(Vec4::ZERO, Vec4::ONE))
     }
 }
 

@@ -2,10 +2,15 @@
 
 mod accessor;
 mod cameras;
+mod draco;
+#[cfg(test)]
+mod extension_tests;
 mod glb;
 mod hierarchy;
 mod materials;
+mod meshopt;
 mod objects;
+mod pose;
 mod primitive;
 mod schema;
 mod source;
@@ -21,7 +26,17 @@ use super::{Warnings, text};
 use crate::Scene;
 
 /// Quantisation only widens the component types of attributes, and accessors of any type are read.
-const EXTENSIONS: [&str; 1] = ["KHR_mesh_quantization"];
+const EXTENSIONS: &[&str] = &[
+    "EXT_mesh_gpu_instancing",
+    "EXT_meshopt_compression",
+    "EXT_texture_webp",
+    "KHR_draco_mesh_compression",
+    "KHR_materials_emissive_strength",
+    "KHR_materials_pbrSpecularGlossiness",
+    "KHR_materials_unlit",
+    "KHR_mesh_quantization",
+    "KHR_texture_transform",
+];
 
 pub fn read(file: &[u8], folder: &Path, warnings: &mut Warnings) -> Result<Scene> {
     let chunks = glb::split(file)?;
@@ -40,8 +55,8 @@ fn parse(json: &str, warnings: &mut Warnings) -> Result<Document> {
     if !document.animations.is_empty() {
         warnings.insert("animation is skipped".into());
     }
-    if !document.skins.is_empty() {
-        warnings.insert("skins are skipped, so their meshes are drawn as stored".into());
+    if let scenes @ 2.. = document.scenes.iter().len() {
+        warnings.insert(format!("of its {scenes} scenes, only number {} is read", document.scene));
     }
     Ok(document)
 }

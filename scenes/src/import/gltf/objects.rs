@@ -1,14 +1,19 @@
-//! Places an object for each primitive of each node, and reads every primitive once.
+//! Places an object for each primitive of each instance of each node, and reads every primitive once.
 
-use std::collections::BTreeSet;
+use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::Arc;
 
+use glam::{DAffine3, DQuat, DVec4, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
+use super::accessor::Accessor;
 use super::hierarchy::PlacedNode;
+use super::pose::Pose;
 use super::primitive::Primitive;
+use super::schema::Node;
 use super::source::Source;
-use crate::import::error::{Result, Within};
+use crate::import::error::{Result, Within, malformed};
 use crate::import::numbering::Numbering;
 use crate::import::{Warnings, limits};
 use crate::{Mesh, Object};
@@ -20,56 +25,107 @@ pub struct Placed {
     pub materials: Numbering<Option<usize>>,
 }
 
-/// A primitive, and where the file has it.
+/// A primitive in a pose, and where the file has it.
 struct Part<'a> {
     mesh: usize,
     slot: usize,
     primitive: Primitive<'a>,
+    pose: Arc<Pose<'a>>,
 }
 
-pub fn place(source: &Source, nodes: &[PlacedNode], warnings: &mut Warnings) -> Result<Placed> {
-    let instances: Vec<_> = nodes.iter().filter_map(|placed| Some((placed, placed.node.mesh?))).collect();
-    let parts = open_parts(source, instances.iter().map(|&(_, mesh)| mesh).collect(), warnings)?;
-    let parts_of = |mesh| {
-        parts.partition_point(|part| part.mesh < mesh)..parts.partition_point(|part| part.mesh <= mesh)
-    };
-    limits::OBJECTS.check(instances.iter().map(|&(_, mesh)| parts_of(mesh).len()).sum())?;
-    limits::TRIANGLES.check(parts.iter().map(|part| part.primitive.triangle_count()).sum())?;
+/// A mesh, its skin, and the node that gives it weights of its own.
+type Shape = (usize, Option<usize>, Option<usize>);
 
-    let mut objects = Vec::new();
-    let mut materials = Numbering::default();
-    for (PlacedNode { index, node, to_world }, mesh) in instances {
+pub fn place(source: &Source, nodes: &[PlacedNode], warnings: &mut Warnings) -> Result<Placed> {
+    let has_skins = source.document.skins.iter().len() > 0;
+    let to_world = nodes.iter().filter(|_| has_skins).map(|placed| (placed.index, placed.to_world)).collect();
+    let (mut parts, mut shapes, mut users) = (Vec::new(), HashMap::<Shape, Range<usize>>::new(), Vec::new());
+    let (mut object_count, mut triangle_count) = (0usize, 0usize);
+    for placed @ &PlacedNode { index, node, .. } in nodes {
+        let Some(mesh) = node.mesh else { continue };
+        let (shape, first) = ((mesh, node.skin, node.weights.as_ref().map(|_| index)), parts.len());
+        if !shapes.contains_key(&shape) {
+            let pose = Arc::new(Pose::of(source, node, mesh, &to_world).within(|| format!("node {index}"))?);
+            for (slot, json) in source.document.meshes.get("mesh", mesh)?.primitives.iter().enumerate() {
+                let primitive = Primitive::open(source, json, warnings).within(|| describe(mesh, slot))?;
+                triangle_count =
+                    triangle_count.saturating_add(primitive.as_ref().map_or(0, |it| it.triangles));
+                parts.extend(primitive.map(|primitive| Part { mesh, slot, primitive, pose: pose.clone() }));
+            }
+        }
+        let own = shapes.entry(shape).or_insert(first..parts.len()).clone();
+        let instances = Instances::open(source, node).within(|| format!("node {index}"))?;
+        object_count = object_count.saturating_add(own.len().saturating_mul(instances.count));
+        limits::OBJECTS.check(object_count)?;
+        limits::TRIANGLES.check(triangle_count)?;
+        users.push((placed, mesh, own, instances));
+    }
+
+    let (mut objects, mut materials) = (Vec::with_capacity(object_count), Numbering::default());
+    for (PlacedNode { index, node, to_world }, mesh, own, instances) in users {
         let names = [&node.name, &source.document.meshes.get("mesh", mesh)?.name];
         let name: Arc<str> = match names.into_iter().find(|name| !name.is_empty()) {
             Some(name) => name.as_str().into(),
             None => format!("node-{index}").into(),
         };
-        for part in parts_of(mesh) {
-            let material = materials.number(parts[part].primitive.material);
-            objects.push(Object::new(name.clone(), part, material, to_world.as_affine3a()));
+        for part in own {
+            let Part { primitive, pose, .. } = &parts[part];
+            let (material, place) =
+                (materials.number(primitive.json.material), pose.origin.unwrap_or(*to_world));
+            let object = |instance| {
+                Object::new(name.clone(), part, material, (place * instances.get(instance)).as_affine3a())
+            };
+            objects.extend((0..instances.count).map(object));
         }
     }
 
     // Collected twice, so that the fault reported is the first in the file and not the first to be found.
-    let read = |part: &Part| part.primitive.read().within(|| describe(part.mesh, part.slot));
+    let read = |part: &Part| part.primitive.read(&part.pose).within(|| describe(part.mesh, part.slot));
     let meshes = parts.par_iter().map(read).collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
     Ok(Placed { objects, meshes, materials })
 }
 
-/// The drawable primitives of `meshes`, sorted by mesh.
-fn open_parts<'a>(
-    source: &'a Source,
-    meshes: BTreeSet<usize>,
-    warnings: &mut Warnings,
-) -> Result<Vec<Part<'a>>> {
-    let mut parts = Vec::new();
-    for mesh in meshes {
-        for (slot, json) in source.document.meshes.get("mesh", mesh)?.primitives.iter().enumerate() {
-            let primitive = Primitive::open(source, json, warnings).within(|| describe(mesh, slot))?;
-            parts.extend(primitive.map(|primitive| Part { mesh, slot, primitive }));
+/// `EXT_mesh_gpu_instancing`. A node without it has one instance, where it is.
+struct Instances<'a> {
+    count: usize,
+    /// Scale, rotation and translation.
+    streams: Vec<Option<Accessor<'a>>>,
+}
+
+impl<'a> Instances<'a> {
+    fn open(source: &'a Source, node: &Node) -> Result<Self> {
+        let Some(json) = &node.extensions.instancing else {
+            return Ok(Self { count: 1, streams: Vec::new() });
+        };
+        let open = |(name, width): (&str, usize)| {
+            json.attributes.get(name).map(|&it| Accessor::open(source, it, width..=width)).transpose()
+        };
+        let streams: Vec<_> = [("SCALE", 3), ("ROTATION", 4), ("TRANSLATION", 3)]
+            .into_iter()
+            .map(open)
+            .collect::<Result<_>>()?;
+        let count = streams.iter().flatten().next().map_or(1, Accessor::count);
+        if streams.iter().flatten().any(|stream| stream.count() != count) {
+            return Err(malformed!("its instances' attributes do not all have {count} elements"));
         }
+        Ok(Self { count, streams })
     }
-    Ok(parts)
+
+    fn get(&self, instance: usize) -> DAffine3 {
+        let [scale, rotation, translation] =
+            [(0, Vec4::ONE), (1, Vec4::W), (2, Vec4::ZERO)].map(|(stream, default)| {
+                self.streams
+                    .get(stream)
+                    .and_then(Option::as_ref)
+                    .map_or(default, |it| it.vector(instance))
+                    .as_dvec4()
+            });
+        DAffine3::from_scale_rotation_translation(
+            scale.xyz(),
+            DQuat::from_vec4(rotation.normalize_or(DVec4::W)),
+            translation.xyz(),
+        )
+    }
 }
 
 fn describe(mesh: usize, slot: usize) -> String {

@@ -2,24 +2,25 @@
 
 use std::ops::RangeInclusive;
 
-use glam::{Vec3, Vec4, Vec4Swizzles};
+use glam::{Vec2Swizzles, Vec3, Vec4, Vec4Swizzles};
 
-use super::accessor::Accessor;
-use super::schema;
+use super::accessor::{self, Accessor};
+use super::materials::{self, Coordinates};
+use super::pose::Pose;
 use super::source::Source;
+use super::{draco, schema};
 use crate::Mesh;
 use crate::import::error::{Result, Within, malformed};
 use crate::import::{Warnings, normals};
 
-/// A primitive with at least one triangle, whose accessors are checked but not yet read.
+/// A primitive with at least one triangle, which is counted but not yet read.
 pub struct Primitive<'a> {
-    pub material: Option<usize>,
+    source: &'a Source<'a>,
+    pub json: &'a schema::Primitive,
     topology: Topology,
-    indices: Option<Accessor<'a>>,
-    positions: Accessor<'a>,
-    normals: Option<Accessor<'a>>,
-    uvs: Option<Accessor<'a>>,
-    colors: Option<Accessor<'a>>,
+    pub triangles: usize,
+    /// What its material needs as first and second texture coordinates.
+    coordinates: Vec<Coordinates>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -33,7 +34,7 @@ impl<'a> Primitive<'a> {
     /// Returns `None` if there is nothing to draw.
     pub fn open(
         source: &'a Source,
-        json: &schema::Primitive,
+        json: &'a schema::Primitive,
         warnings: &mut Warnings,
     ) -> Result<Option<Self>> {
         let mut skip = |what: &str| {
@@ -48,46 +49,45 @@ impl<'a> Primitive<'a> {
             Some(6) => Topology::Fan,
             Some(mode) => return Err(malformed!("mode {mode} is unknown")),
         };
-        if !json.targets.is_empty() {
-            skip("morph targets");
-        }
-        let Some(positions) = attribute(source, json, "POSITION", 3..=3)? else {
+        let Some(&positions) = json.attributes.get("POSITION") else {
             return Ok(skip("primitives without positions"));
         };
+        let corners = source.document.accessors.get("accessor", json.indices.unwrap_or(positions))?.count;
+        let triangles = match topology {
+            Topology::List if corners.is_multiple_of(3) => corners / 3,
+            Topology::List => return Err(malformed!("{corners} corners do not make whole triangles")),
+            Topology::Strip | Topology::Fan => corners.saturating_sub(2),
+        };
+        if triangles == 0 {
+            return Ok(skip("primitives without triangles"));
+        }
 
         let material =
             json.material.map(|index| source.document.materials.get("material", index)).transpose()?;
-        let texture = material.and_then(|material| material.pbr_metallic_roughness.base_color_texture);
-        let uv_set = format!("TEXCOORD_{}", texture.map_or(0, |texture| texture.tex_coord));
-        let primitive = Self {
-            material: json.material,
-            topology,
-            indices: json.indices.map(|index| Accessor::open(source, index, 1..=1)).transpose()?,
-            positions,
-            normals: attribute(source, json, "NORMAL", 3..=3)?,
-            uvs: attribute(source, json, &uv_set, 2..=2)?,
-            colors: attribute(source, json, "COLOR_0", 3..=4)?,
-        };
-        primitive.check_counts()?;
-        if primitive.triangle_count() == 0 {
-            return Ok(skip("primitives without triangles"));
+        let coordinates = material.map(materials::coordinates).unwrap_or_default();
+        for name in
+            coordinates.iter().map(Coordinates::attribute).filter(|name| !json.attributes.contains_key(name))
+        {
+            warnings.insert(format!("a textured primitive has no {name}, so it shows one texel"));
         }
-        if texture.is_some() && primitive.uvs.is_none() {
-            warnings.insert(format!("a textured primitive has no {uv_set}, so it shows one texel"));
-        }
-        Ok(Some(primitive))
+        Ok(Some(Self { source, json, topology, triangles, coordinates }))
     }
 
-    pub fn triangle_count(&self) -> usize {
-        match self.topology {
-            Topology::List => self.index_count() / 3,
-            Topology::Strip | Topology::Fan => self.index_count().saturating_sub(2),
-        }
-    }
+    pub fn read(&self, pose: &Pose) -> Result<Mesh> {
+        let draco = self
+            .json
+            .extensions
+            .draco
+            .as_ref()
+            .map(|json| draco::Decoded::new(self.source, json, self.triangles));
+        let mut streams =
+            Streams { source: self.source, json: self.json, draco: draco.transpose()?, count: None };
+        let positions = streams.named("POSITION", 3..=3)?.ok_or_else(|| malformed!("it has no positions"))?;
+        streams.count = Some(positions.count());
+        let normals = streams.named("NORMAL", 3..=3)?;
 
-    pub fn read(&self) -> Result<Mesh> {
-        let corners = self.corners()?;
-        let (vertices, indices) = match self.normals {
+        let corners = self.corners(&streams, positions.count())?;
+        let (vertices, indices) = match normals {
             Some(_) => compact(corners),
             // Flat shading needs a vertex for every corner.
             None => {
@@ -95,16 +95,23 @@ impl<'a> Primitive<'a> {
                 (corners, indices)
             }
         };
-        let mut mesh = Mesh {
-            relief: None,
-            positions: gather(Some(&self.positions), &vertices, Vec4::xyz),
-            normals: gather(self.normals.as_ref(), &vertices, Vec4::xyz),
-            uvs: gather(self.uvs.as_ref(), &vertices, |uv| finite_or_zero(uv).xy()),
-            colors: gather(self.colors.as_ref(), &vertices, |rgba| {
-                finite_or_zero(rgba).clamp(Vec4::ZERO, Vec4::ONE)
-            }),
-            indices,
+        let uvs = |set: usize| {
+            let Some(coordinates) = self.coordinates.get(set) else { return Ok(Vec::new()) };
+            let place =
+                |uv: Vec4| finite_or_zero(coordinates.transform.transform_point2(uv.xy()).xyxy()).xy();
+            streams.named(&coordinates.attribute(), 2..=2).map(|uvs| gather(uvs.as_ref(), &vertices, place))
         };
+        let color = |rgba| finite_or_zero(rgba).clamp(Vec4::ZERO, Vec4::ONE);
+        let mut mesh = Mesh {
+            positions: gather(Some(&positions), &vertices, Vec4::xyz),
+            normals: gather(normals.as_ref(), &vertices, Vec4::xyz),
+            uvs: uvs(0)?,
+            second_uvs: uvs(1)?,
+            colors: gather(streams.named("COLOR_0", 3..=4)?.as_ref(), &vertices, color),
+            indices,
+            relief: None,
+        };
+        pose.apply(&mut mesh, &streams, &self.json.targets, &vertices)?;
         if let Some(vertex) = mesh.positions.iter().position(|position| !position.is_finite()) {
             return Err(malformed!("the position of vertex {} is not finite", vertices[vertex]));
         }
@@ -113,56 +120,56 @@ impl<'a> Primitive<'a> {
         Ok(mesh)
     }
 
-    fn index_count(&self) -> usize {
-        self.indices.as_ref().unwrap_or(&self.positions).count()
-    }
-
-    fn check_counts(&self) -> Result<()> {
-        let vertices = self.positions.count();
-        if [&self.normals, &self.uvs, &self.colors]
-            .into_iter()
-            .flatten()
-            .any(|other| other.count() != vertices)
-        {
-            return Err(malformed!(
-                "its attributes do not all have {vertices} elements, as its positions do"
-            ));
-        }
-        if self.topology == Topology::List && !self.index_count().is_multiple_of(3) {
-            return Err(malformed!("{} corners do not make whole triangles", self.index_count()));
-        }
-        Ok(())
-    }
-
     /// Three vertices for each triangle, all in range.
-    fn corners(&self) -> Result<Vec<u32>> {
-        let vertices = self.positions.count();
-        let indices = match &self.indices {
-            Some(accessor) => accessor.indices()?,
-            None => (0..vertices as u32).collect(),
+    fn corners(&self, streams: &Streams, vertices: usize) -> Result<Vec<u32>> {
+        let indices = match (&streams.draco, self.json.indices) {
+            (Some(draco), _) => draco.corners(),
+            (None, Some(index)) => Accessor::open(self.source, index, 1..=1)?.indices()?,
+            (None, None) => (0..vertices as u32).collect(),
         };
         if let Some(index) = indices.iter().find(|&&index| index as usize >= vertices) {
             return Err(malformed!("index {index} is out of range for {vertices} vertices"));
         }
         let triangle: fn(usize) -> [usize; 3] = match self.topology {
+            _ if streams.draco.is_some() => return Ok(indices),
             Topology::List => return Ok(indices),
             Topology::Strip => |i| [i, i + 1 + i % 2, i + 2 - i % 2],
             Topology::Fan => |i| [i + 1, i + 2, 0],
         };
-        Ok((0..self.triangle_count()).flat_map(triangle).map(|corner| indices[corner]).collect())
+        Ok((0..self.triangles).flat_map(triangle).map(|corner| indices[corner]).collect())
     }
 }
 
-fn attribute<'a>(
-    source: &'a Source,
-    json: &schema::Primitive,
-    name: &str,
-    widths: RangeInclusive<usize>,
-) -> Result<Option<Accessor<'a>>> {
-    json.attributes
-        .get(name)
-        .map(|&index| Accessor::open(source, index, widths).within(|| name.into()))
-        .transpose()
+/// A primitive's vertex data, compressed or not. Each stream has an element for every position.
+pub struct Streams<'a> {
+    source: &'a Source<'a>,
+    json: &'a schema::Primitive,
+    draco: Option<draco::Decoded<'a>>,
+    /// Once the positions are known.
+    count: Option<usize>,
+}
+
+impl<'a> Streams<'a> {
+    pub fn named(&self, name: &str, widths: RangeInclusive<usize>) -> Result<Option<Accessor<'a>>> {
+        let Some(&index) = self.json.attributes.get(name) else { return Ok(None) };
+        let open = || {
+            let json = self.source.document.accessors.get("accessor", index)?;
+            let decoded = self
+                .draco
+                .as_ref()
+                .map(|draco| draco.attribute(name, json, accessor::width(json, widths.clone())?));
+            decoded.transpose()?.flatten().map_or_else(|| self.plain(index, widths), Ok)
+        };
+        open().map(Some).within(|| name.into())
+    }
+
+    pub fn plain(&self, index: usize, widths: RangeInclusive<usize>) -> Result<Accessor<'a>> {
+        let accessor = Accessor::open(self.source, index, widths)?;
+        match self.count.filter(|&count| count != accessor.count()) {
+            Some(count) => Err(malformed!("it does not have {count} elements, as the positions do")),
+            None => Ok(accessor),
+        }
+    }
 }
 
 /// The vertices that `corners` use, and indices into that list. Primitives often share one large accessor,

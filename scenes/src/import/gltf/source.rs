@@ -1,6 +1,7 @@
 //! A document together with the bytes it refers to.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::path::Path;
 
 use base64::Engine;
@@ -8,9 +9,11 @@ use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use image::RgbaImage;
 use percent_encoding::percent_decode_str;
 
-use super::schema::{Buffer, Document};
+use super::meshopt;
+use super::schema::{Buffer, BufferView, Document};
 use crate::import::error::{Result, Within, malformed};
-use crate::import::{files, picture};
+use crate::import::picture::Decoder;
+use crate::import::{files, limits};
 
 const BASE64: GeneralPurpose = GeneralPurpose::new(
     &base64::alphabet::STANDARD,
@@ -21,6 +24,8 @@ pub struct Source<'a> {
     pub document: &'a Document,
     folder: &'a Path,
     buffers: Vec<Cow<'a, [u8]>>,
+    /// By view, for those that were compressed.
+    decompressed: Vec<Option<Vec<u8>>>,
 }
 
 pub struct View<'a> {
@@ -29,27 +34,52 @@ pub struct View<'a> {
 }
 
 impl<'a> Source<'a> {
-    /// Loads every buffer. `binary` is a GLB's own chunk, which only the first buffer can stand for.
+    /// Loads every buffer that is read. `binary` is a GLB's own chunk, which only the first buffer can stand for.
     pub fn load(document: &'a Document, mut binary: Option<&'a [u8]>, folder: &'a Path) -> Result<Self> {
-        let buffers = document.buffers.iter().enumerate().map(|(index, buffer)| {
-            load_buffer(buffer, binary.take(), folder).within(|| format!("buffer {index}"))
+        // A compressed view lies in one buffer, and names another as a fallback that may not exist.
+        let holder = |view: &BufferView| view.extensions.meshopt.as_ref().map_or(view.buffer, |it| it.buffer);
+        let needed: HashSet<usize> = document.buffer_views.iter().map(holder).collect();
+        let buffers = document.buffers.iter().enumerate().map(|(index, buffer)| match binary.take() {
+            binary if needed.contains(&index) => {
+                load_buffer(buffer, binary, folder).within(|| format!("buffer {index}"))
+            }
+            _ => Ok(Cow::default()),
         });
-        Ok(Self { document, folder, buffers: buffers.collect::<Result<_>>()? })
+        let mut source =
+            Self { document, folder, buffers: buffers.collect::<Result<_>>()?, decompressed: Vec::new() };
+
+        let compressed = || document.buffer_views.iter().map(|view| view.extensions.meshopt.as_ref());
+        let sizes = compressed().flatten().map(|json| json.count.saturating_mul(json.byte_stride));
+        limits::DECOMPRESSED_BYTES.check(sizes.fold(0, usize::saturating_add))?;
+        for (index, json) in compressed().enumerate() {
+            let bytes = json.map(|json| {
+                let bytes = source.slice(index, json.buffer, json.byte_offset, json.byte_length)?;
+                meshopt::decode(json, bytes).within(|| format!("buffer view {index}"))
+            });
+            source.decompressed.push(bytes.transpose()?);
+        }
+        Ok(source)
     }
 
     pub fn view(&self, index: usize) -> Result<View<'_>> {
         let view = self.document.buffer_views.get("buffer view", index)?;
-        let bytes = (self.buffers.get(view.buffer))
-            .and_then(|buffer| buffer.get(view.byte_offset..)?.get(..view.byte_length))
-            .ok_or_else(|| malformed!("buffer view {index} does not lie within buffer {}", view.buffer))?;
+        let bytes = match &self.decompressed[index] {
+            Some(bytes) => bytes,
+            None => self.slice(index, view.buffer, view.byte_offset, view.byte_length)?,
+        };
         Ok(View { bytes, stride: (view.byte_stride != 0).then_some(view.byte_stride) })
     }
 
-    pub fn decode_image(&self, index: usize) -> Result<RgbaImage> {
+    fn slice(&self, view: usize, buffer: usize, offset: usize, length: usize) -> Result<&[u8]> {
+        (self.buffers.get(buffer).and_then(|buffer| buffer.get(offset..)?.get(..length)))
+            .ok_or_else(|| malformed!("buffer view {view} does not lie within buffer {buffer}"))
+    }
+
+    pub fn decode_image(&self, decoder: &Decoder, index: usize) -> Result<RgbaImage> {
         let image = self.document.images.get("image", index)?;
         match (&image.uri, image.buffer_view) {
-            (_, Some(view)) => picture::decode(self.view(view)?.bytes, None),
-            (Some(uri), None) => picture::decode(&read_uri(uri, self.folder)?, None),
+            (_, Some(view)) => decoder.decode(self.view(view)?.bytes, None),
+            (Some(uri), None) => decoder.decode(&read_uri(uri, self.folder)?, None),
             (None, None) => Err(malformed!("it has neither a URI nor a buffer view")),
         }
     }

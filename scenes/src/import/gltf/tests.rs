@@ -119,7 +119,7 @@ fn a_material_brings_its_texture_sampler_and_uv_set() {
             (material.base_color, material.alpha, material.double_sided),
             (Vec4::splat(0.5), alpha, true)
         );
-        let texture = &scene.textures[material.base_color_texture.unwrap()];
+        let texture = &scene.textures[material.maps[0].unwrap().texture];
         assert_eq!(texture.image.as_raw(), &[255, 0, 0, 255]);
         assert_eq!(texture.sampler, Sampler { wrap: [Wrap::Clamp, Wrap::Mirror], magnify: Filter::Nearest });
         assert_eq!(scene.meshes[0].uvs, [Vec2::Y; 6]);
@@ -137,7 +137,7 @@ fn what_is_skipped_is_reported_once() {
     let others = [0, 0, 1, 3].map(|mode| json!({ "attributes": { "POSITION": 0 }, "mode": mode }));
     gltf.json["meshes"][0]["primitives"].as_array_mut().unwrap().extend(others);
     let scene = gltf.import().unwrap();
-    assert_eq!((scene.triangle_count(), scene.materials[0].base_color_texture), (2, None));
+    assert_eq!((scene.triangle_count(), scene.materials[0].maps[0]), (2, None));
     assert_warnings(&scene, &["points", "lines", "animation", "EXT_sparkle", "gone.png"]);
 }
 
@@ -178,6 +178,7 @@ fn claims_past_a_limit_are_refused_before_they_are_allocated() {
     gltf.json["meshes"][0]["primitives"] = vec![json!({ "attributes": { "POSITION": 0 } }); 4000].into();
     assert_refused(gltf.import(), "limit of 100000000 triangles");
 
+    gltf.json["accessors"][0]["count"] = 3.into();
     gltf.json["nodes"] = vec![json!({ "mesh": 0 }); 4000].into();
     gltf.json["scenes"][0]["nodes"] = (0..4000).collect();
     assert_refused(gltf.import(), "limit of 10000000 objects");

@@ -21,6 +21,11 @@ pub struct Definition {
     pub transparency: Option<f32>,
     pub diffuse_map: Option<Map>,
     pub dissolve_map: Option<Map>,
+    pub emissive: Option<Vec3>,
+    pub emissive_map: Option<Map>,
+    pub normal_map: Option<Map>,
+    pub metallic: Option<f32>,
+    pub roughness: Option<f32>,
 }
 
 pub struct Map {
@@ -84,6 +89,11 @@ impl Definition {
             "tr" => self.transparency = Some(fractions(statement)?.x),
             "map_kd" => self.diffuse_map = Some(Map::parse(statement.name(), folder)?),
             "map_d" => self.dissolve_map = Some(Map::parse(statement.name(), folder)?),
+            "ke" => self.emissive = Some(fractions(statement)?),
+            "pm" => self.metallic = Some(fractions(statement)?.x),
+            "pr" => self.roughness = Some(fractions(statement)?.x),
+            "map_ke" => self.emissive_map = Some(Map::parse(statement.name(), folder)?),
+            "norm" => self.normal_map = Some(Map::parse(statement.name(), folder)?),
             _ => {}
         }
         Ok(())
@@ -92,7 +102,7 @@ impl Definition {
 
 /// Three numbers clamped to 0..=1, or one that stands for all three.
 fn fractions(statement: &Statement) -> Result<Vec3> {
-    let values = match statement.numbers::<3>(1)? {
+    let values = match statement.numbers::<f32, 3>(1)? {
         ([all, ..], 1) => Vec3::splat(all),
         (each, 3) => Vec3::from_array(each),
         _ => return Err(malformed!("it needs one number or three")),

@@ -8,15 +8,17 @@ mod statement;
 #[cfg(test)]
 mod tests;
 
+use std::collections::HashMap;
 use std::path::Path;
 
-use glam::{Affine3A, Vec2, Vec3};
+use glam::{Affine3A, DVec3, Vec2, Vec3};
 
 use self::library::Map;
 use self::model::{Corner, Model, Normal};
 use super::error::Result;
 use super::numbering::Numbering;
 use super::{Warnings, limits, normals, text};
+use crate::builtin::decode_srgb;
 use crate::{Mesh, Object, Scene};
 
 pub fn read(file: &[u8], folder: &Path, warnings: &mut Warnings) -> Result<Scene> {
@@ -26,6 +28,11 @@ pub fn read(file: &[u8], folder: &Path, warnings: &mut Warnings) -> Result<Scene
     limits::TRIANGLES.check(model.corners.iter().map(|corners| corners.len() / 3).sum())?;
     let library = library::load(&model.libraries, folder, warnings);
 
+    let smooth = smooth_normals(&model);
+    // Some exporters write colours as bytes.
+    let white =
+        if model.colors.iter().flatten().any(|color| color.max_element() > 2.0) { 255.0 } else { 1.0 };
+
     let mut scene = Scene::default();
     let mut used = Numbering::default();
     for (part, corners) in model.parts.keys().iter().zip(&model.corners).filter(|(_, all)| !all.is_empty()) {
@@ -33,15 +40,36 @@ pub fn read(file: &[u8], folder: &Path, warnings: &mut Warnings) -> Result<Scene
         let given = [part.group, part.object, part.material].into_iter().find(|name| !name.is_empty());
         let name = given.map_or_else(|| format!("object-{mesh}"), String::from);
         let map = library.get(part.material).and_then(|definition| definition.diffuse_map.as_ref());
-        scene.meshes.push(weld(&model, corners, map));
-        scene.objects.push(Object::new(name, mesh, used.number(part.material), Affine3A::IDENTITY));
+        scene.meshes.push(weld(&model, corners, map, &smooth, white));
+        scene.objects.push(Object::new(
+            name,
+            mesh,
+            used.number(part.material),
+            Affine3A::from_translation(model.origin),
+        ));
     }
-    (scene.materials, scene.textures) = materials::read(&library, used.keys(), warnings);
+    (scene.materials, scene.textures) = materials::read(&library, used.keys(), warnings)?;
     Ok(scene)
 }
 
+/// By position and smoothing group, so that neither a texture seam nor a change of material shows.
+type SmoothNormals = HashMap<(u32, u32), DVec3>;
+
+fn smooth_normals(model: &Model) -> SmoothNormals {
+    let mut sums = SmoothNormals::new();
+    for triangle in model.corners.iter().flat_map(|corners| corners.as_chunks::<3>().0) {
+        let [a, b, c] = triangle.map(|corner| model.positions[corner.position as usize].as_dvec3());
+        for corner in triangle {
+            if let Normal::OfGroup(group) = corner.normal {
+                *sums.entry((corner.position, group)).or_default() += (b - a).cross(c - a);
+            }
+        }
+    }
+    sums
+}
+
 /// OBJ indexes each attribute apart; a mesh needs one vertex for each distinct combination.
-fn weld(model: &Model, corners: &[Corner], map: Option<&Map>) -> Mesh {
+fn weld(model: &Model, corners: &[Corner], map: Option<&Map>, smooth: &SmoothNormals, white: f32) -> Mesh {
     let mut vertices = Numbering::default();
     let indices = corners.iter().map(|&corner| vertices.number(corner) as u32).collect();
     let vertices = vertices.keys();
@@ -49,6 +77,7 @@ fn weld(model: &Model, corners: &[Corner], map: Option<&Map>) -> Mesh {
     let position = |vertex: &Corner| model.positions[vertex.position as usize];
     let normal = |vertex: &Corner| match vertex.normal {
         Normal::Given(index) => model.normals[index as usize],
+        Normal::OfGroup(group) => smooth[&(vertex.position, group)].normalize_or_zero().as_vec3(),
         Normal::OfFace(_) => Vec3::ZERO,
     };
     let uv = |vertex: &Corner| place_uv(vertex.uv.map_or(Vec2::ZERO, |index| model.uvs[index as usize]), map);
@@ -57,6 +86,12 @@ fn weld(model: &Model, corners: &[Corner], map: Option<&Map>) -> Mesh {
         Mesh::new(vertices.iter().map(position).collect(), vertices.iter().map(normal).collect(), indices);
     if vertices.iter().any(|vertex| vertex.uv.is_some()) {
         mesh.uvs = vertices.iter().map(uv).collect();
+    }
+    let color = |vertex: &Corner| model.colors.get(vertex.position as usize).copied().flatten();
+    if vertices.iter().any(|vertex| color(vertex).is_some()) {
+        let linear = |written: Vec3| decode_srgb((written / white).clamp(Vec3::ZERO, Vec3::ONE));
+        mesh.colors =
+            vertices.iter().map(|vertex| color(vertex).map_or(Vec3::ONE, linear).extend(1.0)).collect();
     }
     normals::complete(&mut mesh);
     mesh

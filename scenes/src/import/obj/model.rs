@@ -1,6 +1,6 @@
 //! Parses an OBJ file into vertex lists and parts made of triangles.
 
-use glam::{Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 
 use super::polygon;
 use super::statement::{Statement, statements};
@@ -8,9 +8,16 @@ use crate::import::Warnings;
 use crate::import::error::{Result, Within, malformed};
 use crate::import::numbering::Numbering;
 
+/// Beyond this, a float's steps are over a thousandth of a unit.
+const FAR: f64 = 16_384.0;
+
 #[derive(Default)]
 pub struct Model<'a> {
+    /// What was taken off every position, so that a model far from the origin keeps its precision.
+    pub origin: Vec3,
     pub positions: Vec<Vec3>,
+    /// As written, for the positions up to the last that has one.
+    pub colors: Vec<Option<Vec3>>,
     pub uvs: Vec<Vec2>,
     pub normals: Vec<Vec3>,
     /// The arguments of each `mtllib`.
@@ -19,7 +26,7 @@ pub struct Model<'a> {
     /// For each part, three corners to a triangle.
     pub corners: Vec<Vec<Corner>>,
     current: Part<'a>,
-    smoothing: bool,
+    smoothing_group: Option<u32>,
     face_count: u32,
 }
 
@@ -45,6 +52,7 @@ pub struct Corner {
 pub enum Normal {
     Given(u32),
     OfFace(u32),
+    OfGroup(u32),
 }
 
 impl<'a> Model<'a> {
@@ -61,9 +69,9 @@ impl<'a> Model<'a> {
 
     fn apply(&mut self, statement: &Statement<'a>, warnings: &mut Warnings) -> Result<()> {
         match &*statement.keyword() {
-            "v" => self.add_position(statement, warnings)?,
-            "vt" => self.uvs.push(statement.numbers(1)?.0.into()),
-            "vn" => self.normals.push(statement.numbers(3)?.0.into()),
+            "v" => self.add_position(statement)?,
+            "vt" => self.uvs.push(statement.numbers::<f32, 2>(1)?.0.into()),
+            "vn" => self.normals.push(statement.numbers::<f32, 3>(3)?.0.into()),
             "f" => self.add_face(statement, warnings)?,
             "o" => {
                 let (object_line, object) = (statement.line, statement.name());
@@ -72,7 +80,11 @@ impl<'a> Model<'a> {
             "g" => self.current.group = statement.name(),
             "usemtl" => self.current.material = statement.name(),
             "mtllib" => self.libraries.push(statement.name()),
-            "s" => self.smoothing = !matches!(statement.words().next(), Some("off" | "0") | None),
+            "s" => {
+                let word =
+                    statement.words().next().filter(|word| *word != "0" && !word.eq_ignore_ascii_case("off"));
+                self.smoothing_group = word.map(|word| word.parse().unwrap_or(1));
+            }
             "p" => skip("points", warnings),
             "l" => skip("lines", warnings),
             other if other.starts_with(char::is_alphabetic) && other.chars().all(is_keyword_character) => {
@@ -84,16 +96,21 @@ impl<'a> Model<'a> {
         Ok(())
     }
 
-    fn add_position(&mut self, statement: &Statement, warnings: &mut Warnings) -> Result<()> {
-        let ([x, y, z, ..], count) = statement.numbers::<6>(3)?;
-        let position = Vec3::new(x, y, z);
-        if !position.is_finite() {
+    fn add_position(&mut self, statement: &Statement) -> Result<()> {
+        let (numbers, count) = statement.numbers::<f64, 6>(3)?;
+        let position = DVec3::from_slice(&numbers);
+        if !position.as_vec3().is_finite() {
             return Err(malformed!("the position is not finite"));
         }
-        if count == 6 {
-            skip("vertex colours", warnings);
+        if self.positions.is_empty() && position.abs().max_element() > FAR {
+            self.origin = position.as_vec3();
         }
-        self.positions.push(position);
+        if count == 6 {
+            self.colors.resize(self.positions.len(), None);
+            self.colors
+                .push(Some(DVec3::from_slice(&numbers[3..]).as_vec3()).filter(|color| color.is_finite()));
+        }
+        self.positions.push((position - self.origin.as_dvec3()).as_vec3());
         Ok(())
     }
 
@@ -102,9 +119,6 @@ impl<'a> Model<'a> {
         if face.len() < 3 {
             skip("faces with fewer than three corners", warnings);
             return Ok(());
-        }
-        if self.smoothing && matches!(face[0].normal, Normal::OfFace(_)) {
-            skip("smoothing groups", warnings);
         }
         let points: Vec<_> = face.iter().map(|corner| self.positions[corner.position as usize]).collect();
         let part = self.parts.number(self.current);
@@ -129,7 +143,9 @@ impl<'a> Model<'a> {
                 .ok_or_else(|| malformed!("{word:?} has no vertex"))?,
             uv: next("texture coordinate", self.uvs.len())?,
             normal: next("normal", self.normals.len())?
-                .map_or(Normal::OfFace(self.face_count), Normal::Given),
+                .map(Normal::Given)
+                .or(self.smoothing_group.map(Normal::OfGroup))
+                .unwrap_or(Normal::OfFace(self.face_count)),
         })
     }
 }

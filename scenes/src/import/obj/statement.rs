@@ -1,6 +1,7 @@
 //! The syntax that OBJ and MTL share: a keyword and its arguments on each line.
 
 use std::borrow::Cow;
+use std::str::FromStr;
 
 use crate::import::error::{Result, malformed};
 
@@ -62,8 +63,11 @@ impl<'a> Statement<'a> {
     }
 
     /// Up to `N` numbers, padded with zeros, and how many there were, which is at least `fewest`.
-    pub fn numbers<const N: usize>(&self, fewest: usize) -> Result<([f32; N], usize)> {
-        let (mut numbers, mut count) = ([0.0; N], 0);
+    pub fn numbers<T: Copy + Default + FromStr, const N: usize>(
+        &self,
+        fewest: usize,
+    ) -> Result<([T; N], usize)> {
+        let (mut numbers, mut count) = ([T::default(); N], 0);
         for (number, word) in numbers.iter_mut().zip(self.words()) {
             *number = word.parse().map_err(|_| malformed!("{word:?} is not a number"))?;
             count += 1;

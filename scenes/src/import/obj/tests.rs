@@ -78,7 +78,7 @@ fn texture_options_move_the_uvs_before_v_is_flipped() {
     );
     assert_eq!([scene.meshes[0].uvs[0], scene.meshes[1].uvs[0]], [Vec2::new(0.25, 0.75), Vec2::X]);
     let tiled = &scene.materials[1];
-    assert_eq!(scene.textures[tiled.base_color_texture.unwrap()].sampler.wrap, [Wrap::Clamp; 2]);
+    assert_eq!(scene.textures[tiled.maps[0].unwrap().texture].sampler.wrap, [Wrap::Clamp; 2]);
     assert_eq!(tiled.base_color, Vec4::ONE);
 }
 
@@ -89,7 +89,7 @@ fn what_is_missing_warns_and_falls_back() {
 
     let scene = import_materials("newmtl a\nKd red\nmap_Kd gone.png\nnewmtl b\nmap_Kd holes.png");
     assert_warnings(&scene, &["line 2", "gone.png"]);
-    assert_eq!([0, 1].map(|index| scene.materials[index].base_color_texture), [None, Some(0)]);
+    assert_eq!([0, 1].map(|index| scene.materials[index].maps[0].map(|map| map.texture)), [None, Some(0)]);
 }
 
 #[test]
@@ -106,4 +106,46 @@ fn broken_geometry_is_refused_with_its_line() {
     ] {
         assert_refused(import_obj(body, &[]), cause);
     }
+}
+
+#[test]
+fn a_smoothing_group_shares_normals_across_seams_and_no_further() {
+    let faces = "v 0 0 1\nvt 0 0\nvt 1 1\ns 1\nf 1/1 2/1 4/1\nf 1/2 5/2 2/2\ns 2\nf 1 4 5";
+    let normals = &import_obj(faces, &[]).unwrap().meshes[0].normals;
+    let between = Vec3::new(0.0, 1.0, 1.0).normalize();
+    assert!(
+        normals[0].abs_diff_eq(between, 1e-6) && normals[3] == normals[0] && normals[6] == Vec3::X,
+        "{normals:?}"
+    );
+}
+
+#[test]
+fn vertex_colours_are_srgb_as_fractions_or_as_bytes() {
+    for color in ["1 0.5 0", "255 127.5 0"] {
+        let colors = &import_obj(&format!("v 0 0 1 {color}\nf 1 2 5"), &[]).unwrap().meshes[0].colors;
+        assert!(
+            colors[0] == Vec4::ONE && colors[2].abs_diff_eq(Vec4::new(1.0, 0.214, 0.0, 1.0), 1e-3),
+            "{colors:?}"
+        );
+    }
+}
+
+#[test]
+fn files_are_found_in_the_wrong_case_or_at_another_machines_path() {
+    let scene = import_materials(
+        "newmtl a\nmap_Kd ..\\A\\SOLID RED.PNG\nnewmtl b\nmap_Kd C:\\art\\Solid Red.png\nmap_d holes.png",
+    );
+    assert_warnings(&scene, &[]);
+    assert_eq!(scene.textures[1].image.as_raw(), &[255, 0, 0, 0]);
+    assert_eq!(scene.materials[1].alpha, AlphaMode::Mask { cutoff: 0.5 });
+}
+
+#[test]
+fn a_model_far_from_the_origin_keeps_its_millimetres() {
+    let scene = import_files(&[("far.obj", b"v 5000000 0 0\nv 5000000.001 0 0\nv 5000000 0.001 0\nf 1 2 3")])
+        .unwrap();
+    assert!(
+        (scene.meshes[0].positions[1].x - 0.001).abs() < 1e-8
+            && scene.objects[0].transform.translation.x == 5e6
+    );
 }

@@ -1,0 +1,59 @@
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+use zlab_tools::capture::SceneSummary;
+
+use super::flags::{SCENE_HELP, open_scene};
+use super::output::{report, warn};
+use crate::failure::{Failure, Result};
+use crate::text::count;
+
+#[derive(Args)]
+pub struct Export {
+    #[arg(help = SCENE_HELP)]
+    scene: OsString,
+    /// The file to write
+    #[arg(value_name = "OUT.glb")]
+    out: PathBuf,
+    /// Replace the file if it exists
+    #[arg(long)]
+    force: bool,
+    /// Print what was written as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Export {
+    pub fn run(self) -> Result<()> {
+        let name = self.out.display();
+        if !self.out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("glb")) {
+            return Err(Failure::Input(format!(
+                "{name} does not end in .glb, the only format that is written"
+            )));
+        }
+        if self.out.exists() && !self.force {
+            return Err(Failure::Input(format!("{name} exists: choose another name, or pass --force")));
+        }
+        let scene = open_scene(&self.scene)?;
+        let left_out = [
+            ("paths", scene.paths.len()),
+            ("height maps", scene.reliefs.len()),
+            ("settings", scene.settings.len()),
+        ];
+        for (what, _) in left_out.iter().filter(|(_, count)| *count > 0) {
+            warn(&format!("the scene's {what} have no place in a GLB, and are left out"));
+        }
+        let bytes = zlab_scenes::to_glb(&scene).map_err(|error| Failure::Input(error.to_string()))?;
+        zlab_tools::files::write_bytes(&self.out, &bytes)?;
+
+        let summary = SceneSummary::of(&scene);
+        let [objects, triangles, size] =
+            [summary.objects as u64, summary.triangles, bytes.len() as u64].map(count);
+        let written = json!({ "format": 1, "scene": summary, "bytes": bytes.len() });
+        report(&written, self.json, |_| {
+            format!("{name}: {objects} objects, {triangles} triangles, {size} bytes")
+        })
+    }
+}

@@ -1,0 +1,103 @@
+//! The default pose of a morphed or skinned mesh, baked into its vertices.
+
+use std::collections::HashMap;
+
+use glam::{DAffine3, DMat4, Mat3, Mat4, Vec4Swizzles};
+
+use super::accessor::Accessor;
+use super::primitive::Streams;
+use super::schema::{Attributes, Node};
+use super::source::Source;
+use crate::Mesh;
+use crate::import::error::{Result, malformed};
+
+#[derive(Default)]
+pub struct Pose<'a> {
+    /// Of the morph targets.
+    weights: &'a [f32],
+    /// From the mesh's space to that of `origin`.
+    joints: Vec<Mat4>,
+    /// A skinned mesh ignores its node's transform. It is placed at its first joint, to keep its precision.
+    pub origin: Option<DAffine3>,
+}
+
+impl<'a> Pose<'a> {
+    /// `to_world` has every node of the scene.
+    pub fn of(
+        source: &'a Source,
+        node: &'a Node,
+        mesh: usize,
+        to_world: &HashMap<usize, DAffine3>,
+    ) -> Result<Self> {
+        let weights = node.weights.as_ref().unwrap_or(&source.document.meshes.get("mesh", mesh)?.weights);
+        let Some(skin) = node.skin else { return Ok(Self { weights, ..Self::default() }) };
+        let skin = source.document.skins.get("skin", skin)?;
+        let binds =
+            skin.inverse_bind_matrices.map(|index| Accessor::open(source, index, 16..=16)).transpose()?;
+        if binds.as_ref().is_some_and(|binds| binds.count() < skin.joints.len()) {
+            return Err(malformed!("its skin has fewer matrices than joints"));
+        }
+        let place = |joint: &usize| {
+            to_world.get(joint).copied().ok_or_else(|| malformed!("joint {joint} is not in the scene"))
+        };
+        let places: Vec<DAffine3> = skin.joints.iter().map(place).collect::<Result<_>>()?;
+        let origin = DAffine3::from_translation(
+            places.first().ok_or_else(|| malformed!("its skin has no joints"))?.translation,
+        );
+        let joint = |(index, place): (usize, &DAffine3)| {
+            DMat4::from(origin.inverse() * *place).as_mat4()
+                * binds.as_ref().map_or(Mat4::IDENTITY, |it| it.matrix(index))
+        };
+        Ok(Self { weights, joints: places.iter().enumerate().map(joint).collect(), origin: Some(origin) })
+    }
+
+    /// `vertices` are the primitive's own numbers for those of `mesh`.
+    pub fn apply(
+        &self,
+        mesh: &mut Mesh,
+        streams: &Streams,
+        targets: &[Attributes],
+        vertices: &[u32],
+    ) -> Result<()> {
+        for (target, &weight) in targets.iter().zip(self.weights).filter(|(_, weight)| **weight != 0.0) {
+            for (name, values) in [("POSITION", &mut mesh.positions), ("NORMAL", &mut mesh.normals)] {
+                let Some(offsets) = target.get(name).map(|&index| streams.plain(index, 3..=3)).transpose()?
+                else {
+                    continue;
+                };
+                values
+                    .iter_mut()
+                    .zip(vertices)
+                    .for_each(|(value, &vertex)| *value += weight * offsets.vector(vertex as usize).xyz());
+            }
+        }
+
+        let mut influences = Vec::new();
+        while !self.joints.is_empty()
+            && let Some(joints) = streams.named(&format!("JOINTS_{}", influences.len()), 4..=4)?
+            && let Some(weights) = streams.named(&format!("WEIGHTS_{}", influences.len()), 4..=4)?
+        {
+            influences.push((joints, weights));
+        }
+        for (index, &vertex) in vertices.iter().enumerate().filter(|_| !influences.is_empty()) {
+            let (mut blend, mut total) = (Mat4::ZERO, 0.0);
+            for (joints, weights) in &influences {
+                let [joints, weights] =
+                    [joints, weights].map(|stream| stream.vector(vertex as usize).to_array());
+                for (joint, weight) in joints.into_iter().zip(weights).filter(|&(_, weight)| weight > 0.0) {
+                    let matrix = self
+                        .joints
+                        .get(joint as usize)
+                        .ok_or_else(|| malformed!("joint {joint} is not in its skin"))?;
+                    (blend, total) = (blend + *matrix * weight, total + weight);
+                }
+            }
+            let blend = if total > 0.0 { blend / total } else { self.joints[0] };
+            mesh.positions[index] = (blend * mesh.positions[index].extend(1.0)).xyz();
+            if let Some(normal) = mesh.normals.get_mut(index) {
+                *normal = Mat3::from_mat4(blend).inverse().transpose() * *normal;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,136 @@
+//! zlab's own scene files, which place models and name cameras and paths.
+
+mod schema;
+#[cfg(test)]
+mod tests;
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::ops::Range;
+use std::path::Path;
+
+use glam::{Affine3A, EulerRot, Quat, UVec3, Vec3};
+
+pub use self::schema::CameraKey;
+use self::schema::{FORMAT, File, Model};
+use super::error::{Fault, Result, malformed};
+use super::{Warnings, limits, open_in};
+use crate::toml_file::{Spanned, TomlFile, spelling};
+use crate::{Aabb, CameraPath, NamedCamera, Object, Scene};
+
+pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Warnings) -> Result<Scene> {
+    let text = TomlFile::decode(bytes).map_err(|mistake| malformed!("{mistake}"))?;
+    let file: File = text.parse(FORMAT).map_err(|mistake| malformed!("{mistake}"))?;
+    let at = |span: Range<usize>, cause: &dyn std::fmt::Display| {
+        Fault::Malformed(text.mistake(span, cause).to_string())
+    };
+    if file.model.is_empty() {
+        return Err(malformed!("it has no [[model]], so it is no scene file"));
+    }
+
+    let settings = file.settings.iter().map(|(key, value)| (key.clone(), spelling(value)));
+    let mut scene = Scene { settings: settings.collect(), ..Scene::default() };
+    let camera = |key: &Spanned<CameraKey>| key.get_ref().camera().map_err(|cause| at(key.span(), &cause));
+    for key in &file.camera {
+        let name =
+            key.get_ref().name.clone().filter(|name| scene.cameras.iter().all(|known| known.name != *name));
+        let name = name.ok_or_else(|| at(key.span(), &"a camera needs a name of its own"))?;
+        scene.cameras.push(NamedCamera { name, camera: camera(key)? });
+    }
+    for path in &file.path {
+        let schema::Path { name, keys } = path.get_ref();
+        let flight = CameraPath::new(name, keys.iter().map(camera).collect::<Result<_>>()?);
+        let flight = flight.filter(|_| scene.paths.iter().all(|known| known.name != *name));
+        scene
+            .paths
+            .push(flight.ok_or_else(|| at(path.span(), &"a path needs a key, and a name of its own"))?);
+    }
+
+    // A file that is placed many times is read once, and its copies share meshes.
+    let mut models: HashMap<&str, (Vec<Object>, Aabb)> = HashMap::new();
+    for spanned in &file.model {
+        let (model, source) = (spanned.get_ref(), &spanned.get_ref().file);
+        let (objects, bounds) = match models.entry(source.get_ref()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                let other = load(source.get_ref(), folder).map_err(|cause| at(source.span(), &cause))?;
+                warnings
+                    .extend(other.warnings.iter().map(|warning| format!("{}: {warning}", source.get_ref())));
+                let bounds = other.bounds();
+                new.insert((absorb(&mut scene, other), bounds))
+            }
+        };
+        let copies =
+            model.grid.count.iter().fold(1usize, |copies, &count| copies.saturating_mul(count as usize));
+        let total = scene.objects.len().saturating_add(copies.saturating_mul(objects.len().max(1)));
+        limits::OBJECTS.check(total).map_err(|fault| at(spanned.span(), &fault))?;
+        for place in places(model, *bounds, copies) {
+            if !place.is_finite() {
+                return Err(at(spanned.span(), &"its placement is not finite"));
+            }
+            scene.objects.extend(
+                objects.iter().map(|object| Object { transform: place * object.transform, ..object.clone() }),
+            );
+        }
+    }
+    Ok(scene)
+}
+
+fn load(source: &str, folder: &Path) -> std::result::Result<Scene, String> {
+    if source.to_lowercase().trim_end_matches(['/', '\\', '.', ' ']).ends_with(".toml") {
+        return Err("a scene file cannot place another".into());
+    }
+    if source.contains(char::is_control) {
+        return Err(format!("{source:?} holds an escape: write a path with / or in 'single quotes'"));
+    }
+    open_in(folder, source).map_err(|error| error.to_string())
+}
+
+/// Moves what `other` is made of into `scene`, and returns its objects, numbered to match.
+fn absorb(scene: &mut Scene, mut other: Scene) -> Vec<Object> {
+    other
+        .materials
+        .iter_mut()
+        .flat_map(|it| &mut it.maps)
+        .flatten()
+        .for_each(|map| map.texture += scene.textures.len());
+    other
+        .meshes
+        .iter_mut()
+        .flat_map(|mesh| &mut mesh.relief)
+        .for_each(|relief| *relief += scene.reliefs.len());
+    for object in &mut other.objects {
+        object.mesh += scene.meshes.len();
+        object.material += scene.materials.len();
+    }
+    scene.meshes.extend(other.meshes);
+    scene.materials.extend(other.materials);
+    scene.textures.extend(other.textures);
+    scene.reliefs.extend(other.reliefs);
+    other.objects
+}
+
+/// The grid is centred on the model's position in X and Z, and rises from it.
+fn places(model: &Model, bounds: Aabb, copies: usize) -> impl Iterator<Item = Affine3A> {
+    let [x, y, z] = model.rotation.map(f32::to_radians);
+    let (scale, rotation) =
+        (model.scale.map_or(Vec3::ONE, Vec3::from), Quat::from_euler(EulerRot::ZYX, z, y, x));
+    let own = Affine3A::from_quat(rotation) * Affine3A::from_scale(scale);
+    let (grid, counts) = (&model.grid, UVec3::from(model.grid.count));
+    let spacing = grid.spacing.map_or(2.5 * bounds.transformed(&own).half_extent(), Vec3::from);
+    let mut random = fastrand::Rng::with_seed(grid.seed);
+    (0..copies as u32).map(move |copy| {
+        let cell =
+            UVec3::new(copy % counts.x, copy / (counts.x * counts.z), copy / counts.x % counts.z).as_vec3();
+        let [x, y, z, turn, size] = [(); 5].map(|()| 2.0 * random.f32() - 1.0);
+        let offset = (cell - (counts - 1).as_vec3().with_y(0.0) / 2.0) * spacing
+            + Vec3::new(x, y, z) * Vec3::from(grid.jitter);
+        let size = grid.scale[0] + (grid.scale[1] - grid.scale[0]) * (size + 1.0) / 2.0;
+        let turn = Quat::from_rotation_y(turn * grid.turn.to_radians());
+        Affine3A::from_scale_rotation_translation(
+            Vec3::splat(size),
+            turn,
+            Vec3::from(model.position) + offset,
+        ) * own
+    })
+}

@@ -1,0 +1,81 @@
+//! Reads the TOML files that people write, however their editor saved them, and says where a mistake is.
+
+use std::ops::Range;
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+pub use toml::Spanned;
+
+use crate::import::{files, text};
+use crate::suggestion;
+
+/// A mistake, with its line and column if it has them.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Mistake(String);
+
+/// A file's text, with `\n` at the end of each line.
+#[derive(Clone, Debug)]
+pub struct TomlFile(String);
+
+impl TomlFile {
+    pub fn read(path: &Path) -> Result<Self, Mistake> {
+        Self::decode(&files::read(path).map_err(|fault| Mistake(fault.to_string()))?)
+    }
+
+    pub fn decode(bytes: &[u8]) -> Result<Self, Mistake> {
+        let text =
+            text::decode(bytes, &mut Default::default()).map_err(|fault| Mistake(fault.to_string()))?;
+        Ok(Self(text.into()))
+    }
+
+    pub fn text(&self) -> &str {
+        &self.0
+    }
+
+    /// The file's `format` key, if it has one, must be at most `newest`.
+    pub fn parse<T: DeserializeOwned>(&self, newest: u32) -> Result<T, Mistake> {
+        #[derive(serde::Deserialize)]
+        struct Version {
+            format: Option<Spanned<u32>>,
+        }
+        let explain = |error: toml::de::Error| {
+            self.mistake(error.span().unwrap_or_default(), with_advice(error.message()))
+        };
+        let version: Version = toml::from_str(&self.0).map_err(explain)?;
+        if let Some(format) = version.format.filter(|format| !(1..=newest).contains(format.get_ref())) {
+            return Err(self.mistake(format.span(), format!("this zlab reads formats up to {newest}")));
+        }
+        toml::from_str(&self.0).map_err(explain)
+    }
+
+    pub fn mistake(&self, span: Range<usize>, cause: impl std::fmt::Display) -> Mistake {
+        let before = self.0.get(..span.start).unwrap_or_default();
+        let column = before.rsplit('\n').next().unwrap_or_default().chars().count() + 1;
+        Mistake(format!("line {}, column {column}: {cause}", before.matches('\n').count() + 1))
+    }
+}
+
+fn with_advice(message: &str) -> String {
+    let message = message.trim().replace('\n', "; ");
+    // serde quotes the unknown name, and then each known one.
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    match quoted.next() {
+        Some(name) if message.starts_with("unknown ") => {
+            format!("{}{}", message.replacen("field", "key", 1), suggestion(name, quoted))
+        }
+        _ if message.contains("escape") || message.contains("unicode") => {
+            format!("{message} (write a path with / or in 'single quotes')")
+        }
+        _ => message,
+    }
+}
+
+/// A setting's value as `--set` spells it: `true` is `on`, and a number needs no quotes.
+pub fn spelling(value: &toml::Value) -> String {
+    match value {
+        toml::Value::String(text) => text.clone(),
+        toml::Value::Boolean(is_on) => if *is_on { "on" } else { "off" }.into(),
+        other => other.to_string(),
+    }
+}

@@ -1,0 +1,86 @@
+// A fragment's material and its lighting. The includer declares the varyings. What a variant lacks costs nothing.
+#include "lighting.glsl"
+
+#define BASE_COLOR 0
+#define METALLIC_ROUGHNESS 1
+#define NORMAL 2
+#define OCCLUSION 3
+#define EMISSIVE 4
+
+uniform sampler2D base_color_map, metallic_roughness_map, normal_map, occlusion_map, emissive_map;
+
+#define HAS(slot) ((MAPS >> slot & 1) != 0)
+#if NEEDS_SECOND_UV
+#define UV(slot) ((SECOND_UV_MAPS >> slot & 1) != 0 ? surface_second_uv : surface_uv)
+#else
+#define UV(slot) surface_uv
+#endif
+
+// A simpler shader still reads every input, or the compiler would simplify the vertex shader too.
+#if SAMPLES || MASKED
+#define SAMPLE(map, slot) texture(map, UV(slot))
+#else
+#define SAMPLE(map, slot) (1.0 + UV(slot).xyxy * view.zero)
+#endif
+
+#if NEEDS_COLOR
+vec4 albedo() {
+    precise vec4 color = surface_color;
+#if HAS(BASE_COLOR)
+    color *= SAMPLE(base_color_map, BASE_COLOR);
+#endif
+    return color;
+}
+#endif
+
+#if SHADED
+// Tangents follow from how position and texture coordinates change across the screen, so mirroring is right.
+vec3 bumped(vec3 normal, vec3 bump, vec2 uv, vec3 position) {
+    vec3 across_x = cross(dFdy(position), normal), across_y = cross(normal, dFdx(position));
+    mat2x3 tangents = mat2x3(across_x, across_y) * transpose(mat2(dFdx(uv), dFdy(uv))) * sign(dot(dFdx(position), across_x));
+    vec2 squares = vec2(dot(tangents[0], tangents[0]), dot(tangents[1], tangents[1]));
+    // Green is up, and V is down.
+    vec2 slope = bump.xy * vec2(normal_scale, -normal_scale) * inversesqrt(max(squares, 1e-36));
+    return normalize(tangents * slope + normal * max(bump.z, 0.01));
+}
+
+// All the maps are sampled before anything is discarded, since derivatives are undefined afterwards.
+vec3 shade(vec3 albedo, vec3 normal, bool is_front, vec4 frag_coord) {
+    vec3 bump = vec3(0, 0, 1), glow = emissive_factor;
+    vec2 roughness_and_metal = vec2(roughness_factor, metallic_factor);
+    float occlusion = 1.0;
+#if HAS(METALLIC_ROUGHNESS)
+    roughness_and_metal *= SAMPLE(metallic_roughness_map, METALLIC_ROUGHNESS).gb;
+#endif
+#if HAS(NORMAL)
+    bump = SAMPLE(normal_map, NORMAL).xyz * 2.0 - 1.0;
+#endif
+#if HAS(OCCLUSION)
+    occlusion = mix(1.0, SAMPLE(occlusion_map, OCCLUSION).r, occlusion_strength);
+#endif
+#if HAS(EMISSIVE)
+    glow *= SAMPLE(emissive_map, EMISSIVE).rgb;
+#endif
+
+#if LIT
+    vec2 ndc = frag_coord.xy / vec2(view.size) * 2.0 - 1.0;
+    vec3 aside = ndc.x * view.right + ndc.y * view.down;
+    bool is_perspective = view.is_perspective != 0;
+    normal = normalize(normal);
+#if HAS(NORMAL)
+    vec3 position = is_perspective ? (view.forward + aside) / frag_coord.w : aside;
+    normal = bumped(normal, bump, UV(NORMAL), position);
+#endif
+    if (DOUBLE_SIDED == 1 && !is_front) normal = -normal;
+#if GLOSSY
+    vec3 to_eye = -normalize(is_perspective ? view.forward + aside : view.forward);
+    vec3 color = glossy(albedo, normal, to_eye, roughness_and_metal.x, roughness_and_metal.y, occlusion);
+#else
+    vec3 color = albedo * light_on(normal, occlusion);
+#endif
+    return through_haze(GLOWS == 1 ? color + glow : color, 1.0 / frag_coord.w);
+#else
+    return albedo + (normal + bump + glow + roughness_and_metal.xyx + occlusion) * view.zero;
+#endif
+}
+#endif
