@@ -1,7 +1,5 @@
 //! Why a command failed, sorted by exit status.
 
-use std::process::ExitCode;
-
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
     /// The command ran, and what it checks does not hold.
@@ -11,17 +9,21 @@ pub enum Failure {
     Input(String),
     #[error("{0}")]
     Device(String),
+    #[error("interrupted; what was finished is kept, marked as partial")]
+    Interrupted,
 }
 
 pub type Result<T> = std::result::Result<T, Failure>;
 
 impl Failure {
-    pub fn exit_code(&self) -> ExitCode {
-        ExitCode::from(match self {
+    pub fn status(&self) -> u8 {
+        match self {
             Self::Check(_) => 1,
             Self::Input(_) => 2,
             Self::Device(_) => 3,
-        })
+            // As a shell reports Ctrl-C.
+            Self::Interrupted => 130,
+        }
     }
 }
 
@@ -38,6 +40,7 @@ impl From<zlab_tools::Error> for Failure {
     fn from(error: zlab_tools::Error) -> Self {
         match error {
             zlab_tools::Error::Renderer(error) => error.into(),
+            zlab_tools::Error::Stopped => Self::Interrupted,
             other => Self::Input(other.to_string()),
         }
     }

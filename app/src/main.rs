@@ -3,7 +3,6 @@
 mod cli;
 mod explorer;
 mod failure;
-mod text;
 
 use std::process::ExitCode;
 
@@ -11,8 +10,8 @@ fn main() -> ExitCode {
     match cli::run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
-            eprintln!("zlab: {}", text::printable(&failure.to_string()));
-            failure.exit_code()
+            eprintln!("zlab: {}", zlab_tools::text::printable(&failure.to_string()));
+            failure.status().into()
         }
     }
 }

@@ -16,7 +16,11 @@ pub struct Mistake(String);
 
 /// A file's text, with `\n` at the end of each line.
 #[derive(Clone, Debug)]
-pub struct TomlFile(String);
+pub struct TomlFile {
+    text: String,
+    /// If its encoding had to be guessed.
+    pub warnings: Vec<String>,
+}
 
 impl TomlFile {
     pub fn read(path: &Path) -> Result<Self, Mistake> {
@@ -24,13 +28,13 @@ impl TomlFile {
     }
 
     pub fn decode(bytes: &[u8]) -> Result<Self, Mistake> {
-        let text =
-            text::decode(bytes, &mut Default::default()).map_err(|fault| Mistake(fault.to_string()))?;
-        Ok(Self(text.into()))
+        let mut warnings = Default::default();
+        let text = text::decode(bytes, &mut warnings).map_err(|fault| Mistake(fault.to_string()))?;
+        Ok(Self { text: text.into(), warnings: Vec::from_iter(warnings) })
     }
 
     pub fn text(&self) -> &str {
-        &self.0
+        &self.text
     }
 
     /// The file's `format` key, if it has one, must be at most `newest`.
@@ -42,15 +46,15 @@ impl TomlFile {
         let explain = |error: toml::de::Error| {
             self.mistake(error.span().unwrap_or_default(), with_advice(error.message()))
         };
-        let version: Version = toml::from_str(&self.0).map_err(explain)?;
+        let version: Version = toml::from_str(&self.text).map_err(explain)?;
         if let Some(format) = version.format.filter(|format| !(1..=newest).contains(format.get_ref())) {
             return Err(self.mistake(format.span(), format!("this zlab reads formats up to {newest}")));
         }
-        toml::from_str(&self.0).map_err(explain)
+        toml::from_str(&self.text).map_err(explain)
     }
 
     pub fn mistake(&self, span: Range<usize>, cause: impl std::fmt::Display) -> Mistake {
-        let before = self.0.get(..span.start).unwrap_or_default();
+        let before = self.text.get(..span.start).unwrap_or_default();
         let column = before.rsplit('\n').next().unwrap_or_default().chars().count() + 1;
         Mistake(format!("line {}, column {column}: {cause}", before.matches('\n').count() + 1))
     }

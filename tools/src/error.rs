@@ -12,7 +12,7 @@ pub enum Error {
     Import(#[from] zlab_scenes::ImportError),
     #[error("cannot write {}: {cause}", path.display())]
     Write { path: PathBuf, cause: io::Error },
-    #[error("stopped")]
+    #[error("it was interrupted")]
     Stopped,
     /// What was asked for makes no sense, for the reason given.
     #[error("{0}")]

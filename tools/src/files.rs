@@ -11,7 +11,7 @@ use serde::Serialize;
 use crate::error::{Error, Result};
 
 /// Creates `folder`, and refuses one that already holds any of `files` unless told to replace them.
-pub(crate) fn claim(folder: &Path, files: &[&str], replace: bool) -> Result<()> {
+pub fn claim(folder: &Path, files: &[&str], replace: bool) -> Result<()> {
     if let Some(file) = files.iter().find(|file| !replace && folder.join(file).exists()) {
         let folder = folder.display();
         return Err(Error::Input(format!(
@@ -43,7 +43,7 @@ fn write(path: &Path, encode: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> Re
     write_bytes(path, &bytes)
 }
 
-pub(crate) fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
+pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
     write(path, |bytes| {
         serde_json::to_writer_pretty(&mut *bytes, value)?;
         writeln!(bytes)
@@ -58,12 +58,29 @@ pub(crate) fn write_csv<Row: Serialize>(path: &Path, rows: impl IntoIterator<Ite
     })
 }
 
-pub(crate) fn write_png(path: &Path, size: UVec2, pixels: &[[u8; 3]]) -> Result<()> {
-    write(path, |bytes| {
-        image::codecs::png::PngEncoder::new(bytes)
-            .write_image(pixels.as_flattened(), size.x, size.y, image::ExtendedColorType::Rgb8)
-            .map_err(io::Error::other)
-    })
+/// A spreadsheet would run a cell that begins like a formula.
+pub(crate) fn inert(text: &str) -> String {
+    let is_live = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    format!("{}{text}", if is_live { "'" } else { "" })
+}
+
+pub fn write_png(path: &Path, size: UVec2, pixels: &[[u8; 3]]) -> Result<()> {
+    write(path, |bytes| encode_png(bytes, size, pixels))
+}
+
+pub(crate) fn encode_png(bytes: &mut Vec<u8>, size: UVec2, pixels: &[[u8; 3]]) -> io::Result<()> {
+    image::codecs::png::PngEncoder::new(bytes)
+        .write_image(pixels.as_flattened(), size.x, size.y, image::ExtendedColorType::Rgb8)
+        .map_err(io::Error::other)
+}
+
+/// `name` comes from a results file, so it must not lead out of `folder`.
+pub(crate) fn read_png(folder: &Path, name: &str) -> Option<(UVec2, Vec<[u8; 3]>)> {
+    let stays_inside =
+        Path::new(name).components().all(|part| matches!(part, std::path::Component::Normal(_)));
+    let path = Some(folder.join(name)).filter(|path| stays_inside && path.is_file())?;
+    let image = image::open(path).ok()?.into_rgb8();
+    Some((image.dimensions().into(), image.as_chunks().0.to_vec()))
 }
 
 /// One channel, `Z`, of 32-bit floats.

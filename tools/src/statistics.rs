@@ -7,6 +7,9 @@ use serde::{Deserialize, Serialize};
 /// The chance that an [`Interval`] misses the true median.
 const ERROR_RATE: f64 = 0.01;
 
+/// A smaller share of the frame counts as no effect: two renderers with equal settings can differ by nearly this.
+pub(crate) const SMALLEST_EFFECT: f64 = 0.02;
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Summary {
@@ -87,7 +90,15 @@ impl Interval {
 
     /// Of `a[i] / b[i]`. Pairing samples that were taken together cancels a machine's drift.
     pub fn of_ratios(a: &[f64], b: &[f64]) -> Option<Self> {
-        Self::of(a.iter().zip(b).map(|(a, b)| a / b))
+        let logs: Vec<f64> =
+            a.iter().zip(b).map(|(a, b)| (a / b).ln()).filter(|log| log.is_finite()).collect();
+        let log = Self::of(logs.iter().copied()).or_else(|| Self::of_differences(&logs))?;
+        Some(Self { median: log.median.exp(), low: log.low.exp(), high: log.high.exp(), ..log })
+    }
+
+    /// Of a ratio: whether it is not 1, beyond the noise.
+    pub fn shows_difference(&self) -> bool {
+        !self.contains(1.0) && self.median.ln().abs() >= SMALLEST_EFFECT
     }
 
     pub fn contains(&self, value: f64) -> bool {
@@ -136,6 +147,24 @@ mod tests {
         assert_eq!(ranks(8), Some((1.0, 8.0)));
         assert_eq!(ranks(20), Some((4.0, 17.0)));
         assert_eq!(ranks(100), Some((37.0, 64.0)));
+    }
+
+    #[test]
+    fn equal_variants_are_called_different_in_under_one_run_of_twenty_and_unequal_ones_nearly_always() {
+        let mut random = fastrand::Rng::with_seed(0);
+        let mut runs_with_a_difference = |rounds: usize, factor: f64| {
+            let mut times =
+                |factor: f64| Vec::from_iter((0..rounds).map(|_| factor * (1.0 - 0.1 * random.f64().ln())));
+            (0..1000)
+                .filter(|_| Interval::of_ratios(&times(factor), &times(1.0)).unwrap().shows_difference())
+                .count()
+        };
+        for rounds in [4, 6, 8, 12, 40] {
+            assert!(
+                runs_with_a_difference(rounds, 1.0) < 25 && runs_with_a_difference(rounds, 2.0) > 850,
+                "{rounds}"
+            );
+        }
     }
 
     #[test]

@@ -2,14 +2,15 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, value_parser};
-use zlab_renderer::{BucketCount, CullingTable, ValidationLog};
+use zlab_renderer::{BucketCount, ValidationLog};
 use zlab_tools::capture::{self, FloorRow, Options};
 use zlab_tools::interleave::SETTLING_FRAMES;
+use zlab_tools::report::Block;
 
-use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, find, open_scene};
+use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
 use super::output::{progress, report};
-use crate::failure::Result;
-use crate::text::{bandwidth_table, count, culling_rows, milliseconds, row, table};
+use crate::failure::{Failure, Result};
+use zlab_tools::text::{count, find, milliseconds, row, table};
 
 #[derive(Args)]
 pub struct Capture {
@@ -50,7 +51,7 @@ impl Capture {
         let frames = self.frames as usize;
         let cameras = match &self.path {
             Some(name) => {
-                let path = find("path", name, &scene.paths, |path| &path.name)?;
+                let path = find("path", name, &scene.paths, |path| &path.name).map_err(Failure::Input)?;
                 path.frames(frames).into_iter().map(|camera| self.view.with_fov(camera)).collect()
             }
             None => vec![self.view.camera(&scene)?; frames],
@@ -90,7 +91,8 @@ fn describe(capture: &capture::Capture, folder: &Path) -> String {
             .map(|left| row![left.after, count(left.objects), count(left.triangles)]),
     );
 
-    let culling: String = capture.culling.iter().map(describe_culling).collect();
+    let culling: String =
+        capture.culling.iter().map(|table| Block::culling(table).to_text() + "\n").collect();
     let buckets = describe_buckets(&counters.frame.buckets);
     let floor = capture.floor.as_deref().map(describe_floor).unwrap_or_default();
     let [width, height] = capture.size;
@@ -103,20 +105,11 @@ fn describe(capture: &capture::Capture, folder: &Path) -> String {
         capture.device.name,
         table(&times, 1),
         table(&survivors, 1),
-        bandwidth_table(&capture.bandwidth),
+        Block::bandwidth([("", &capture.bandwidth)]).to_text() + "\n",
         count(counters.frame.draw_calls),
         count(counters.frame.occlusion_queries),
         folder.display(),
     )
-}
-
-fn describe_culling(culling: &CullingTable) -> String {
-    let mut rows = vec![row![format!("filters on {}", culling.level), "alone", "", "in sequence", ""]];
-    for (name, figures) in culling_rows(culling) {
-        let cells = figures.into_iter().flat_map(|figure| figure.unwrap_or_default());
-        rows.push([name.into()].into_iter().chain(cells).collect());
-    }
-    table(&rows, 1) + "\n"
 }
 
 fn describe_buckets(buckets: &[BucketCount]) -> String {

@@ -8,7 +8,7 @@ use zlab_tools::capture::SceneSummary;
 use super::flags::{SCENE_HELP, open_scene};
 use super::output::{report, warn};
 use crate::failure::{Failure, Result};
-use crate::text::count;
+use zlab_tools::text::count;
 
 #[derive(Args)]
 pub struct Export {

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use clap::Args;
 use glam::{UVec2, Vec3};
 use zlab_renderer::{Feature, Gpu, GpuOptions, GpuScene, Preset, Setting, Settings, ValidationLog};
-use zlab_scenes::{Camera, Projection, Scene, suggestion};
+use zlab_scenes::{Camera, Projection, Scene};
+use zlab_tools::text::{find, parse_size};
 
 use super::output::{progress, warn, with_spinner};
 use crate::failure::{Failure, Result};
@@ -120,7 +121,9 @@ pub struct ViewFlags {
 impl ViewFlags {
     pub fn camera(&self, scene: &Scene) -> Result<Camera> {
         let camera = match (&self.camera, self.eye.zip(self.target)) {
-            (Some(name), _) => find("camera", name, &scene.cameras, |named| &named.name)?.camera,
+            (Some(name), _) => {
+                find("camera", name, &scene.cameras, |named| &named.name).map_err(Failure::Input)?.camera
+            }
             (_, Some((eye, target))) if eye == target => {
                 return Err(Failure::Input("--eye and --target are the same point".into()));
             }
@@ -134,18 +137,6 @@ impl ViewFlags {
         self.fov
             .map_or(camera, |fov| camera.with_projection(Projection::Perspective { fov_y: fov.to_radians() }))
     }
-}
-
-/// The item called `wanted`, or an error that lists what there is.
-pub fn find<'a, T>(kind: &str, wanted: &str, items: &'a [T], name: impl Fn(&T) -> &String) -> Result<&'a T> {
-    items.iter().find(|item| name(item) == wanted).ok_or_else(|| {
-        let names: Vec<&str> = items.iter().map(|item| name(item).as_str()).collect();
-        let known = if names.is_empty() { "none".into() } else { names.join(", ") };
-        Failure::Input(format!(
-            "the scene has no {kind} {wanted:?} (it has {known}){}",
-            suggestion(wanted, names)
-        ))
-    })
 }
 
 #[derive(Args)]
@@ -185,14 +176,6 @@ type Parsed<T> = std::result::Result<T, &'static str>;
 fn parse_assignment(text: &str) -> Parsed<(String, String)> {
     let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE, such as prepass=on")?;
     Ok((key.into(), value.into()))
-}
-
-fn parse_size(text: &str) -> Parsed<UVec2> {
-    let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=16_384).contains(side));
-    let size = text
-        .split_once(['x', 'X', '×'])
-        .and_then(|(width, height)| Some(UVec2::new(side(width)?, side(height)?)));
-    size.ok_or("expected WxH with sides from 1 to 16384, such as 1280x720")
 }
 
 fn parse_point(text: &str) -> Parsed<Vec3> {

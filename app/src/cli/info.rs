@@ -10,7 +10,7 @@ use zlab_tools::capture::SceneSummary;
 use super::flags::{SCENE_HELP, open_scene};
 use super::output::report;
 use crate::failure::Result;
-use crate::text::{count, row, table};
+use zlab_tools::text::{count, row, table};
 
 #[derive(Args)]
 pub struct Info {

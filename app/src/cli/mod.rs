@@ -1,6 +1,7 @@
 //! The command line: a file per command.
 
 mod capture;
+mod compare;
 mod diagnose;
 mod explore;
 mod export;
@@ -9,6 +10,7 @@ mod info;
 mod output;
 #[cfg(test)]
 mod reference;
+mod run;
 mod verify;
 
 use clap::{Parser, Subcommand};
@@ -39,6 +41,10 @@ enum Command {
     Verify(verify::Verify),
     /// Find the bottleneck by experiment, and the techniques that help
     Diagnose(diagnose::Diagnose),
+    /// Measure the variants and sweeps of a script, and write a report
+    Run(run::Run),
+    /// Compare two folders of results
+    Compare(compare::Compare),
     /// List devices, built-in scenes and settings, or describe a scene
     Info(info::Info),
     /// Write any scene as a GLB file
@@ -53,6 +59,8 @@ pub fn run() -> Result<()> {
         Command::Capture(command) => command.run(&log),
         Command::Verify(command) => command.run(&log),
         Command::Diagnose(command) => command.run(&log),
+        Command::Run(command) => command.run(&log),
+        Command::Compare(command) => command.run(),
         Command::Info(command) => command.run(),
         Command::Export(command) => command.run(),
     }?;

@@ -1,14 +1,15 @@
 //! Results go to standard output; progress and warnings go to standard error.
 
 use std::io::{ErrorKind, Write};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
+use zlab_tools::Status;
 
 use crate::failure::{Failure, Result};
-use crate::text::printable;
+use zlab_tools::text::printable;
 
 /// Prints `value` as JSON, or else the text that `describe` makes of it.
 pub fn report<T: Serialize>(value: &T, as_json: bool, describe: impl FnOnce(&T) -> String) -> Result<()> {
@@ -52,6 +53,22 @@ pub fn labelled_progress() -> impl Fn(&str, f64) + Sync {
             let left = bar.elapsed().as_secs_f64() * (1.0 / done.clamp(0.01, 1.0) - 1.0);
             eprintln!("{}: {:.0}%, about {left:.0} s left", printable(label), 100.0 * done);
         }
+    }
+}
+
+/// Progress that returns false once the user has asked to stop. Asking twice ends the process at once.
+pub fn interruptible_progress() -> impl FnMut(Status) -> bool {
+    static IS_STOPPED: AtomicBool = AtomicBool::new(false);
+    // This fails only if the handler is set already.
+    let _ = ctrlc::set_handler(|| {
+        if IS_STOPPED.swap(true, Ordering::Relaxed) {
+            std::process::exit(Failure::Interrupted.status().into());
+        }
+    });
+    let progress = labelled_progress();
+    move |status| {
+        progress(status.purpose, status.spent);
+        !IS_STOPPED.load(Ordering::Relaxed)
     }
 }
 

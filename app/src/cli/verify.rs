@@ -10,7 +10,7 @@ use zlab_tools::verify::{self, Case, Coverage, Outcome};
 use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
 use super::output::{progress, report};
 use crate::failure::{Failure, Result};
-use crate::text::{count, row, table};
+use zlab_tools::text::{count, row, table};
 
 #[derive(Args)]
 #[command(after_help = "With --preset or --set, only that combination is checked.")]

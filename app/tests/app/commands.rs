@@ -135,7 +135,8 @@ fn diagnose_names_a_planted_bottleneck_and_gives_flags_that_remove_it() {
     // The extra work is over nine tenths of the frame.
     let (folder, scene) =
         (Folder::new(), "layers:count=2 --size 96x96 --preset frustum --set fragment-work=256");
-    let found = folder.render(&format!("diagnose {scene} --budget 30"));
+    let found = folder.render(&format!("diagnose {scene} --budget 30 --out d"));
+    assert!(fs::read_to_string(folder.path("d/report.html")).unwrap().contains("Verdict: fragment-shading"));
     assert_eq!(found["verdict"], "fragment-shading", "{found:#}");
     let probe = found["probes"]
         .as_array()

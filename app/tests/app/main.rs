@@ -4,5 +4,6 @@ mod bad_input;
 mod commands;
 mod outside;
 mod run;
+mod scripts;
 #[cfg(target_os = "linux")]
 mod window;

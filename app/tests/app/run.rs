@@ -1,5 +1,6 @@
 use std::path::PathBuf;
 use std::process::{Command, Output};
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -54,4 +55,17 @@ pub fn assert_refused(command: &mut Command, status: i32, cause: &str) {
         output.status
     );
     assert!(output.stdout.is_empty() && !stderr.contains("panicked"), "{command:?}: {stderr}");
+}
+
+/// The limit only turns a hang into a failure.
+#[track_caller]
+pub fn wait_for<T>(what: &str, mut poll: impl FnMut() -> Option<T>) -> T {
+    let began = Instant::now();
+    while began.elapsed() < Duration::from_secs(60) {
+        if let Some(found) = poll() {
+            return found;
+        }
+        std::thread::sleep(Duration::from_millis(30));
+    }
+    panic!("gave up waiting for {what}");
 }

@@ -2,7 +2,6 @@
 
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 use x11rb::protocol::xproto::{ConnectionExt, ImageFormat};
@@ -82,19 +81,6 @@ impl Explorer {
         wait_for("the exit", || self.app.0.as_mut().unwrap().try_wait().unwrap());
         json(self.app.0.take().unwrap().wait_with_output().unwrap(), 0)
     }
-}
-
-/// The limit only turns a hang into a failure.
-#[track_caller]
-fn wait_for<T>(what: &str, mut poll: impl FnMut() -> Option<T>) -> T {
-    let began = Instant::now();
-    while began.elapsed() < Duration::from_secs(60) {
-        if let Some(found) = poll() {
-            return found;
-        }
-        std::thread::sleep(Duration::from_millis(30));
-    }
-    panic!("gave up waiting for {what}");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The culling table: what each filter removes.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use zlab_shaders::shared::{self, FilterTally};
 
 use super::Counters;
@@ -8,11 +8,11 @@ use crate::Settings;
 use crate::passes::{clusters, triangles};
 
 /// All figures are triangles. `processed` less `culled` is `drawn`, and `in_sequence` adds up to `culled`.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CullingTable {
     /// "clusters", "triangles" or "patches".
-    pub level: &'static str,
+    pub level: String,
     /// Those that are on, in the order in which they act.
     pub filters: Vec<FilterRow>,
     pub processed: u64,
@@ -21,10 +21,10 @@ pub struct CullingTable {
     pub drawn: u64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FilterRow {
-    pub name: &'static str,
+    pub name: String,
     /// What it would remove if it were the level's only filter.
     pub alone: u64,
     /// What it removes of what the filters before it leave.
@@ -49,12 +49,18 @@ impl CullingTable {
                 counters.survivors.array_windows().find(|[_, after]| after.after == level)?;
             let row = |&(filter, name): &(u32, &'static str)| {
                 let FilterTally { alone, in_sequence } = tallies[filter as usize];
-                FilterRow { name, alone: alone.into(), in_sequence: in_sequence.into() }
+                FilterRow { name: name.into(), alone: alone.into(), in_sequence: in_sequence.into() }
             };
             let filters: Vec<_> =
                 NAMES.iter().filter(|(filter, _)| enabled >> filter & 1 != 0).map(row).collect();
             let culled = filters.iter().map(|row| row.in_sequence).sum();
-            Some(Self { level, filters, processed: before.triangles, culled, drawn: after.triangles })
+            Some(Self {
+                level: level.into(),
+                filters,
+                processed: before.triangles,
+                culled,
+                drawn: after.triangles,
+            })
         };
         let levels = [
             ("clusters", clusters::filters(settings)),

@@ -8,7 +8,7 @@ use super::{Culled, Renderer, Timing};
 use crate::error::{Error, Result};
 use crate::measure::Counters;
 use crate::passes::Output;
-use crate::settings::{Occlusion, Settings};
+use crate::settings::Settings;
 
 /// What culling chose from one camera. Clones share it, and any renderer of the same scene can replay it.
 #[derive(Clone)]
@@ -44,13 +44,7 @@ impl Renderer {
     /// Lets culling settle on `camera`, and from then on draws what it chose. This drops the frames in flight.
     pub fn freeze(&mut self, camera: &Camera, settings: &Settings) -> Result<Frozen> {
         self.frozen = None;
-        // A first frame sees all, and the second tests against all. Query groups take two more to settle.
-        let frames = match settings.occlusion {
-            Occlusion::Off | Occlusion::Oracle => 1,
-            Occlusion::Pyramid => 3,
-            Occlusion::Queries => 5,
-        };
-        for _ in 1..frames {
+        for _ in 0..settings.settling_frames() {
             self.render(camera, settings, Timing::Frame)?;
         }
         let culled = self.submit(camera, settings, Timing::Frame, Output::Color)?;

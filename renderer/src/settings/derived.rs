@@ -4,6 +4,17 @@ use super::choices::*;
 use super::table::Settings;
 
 impl Settings {
+    /// The frames after a cut that draw more than a steady frame does.
+    pub fn settling_frames(&self) -> usize {
+        match self.occlusion {
+            Occlusion::Off | Occlusion::Oracle => 0,
+            // The first sees all, and the second tests against all.
+            Occlusion::Pyramid => 2,
+            // Groups learn that they are hidden from frames that have ended.
+            Occlusion::Queries => 2 + self.frames_in_flight.0 as usize,
+        }
+    }
+
     /// The triangles in a cluster, if anything works on clusters.
     pub(crate) fn cluster_triangles(&self) -> Option<u32> {
         (self.clusters || self.triangles || self.tessellates()).then_some(64 << self.cluster_size as u32)

@@ -1,6 +1,6 @@
 //! What `capture.json` holds.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use zlab_renderer::{
     Census, Counters, CullingTable, DeviceInfo, FrameStats, GpuScene, PipelineStatistics, Settings, StageTime,
 };
@@ -35,7 +35,7 @@ pub struct Capture {
     pub floor: Option<Vec<FloorRow>>,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SceneSummary {
     pub name: String,
@@ -59,6 +59,8 @@ pub struct StageSummary {
     pub name: &'static str,
     /// On the device; `None` if it has no timestamps.
     pub ms: Option<Summary>,
+    /// The samples of `ms`.
+    pub raw_ms: Vec<f64>,
     pub cpu_ms: Option<Summary>,
     /// From the last frame that had this stage.
     pub statistics: Option<PipelineStatistics>,
@@ -134,9 +136,12 @@ impl StageSummary {
             if summaries.iter().all(|summary| summary.name != *name) {
                 let runs =
                     || frames.into_iter().map(|frame| frame.stages.iter().find(|stage| stage.name == *name));
+                let raw_ms: Vec<f64> =
+                    runs().filter_map(|run| run.map_or(Some(0.0), |run| run.device_ms)).collect();
                 summaries.push(Self {
                     name,
-                    ms: Summary::of(runs().filter_map(|run| run.map_or(Some(0.0), |run| run.device_ms))),
+                    ms: Summary::of(raw_ms.iter().copied()),
+                    raw_ms,
                     cpu_ms: Summary::of(runs().map(|run| run.map_or(0.0, |run| run.cpu_ms))),
                     statistics: runs().flatten().last().and_then(|run| run.statistics),
                 });

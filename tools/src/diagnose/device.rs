@@ -4,8 +4,9 @@ use std::time::Instant;
 
 use zlab_renderer::{Frozen, GpuScene, Renderer, Settings, Timing};
 
+use super::Options;
 use super::race::{Stopwatch, Trial};
-use super::{Options, Status};
+use crate::Status;
 use crate::error::{Error, Result};
 use crate::image_error::ImageError;
 use crate::interleave::play;

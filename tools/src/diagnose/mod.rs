@@ -5,6 +5,7 @@ mod device;
 mod probes;
 mod race;
 mod remedies;
+mod report;
 #[cfg(test)]
 mod simulation;
 mod verdict;
@@ -18,6 +19,7 @@ pub use probes::{Examination, ProbeResult};
 pub use remedies::Attempt;
 pub use verdict::Verdict;
 
+use crate::Status;
 use crate::bandwidth::{Bandwidth, Costs};
 use crate::capture::{SceneSummary, Viewpoint};
 use crate::error::Result;
@@ -41,15 +43,6 @@ impl Options {
     pub fn new(settings: Settings, size: UVec2, camera: Camera) -> Self {
         Self { settings, size, camera, budget_seconds: 60.0, optimises: true }
     }
-}
-
-/// How a diagnosis is getting on.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Status<'a> {
-    pub purpose: &'a str,
-    /// The share of the budget that is gone.
-    pub spent: f64,
 }
 
 #[derive(Clone, Debug, Serialize)]

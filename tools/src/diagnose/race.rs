@@ -4,10 +4,7 @@ use zlab_renderer::Settings;
 
 use crate::error::Result;
 use crate::image_error::ImageError;
-use crate::statistics::Interval;
-
-/// A smaller share of the frame counts as no effect: two renderers with equal settings can differ by nearly this.
-pub(super) const SMALLEST_EFFECT: f64 = 0.02;
+use crate::statistics::{Interval, SMALLEST_EFFECT};
 
 /// The fewest that give an interval.
 const FEWEST_ROUNDS: usize = 4;

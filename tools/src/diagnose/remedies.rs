@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use zlab_renderer::Settings;
 
-use super::race::{Stopwatch, Times, Trial, is_significant, race};
+use super::race::{Stopwatch, Trial, race};
 use super::verdict::Verdict::{self, *};
 use crate::error::Result;
 use crate::image_error::ImageError;
@@ -103,7 +103,8 @@ pub(super) fn attempt(
 
     let mut attempts = Vec::new();
     for (index, trial) in trials.iter().enumerate().skip(1) {
-        let Some((speed_up, helps)) = gain(&times, index) else { continue };
+        let Some(speed_up) = Interval::of_ratios(&times.0[0], &times.0[index]) else { continue };
+        let helps = speed_up.shows_difference() && speed_up.median > 1.0;
         let image_error = lossy.then(|| stopwatch.image_error(index)).transpose()?;
         attempts.push(Attempt {
             verdict,
@@ -115,13 +116,4 @@ pub(super) fn attempt(
     }
     attempts.sort_by(|a, b| b.helps.cmp(&a.helps).then(b.speed_up.median.total_cmp(&a.speed_up.median)));
     Ok(Some(attempts))
-}
-
-/// A trial's speed-up on the first, and whether that is a gain beyond the noise.
-fn gain(times: &Times, trial: usize) -> Option<(Interval, bool)> {
-    let logs: Vec<f64> =
-        times.0[0].iter().zip(&times.0[trial]).map(|(base, own)| (base / own).ln()).collect();
-    let log = Interval::of_differences(&logs)?;
-    let speed_up = Interval { median: log.median.exp(), low: log.low.exp(), high: log.high.exp(), ..log };
-    Some((speed_up, is_significant(&log) && log.median > 0.0))
 }

@@ -2,7 +2,10 @@
 
 use glam::UVec2;
 use serde::Serialize;
-use zlab_renderer::{Census, Picture};
+use zlab_renderer::{Picture, Renderer, Settings};
+use zlab_scenes::Camera;
+
+use crate::error::Result;
 
 /// Pixels at which two pictures differ.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
@@ -29,6 +32,17 @@ impl Difference {
         self.depth_pixels == 0 && self.color_pixels == 0
     }
 
+    /// `reference` was drawn by `renderer` from this camera with these settings.
+    pub(crate) fn allowing_ties(
+        renderer: &mut Renderer,
+        view: (&Camera, &Settings),
+        reference: &Picture,
+        picture: &Picture,
+    ) -> Result<Self> {
+        let ties = if reference.color == picture.color { Vec::new() } else { ties(renderer, view)? };
+        Ok(Self::between(reference, picture, &ties))
+    }
+
     pub(super) fn between(reference: &Picture, picture: &Picture, ties: &[bool]) -> Self {
         let count = |kind| classify(reference, picture, ties).filter(|&pixel| pixel == kind).count() as u64;
         Self {
@@ -45,8 +59,11 @@ impl Difference {
     }
 }
 
-/// The pixels of a picture of `size` that take colour from a tie, by the census of a frame with a prepass.
-pub(super) fn ties(census: &Census, size: UVec2) -> Vec<bool> {
+/// The pixels that take colour from a tie.
+pub(super) fn ties(renderer: &mut Renderer, (camera, settings): (&Camera, &Settings)) -> Result<Vec<bool>> {
+    // After a prepass, every fragment that is shaded lies at exactly the final depth.
+    let (census, size) =
+        (renderer.census(camera, &settings.reference().with("prepass=on")?)?, renderer.size());
     let is_tie = |x: u32, y: u32| census.opaque[(y * census.size.x + x) as usize] > 1;
     let touches_tie = |pixel: u32| {
         let center = UVec2::new(pixel % size.x, pixel / size.x).as_dvec2() + 0.5;
@@ -54,7 +71,7 @@ pub(super) fn ties(census: &Census, size: UVec2) -> Vec<bool> {
         let [low, high] = [place.floor(), place.ceil()].map(|texel| texel.as_uvec2().min(census.size - 1));
         is_tie(low.x, low.y) || is_tie(high.x, low.y) || is_tie(low.x, high.y) || is_tie(high.x, high.y)
     };
-    (0..size.element_product()).map(touches_tie).collect()
+    Ok((0..size.element_product()).map(touches_tie).collect())
 }
 
 /// The reference in dim grey, with wrong depth in magenta, wrong colour in yellow and ties in blue.

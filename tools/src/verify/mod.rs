@@ -138,7 +138,7 @@ fn render(renderer: &mut Renderer, stop: &Stop, settings: &Settings) -> Result<P
 }
 
 fn image_name(case: &str, frame: usize) -> String {
-    format!("{}-frame-{frame}.png", case.replace(|letter: char| !letter.is_ascii_alphanumeric(), "-"))
+    format!("{}-frame-{frame}.png", crate::text::slug(case))
 }
 
 /// Reference frames are the slowest by far, so cases share them.
@@ -170,12 +170,8 @@ impl References {
         }
         let reference = &mut self.known[index];
         if reference.ties.is_empty() && reference.picture.color != compared.color {
-            // After a prepass, every fragment that is shaded lies at exactly the final depth.
-            let mut settings = reference.key.1.clone();
-            settings.set("prepass", "on")?;
             self.renderer.resize(stop.size)?;
-            let census = self.renderer.census(&stop.camera, &settings)?;
-            reference.ties = compare::ties(&census, stop.size);
+            reference.ties = compare::ties(&mut self.renderer, (&stop.camera, &reference.key.1))?;
         }
         Ok(reference)
     }

@@ -5,7 +5,7 @@ use egui::Ui;
 use super::timing::{COLORS, keyed};
 use super::{figures, heading, plain};
 use crate::explorer::history::History;
-use crate::text::{count, culling_rows};
+use zlab_tools::text::{count, culling_rows};
 
 const COLUMN: f32 = 76.0;
 

@@ -6,7 +6,7 @@ use zlab_tools::diagnose::{Attempt, Diagnosis};
 use super::{WARNING, figures, heading, plain};
 use crate::explorer::diagnosis::Diagnosing;
 use crate::explorer::lab::Lab;
-use crate::text::saving;
+use zlab_tools::text::saving;
 
 const WIDTH: f32 = 440.0;
 

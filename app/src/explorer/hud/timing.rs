@@ -6,7 +6,7 @@ use zlab_tools::capture::StageSummary;
 
 use super::{figures, heading, plain};
 use crate::explorer::history::{History, PLOTTED_FRAMES};
-use crate::text::{count, milliseconds};
+use zlab_tools::text::{count, milliseconds};
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart, with grey for their black.
 pub(super) const COLORS: [Color32; 8] = [

@@ -20,6 +20,7 @@ use crate::{Aabb, CameraPath, NamedCamera, Object, Scene};
 
 pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Warnings) -> Result<Scene> {
     let text = TomlFile::decode(bytes).map_err(|mistake| malformed!("{mistake}"))?;
+    warnings.extend(text.warnings.clone());
     let file: File = text.parse(FORMAT).map_err(|mistake| malformed!("{mistake}"))?;
     let at = |span: Range<usize>, cause: &dyn std::fmt::Display| {
         Fault::Malformed(text.mistake(span, cause).to_string())

@@ -1,8 +1,10 @@
-//! Figures and names, as people read them.
+//! Figures and names, as people read them. This serves the `zlab` command, and is no stable API.
+#![doc(hidden)]
 
+use glam::UVec2;
 use zlab_renderer::CullingTable;
-use zlab_tools::bandwidth::{Bandwidth, Traffic};
-use zlab_tools::statistics::{Interval, Summary};
+
+use crate::statistics::{Interval, Summary};
 
 /// With thousands separated.
 pub fn count(number: u64) -> String {
@@ -27,15 +29,17 @@ pub fn saving(share: &Interval) -> String {
 }
 
 /// A name, then the triangles removed alone and in sequence, each as a count and a share of those processed.
-type CullingRow = (&'static str, [Option<[String; 2]>; 2]);
+type CullingRow<'a> = (&'a str, [Option<[String; 2]>; 2]);
 
 /// The filters, then the totals.
-pub fn culling_rows(table: &CullingTable) -> Vec<CullingRow> {
+pub fn culling_rows(table: &CullingTable) -> Vec<CullingRow<'_>> {
     let figure = |part: u64| {
         Some([count(part), format!("{:.0}%", 100.0 * part as f64 / table.processed.max(1) as f64)])
     };
-    let filters =
-        table.filters.iter().map(|filter| (filter.name, [figure(filter.alone), figure(filter.in_sequence)]));
+    let filters = table
+        .filters
+        .iter()
+        .map(|filter| (&*filter.name, [figure(filter.alone), figure(filter.in_sequence)]));
     let totals = [("processed", table.processed), ("culled", table.culled), ("drawn", table.drawn)];
     filters.chain(totals.map(|(name, total)| (name, [None, figure(total)]))).collect()
 }
@@ -59,28 +63,42 @@ pub fn table(rows: &[Vec<String>], left: usize) -> String {
 }
 
 /// A row for [`table`], from anything that can be displayed.
+#[doc(hidden)]
+#[macro_export]
 macro_rules! row {
     ($($cell:expr),* $(,)?) => { vec![$($cell.to_string()),*] };
 }
 
-pub(crate) use row;
+pub use row;
 
-pub fn bandwidth_table(bandwidth: &Bandwidth) -> String {
-    let line = |name: &str, traffic: Traffic, unit: f64| {
-        let [depth, color, texture, total] = [traffic.depth, traffic.color, traffic.texture, traffic.total]
-            .map(|bytes| format!("{:.1}", bytes / unit));
-        row![name, depth, color, texture, total]
-    };
-    let mut rows = vec![row!["modelled traffic", "depth", "colour", "texture", "total"]];
-    rows.push(line("bytes per pixel", bandwidth.bytes_per_pixel, 1.0));
-    rows.extend(bandwidth.bytes_per_second.map(|traffic| line("MB per second", traffic, 1e6)));
-    format!(
-        "{}\nDepth complexity {:.2}, overdraw {:.2}; random order would average {:.2}.\n",
-        table(&rows, 1),
-        bandwidth.depth_complexity,
-        bandwidth.overdraw,
-        bandwidth.random_order_overdraw
-    )
+pub fn parse_size(text: &str) -> Result<UVec2, &'static str> {
+    let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=16_384).contains(side));
+    let size = text
+        .split_once(['x', 'X', '×'])
+        .and_then(|(width, height)| Some(UVec2::new(side(width)?, side(height)?)));
+    size.ok_or("expected WxH with sides from 1 to 16384, such as 1280x720")
+}
+
+/// A short name that is safe in a path on any system.
+pub fn slug(name: &str) -> String {
+    name.chars().take(40).map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '-' }).collect()
+}
+
+/// The item called `wanted`, or a message that lists what there is.
+pub fn find<'a, T>(
+    kind: &str,
+    wanted: &str,
+    items: &'a [T],
+    name: impl Fn(&T) -> &str,
+) -> Result<&'a T, String> {
+    items.iter().find(|item| name(item) == wanted).ok_or_else(|| {
+        let names: Vec<&str> = items.iter().map(&name).collect();
+        let known = if names.is_empty() { "none".into() } else { names.join(", ") };
+        format!(
+            "there is no {kind} {wanted:?} (there are: {known}){}",
+            zlab_scenes::suggestion(wanted, names)
+        )
+    })
 }
 
 #[cfg(test)]

@@ -1,0 +1,207 @@
+//! Two folders of results, side by side.
+
+use std::path::Path;
+
+use serde::Serialize;
+
+use crate::error::{Error, Result};
+use crate::files::read_png;
+use crate::image_error::ImageError;
+use crate::report::{Block, Report};
+use crate::results::{Case, Results, Variant};
+use crate::statistics::{Interval, Summary};
+use crate::text::row;
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Comparison {
+    pub format: u32,
+    pub a: String,
+    pub b: String,
+    pub warnings: Vec<String>,
+    pub pairs: Vec<Pair>,
+}
+
+/// One variant of one case, in both.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Pair {
+    pub name: String,
+    /// As `key: a to b`.
+    pub settings: Vec<String>,
+    pub frame: Timing,
+    pub stages: Vec<Timing>,
+    /// Names, and the values in A and B.
+    pub counters: Vec<(String, f64, f64)>,
+    pub images: Vec<(String, ImageError)>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Timing {
+    pub name: String,
+    pub a_ms: Option<f64>,
+    pub b_ms: Option<f64>,
+    /// B's time over A's.
+    pub ratio: Option<Interval>,
+}
+
+type Entry<'a> = (&'a Case, &'a Variant);
+
+/// Variants are matched by case and name. A lone one, such as a capture, is matched with all on the other side.
+pub fn compare(folders: [&Path; 2]) -> Result<Comparison> {
+    let results = [Results::read(folders[0])?, Results::read(folders[1])?];
+    let [a, b] = folders.map(|folder| folder.display().to_string());
+    let mut warnings = Vec::new();
+    let [first, second] = results.each_ref().map(|it| format!("{} ({})", it.device.name, it.device.driver));
+    warnings.extend((first != second).then(|| format!("The device differs: {first} against {second}.")));
+    warnings.extend(
+        [&a, &b]
+            .into_iter()
+            .zip(&results)
+            .filter(|(_, it)| it.partial)
+            .map(|(name, _)| format!("{name} is partial.")),
+    );
+
+    let [left, right] = results.each_ref().map(|it| {
+        Vec::from_iter(it.cases.iter().flat_map(|case| case.variants.iter().map(move |it| (case, it))))
+    });
+    let loose = |(case, variant): &Entry| (case.sweep.clone(), variant.name.clone());
+    let name = |(case, variant): &Entry| format!("{}: {}", case.label(), variant.name);
+    let is_alike = |x: &Entry, y: &Entry| match [&left, &right]
+        .map(|side| side.iter().filter(|it| loose(it) == loose(x)).count())
+    {
+        _ if left.len() == 1 || right.len() == 1 => true,
+        [1, 1] => loose(x) == loose(y),
+        _ => name(x) == name(y),
+    };
+    let mut pairs = Vec::new();
+    for x in &left {
+        for y in right.iter().filter(|y| is_alike(x, y)) {
+            let facts = |(case, _): &Entry| {
+                let scene = format!(
+                    "{} ({} objects, {} triangles)",
+                    case.scene.name, case.scene.objects, case.scene.triangles
+                );
+                [
+                    ("scene", scene),
+                    ("size", format!("{}x{}", case.size[0], case.size[1])),
+                    ("view", case.view.clone()),
+                ]
+            };
+            let differing = facts(x).into_iter().zip(facts(y)).filter(|(a, b)| a != b);
+            warnings
+                .extend(differing.map(|((what, a), (_, b))| format!("The {what} differs: {a} against {b}.")));
+            pairs.push(pair(name(if left.len() > 1 { x } else { y }), [x.1, y.1], folders));
+        }
+    }
+    let lone = left
+        .iter()
+        .filter(|x| !right.iter().any(|y| is_alike(x, y)))
+        .chain(right.iter().filter(|y| !left.iter().any(|x| is_alike(x, y))));
+    warnings.extend(lone.map(|entry| format!("Only one side has {}.", name(entry))));
+    warnings.extend(
+        pairs
+            .iter()
+            .any(|pair| pair.frame.ratio.is_none())
+            .then(|| "Fewer than four samples cannot show a difference.".into()),
+    );
+    warnings.sort();
+    warnings.dedup();
+    if pairs.is_empty() {
+        return Err(Error::Input(format!("{a} and {b} have no case and variant in common")));
+    }
+    Ok(Comparison { format: 1, a, b, warnings, pairs })
+}
+
+fn pair(name: String, [a, b]: [&Variant; 2], folders: [&Path; 2]) -> Pair {
+    let timing = |name: &str, a: &[f64], b: &[f64]| {
+        let [a_ms, b_ms] = [a, b].map(|samples| Summary::of(samples.iter().copied()).map(|it| it.median));
+        Timing { name: name.into(), a_ms, b_ms, ratio: Interval::of_ratios(b, a) }
+    };
+    let (own, other) = (a.stage_ms(), b.stage_ms());
+    let samples = |stages: &[(&str, Vec<f64>)], name| {
+        stages.iter().find(|it| it.0 == name).map_or(Vec::new(), |it| it.1.clone())
+    };
+    let names =
+        own.iter().chain(other.iter().filter(|it| own.iter().all(|known| known.0 != it.0))).map(|it| it.0);
+    let image = |image: &crate::results::Image| {
+        let partner = b.images.iter().find(|it| (it.frame, &it.view) == (image.frame, &image.view))?;
+        let (first, second) = (read_png(folders[0], &image.file)?, read_png(folders[1], &partner.file)?);
+        (first.0 == second.0).then(|| {
+            (format!("{}, frame {}", image.view, image.frame), ImageError::between(&first.1, &second.1))
+        })
+    };
+    let change = |(key, old): (&String, &String)| {
+        b.settings.get(key).filter(|new| *new != old).map(|new| format!("{key}: {old} to {new}"))
+    };
+    Pair {
+        name,
+        settings: a.settings.iter().filter_map(change).collect(),
+        frame: timing("frame", &a.round_ms(), &b.round_ms()),
+        stages: names.map(|name| timing(name, &samples(&own, name), &samples(&other, name))).collect(),
+        counters: a
+            .counters
+            .iter()
+            .filter_map(|(key, &value)| Some((key.clone(), value, *b.counters.get(key)?)))
+            .collect(),
+        images: a.images.iter().filter_map(image).collect(),
+    }
+}
+
+impl Comparison {
+    /// The pairs in which B's frame is slower by more than `threshold`, a share, and by more than the noise.
+    pub fn slower_by(&self, threshold: f64) -> impl Iterator<Item = &Pair> {
+        self.pairs.iter().filter(move |pair| {
+            pair.frame.ratio.is_some_and(|it| it.shows_difference() && it.median > 1.0 + threshold)
+        })
+    }
+
+    pub fn report(&self) -> Report {
+        let conclusion = |pair: &Pair| format!("{}: {}.", pair.name, change(pair.frame.ratio));
+        Report {
+            title: format!("{} (B) against {} (A)", self.b, self.a),
+            subtitle: "Intervals are 99%. They cannot show how the machine changed between the two runs."
+                .into(),
+            warnings: self.warnings.clone(),
+            conclusions: self.pairs.iter().map(conclusion).collect(),
+            blocks: self.pairs.iter().flat_map(blocks).collect(),
+        }
+    }
+}
+
+fn change(ratio: Option<Interval>) -> String {
+    match ratio {
+        None => "cannot tell".into(),
+        Some(it) if !it.shows_difference() => "no measurable difference".into(),
+        Some(it) => format!(
+            "{:.0}% {} time",
+            (100.0 * (it.median - 1.0)).abs(),
+            if it.median > 1.0 { "more" } else { "less" }
+        ),
+    }
+}
+
+fn blocks(pair: &Pair) -> Vec<Block> {
+    let time = |it: &Timing| {
+        let [a, b] = [it.a_ms, it.b_ms].map(|ms| ms.map_or("-".into(), |ms| format!("{ms:.2}")));
+        let [ratio, words] =
+            it.ratio.map_or(Default::default(), |ratio| [ratio.to_string(), change(it.ratio)]);
+        row![it.name, a, b, ratio, words]
+    };
+    let count = |(name, a, b): &(String, f64, f64)| {
+        row![name, (a * 100.0).round() / 100.0, (b * 100.0).round() / 100.0]
+    };
+    let mut blocks = vec![Block::Heading(pair.name.clone())];
+    blocks.extend(
+        (!pair.settings.is_empty()).then(|| Block::Text(format!("Settings: {}.", pair.settings.join("; ")))),
+    );
+    blocks.push(Block::table(
+        1,
+        row!["ms", "A", "B", "B / A", ""],
+        [&pair.frame].into_iter().chain(&pair.stages).map(time),
+    ));
+    blocks.push(Block::table(1, row!["counter", "A", "B"], pair.counters.iter().map(count)));
+    blocks.extend(pair.images.iter().map(|(name, error)| Block::Text(format!("Picture ({name}): {error}."))));
+    blocks
+}

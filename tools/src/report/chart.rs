@@ -1,0 +1,68 @@
+//! Line charts, as SVG. Names go in the page's legend, so none of the user's text is in here but an axis label.
+
+use plotters::prelude::*;
+use serde::{Serialize, Serializer};
+
+use super::COLORS;
+
+#[derive(Clone, Debug, Default)]
+pub struct Chart {
+    pub x_axis: String,
+    pub y_axis: String,
+    pub series: Vec<Series>,
+    /// Places along X to draw a line at, each with a word or two.
+    pub marks: Vec<(f64, String)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Series {
+    pub name: String,
+    pub points: Vec<(f64, f64)>,
+}
+
+impl Chart {
+    fn to_svg(&self) -> Result<String, Box<dyn std::error::Error>> {
+        let points = || self.series.iter().flat_map(|series| &series.points);
+        let (left, right) =
+            points().fold((f64::MAX, f64::MIN), |(left, right), (x, _)| (x.min(left), x.max(right)));
+        let top = points().fold(1e-9, |top, (_, y)| y.max(top)) * 1.08;
+        if left > right {
+            return Ok(String::new());
+        }
+        let (mut svg, ink) = (String::new(), RGBColor(70, 76, 86));
+        let area = SVGBackend::with_string(&mut svg, (900, 320)).into_drawing_area();
+        let mut chart = ChartBuilder::on(&area)
+            .margin(14)
+            .x_label_area_size(44)
+            .y_label_area_size(60)
+            .build_cartesian_2d(left..right.max(left + 1e-9), 0.0..top)?;
+        let number = |value: &f64| format!("{}", (value * 1000.0).round() / 1000.0);
+        (chart.configure_mesh().x_desc(&self.x_axis).y_desc(&self.y_axis).y_labels(6))
+            .x_label_formatter(&number)
+            .y_label_formatter(&number)
+            .label_style(("sans-serif", 16, &ink))
+            .light_line_style(TRANSPARENT)
+            .bold_line_style(ink.mix(0.12))
+            .draw()?;
+        for (series, [red, green, blue]) in self.series.iter().zip(COLORS.into_iter().cycle()) {
+            let style = RGBColor(red, green, blue).stroke_width(2).filled();
+            chart.draw_series(LineSeries::new(series.points.clone(), style).point_size(3))?;
+        }
+        for (x, label) in &self.marks {
+            chart.draw_series(DashedLineSeries::new([(*x, 0.0), (*x, top)], 5, 4, ink.into()))?;
+            chart.draw_series([EmptyElement::at((*x, top))
+                + Text::new(label.clone(), (6, 4), ("sans-serif", 16, &ink).into_text_style(&area))])?;
+        }
+        area.present()?;
+        drop(chart);
+        drop(area);
+        Ok(svg)
+    }
+}
+
+impl Serialize for Chart {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let names: Vec<&str> = self.series.iter().map(|series| series.name.as_str()).collect();
+        (self.to_svg().map_err(serde::ser::Error::custom)?, names).serialize(serializer)
+    }
+}

@@ -1,0 +1,71 @@
+//! A capture, read as a run of one variant.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::{Case, Device, FORMAT, Frame, Image, Results, StageFrame, Variant, counts_of, read_json};
+use crate::capture::SceneSummary;
+use crate::error::{Error, Result};
+use crate::statistics::Summary;
+
+#[derive(Deserialize)]
+struct Capture {
+    device: Device,
+    scene: SceneSummary,
+    size: [u32; 2],
+    camera: Value,
+    settings: BTreeMap<String, String>,
+    frame_ms: Option<Summary>,
+    stages: Vec<Stage>,
+    counters: Value,
+}
+
+#[derive(Deserialize)]
+struct Stage {
+    name: String,
+    raw_ms: Vec<f64>,
+}
+
+#[derive(Deserialize)]
+struct Row {
+    frame: usize,
+    frame_ms: Option<f64>,
+}
+
+pub(super) fn read(folder: &Path) -> Result<Results> {
+    let Capture { device, scene, size, camera, settings, frame_ms, stages, counters } =
+        read_json(&folder.join("capture.json"))?;
+    let table = folder.join("frames.csv");
+    let rows = csv::Reader::from_path(&table)
+        .and_then(|mut rows| rows.deserialize().collect::<csv::Result<Vec<Row>>>());
+    let rows = rows.map_err(|cause| Error::Input(format!("cannot read {}: {cause}", table.display())))?;
+    let frame = |row: &Row| {
+        Some(Frame { round: row.frame, frame: row.frame, frame_ms: row.frame_ms?, ..Frame::default() })
+    };
+    let stage_frame = |index: usize| StageFrame {
+        stages: stages
+            .iter()
+            .filter_map(|stage| Some((stage.name.clone(), *stage.raw_ms.get(index)?)))
+            .collect(),
+        ..StageFrame::default()
+    };
+    let variant = Variant {
+        name: "capture".into(),
+        settings,
+        frame_ms,
+        frames: rows.iter().filter_map(frame).collect(),
+        stage_frames: (0..rows.len()).map(stage_frame).collect(),
+        counters: counts_of(counters),
+        images: vec![Image { view: "shaded".into(), file: "color.png".into(), ..Image::default() }],
+        ..Variant::default()
+    };
+    let point = |key: &str| {
+        [0, 1, 2].map(|axis| format!("{:.2}", camera[key][axis].as_f64().unwrap_or(0.0))).join(",")
+    };
+    let (source, view) = (scene.name.clone(), format!("from {} to {}", point("eye"), point("target")));
+    let case = Case { source, scene, view, is_path: false, size, sweep: Vec::new(), variants: vec![variant] };
+    Ok(Results { format: FORMAT, device, cases: vec![case], ..Results::default() })
+}

@@ -1,0 +1,219 @@
+//! The report of a run: what won, and then the evidence.
+
+use std::path::Path;
+
+use super::sweeps::Curve;
+use super::{BreakEven, Case, Results, Variant};
+use crate::files::read_png;
+use crate::image_error::illustrate;
+use crate::report::{Block, Chart, Figure, IntervalRow, Report, Series};
+use crate::statistics::Summary;
+use crate::text::{count, milliseconds, row};
+
+impl Results {
+    /// With the pictures in `folder`, if that is given.
+    pub fn report(&self, folder: Option<&Path>) -> Report {
+        let (curves, failed) = (self.curves(), self.expectations.iter().filter(|check| !check.holds));
+        let mut warnings: Vec<_> =
+            self.stopped_by.iter().map(|cause| format!("These results are partial: {cause}.")).collect();
+        warnings.extend(
+            failed.map(|it| format!("Expected {}, but found {} ({}).", it.expected, it.found, it.case)),
+        );
+
+        let mut conclusions: Vec<String> =
+            curves.iter().flat_map(|curve| self.conclude_curve(curve)).collect();
+        let mut blocks: Vec<Block> = curves.iter().flat_map(|curve| self.curve_blocks(curve)).collect();
+        for case in &self.cases {
+            if curves.is_empty() {
+                conclusions.extend(conclude(case));
+                blocks.push(Block::Heading(case.label()));
+                blocks.extend(case_blocks(case, folder));
+            } else {
+                blocks.push(Block::Details(case.label(), case_blocks(case, folder)));
+            }
+        }
+        if !self.expectations.is_empty() {
+            let rows = self
+                .expectations
+                .iter()
+                .map(|it| row![it.case, it.expected, it.found, if it.holds { "holds" } else { "FAILS" }]);
+            blocks.extend([
+                Block::Heading("Expectations".into()),
+                Block::table(4, row!["case", "expected", "found", ""], rows),
+            ]);
+        }
+        blocks.push(Block::Details("The script".into(), vec![Block::Listing(self.script.clone())]));
+        let subtitle = format!(
+            "{}, {}. Intervals are 99%, from variants interleaved in one run.",
+            self.device.name, self.device.driver
+        );
+        Report { title: self.title.clone(), subtitle, warnings, conclusions, blocks }
+    }
+
+    fn break_evens_of<'a>(&'a self, curve: &'a Curve) -> impl Iterator<Item = &'a BreakEven> {
+        self.break_evens.iter().filter(|it| it.case == curve.label && it.key == curve.key)
+    }
+
+    fn conclude_curve(&self, curve: &Curve) -> Vec<String> {
+        let sentence = |BreakEven { variant, over, key, at, is_faster_above, case }: &BreakEven| {
+            let side = if *is_faster_above { "above" } else { "below" };
+            format!("{variant} is faster than {over} {side} about {key} = {at:.1} ({case}).")
+        };
+        let sentences: Vec<String> = self.break_evens_of(curve).map(sentence).collect();
+        let ends = [curve.points.first(), curve.points.last()].into_iter().flatten();
+        if sentences.is_empty() { ends.filter_map(|(_, case)| conclude(case)).collect() } else { sentences }
+    }
+
+    fn curve_blocks(&self, curve: &Curve) -> [Block; 3] {
+        let variants = &curve.points[0].1.variants;
+        let series = |(index, variant): (usize, &Variant)| Series {
+            name: variant.name.clone(),
+            points: curve
+                .points
+                .iter()
+                .filter_map(|(x, case)| Some((*x, case.variants.get(index)?.frame_ms?.median)))
+                .collect(),
+        };
+        let chart = Chart {
+            x_axis: curve.key.into(),
+            y_axis: "frame time, ms".into(),
+            series: variants.iter().enumerate().map(series).collect(),
+            marks: self
+                .break_evens_of(curve)
+                .map(|it| (it.at, format!("break-even at {:.1}", it.at)))
+                .collect(),
+        };
+        let line = |(x, case): &(f64, &Case)| {
+            let times = case.variants.iter().map(|variant| milliseconds(variant.frame_ms)[0].clone());
+            let gains =
+                case.variants.iter().skip(1).map(|it| it.speed_up.map_or("-".into(), |it| it.to_string()));
+            [x.to_string()].into_iter().chain(times).chain(gains).collect()
+        };
+        let names = |from: usize, unit: &'static str| {
+            variants.iter().skip(from).map(move |it| format!("{}, {unit}", it.name))
+        };
+        let heading =
+            [curve.key.into()].into_iter().chain(names(0, "ms")).chain(names(1, "speed-up")).collect();
+        [
+            Block::Heading(format!("{} by {}", curve.label, curve.key)),
+            Block::Chart(chart),
+            Block::table(0, heading, curve.points.iter().map(line)),
+        ]
+    }
+}
+
+fn conclude(case: &Case) -> Option<String> {
+    let (first, label) = (case.variants.first()?, case.label());
+    let different = case
+        .variants
+        .iter()
+        .filter_map(|variant| Some((variant, variant.speed_up.filter(|it| it.shows_difference())?)));
+    Some(match different.max_by(|a, b| a.1.median.total_cmp(&b.1.median)) {
+        Some((best, gain)) if gain.median > 1.0 => {
+            let loss = if best.lossy == first.lossy { "" } else { ", with a different picture" };
+            format!("{} gains the most: {gain} times as fast as {}{loss} ({label}).", best.name, first.name)
+        }
+        Some(_) => format!("Nothing is measurably faster than {} ({label}).", first.name),
+        None if case.variants.iter().any(|it| it.speed_up.is_some()) => {
+            format!("There is no measurable difference from {} ({label}).", first.name)
+        }
+        None => format!("{} takes {} ms a frame ({label}).", first.name, milliseconds(first.frame_ms)[0]),
+    })
+}
+
+fn case_blocks(case: &Case, folder: Option<&Path>) -> Vec<Block> {
+    let (variants, Some(first)) = (&case.variants, case.variants.first()) else { return Vec::new() };
+    let line = |variant: &Variant| {
+        let [median, p95] = milliseconds(variant.frame_ms);
+        let counts = ["objects_drawn", "triangles_drawn"]
+            .map(|key| variant.counters.get(key).map_or("-".into(), |&it| count(it as u64)));
+        let picture =
+            variant.images.iter().filter_map(|image| image.error).max_by_key(|error| error.greatest);
+        row![
+            variant.name,
+            median,
+            p95,
+            variant.frames.len(),
+            counts[0],
+            counts[1],
+            picture.map_or(String::new(), |it| it.to_string())
+        ]
+    };
+    let mut blocks = vec![Block::table(
+        1,
+        row!["", "median ms", "p95", "frames", "objects", "triangles", "picture"],
+        variants.iter().map(line),
+    )];
+
+    let gains: Vec<_> =
+        variants.iter().filter_map(|it| Some(IntervalRow::speed_up(&it.name, it.speed_up?, ""))).collect();
+    blocks.extend((!gains.is_empty()).then(|| Block::Intervals {
+        axis: format!("speed-up over {}", first.name),
+        origin: 1.0,
+        rows: gains,
+    }));
+    let stages = |variant: &Variant| {
+        let median =
+            |(name, samples): (&str, Vec<f64>)| Some((name.to_owned(), Summary::of(samples)?.median));
+        (variant.name.clone(), variant.stage_ms().into_iter().filter_map(median).collect())
+    };
+    blocks.push(Block::Bars {
+        axis: "device time by stage, ms".into(),
+        rows: variants.iter().map(stages).collect(),
+    });
+    if case.is_path {
+        let series = |it: &Variant| Series {
+            name: it.name.clone(),
+            points: it.frames.iter().map(|it| (it.frame as f64, it.frame_ms)).collect(),
+        };
+        let (x_axis, y_axis) = ("frame along the path".into(), "frame time, ms".into());
+        blocks.push(Block::Chart(Chart {
+            x_axis,
+            y_axis,
+            series: variants.iter().map(series).collect(),
+            marks: Vec::new(),
+        }));
+    }
+
+    let tables = |it: &Variant| {
+        Vec::from_iter(
+            it.culling.iter().flat_map(|table| [Block::Text(it.name.clone()), Block::culling(table)]),
+        )
+    };
+    let culling: Vec<Block> = variants.iter().flat_map(tables).collect();
+    blocks.push(Block::bandwidth(
+        variants.iter().filter_map(|it| Some((it.name.as_str(), it.bandwidth.as_ref()?))),
+    ));
+    blocks.extend(culling);
+    blocks.extend(folder.into_iter().flat_map(|folder| pictures(case, first, folder)));
+    blocks
+}
+
+/// Each of the first variant's, with a slider for each other variant's that differs.
+fn pictures(case: &Case, first: &Variant, folder: &Path) -> Vec<Block> {
+    let (mut alone, mut sliders) = (Vec::new(), Vec::new());
+    for (index, image) in first.images.iter().enumerate() {
+        let Some((size, pixels)) = read_png(folder, &image.file) else { continue };
+        let figure =
+            Figure::new(format!("{}, {}, frame {}", first.name, image.view, image.frame), size, &pixels);
+        for variant in &case.variants[1..] {
+            let differing = variant
+                .images
+                .get(index)
+                .and_then(|it| Some((it.error.filter(|error| error.greatest > 0)?, &it.file)));
+            if let Some((error, (_, other))) =
+                differing.and_then(|(error, file)| Some((error, read_png(folder, file)?)))
+            {
+                let difference =
+                    Figure::new(format!("Where they differ: {error}"), size, &illustrate(&pixels, &other));
+                sliders.push(Block::Slider([
+                    figure.clone(),
+                    Figure::new(&variant.name, size, &other),
+                    difference,
+                ]));
+            }
+        }
+        alone.push(figure);
+    }
+    [Block::Pictures(alone)].into_iter().chain(sliders).collect()
+}

@@ -1,0 +1,169 @@
+//! Scripted runs: variants and sweeps, measured in turn and kept as they finish.
+
+mod expect;
+mod measure;
+mod plan;
+mod schema;
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use zlab_renderer::{Gpu, GpuScene, Renderer};
+use zlab_scenes::toml_file::TomlFile;
+
+use self::measure::{Bench, summarise};
+use self::plan::Plan;
+use crate::error::{Error, Result};
+use crate::results::{self, Device, Results};
+use crate::{Status, files};
+
+/// `results.json` is rewritten this often, so that even a crash loses little.
+const CHECKPOINT: Duration = Duration::from_secs(3);
+
+/// A script whose syntax is sound.
+pub struct Script {
+    /// For messages.
+    name: String,
+    /// What its paths are relative to.
+    folder: PathBuf,
+    text: TomlFile,
+    file: schema::File,
+}
+
+/// A script that is known to be runnable on one device.
+pub struct Run {
+    script: Script,
+    plan: Plan,
+    gpu: Gpu,
+}
+
+impl Script {
+    pub fn read(path: &Path) -> Result<Self> {
+        let name = path.display().to_string();
+        let text = TomlFile::read(path).map_err(|mistake| Error::Input(format!("{name}: {mistake}")))?;
+        Self::parse(name, path.parent().unwrap_or(Path::new("")), text)
+    }
+
+    pub fn parse(name: String, folder: &Path, text: TomlFile) -> Result<Self> {
+        let file =
+            text.parse(schema::FORMAT).map_err(|mistake| Error::Input(format!("{name}: {mistake}")))?;
+        Ok(Self { name, folder: folder.into(), text, file })
+    }
+
+    /// Opens every scene and settles every variant, and renders nothing.
+    pub fn check(self, gpu: &Gpu) -> Result<Run> {
+        Ok(Run { plan: self.plan(gpu.info())?, script: self, gpu: gpu.clone() })
+    }
+}
+
+impl Run {
+    pub fn warnings(&self) -> &[String] {
+        &self.plan.warnings
+    }
+
+    /// Writes the results to `folder`. If `report` returns false or anything fails, what was finished is
+    /// written all the same, marked as partial.
+    pub fn run(&self, folder: &Path, force: bool, report: &mut dyn FnMut(Status) -> bool) -> Result<Results> {
+        files::claim(folder, &results::FILES, force)?;
+        let (script, device) = (&self.script, self.gpu.info());
+        let stem = || Path::new(&script.name).file_stem().unwrap_or_default().to_string_lossy().into();
+        let mut results = Results {
+            format: results::FORMAT,
+            title: script.file.title.clone().unwrap_or_else(stem),
+            partial: true,
+            stopped_by: Some("the run did not end".into()),
+            device: Device {
+                name: device.name.clone(),
+                driver: device.driver.clone(),
+                kind: device.kind.into(),
+            },
+            script: script.text.text().into(),
+            ..Results::default()
+        };
+        let outcome = self.measure(&mut results, folder, report);
+        results.cases.retain(|case| !case.variants[0].frames.is_empty());
+        results.break_evens = results.find_break_evens();
+        (results.partial, results.stopped_by) =
+            (outcome.is_err(), outcome.as_ref().err().map(ToString::to_string));
+
+        // Each is tried whatever became of the one before.
+        let written = [
+            files::write_json(&folder.join("results.json"), &results),
+            results.write_frames(&folder.join("frames.csv")),
+            results.write_trace(&folder.join("trace.json")),
+            results.report(Some(folder)).write_html(&folder.join("report.html")),
+        ];
+        [outcome].into_iter().chain(written).collect::<Result<()>>().map(|()| results)
+    }
+
+    fn measure(
+        &self,
+        results: &mut Results,
+        folder: &Path,
+        report: &mut dyn FnMut(Status) -> bool,
+    ) -> Result<()> {
+        let (plan, began, mut saved) = (&self.plan, Instant::now(), Instant::now());
+        let mut loaded: Option<(&str, GpuScene)> = None;
+        for (number, case) in plan.cases.iter().enumerate() {
+            let scene =
+                match (loaded.take().filter(|(source, _)| *source == case.full_source), &plan.first_scene) {
+                    (Some((_, scene)), _) => scene,
+                    (None, Some(first)) if number == 0 => GpuScene::new(&self.gpu, first.clone())?,
+                    _ => GpuScene::new(&self.gpu, self.script.open(&case.full_source)?)?,
+                };
+            let renderers = case
+                .variants
+                .iter()
+                .map(|_| Renderer::new(&scene, case.size))
+                .collect::<std::result::Result<_, _>>()?;
+            let mut bench = Bench { plan, case, scene: &scene, began, renderers };
+            results.cases.push(bench.blank());
+
+            let (label, count) = (results.cases[number].label(), case.variants.len());
+            let mut go_on = |round: usize| {
+                let spent =
+                    (number as f64 + round as f64 / (plan.rounds + 1) as f64) / plan.cases.len() as f64;
+                if report(Status { purpose: &label, spent }) { Ok(()) } else { Err(Error::Stopped) }
+            };
+            let (mut order, mut random): (Vec<usize>, _) =
+                ((0..count).collect(), fastrand::Rng::with_seed(0));
+            for round in 0..plan.rounds {
+                random.shuffle(&mut order);
+                let sample = |&variant: &usize| {
+                    go_on(round).and_then(|()| Ok((variant, bench.sample(variant, round)?)))
+                };
+                // A round counts only when every variant has had its turn.
+                for (variant, (frames, staged)) in order.iter().map(sample).collect::<Result<Vec<_>>>()? {
+                    results.cases[number].variants[variant].frames.extend(frames);
+                    results.cases[number].variants[variant].stage_frames.push(staged);
+                }
+                summarise(&mut results.cases[number]);
+                if saved.elapsed() > CHECKPOINT || round + 1 == plan.rounds {
+                    files::write_json(&folder.join("results.json"), results)?;
+                    saved = Instant::now();
+                }
+            }
+
+            let result = &mut results.cases[number];
+            for variant in 0..count {
+                go_on(plan.rounds)?;
+                bench.count(variant, &mut result.variants[variant])?;
+            }
+            for picture in plan
+                .saved_frames
+                .iter()
+                .flat_map(|&frame| plan.saved_views.iter().map(move |view| (frame, view)))
+            {
+                go_on(plan.rounds)?;
+                bench.save(picture, (folder, number), result)?;
+            }
+            for expectation in &plan.expectations {
+                let wrong_pixels = expectation.compared().map_or(Ok(0), |pair| bench.wrong_pixels(pair))?;
+                results.expectations.push(expectation.check(result, wrong_pixels));
+            }
+            drop(bench);
+            loaded = Some((&case.full_source, scene));
+        }
+        Ok(())
+    }
+}
