@@ -56,7 +56,7 @@ impl Carry {
     }
 
     fn new(scene: &SceneData, shape: Shape, visibility: Option<Buffer>) -> Result<Self> {
-        let (gpu, geometry) = (&scene.gpu, scene.geometry(shape.layout, &|_, _| {})?);
+        let (gpu, geometry) = (&scene.gpu, scene.geometry(shape.layout)?);
         let clusters = geometry.first_clusters[scene.objects.len()] as usize;
         let words = shape.layout.cluster_size.unwrap_or(0) as usize / 32;
         let history =

@@ -1,10 +1,11 @@
 //! One frame, from top to bottom.
 
 use crate::error::Result;
+use crate::measure::Fates;
 use crate::passes::cull::{self, DrawList, Phase};
 use crate::passes::select::{self, Selection};
 use crate::passes::surfaces::{self, Paint};
-use crate::passes::{Frame, pyramid, queries, sky};
+use crate::passes::{Frame, pyramid, queries, removed, sky};
 use crate::settings::{Occlusion, QueryResults, Sky};
 
 /// What a frame chose to draw.
@@ -41,13 +42,14 @@ pub(crate) fn record(frame: &mut Frame) -> Result<Plan> {
     Ok(plan)
 }
 
-/// The same frame with no culling: it draws what an earlier one chose.
-pub(crate) fn replay(frame: &mut Frame, plan: &Plan) -> Result<()> {
+/// The same frame with no culling: it draws what an earlier one chose, and with `fates` what it did not.
+pub(crate) fn replay(frame: &mut Frame, plan: &Plan, fates: Option<&Fates>) -> Result<()> {
     sky::draw(frame, Sky::First)?;
     for list in &plan.lists {
         surfaces::draw(frame, &plan.selection, list, Paint::first(frame.settings))?;
     }
-    finish(frame, plan)
+    finish(frame, plan)?;
+    fates.map_or(Ok(()), |fates| removed::draw(frame, &plan.selection, fates))
 }
 
 fn finish(frame: &mut Frame, Plan { selection, lists }: &Plan) -> Result<()> {

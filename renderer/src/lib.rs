@@ -14,11 +14,11 @@ mod targets;
 mod view;
 
 pub use error::Error;
-pub use gpu::{DeviceInfo, Feature, Gpu, GpuOptions, RawHandles, ValidationLog};
+pub use gpu::{DeviceInfo, Feature, Gpu, GpuOptions, RawHandles, Shaders, ValidationLog};
 pub use measure::{
-    BucketCount, Census, Counters, CullingTable, FilterRow, FrameStats, Picture, PipelineStatistics,
-    StageTime, Survivors,
+    BucketCount, Census, Counters, CullingTable, Fate, FilterRow, FrameStats, Legend, Picture,
+    PipelineStatistics, StageTime, Survivors,
 };
 pub use renderer::{Frozen, Renderer, Timing};
-pub use scene::GpuScene;
+pub use scene::{GpuScene, PreparedScene};
 pub use settings::{Domain, Preset, Setting, SettingError, Settings};

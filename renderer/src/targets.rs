@@ -5,6 +5,7 @@ use glam::UVec2;
 
 use crate::error::Result;
 use crate::gpu::{Gpu, Image};
+use crate::measure::count_format;
 use crate::settings::{Bits, ColorFormat, Settings};
 
 pub(crate) struct Targets {
@@ -12,12 +13,19 @@ pub(crate) struct Targets {
     pub shown: Image,
     pub color: Image,
     pub depth: Image,
+    /// Whether the frame itself makes `shown` from the others, for a view.
+    is_composed: bool,
 }
 
 impl Targets {
     pub fn new(gpu: &Gpu, size: UVec2) -> Result<Self> {
         let shown = Image::target(gpu, size, vk::Format::R8G8B8A8_SRGB)?;
-        Ok(Self { color: shown.clone(), shown, depth: Image::target(gpu, size, vk::Format::D32_SFLOAT)? })
+        Ok(Self {
+            is_composed: false,
+            color: shown.clone(),
+            shown,
+            depth: Image::target(gpu, size, vk::Format::D32_SFLOAT)?,
+        })
     }
 
     /// Gives `color` and `depth` the size and formats that the settings ask for.
@@ -31,6 +39,7 @@ impl Targets {
                 .map_or_else(|| Image::target(gpu, size, format), |&image| Ok(image.clone()))
         };
         let color = match settings.color_format {
+            _ if settings.view.counts_fragments() => count_format(gpu)?,
             ColorFormat::Sixteen => vk::Format::R5G6B5_UNORM_PACK16,
             ColorFormat::ThirtyTwo => vk::Format::R8G8B8A8_SRGB,
             ColorFormat::Float => vk::Format::R16G16B16A16_SFLOAT,
@@ -39,13 +48,19 @@ impl Targets {
             Bits::Sixteen => vk::Format::D16_UNORM,
             Bits::ThirtyTwo => vk::Format::D32_SFLOAT,
         };
-        (self.color, self.depth) =
-            (fitted(color, &[&self.shown, &self.color])?, fitted(depth, &[&self.depth])?);
+        let is_composed = settings.view.is_composed();
+        let known = if is_composed {
+            &[&self.color][..usize::from(!self.color.is(&self.shown))]
+        } else {
+            &[&self.shown, &self.color][..]
+        };
+        (self.color, self.depth) = (fitted(color, known)?, fitted(depth, &[&self.depth])?);
+        self.is_composed = is_composed;
         Ok(())
     }
 
-    /// Whether frames are drawn straight into `shown`.
-    pub fn is_direct(&self) -> bool {
-        (self.color.size(), self.color.format()) == (self.shown.size(), self.shown.format())
+    /// Whether a frame leaves `shown` still to be made from `color`.
+    pub fn needs_resolve(&self) -> bool {
+        !self.is_composed && !self.color.is(&self.shown)
     }
 }

@@ -89,7 +89,7 @@ void main() {
     // The triangle filter revisits an early cluster; a draw must not.
     counts[item] = uint(FEEDS_TRIANGLES == 1 || !REVISITS ? kept : passes && !early);
 
-    if (!kept) count_removed(failed, cluster.triangles);
+    if (!kept) count_removed(failed, first_fate(candidate, mesh, cluster), cluster.triangles);
     if (kept && !REPLAYS) {
         atomicAdd(tally[0].triangles_after_clusters, cluster.triangles);
         if (is_first_to_count(candidate.object, AFTER_CLUSTERS)) atomicAdd(tally[0].objects_after_clusters, 1);

@@ -9,6 +9,7 @@ layout(push_constant) uniform Push { uint candidate_count; };
 READ(Candidate, candidates);
 READ(Mesh, meshes);
 WRITE(uint, counts);
+WRITE(uint, objects_drawn);
 
 void main() {
     if (invocation() >= candidate_count) return;
@@ -26,6 +27,9 @@ void main() {
     bool goes_on = drawn || (REVISITS && is_drawn_early(candidate));
     counts[invocation()] = goes_on ? max(candidate.clusters, 1) : 0;
 
+#if FATES
+    if (drawn) objects_drawn[candidate.object] = 1;
+#endif
     if (drawn && candidate.first_cluster == 0) {
         uint objects = uint(meshes[candidate.mesh].earlier_triangles == 0);
         atomicAdd(tally[0].objects_kept, objects);

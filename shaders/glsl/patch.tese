@@ -1,5 +1,6 @@
 #version 460
 #define VARYING out
+#include "colors.glsl"
 #include "control_point.glsl"
 #include "patch.glsl"
 #include "relief.glsl"

@@ -48,8 +48,8 @@ void main() {
     point.second_uv = second_uv;
 #endif
 #if VERTEX_COLORS
-    point.color = base_color * color;
+    point.color = tinted(color);
 #elif NEEDS_COLOR
-    point.color = base_color;
+    point.color = tinted(vec4(1.0));
 #endif
 }

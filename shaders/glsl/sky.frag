@@ -6,5 +6,6 @@ layout(location = 0) in vec2 ndc;
 layout(location = 0) out vec4 result;
 
 void main() {
-    result = vec4(encoded(sky(normalize(view.forward + ndc.x * view.right + ndc.y * view.down))), 1.0);
+    // Behind a view, any colour would seem to mean something.
+    result = vec4(encoded(PLAIN == 1 ? vec3(0.01) : sky(normalize(view.forward + ndc.x * view.right + ndc.y * view.down))), 1.0);
 }

@@ -5,6 +5,9 @@
 #include "varyings.glsl"
 #include "material.glsl"
 #include "work.glsl"
+#if VIEW
+#include "surface_views.glsl"
+#endif
 
 #if MARKS
 // For the oracle: a bit for each triangle that shows. This variant writes no depth, so it may test early.
@@ -20,8 +23,10 @@ void main() {
 #if NEEDS_COLOR
     vec4 base = albedo();
 #endif
-#if SHADED
-    vec3 color = shade(VIEW == VIEW_BUCKETS ? surface_color.rgb : base.rgb, surface_normal, gl_FrontFacing, gl_FragCoord);
+#if VIEW
+    vec3 color = softly_lit(view_color(), surface_normal);
+#elif SHADED
+    vec3 color = shade(base.rgb, surface_normal, gl_FrontFacing, gl_FragCoord);
 #endif
 #if MASKED
     if (base.a < alpha_cutoff) discard;

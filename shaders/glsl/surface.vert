@@ -26,9 +26,9 @@ void main() {
     surface_second_uv = second_uv;
 #endif
 #if VERTEX_COLORS
-    surface_color = base_color * color;
+    surface_color = tinted(color);
 #elif NEEDS_COLOR
-    surface_color = base_color;
+    surface_color = tinted(vec4(1.0));
 #endif
 #if SHADED && VIEW == VIEW_BUCKETS
     surface_color.rgb = bucket_color(BUCKET_FLAT);

@@ -4,11 +4,13 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use shaderc::{ResolvedInclude, ResourceKind, ShaderKind};
 
 use crate::reflect::{Binding, reflect};
-use crate::shared;
-use crate::sources::source;
+use crate::sources::Sources;
+use crate::{palette, shared};
 
 /// Shaders name their resources and never number them. Each stage is numbered from its own base.
 const BINDINGS_PER_STAGE: u32 = 32;
+
+const MOST_REMEMBERED: usize = 1024;
 
 /// One variant of one GLSL file.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -22,6 +24,7 @@ pub enum Stage {
     Vertex,
     Control,
     Evaluation,
+    Geometry,
     Fragment,
     Compute,
 }
@@ -62,44 +65,55 @@ impl Shader {
         self.file
     }
 
-    /// Each variant is compiled once per process.
-    pub fn compile(&self) -> Result<Arc<Compiled>, CompileError> {
-        static CACHE: LazyLock<Mutex<HashMap<Shader, Arc<Compiled>>>> = LazyLock::new(Mutex::default);
+    /// Recent variants are remembered, for all the devices of the process.
+    pub fn compile(&self, sources: &Arc<Sources>) -> Result<Arc<Compiled>, CompileError> {
+        type Cache = HashMap<Shader, (Arc<Sources>, Arc<Compiled>)>;
+        static CACHE: LazyLock<Mutex<Cache>> = LazyLock::new(Mutex::default);
         let mut cache = CACHE.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(compiled) = cache.get(self) {
+        if let Some((_, compiled)) = cache.get(self).filter(|(known, _)| known == sources) {
             return Ok(compiled.clone());
         }
-        let compiled = self.build().map_err(|message| CompileError { file: self.file, message })?;
-        Ok(cache.entry(self.clone()).or_insert(Arc::new(compiled)).clone())
+        let compiled =
+            Arc::new(self.build(sources).map_err(|message| CompileError { file: self.file, message })?);
+        if cache.len() >= MOST_REMEMBERED {
+            cache.clear();
+        }
+        cache.insert(self.clone(), (sources.clone(), compiled.clone()));
+        Ok(compiled)
     }
 
-    fn build(&self) -> Result<Compiled, String> {
+    fn build(&self, sources: &Sources) -> Result<Compiled, String> {
         let stage = match self.file.rsplit('.').next() {
             Some("vert") => Stage::Vertex,
             Some("tesc") => Stage::Control,
             Some("tese") => Stage::Evaluation,
+            Some("geom") => Stage::Geometry,
             Some("frag") => Stage::Fragment,
             Some("comp") => Stage::Compute,
             _ => return Err("its extension names no stage".into()),
         };
-        let words =
-            to_spirv(self.file, &source(self.file)?, stage, &self.defines).map_err(|e| e.to_string())?;
+        let words = to_spirv((self.file, sources.get(self.file)?), sources, stage, &self.defines)
+            .map_err(|e| e.to_string())?;
         let (bindings, input_locations) = reflect(&words)?;
         Ok(Compiled { stage, words, bindings, input_locations })
     }
 }
 
 /// Every include is guarded here, so that the files need no guards of their own.
-fn include(name: &str) -> Result<ResolvedInclude, String> {
-    let text = if name == "shared.glsl" { shared::glsl() } else { source(&format!("include/{name}"))? };
+fn include(name: &str, sources: &Sources) -> Result<ResolvedInclude, String> {
+    let text = match name {
+        "shared.glsl" => shared::glsl(),
+        "palette.glsl" => palette::glsl(),
+        _ => sources.get(&format!("include/{name}"))?.into(),
+    };
     let guard = format!("INCLUDED_{}", name.replace('.', "_"));
     let content = format!("#ifndef {guard}\n#define {guard}\n#line 1\n{text}\n#endif\n");
     Ok(ResolvedInclude { resolved_name: name.to_owned(), content })
 }
 
 pub(crate) fn to_spirv(
-    name: &str,
-    text: &str,
+    (name, text): (&str, &str),
+    sources: &Sources,
     stage: Stage,
     defines: &[(&str, u32)],
 ) -> shaderc::Result<Vec<u32>> {
@@ -110,13 +124,14 @@ pub(crate) fn to_spirv(
         Stage::Vertex => ShaderKind::Vertex,
         Stage::Control => ShaderKind::TessControl,
         Stage::Evaluation => ShaderKind::TessEvaluation,
+        Stage::Geometry => ShaderKind::Geometry,
         Stage::Fragment => ShaderKind::Fragment,
         Stage::Compute => ShaderKind::Compute,
     };
     let mut options = shaderc::CompileOptions::new()?;
     options.set_target_env(shaderc::TargetEnv::Vulkan, shaderc::EnvVersion::Vulkan1_2 as u32);
     options.set_warnings_as_errors();
-    options.set_include_callback(|name, _, _, _| include(name));
+    options.set_include_callback(|name, _, _, _| include(name, sources));
     options.set_auto_bind_uniforms(true);
     for resource in [ResourceKind::Buffer, ResourceKind::StorageBuffer, ResourceKind::Texture] {
         options.set_binding_base(resource, stage as u32 * BINDINGS_PER_STAGE);

@@ -5,10 +5,11 @@
 
 mod compile;
 mod declare;
+pub mod palette;
 mod reflect;
 pub mod shared;
 mod sources;
 
 pub use compile::{CompileError, Compiled, Shader, Stage};
 pub use reflect::{Binding, BindingKind};
-pub use sources::use_folder;
+pub use sources::Sources;

@@ -50,8 +50,25 @@ crate::declare::shared! {
         /// How far Phong tessellation moves a point towards the corners' tangent planes.
         PHONG_SHAPE_PERCENT = 75;
 
+        /// Views that the surfaces draw themselves.
         VIEW_SHADED = 0;
-        VIEW_BUCKETS = 1;
+        VIEW_WIREFRAME = 1;
+        VIEW_TRIANGLE_SIZE = 2;
+        VIEW_MIP_LEVEL = 3;
+        VIEW_OBJECTS = 4;
+        VIEW_CLUSTERS = 5;
+        VIEW_BUCKETS = 6;
+        /// Views that are made from the finished frame.
+        VIEW_DEPTH = 7;
+        VIEW_DEPTH_COMPLEXITY = 8;
+        VIEW_OVERDRAW = 9;
+        VIEW_PYRAMID = 10;
+        VIEW_TILE_RANGE = 11;
+        VIEW_DIFFERENCE = 12;
+
+        /// What became of an object. A triangle's fate is 0, or one more than the filter that removed it.
+        FATE_OUTSIDE = 8;
+        FATE_HIDDEN = 9;
     }
 
     /// Positions in shaders are relative to the eye, which keeps their precision far from the origin.
@@ -76,7 +93,7 @@ crate::declare::shared! {
         /// The least factors of the tessellated and of the split bucket.
         tessellate_from: u32,
         split_from: u32,
-        padding: u32,
+        scene_radius: f32,
         /// Keeps a value alive that must not change the result.
         zero: f32,
     }
@@ -154,6 +171,8 @@ crate::declare::shared! {
         first_slot: u32,
         /// Where the object's clusters are in the scene's history of clusters.
         first_history: u32,
+        /// Where its triangles are among all the scene's, instances counted.
+        first_fate: u32,
     }
 
     /// A run of candidates that one call can draw.

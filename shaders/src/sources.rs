@@ -1,23 +1,43 @@
-//! Where GLSL comes from: the binary, or a folder of the user's.
+//! Where GLSL comes from: the binary, and any files of the user's that stand in for its own.
 
-use std::path::PathBuf;
-use std::sync::OnceLock;
+use std::collections::BTreeMap;
+use std::io;
+use std::path::Path;
 
 use include_dir::{Dir, include_dir};
 
 static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/glsl");
-static FOLDER: OnceLock<PathBuf> = OnceLock::new();
 
-/// From now on a file in `folder` stands in for the built-in one of its name. Only the first call counts.
-pub fn use_folder(folder: PathBuf) {
-    FOLDER.get_or_init(|| folder);
-}
+/// The default is the built-in files alone.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Sources(BTreeMap<String, String>);
 
-pub(crate) fn source(path: &str) -> Result<String, String> {
-    if let Some(file) = FOLDER.get().map(|folder| folder.join(path)).filter(|file| file.exists()) {
-        let bytes = std::fs::read(&file).map_err(|error| format!("{}: {error}", file.display()))?;
-        return Ok(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').into());
+impl Sources {
+    /// Takes the files in `folder` that have the name of a built-in one, as they are now.
+    pub fn read(folder: &Path) -> io::Result<Self> {
+        std::fs::read_dir(folder)?;
+        let mut sources = Self::default();
+        for (name, _) in Self::built_in().filter(|(name, _)| folder.join(name).is_file()) {
+            let text = String::from_utf8_lossy(&std::fs::read(folder.join(&name))?)
+                .trim_start_matches('\u{feff}')
+                .into();
+            sources.0.insert(name, text);
+        }
+        Ok(sources)
     }
-    let text = BUILT_IN.get_file(path).and_then(|file| file.contents_utf8());
-    text.map(str::to_owned).ok_or_else(|| format!("there is no file {path}"))
+
+    /// Names and texts.
+    pub fn built_in() -> impl Iterator<Item = (String, &'static str)> {
+        let files = BUILT_IN.files().chain(BUILT_IN.dirs().flat_map(Dir::files));
+        files.filter_map(|file| Some((file.path().to_str()?.replace('\\', "/"), file.contents_utf8()?)))
+    }
+
+    pub(crate) fn get(&self, path: &str) -> Result<&str, String> {
+        let built_in = || BUILT_IN.get_file(path)?.contents_utf8();
+        self.0
+            .get(path)
+            .map(String::as_str)
+            .or_else(built_in)
+            .ok_or_else(|| format!("there is no file {path}"))
+    }
 }

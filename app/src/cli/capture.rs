@@ -2,7 +2,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, value_parser};
-use zlab_renderer::{BucketCount, ValidationLog};
+use zlab_renderer::{BucketCount, Legend, ValidationLog};
 use zlab_tools::capture::{self, FloorRow, Options};
 use zlab_tools::interleave::SETTLING_FRAMES;
 use zlab_tools::report::Block;
@@ -95,11 +95,12 @@ fn describe(capture: &capture::Capture, folder: &Path) -> String {
         capture.culling.iter().map(|table| Block::culling(table).to_text() + "\n").collect();
     let buckets = describe_buckets(&counters.frame.buckets);
     let floor = capture.floor.as_deref().map(describe_floor).unwrap_or_default();
+    let legend = capture.legend.as_ref().map(describe_legend).unwrap_or_default();
     let [width, height] = capture.size;
     let frames = capture.frame_ms.map_or(0, |summary| summary.samples);
     let lossy: String = capture.lossy.iter().map(|setting| format!("Lossy: {setting}\n")).collect();
     format!(
-        "{} at {width}x{height}, {frames} frames on {}\n{lossy}\n{}\n{}\n{culling}{buckets}{floor}\
+        "{} at {width}x{height}, {frames} frames on {}\n{lossy}{legend}\n{}\n{}\n{culling}{buckets}{floor}\
          {}{} draw calls, {} occlusion queries.\nWritten to {}",
         capture.scene.name,
         capture.device.name,
@@ -110,6 +111,14 @@ fn describe(capture: &capture::Capture, folder: &Path) -> String {
         count(counters.frame.occlusion_queries),
         folder.display(),
     )
+}
+
+fn describe_legend(legend: &Legend) -> String {
+    let entries = legend
+        .entries
+        .iter()
+        .map(|(label, [red, green, blue])| format!(" {label} #{red:02x}{green:02x}{blue:02x}"));
+    format!("{}:{}\n", legend.title, Vec::from_iter(entries).join(","))
 }
 
 fn describe_buckets(buckets: &[BucketCount]) -> String {

@@ -5,7 +5,7 @@ use zlab_renderer::{Gpu, ValidationLog};
 
 use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
 use super::output::report;
-use crate::explorer;
+use crate::explorer::{self, Start};
 use crate::failure::Result;
 
 #[derive(Args)]
@@ -31,9 +31,14 @@ impl Explore {
         explorer::check_display()?;
         let mut options = self.device.options(log);
         options.presents = true;
+        // The explorer takes these up itself, so that a mistake in one is shown and not fatal.
+        let shaders = options.shaders.take();
         let (scene, settings) = self.settings.upload(&Gpu::open(&options)?, scene)?;
 
-        let state = explorer::run(options, scene, settings, camera, self.view.size)?;
+        let state = explorer::run(
+            Start { device: options, shaders, source: self.scene.into(), scene, settings, camera },
+            self.view.size,
+        )?;
         if self.json { report(&state, true, |_| String::new()) } else { Ok(()) }
     }
 }

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 use glam::{UVec2, Vec3};
-use zlab_renderer::{Feature, Gpu, GpuOptions, GpuScene, Preset, Setting, Settings, ValidationLog};
+use zlab_renderer::{
+    Feature, Gpu, GpuOptions, GpuScene, PreparedScene, Preset, Setting, Settings, ValidationLog,
+};
 use zlab_scenes::{Camera, Projection, Scene};
 use zlab_tools::text::{find, parse_size};
 
@@ -60,9 +62,8 @@ impl SettingFlags {
         }
         settings.check(gpu.info())?;
 
-        let scene = GpuScene::new(gpu, scene)?;
-        scene.prepare(&settings, &progress("preparing meshes"))?;
-        Ok((scene, settings))
+        let prepared = PreparedScene::new(scene, &settings, &progress("preparing meshes"))?;
+        Ok((GpuScene::from_prepared(gpu, prepared)?, settings))
     }
 
     fn preset(&self) -> Result<&'static Settings> {
@@ -116,6 +117,9 @@ pub struct ViewFlags {
     /// The vertical field of view [default: the camera's own, or 60]
     #[arg(long, value_name = "DEG", allow_negative_numbers = true, value_parser = parse_fov)]
     fov: Option<f32>,
+    /// Make the view orthographic, and this many scene units high
+    #[arg(long, value_name = "UNITS", conflicts_with = "fov")]
+    height: Option<f32>,
 }
 
 impl ViewFlags {
@@ -134,8 +138,9 @@ impl ViewFlags {
     }
 
     pub fn with_fov(&self, camera: Camera) -> Camera {
-        self.fov
-            .map_or(camera, |fov| camera.with_projection(Projection::Perspective { fov_y: fov.to_radians() }))
+        let perspective = self.fov.map(|fov| Projection::Perspective { fov_y: fov.to_radians() });
+        let projection = perspective.or(self.height.map(|height| Projection::Orthographic { height }));
+        camera.with_projection(projection.unwrap_or(camera.projection))
     }
 }
 
@@ -151,7 +156,7 @@ pub struct DeviceFlags {
     /// Treat a feature that `zlab info` lists as missing, to see its fallback; may be repeated
     #[arg(long, value_name = "FEATURE", value_delimiter = ',')]
     without: Vec<Feature>,
-    /// A folder whose GLSL files stand in for the built-in ones
+    /// GLSL files that stand in for the built-in ones. The explorer fills an empty folder, and recompiles on save
     #[arg(long, value_name = "DIR")]
     shaders: Option<PathBuf>,
 }

@@ -1,18 +1,19 @@
-//! Joins the lab, the HUD and the swapchain to egui-ash's event loop.
+//! Joins the workbench, the HUD and the swapchain to egui-ash's event loop.
 
 use std::cell::RefCell;
 use std::process::ExitCode;
 use std::rc::Rc;
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use ash::vk;
 use egui_ash::event::{AppEvent, Event};
 use egui_ash::{AshRenderState, CreationContext, ExitSignal, HandleRedraw, ImageRegistry};
 use glam::UVec2;
 
-use super::hud;
-use super::lab::Lab;
+use super::hud::{self, Hud};
 use super::swapchain::Presenter;
+use super::workbench::Workbench;
 use crate::failure::{Failure, Result};
 
 type Allocator = Arc<Mutex<gpu_allocator::vulkan::Allocator>>;
@@ -42,22 +43,24 @@ impl SharedWindow {
     }
 }
 
-pub fn show(lab: &Rc<RefCell<Lab>>, title: String, size: UVec2) -> Result<()> {
+pub fn show(bench: &Rc<RefCell<Workbench>>, size: UVec2) -> Result<()> {
     let window = SharedWindow::default();
-    let viewport =
-        egui::ViewportBuilder::default().with_title(title).with_inner_size([size.x as f32, size.y as f32]);
+    let viewport = egui::ViewportBuilder::default()
+        .with_title("zlab")
+        .with_drag_and_drop(true)
+        .with_inner_size([size.x as f32, size.y as f32]);
     let options = egui_ash::RunOption {
         viewport_builder: Some(viewport),
         default_theme: egui_ash::Theme::Dark,
         follow_system_theme: false,
         ..Default::default()
     };
-    egui_ash::run("zlab", Creator { lab: lab.clone(), window: window.clone() }, options);
+    egui_ash::run("zlab", Creator { bench: bench.clone(), window: window.clone() }, options);
     window.with(|window| window.failure.take()).map_or(Ok(()), Err)
 }
 
 struct Creator {
-    lab: Rc<RefCell<Lab>>,
+    bench: Rc<RefCell<Workbench>>,
     window: SharedWindow,
 }
 
@@ -65,19 +68,20 @@ impl egui_ash::AppCreator<Allocator> for Creator {
     type App = App;
 
     fn create(&self, context: CreationContext) -> (App, AshRenderState<Allocator>) {
-        let raw = self.lab.borrow().scene.gpu().raw();
+        let raw = self.bench.borrow().scene.gpu().raw();
         let presenter = Presenter::new(&raw, context.main_window);
         let opened = presenter.map(|presenter| self.window.with(|window| window.presenter = Some(presenter)));
         self.window.check(opened, &context.exit_signal);
         hud::set_style(&context.context);
         let app = App {
-            lab: self.lab.clone(),
+            bench: self.bench.clone(),
             window: self.window.clone(),
             context: context.context,
             exit: context.exit_signal,
             images: context.image_registry,
             picture: None,
-            hud_is_shown: true,
+            hud: Hud::default(),
+            rendering: Duration::ZERO,
         };
         let state = AshRenderState {
             surface_loader: ash::extensions::khr::Surface::new(&raw.entry, &raw.instance),
@@ -97,51 +101,63 @@ impl egui_ash::AppCreator<Allocator> for Creator {
 }
 
 struct App {
-    lab: Rc<RefCell<Lab>>,
+    bench: Rc<RefCell<Workbench>>,
     window: SharedWindow,
     context: egui::Context,
     exit: ExitSignal,
     images: ImageRegistry,
-    /// The renderer's picture as egui knows it, and its size.
-    picture: Option<(egui::TextureId, UVec2)>,
-    hud_is_shown: bool,
+    /// The renderer's picture as egui knows it, and its number.
+    picture: Option<(egui::TextureId, u64)>,
+    hud: Hud,
+    /// The part of the last frame that went on the scene, and so not on the HUD.
+    rendering: Duration,
 }
 
 impl App {
     fn show_scene(&mut self, ui: &mut egui::Ui) -> Result<()> {
-        let mut lab = self.lab.borrow_mut();
+        let mut bench = self.bench.borrow_mut();
         let (area, view) =
-            ui.allocate_exact_size(ui.available_size().max(egui::Vec2::ZERO), egui::Sense::drag());
-        lab.flight.steer(&view);
+            ui.allocate_exact_size(ui.available_size().max(egui::Vec2::ZERO), egui::Sense::click_and_drag());
+        bench.flight.steer(&view);
+        if let Some(place) = view.interact_pointer_pos().filter(|_| view.clicked()) {
+            let from_middle = (place - area.center()) / (area.height() / 2.0);
+            bench.pick(glam::vec2(from_middle.x, -from_middle.y));
+        }
         let pixels = (area.size() * ui.ctx().pixels_per_point()).round();
         let size = UVec2::new(pixels.x as u32, pixels.y as u32).max(UVec2::ONE);
-        lab.render(size)?;
+        let began = Instant::now();
+        bench.render(size)?;
+        self.rendering = began.elapsed();
 
-        if let Some((stale, _)) = self.picture.take_if(|(_, known)| *known != size) {
+        if let Some((stale, _)) = self.picture.take_if(|(_, known)| *known != bench.picture_number) {
             self.images.unregister_user_texture(stale);
         }
         let Some(sampler) = self.window.with(|window| Some(window.presenter.as_ref()?.sampler)) else {
             return Ok(());
         };
-        let register = || (self.images.register_user_texture(lab.renderer.picture_view(), sampler), size);
+        let register = || {
+            (self.images.register_user_texture(bench.renderer.picture_view(), sampler), bench.picture_number)
+        };
         let (texture, _) = *self.picture.get_or_insert_with(register);
         let whole = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));
         ui.painter().image(texture, area, whole, egui::Color32::WHITE);
+        self.hud.show_over_scene(ui, area, &mut bench);
         Ok(())
     }
 }
 
 impl egui_ash::App for App {
     fn ui(&mut self, context: &egui::Context) {
-        let pressed = |key| !context.wants_keyboard_input() && context.input(|input| input.key_pressed(key));
-        if pressed(egui::Key::Escape) {
+        let began = Instant::now();
+        if !self.hud.show(context, &mut self.bench.borrow_mut()) {
             self.exit.send(ExitCode::SUCCESS);
         }
-        self.hud_is_shown ^= pressed(egui::Key::H);
-        hud::show(context, &mut self.lab.borrow_mut(), self.hud_is_shown);
         let shown =
             egui::CentralPanel::default().frame(egui::Frame::none()).show(context, |ui| self.show_scene(ui));
         self.window.check(shown.inner, &self.exit);
+        let device_ms = self.window.with(|window| window.presenter.as_ref()?.device_ms);
+        self.bench.borrow_mut().history.hud_ms =
+            (began.elapsed().saturating_sub(self.rendering).as_secs_f64() * 1e3, device_ms);
 
         // egui-ash paints at the zoom factor and forgets the display's own scale, so lend it the product.
         let scale = context.pixels_per_point();

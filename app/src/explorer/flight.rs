@@ -1,16 +1,16 @@
-//! The fly camera.
+//! The camera: flown, orbited, or carried along a path.
 
-use egui::{Key, Response};
+use egui::{Key, PointerButton, Response};
 use glam::{EulerRot, Quat, Vec3};
-use zlab_scenes::{Camera, Scene};
-
-pub const HELP: &str = "Drag to look. W A S D to fly, Q E down and up, Shift faster, wheel sets the speed.";
+use zlab_scenes::{Aabb, Camera, CameraPath, Projection, Scene};
 
 const RADIANS_PER_POINT: f32 = 0.004;
 /// Just short of straight up, where yaw has no meaning.
 const STEEPEST_PITCH: f32 = 1.56;
 /// A long frame must not throw the camera out of the scene.
 const LONGEST_STEP_SECONDS: f32 = 0.25;
+
+const PATH_SECONDS: f32 = 60.0;
 
 const MOVES: [(Key, Vec3); 10] = [
     (Key::W, Vec3::NEG_Z),
@@ -27,6 +27,12 @@ const MOVES: [(Key, Vec3); 10] = [
 
 pub struct Flight {
     pub camera: Camera,
+    /// Whether the first button orbits. The second always does.
+    pub orbits: bool,
+    /// How far ahead the centre of an orbit is.
+    pub reach: f32,
+    /// A path that is playing, and how far along it the camera is.
+    pub playing: Option<(CameraPath, f32)>,
     /// Scene units per second.
     speed: f32,
     scene_radius: f32,
@@ -34,35 +40,76 @@ pub struct Flight {
 
 impl Flight {
     pub fn new(camera: Camera, scene: &Scene) -> Self {
-        let scene_radius = scene.bounds().radius();
+        let bounds = scene.bounds();
         // A place is crossed in about half a minute, and a lone model in a few seconds.
         let crossing_seconds = (scene.objects.len() as f32).sqrt().clamp(3.0, 40.0);
-        Self { camera, speed: 2.0 * scene_radius / crossing_seconds, scene_radius }
+        let (scene_radius, is_model) = (bounds.radius(), scene.cameras.is_empty());
+        let reach = if is_model { camera.eye.distance(bounds.center()) } else { scene_radius / 10.0 };
+        Self {
+            camera,
+            orbits: is_model,
+            reach,
+            playing: None,
+            speed: 2.0 * scene_radius / crossing_seconds,
+            scene_radius,
+        }
+    }
+
+    pub fn go_to(&mut self, camera: Camera) {
+        (self.camera, self.playing) = (camera, None);
+    }
+
+    /// Keeps the direction of view.
+    pub fn frame(&mut self, bounds: Aabb) {
+        self.reach = 2.1 * bounds.radius().max(self.scene_radius * 1e-4);
+        let mut camera = self.camera.with_projection(Projection::default());
+        camera.eye = bounds.center() - camera.forward() * self.reach;
+        self.go_to(camera);
     }
 
     /// `view` is the widget that shows the scene.
     pub fn steer(&mut self, view: &Response) {
+        let (before, typing) = (self.camera, view.ctx.wants_keyboard_input());
         let drag = view.drag_delta() * RADIANS_PER_POINT;
         // In the frame of the press, the movement includes the way to it.
         if drag != egui::Vec2::ZERO && !view.drag_started() {
             let (yaw, pitch, _) = self.camera.rotation.to_euler(EulerRot::YXZ);
             let pitch = (pitch - drag.y).clamp(-STEEPEST_PITCH, STEEPEST_PITCH);
             self.camera.rotation = Quat::from_euler(EulerRot::YXZ, yaw - drag.x, pitch, 0.0);
+            if self.orbits || view.dragged_by(PointerButton::Secondary) {
+                self.camera.eye += (before.forward() - self.camera.forward()) * self.reach;
+            }
         }
 
-        let (hovered, typing) = (view.hovered(), view.ctx.wants_keyboard_input());
-        view.ctx.input(|input| {
-            if hovered {
-                let speed = self.speed * (input.scroll_delta.y * 0.004).exp();
-                self.speed = speed.clamp(self.scene_radius * 1e-4, self.scene_radius * 10.0);
-            }
+        let hovered = view.hovered();
+        let seconds = view.ctx.input(|input| {
+            self.zoom(if hovered { (input.scroll_delta.y * 0.004).exp() } else { 1.0 });
             // A tap can begin and end within one slow frame.
             let held =
                 MOVES.iter().filter(|(key, _)| !typing && (input.key_down(*key) || input.key_pressed(*key)));
             let heading: Vec3 = held.map(|(_, direction)| direction).sum();
             let heading = self.camera.rotation * heading.with_y(0.0) + Vec3::Y * heading.y;
-            let boost = if input.modifiers.shift { 4.0 } else { 1.0 };
-            self.camera.eye += heading * self.speed * boost * input.unstable_dt.min(LONGEST_STEP_SECONDS);
+            let (boost, seconds) =
+                (if input.modifiers.shift { 4.0 } else { 1.0 }, input.unstable_dt.min(LONGEST_STEP_SECONDS));
+            self.camera.eye += heading * self.speed * boost * seconds;
+            seconds
         });
+
+        self.playing.take_if(|_| self.camera != before);
+        if let Some((path, progress)) = &mut self.playing {
+            *progress = (*progress + seconds / PATH_SECONDS).fract();
+            self.camera = path.at(*progress);
+        }
+    }
+
+    fn zoom(&mut self, factor: f32) {
+        let within_reason = |length: f32| length.clamp(self.scene_radius * 1e-4, self.scene_radius * 20.0);
+        if !self.orbits {
+            self.speed = within_reason(self.speed * factor);
+        } else if factor != 1.0 {
+            let reach = within_reason(self.reach / factor);
+            self.camera.eye += self.camera.forward() * (self.reach - reach);
+            self.reach = reach;
+        }
     }
 }

@@ -2,74 +2,92 @@
 
 use std::collections::VecDeque;
 
-use zlab_renderer::{Census, Counters, CullingTable, FrameStats};
-use zlab_tools::capture::StageSummary;
-use zlab_tools::statistics::Summary;
+use zlab_renderer::{Counters, CullingTable, FrameStats, Settings};
+use zlab_tools::bandwidth::Bandwidth;
+use zlab_tools::statistics::Interval;
 
-pub const PLOTTED_FRAMES: usize = 240;
+pub const PLOTTED_FRAMES: usize = 60;
 const SUMMARISED_FRAMES: usize = 30;
-const SUMMARISED_STAGE_FRAMES: usize = 9;
+const SUMMARISED_STAGE_FRAMES: usize = 12;
+
+pub const HUD_STAGE: &str = "HUD";
 
 #[derive(Default)]
 pub struct History {
-    /// Frame and CPU time, oldest first. It runs on across changes of setting, so that they show as steps.
-    pub times: VecDeque<[f64; 2]>,
-    /// How many of `times` were taken under the present settings.
-    current: usize,
-    staged: VecDeque<FrameStats>,
+    /// Device time by stage, oldest first. It runs on across changes of setting, so that they show as steps.
+    pub plotted: VecDeque<Vec<(&'static str, f64)>>,
+    /// Every stage seen so far. A stage's place here is its colour, so colours stay put.
+    pub stage_names: Vec<&'static str>,
+    pub now: Samples,
+    pub pinned: Option<(Settings, Samples)>,
     pub counters: Counters,
     /// While the view is still.
-    pub census: Option<CensusFigures>,
+    pub census: Option<(Bandwidth, Vec<CullingTable>)>,
+    /// The objects and triangles that own a pixel.
+    pub floor: Option<[u64; 2]>,
+    /// The window's own latest cost on the CPU, and on the device.
+    pub hud_ms: (f64, Option<f64>),
 }
 
-pub struct CensusFigures {
-    pub depth_complexity: f64,
-    pub overdraw: f64,
-    pub culling: Vec<CullingTable>,
+/// Taken under one set of settings, oldest first.
+#[derive(Clone, Default)]
+pub struct Samples {
+    pub frame: Vec<f64>,
+    pub cpu: Vec<f64>,
+    pub device: Vec<f64>,
+    pub stages: Vec<StageSamples>,
+    pub triangles: u64,
 }
 
-impl From<Census> for CensusFigures {
-    fn from(census: Census) -> Self {
-        Self {
-            depth_complexity: census.depth_complexity(),
-            overdraw: census.overdraw(),
-            culling: census.culling,
-        }
-    }
+#[derive(Clone)]
+pub struct StageSamples {
+    pub name: &'static str,
+    pub cpu: Vec<f64>,
+    pub device: Vec<f64>,
 }
 
 impl History {
     pub fn extend(&mut self, frames: Vec<FrameStats>) {
         for frame in frames {
-            self.counters = frame.counters.clone();
+            (self.now.triangles, self.counters) = (frame.counters.triangles_drawn, frame.counters);
             if let Some(frame_ms) = frame.frame_ms {
-                push(&mut self.times, [frame_ms, frame.cpu_ms], PLOTTED_FRAMES);
-                self.current += 1;
+                push(&mut self.now.frame, frame_ms, SUMMARISED_FRAMES);
+                push(&mut self.now.cpu, frame.cpu_ms, SUMMARISED_FRAMES);
             } else if !frame.stages.is_empty() {
-                push(&mut self.staged, frame, SUMMARISED_STAGE_FRAMES);
+                let stages = frame.stages.iter().map(|stage| (stage.name, stage.cpu_ms, stage.device_ms));
+                self.add_stages(stages.chain([(HUD_STAGE, self.hud_ms.0, self.hud_ms.1)]).collect());
             }
         }
     }
 
-    pub fn start_over(&mut self) {
-        self.current = 0;
-        self.staged.clear();
+    fn add_stages(&mut self, stages: Vec<(&'static str, f64, Option<f64>)>) {
+        let earlier = std::mem::take(&mut self.now.stages);
+        for &(name, cpu_ms, device_ms) in &stages {
+            let known = earlier.iter().find(|stage| stage.name == name).cloned();
+            let mut samples = known.unwrap_or(StageSamples { name, cpu: Vec::new(), device: Vec::new() });
+            push(&mut samples.cpu, cpu_ms, SUMMARISED_STAGE_FRAMES);
+            device_ms.inspect(|&ms| push(&mut samples.device, ms, SUMMARISED_STAGE_FRAMES));
+            self.now.stages.push(samples);
+            if !self.stage_names.contains(&name) {
+                self.stage_names.push(name);
+            }
+        }
+        let timed: Vec<_> = stages.iter().filter_map(|&(name, _, ms)| Some((name, ms?))).collect();
+        if !timed.is_empty() {
+            push(&mut self.now.device, timed.iter().map(|(_, ms)| ms).sum(), SUMMARISED_STAGE_FRAMES);
+            self.plotted.drain(..(self.plotted.len() + 1).saturating_sub(PLOTTED_FRAMES));
+            self.plotted.push_back(timed);
+        }
     }
 
-    /// Of the frame, and of the CPU's part in it.
-    pub fn summaries(&self) -> [Option<Summary>; 2] {
-        let recent = self.times.iter().rev().take(self.current.min(SUMMARISED_FRAMES));
-        [0, 1].map(|column| Summary::of(recent.clone().map(|times| times[column])))
-    }
-
-    pub fn stages(&self) -> Vec<StageSummary> {
-        StageSummary::of(&self.staged)
+    /// The present frame time over the baseline's.
+    pub fn change(&self) -> Option<Interval> {
+        let (now, pinned) = (&self.now.frame, &self.pinned.as_ref()?.1.frame);
+        Interval::of_ratios(&now[now.len().saturating_sub(pinned.len())..], pinned)
     }
 }
 
-fn push<T>(queue: &mut VecDeque<T>, item: T, most: usize) {
-    if queue.len() == most {
-        queue.pop_front();
-    }
-    queue.push_back(item);
+fn push(samples: &mut Vec<f64>, sample: f64, most: usize) {
+    samples.drain(..(samples.len() + 1).saturating_sub(most));
+    samples.push(sample);
 }

@@ -11,7 +11,11 @@ use crate::run::*;
 
 /// Where the HUD puts things in a window of 800 by 500.
 const SCENE_MIDDLE: [i16; 2] = [400, 250];
-const FRUSTUM_OFF: [i16; 2] = [193, 300];
+const LEGEND: [i16; 2] = [240, 480];
+const SELECTION: [i16; 2] = [540, 50];
+const NOTICE: [i16; 2] = [228, 46];
+const DIALOG: [i16; 2] = [400, 110];
+const FRUSTUM_OFF: [i16; 2] = [168, 164];
 
 /// Ends with the test, pass or fail.
 struct Process(Option<Child>);
@@ -125,4 +129,87 @@ fn the_window_survives_resizing_and_shows_what_capture_writes() {
     }
     wait_for("the captured picture", || (explorer.pixels([0, 0], [701, 403]) == captured).then_some(()));
     assert_eq!(explorer.close()["size"], json!([701, 403]));
+}
+
+#[test]
+fn culling_is_frozen_and_a_hidden_object_is_picked_from_behind() {
+    let folder = Folder::new();
+    let camera =
+        |name: &str, z: f32| format!("[[camera]]\nname = '{name}'\neye = [0, 0, {z}]\ntarget = [0, 0, -9]\n");
+    let scene =
+        format!("[[model]]\nfile = 'layers:count=2'\n{}{}", camera("before", 0.0), camera("between", -4.2));
+    std::fs::write(folder.path("two.toml"), scene).unwrap();
+    let explorer = Explorer::open(&folder, "two.toml");
+    explorer.wait_until_drawn();
+    explorer.act("key c", LEGEND);
+    explorer.xdotool("key n");
+    wait_for("the far layer, in the colour of occlusion", || {
+        explorer
+            .pixels(SCENE_MIDDLE, [1, 1])
+            .pop()
+            .filter(|&[red, green, blue]| blue > red && red > green && blue < 135)
+    });
+    explorer.act("mousemove 400 250 sleep 0.2 click 1", SELECTION);
+    explorer.xdotool("sleep 0.3");
+
+    let state = explorer.close();
+    assert_eq!(
+        (&state["frozen"]["eye"], &state["selection"]["name"]),
+        (&json!([0.0, 0.0, 0.0]), &json!("layer 0"))
+    );
+    assert_eq!(state["selection"]["fate"]["rejected_by"], "occlusion");
+}
+
+#[test]
+fn a_failed_open_keeps_the_scene_and_a_flight_becomes_a_script_that_runs() {
+    let folder = Folder::new();
+    std::fs::write(folder.path("it's.obj"), "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3").unwrap();
+    let explorer = Explorer::open(&folder, "layers --set prepass=on");
+    explorer.wait_until_drawn();
+    let open = |name: &str, place| {
+        explorer.act("key g", DIALOG);
+        explorer.xdotool(&format!("sleep 0.3 type {name}"));
+        explorer.act("key Return", place);
+    };
+    open("it's.obj", SCENE_MIDDLE);
+    explorer.act("key r", NOTICE);
+    explorer.xdotool("key s sleep 0.6 key r key t");
+    wait_for("the screenshot", || folder.path("zlab-picture-1.png").exists().then_some(()));
+    open("gone.glb", DIALOG);
+    explorer.xdotool("sleep 1");
+
+    let state = explorer.close();
+    assert!(
+        state["scene"]["name"] == "it's" && state["error"].as_str().unwrap().starts_with("gone.glb"),
+        "{state}"
+    );
+    let case = &folder.render("run zlab-flight-1.toml --out run")["cases"][0];
+    assert_eq!((&case["is_path"], &case["variants"][0]["settings"]), (&json!(true), &state["settings"]));
+}
+
+#[test]
+fn a_saved_shader_is_taken_up_and_a_broken_one_is_shown_and_survived() {
+    let folder = Folder::new();
+    let explorer = Explorer::open(&folder, "layers --shaders glsl");
+    explorer.wait_until_drawn();
+    let (path, is_green) =
+        (folder.path("glsl/surface.frag"), || explorer.pixels(SCENE_MIDDLE, [1, 1]) == [[0, 255, 0]]);
+    let text = std::fs::read_to_string(&path).unwrap();
+    std::fs::write(&path, text.replace("encoded(color)", "vec3(0, 1, 0)")).unwrap();
+    wait_for("the new shader", || is_green().then_some(()));
+    std::fs::write(&path, text.replacen("\n", "\nnonsense\n", 1)).unwrap();
+    wait_for("the error", || (explorer.pixels(NOTICE, [1, 1]) != [[0, 255, 0]]).then_some(()));
+    assert!(is_green());
+    assert!(explorer.close()["error"].as_str().unwrap().contains("surface.frag:2"));
+}
+
+#[test]
+fn the_window_answers_while_a_diagnosis_runs() {
+    let folder = Folder::new();
+    let explorer = Explorer::open(&folder, "layers");
+    explorer.wait_until_drawn();
+    explorer.act("key b", DIALOG);
+    explorer.act("key h", [20, 400]);
+    explorer.act("key Escape", DIALOG);
+    assert_eq!(explorer.close()["verdict"], Value::Null);
 }

@@ -1,5 +1,6 @@
 //! The logical device and its memory.
 
+use std::cell::Cell;
 use std::mem::ManuallyDrop;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -20,6 +21,7 @@ pub(super) struct Device {
     pub raw: ash::Device,
     pub adapter: Adapter,
     pub allocator: ManuallyDrop<Arc<Mutex<Allocator>>>,
+    pub allocated_bytes: Cell<u64>,
     /// By [`Lane`].
     queues: Vec<Queue>,
     pub instance: Instance,
@@ -39,7 +41,8 @@ impl Device {
             allocation_sizes: AllocationSizes::new(MEMORY_BLOCK_BYTES, MEMORY_BLOCK_BYTES),
         })?;
         let allocator = ManuallyDrop::new(Arc::new(Mutex::new(allocator)));
-        let mut device = Self { raw, adapter, allocator, queues: Vec::new(), instance };
+        let mut device =
+            Self { raw, adapter, allocator, allocated_bytes: Cell::new(0), queues: Vec::new(), instance };
         for (family, index) in [graphics, second.unwrap_or(graphics)] {
             device.queues.push(Queue::new(&device.raw, family, index)?);
         }
@@ -59,10 +62,13 @@ impl Device {
         let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
         let request =
             AllocationCreateDesc { name: "zlab", requirements, location, linear, allocation_scheme };
-        Ok(self.allocator().allocate(&request)?)
+        let allocation = self.allocator().allocate(&request)?;
+        self.allocated_bytes.update(|bytes| bytes + allocation.size());
+        Ok(allocation)
     }
 
     pub fn free(&self, allocation: Allocation) {
+        self.allocated_bytes.update(|bytes| bytes - allocation.size());
         // Only an allocation from another allocator can fail, and a destructor could not report it.
         let _ = self.allocator().free(allocation);
     }
@@ -101,7 +107,7 @@ fn create(
         .multi_draw_indirect(true)
         .draw_indirect_first_instance(true)
         .pipeline_statistics_query(has(Feature::PipelineStatistics))
-        .geometry_shader(has(Feature::PrimitiveId))
+        .geometry_shader(has(Feature::PrimitiveId) || has(Feature::GeometryShader))
         .fragment_stores_and_atomics(has(Feature::FragmentStores))
         .tessellation_shader(has(Feature::Tessellation))
         .sampler_anisotropy(has(Feature::Anisotropy))

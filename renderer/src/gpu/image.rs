@@ -110,6 +110,10 @@ impl Image {
         self.0.encoded_view
     }
 
+    pub fn is(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+
     pub fn size(&self) -> UVec2 {
         self.0.size
     }

@@ -18,6 +18,7 @@ mod pass;
 mod pipeline;
 mod pool;
 mod profiler;
+mod programs;
 mod query;
 mod queue;
 mod raster;
@@ -36,6 +37,7 @@ pub(crate) use image::{Image, Sampler, SamplerState, Texture};
 pub use instance::ValidationLog;
 pub(crate) use pass::{Load, Pass};
 pub(crate) use pipeline::{Blend, DepthTest, RasterState, VertexStream};
+pub use programs::Shaders;
 pub(crate) use queue::Lane;
 pub(crate) use raster::{Faces, Raster};
 pub(crate) use recorder::Recorder;
@@ -57,7 +59,7 @@ pub struct GpuOptions {
     pub without: Vec<Feature>,
     /// Turns on the extensions that a window needs.
     pub presents: bool,
-    /// A folder whose GLSL files stand in for the built-in ones, for the whole process.
+    /// A folder whose GLSL files stand in for the built-in ones.
     pub shaders: Option<PathBuf>,
 }
 
@@ -65,7 +67,7 @@ pub struct GpuOptions {
 #[derive(Clone)]
 pub struct Gpu {
     device: Rc<Device>,
-    pipelines: Rc<pipeline::Pipelines>,
+    pipelines: Rc<programs::Pipelines>,
 }
 
 /// What a window needs to present. The handles stay the [`Gpu`]'s, and are for its thread alone.
@@ -77,18 +79,21 @@ pub struct RawHandles {
     pub device: ash::Device,
     pub queue: vk::Queue,
     pub queue_family: u32,
+    /// The valid bits of a timestamp and the nanoseconds in a tick, if there are timestamps.
+    pub timestamps: Option<(u32, f32)>,
     /// Every clone must be dropped before the last [`Gpu`] is.
     pub allocator: Arc<Mutex<gpu_allocator::vulkan::Allocator>>,
 }
 
 impl Gpu {
     pub fn open(options: &GpuOptions) -> Result<Self> {
-        options.shaders.iter().cloned().for_each(zlab_shaders::use_folder);
         let instance = Instance::new(options)?;
         let mut adapter = adapter::choose(adapter::enumerate(&instance)?, options.device.as_deref())?;
         adapter.info.features.retain(|feature| !options.without.contains(feature));
         let device = Device::new(instance, adapter, options.presents)?;
-        Ok(Self { device: Rc::new(device), pipelines: Rc::default() })
+        let gpu = Self { device: Rc::new(device), pipelines: Rc::default() };
+        options.shaders.iter().try_for_each(|folder| gpu.use_shaders(&Shaders::read(folder)?))?;
+        Ok(gpu)
     }
 
     /// Every device, usable or not.
@@ -101,6 +106,11 @@ impl Gpu {
         &self.device.adapter.info
     }
 
+    /// The bytes of all its buffers and images.
+    pub fn memory_in_use(&self) -> u64 {
+        self.device.allocated_bytes.get()
+    }
+
     pub fn raw(&self) -> RawHandles {
         let device = &self.device;
         let queue = device.queue(Lane::Graphics);
@@ -111,6 +121,9 @@ impl Gpu {
             device: device.raw.clone(),
             queue: queue.raw,
             queue_family: queue.family,
+            timestamps: self
+                .has(Feature::Timestamps)
+                .then_some((device.adapter.timestamp_bits, self.limits().timestamp_period)),
             allocator: Arc::clone(&device.allocator),
         }
     }
@@ -131,7 +144,7 @@ impl Gpu {
     }
 
     /// Waits for all work on the device, a window's included.
-    pub(crate) fn wait_idle(&self) -> Result<()> {
+    pub fn wait_idle(&self) -> Result<()> {
         // SAFETY: one thread.
         Ok(unsafe { self.device.raw.device_wait_idle() }?)
     }

@@ -26,7 +26,7 @@ pub(crate) struct Pass<'a> {
     stage: &'static str,
     pub(super) resources: Vec<Named>,
     fetched: Vec<(Buffer, Access)>,
-    push: Vec<u8>,
+    pub(super) push: Vec<u8>,
 }
 
 const INDIRECT: Access = Access::new(Stages::DRAW_INDIRECT, Accesses::INDIRECT_COMMAND_READ);
@@ -136,6 +136,7 @@ impl<'a> Pass<'a> {
 
     fn bind_compute(&mut self, shader: &Shader) -> Result<vk::CommandBuffer> {
         let pipeline = self.recorder.gpu.compute_pipeline(shader)?;
+        self.recorder.retain(&pipeline);
         let set = self.recorder.descriptors.fill(&pipeline, self.resources.iter())?;
         let commands = self.prepare(Stages::COMPUTE_SHADER, Vec::new())?;
         let (device, point) = (self.recorder.raw(), vk::PipelineBindPoint::COMPUTE);

@@ -1,14 +1,11 @@
-//! Pipelines, built on first use and kept by description. Their layouts come from reflection.
+//! Pipelines and their descriptions. Their layouts come from reflection.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
-use std::hash::Hash;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use ash::vk;
-use zlab_shaders::{Binding, Shader, Stage};
+use zlab_shaders::{Binding, Compiled, Shader, Stage};
 
-use super::Gpu;
 use super::descriptors::descriptor_type;
 use super::device::Device;
 use crate::error::Result;
@@ -70,12 +67,6 @@ pub(crate) enum Blend {
 /// The colour and depth formats of a pass; `UNDEFINED` for an attachment it lacks.
 pub(super) type Formats = [vk::Format; 2];
 
-#[derive(Default)]
-pub(super) struct Pipelines {
-    compute: RefCell<HashMap<Shader, Rc<Pipeline>>>,
-    raster: RefCell<HashMap<(RasterState, Formats), Rc<Pipeline>>>,
-}
-
 pub(super) struct Pipeline {
     device: Rc<Device>,
     pub raw: vk::Pipeline,
@@ -86,47 +77,32 @@ pub(super) struct Pipeline {
     modules: Vec<vk::ShaderModule>,
 }
 
-impl Gpu {
-    pub(super) fn compute_pipeline(&self, shader: &Shader) -> Result<Rc<Pipeline>> {
-        cached(&self.pipelines.compute, shader, || {
-            Pipeline::new(&self.device, std::slice::from_ref(shader), |stages, layout| {
-                let info = vk::ComputePipelineCreateInfo::builder().stage(stages[0]).layout(layout);
-                // SAFETY: the layout was made from this shader.
-                unsafe { self.device.raw.create_compute_pipelines(vk::PipelineCache::null(), &[*info], None) }
-            })
-        })
-    }
-
-    pub(super) fn raster_pipeline(&self, state: RasterState, formats: Formats) -> Result<Rc<Pipeline>> {
-        let key = (state, formats);
-        cached(&self.pipelines.raster, &key, || {
-            let inputs = &key.0.shaders[0].compile()?.input_locations;
-            Pipeline::new(&self.device, &key.0.shaders, |stages, layout| {
-                create_raster(&self.device.raw, &key.0, formats, inputs, stages, layout)
-            })
-        })
-    }
-}
-
-fn cached<Key: Clone + Eq + Hash>(
-    cache: &RefCell<HashMap<Key, Rc<Pipeline>>>,
-    key: &Key,
-    create: impl FnOnce() -> Result<Pipeline>,
-) -> Result<Rc<Pipeline>> {
-    if let Some(pipeline) = cache.borrow().get(key) {
-        return Ok(pipeline.clone());
-    }
-    let pipeline = Rc::new(create()?);
-    cache.borrow_mut().insert(key.clone(), pipeline.clone());
-    Ok(pipeline)
-}
-
 type Created = std::result::Result<Vec<vk::Pipeline>, (Vec<vk::Pipeline>, vk::Result)>;
 
 impl Pipeline {
+    pub fn compute(device: &Rc<Device>, shader: &[Arc<Compiled>]) -> Result<Self> {
+        Self::new(device, shader, |stages, layout| {
+            let info = vk::ComputePipelineCreateInfo::builder().stage(stages[0]).layout(layout);
+            // SAFETY: the layout was made from this shader.
+            unsafe { device.raw.create_compute_pipelines(vk::PipelineCache::null(), &[*info], None) }
+        })
+    }
+
+    /// `shaders` are those of `state`.
+    pub fn raster(
+        device: &Rc<Device>,
+        shaders: &[Arc<Compiled>],
+        state: &RasterState,
+        formats: Formats,
+    ) -> Result<Self> {
+        Self::new(device, shaders, |stages, layout| {
+            create_raster(&device.raw, state, formats, &shaders[0].input_locations, stages, layout)
+        })
+    }
+
     fn new(
         device: &Rc<Device>,
-        shaders: &[Shader],
+        shaders: &[Arc<Compiled>],
         create: impl FnOnce(&[vk::PipelineShaderStageCreateInfo], vk::PipelineLayout) -> Created,
     ) -> Result<Self> {
         let mut pipeline = Self {
@@ -139,8 +115,7 @@ impl Pipeline {
             modules: Vec::new(),
         };
         let (mut stages, mut slots) = (Vec::new(), Vec::new());
-        for shader in shaders {
-            let compiled = shader.compile()?;
+        for compiled in shaders {
             let info = vk::ShaderModuleCreateInfo::builder().code(&compiled.words);
             // SAFETY: the words are shaderc's output.
             let module = unsafe { device.raw.create_shader_module(&info, None) }?;
@@ -175,7 +150,7 @@ impl Pipeline {
 impl Drop for Pipeline {
     fn drop(&mut self) {
         let device = &self.device.raw;
-        // SAFETY: ownership; a recorder holds the cache. Destroying a null handle does nothing.
+        // SAFETY: ownership and retention. Destroying a null handle does nothing.
         unsafe {
             device.destroy_pipeline(self.raw, None);
             device.destroy_pipeline_layout(self.layout, None);
@@ -190,6 +165,7 @@ fn stage_flag(stage: Stage) -> vk::ShaderStageFlags {
         Stage::Vertex => vk::ShaderStageFlags::VERTEX,
         Stage::Control => vk::ShaderStageFlags::TESSELLATION_CONTROL,
         Stage::Evaluation => vk::ShaderStageFlags::TESSELLATION_EVALUATION,
+        Stage::Geometry => vk::ShaderStageFlags::GEOMETRY,
         Stage::Fragment => vk::ShaderStageFlags::FRAGMENT,
         Stage::Compute => vk::ShaderStageFlags::COMPUTE,
     }

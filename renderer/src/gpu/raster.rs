@@ -85,6 +85,7 @@ impl<'a> Raster<'a> {
     ) -> Result<Program> {
         let recorder = &mut *self.pass.recorder;
         let pipeline = recorder.gpu.raster_pipeline(state, self.formats)?;
+        recorder.retain(&pipeline);
         let mut named = Vec::new();
         for &(name, texture) in textures {
             recorder.retain(&texture.image.0);
@@ -128,8 +129,13 @@ impl<'a> Raster<'a> {
 
     /// Push constants for the bound program.
     pub fn push<T: Pod>(&mut self, constants: T) {
-        let Some(Program { pipeline, .. }) = &self.bound else { return };
-        let bytes = bytemuck::bytes_of(&constants);
+        self.push_bytes(bytemuck::bytes_of(&constants));
+    }
+
+    fn push_bytes(&mut self, bytes: &[u8]) {
+        let Some(Program { pipeline, .. }) = self.bound.as_ref().filter(|_| !bytes.is_empty()) else {
+            return;
+        };
         // SAFETY: every layout offers its constants to all its stages.
         unsafe { self.raw().cmd_push_constants(self.commands, pipeline.layout, pipeline.stages, 0, bytes) };
     }
@@ -150,6 +156,7 @@ impl<'a> Raster<'a> {
     pub fn fill(&mut self, state: RasterState) -> Result<()> {
         let program = self.program(state, &[], &[])?;
         self.bind(&program, Faces { both_sides: true, ..Faces::default() });
+        self.push_bytes(&self.pass.push.clone());
         self.draw(3, 0);
         Ok(())
     }

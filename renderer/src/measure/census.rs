@@ -5,7 +5,7 @@ use glam::UVec2;
 
 use super::{Counters, CullingTable};
 use crate::error::{Error, Result};
-use crate::gpu::{Gpu, Image};
+use crate::gpu::Gpu;
 
 /// The channel of the count target that a draw adds to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -15,12 +15,12 @@ pub(crate) enum CountChannel {
     Blended,
 }
 
-pub(crate) fn count_target(gpu: &Gpu, size: UVec2) -> Result<Image> {
+pub(crate) fn count_format(gpu: &Gpu) -> Result<vk::Format> {
     let format = vk::Format::R32G32B32A32_SFLOAT;
     if !gpu.supports(format, vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND) {
         return Err(Error::Device("it cannot blend 32-bit floats, which counting fragments needs".into()));
     }
-    Image::target(gpu, size, format)
+    Ok(format)
 }
 
 /// Fragments per pixel in the colour passes, sky aside, in rows from the top.

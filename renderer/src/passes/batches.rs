@@ -130,6 +130,7 @@ impl<'a> Batcher<'a> {
             first_slot: self.slots,
             first_history: self.geometry.first_clusters[object as usize]
                 + self.geometry.meshes[mesh as usize].earlier_clusters,
+            first_fate: info.first_triangle + self.geometry.meshes[mesh as usize].earlier_triangles,
         });
         self.slots += slots;
         self.triangles = self.triangles.saturating_add(triangles);

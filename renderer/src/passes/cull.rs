@@ -128,10 +128,13 @@ impl Frame<'_> {
     ) -> Pass<'_> {
         let (carry, tally, pyramid) = (self.carry, self.tally.clone(), self.pyramid.clone());
         let filter_tallies = match &self.output {
-            Output::Census { filter_tallies, .. } => Some(filter_tallies.clone()),
+            Output::Census { filter_tallies, .. } => filter_tallies.clone(),
             _ => None,
         };
+        let fates = self.fates.clone();
         self.reading_pass(stage, selection, offsets)
+            .write_optional("objects_drawn", fates.as_ref().map(|fates| &fates.objects_drawn))
+            .write_optional("triangle_fates", fates.as_ref().map(|fates| &fates.triangles))
             .read_optional("pyramid", pyramid.as_ref())
             .write("visibility", &carry.visibility)
             .write("tally", &tally)
@@ -151,7 +154,8 @@ impl Frame<'_> {
         pyramid::reading_depth(self, self.offsets_shader(file))
             .with("PHASE", phase as u32)
             .with("TRACKED", self.carry.cluster_history.is_some())
-            .with("CENSUS", matches!(self.output, Output::Census { .. }))
+            .with("CENSUS", matches!(self.output, Output::Census { filter_tallies: Some(_), .. }))
+            .with("FATES", self.fates.is_some())
     }
 
     /// A [`Work`] for each range of candidates, over what the last level in `offsets` left of it.

@@ -9,12 +9,14 @@ pub(crate) mod patches;
 mod programs;
 pub(crate) mod pyramid;
 pub(crate) mod queries;
+pub(crate) mod removed;
 pub(crate) mod resolve;
 mod scan;
 pub(crate) mod select;
 pub(crate) mod sky;
 pub(crate) mod surfaces;
 pub(crate) mod triangles;
+pub(crate) mod views;
 
 use std::time::Duration;
 
@@ -25,7 +27,7 @@ use crate::Feature;
 use crate::carry::Carry;
 use crate::error::Result;
 use crate::gpu::{Buffer, Image, Lane, Load, Pass, Recorder};
-use crate::measure::Counters;
+use crate::measure::{Counters, FateBuffers};
 use crate::scene::{Geometry, SceneData};
 use crate::settings::{Blending, Settings};
 use crate::targets::Targets;
@@ -46,6 +48,8 @@ pub(crate) struct Frame<'a> {
     pub depth: Attachment,
     /// Once it has been built.
     pub pyramid: Option<Buffer>,
+    /// Where to note which test removes what.
+    pub fates: Option<FateBuffers>,
     /// With `occlusion=oracle`.
     pub foresight: Option<&'a oracle::Foresight>,
     /// On entry that of the last frame to have finished, on exit this one's.
@@ -61,10 +65,10 @@ pub(crate) struct Frame<'a> {
 #[derive(Clone)]
 pub(crate) enum Output {
     Color,
-    /// Fragment counts, in an image that stands in for the colour target, and the [`shared::FilterTally`]s.
+    /// Fragment counts, in an image that stands in for the colour target, and any [`shared::FilterTally`]s.
     Census {
         counts: Image,
-        filter_tallies: Buffer,
+        filter_tallies: Option<Buffer>,
     },
     /// A bit for each triangle of the selection that shows.
     Marks(Buffer),
@@ -101,6 +105,7 @@ impl<'a> Frame<'a> {
             depth: Attachment { image: targets.depth.clone(), load: Load::Clear },
             output,
             pyramid: None,
+            fates: None,
             foresight: None,
             group_results: None,
             counters: Counters {
@@ -167,7 +172,7 @@ fn upload_view(
         segments_per_unit: 1.0 / (view.shown_pixel_size_at(1.0) * settings.edge_pixels.0 as f32),
         tessellate_from: settings.tessellate_from.0,
         split_from: settings.split_from.0,
-        padding: 0,
+        scene_radius: scene.bounds.radius(),
         zero: 0.0,
     }])
 }

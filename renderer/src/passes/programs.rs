@@ -9,7 +9,7 @@ use super::surfaces::Paint;
 use crate::gpu::{Blend, DepthTest, RasterState};
 use crate::measure::CountChannel;
 use crate::scene::{Alpha, Lighting, Look, VertexLayout};
-use crate::settings::{Blending, ColorFormat, FragmentShader, Settings, Tessellation, VertexShader};
+use crate::settings::{Blending, ColorFormat, Display, FragmentShader, Settings, Tessellation, VertexShader};
 
 /// What a draw's fragments do.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,6 +36,7 @@ impl Style<'_> {
         let tested = ink != Ink::Count(CountChannel::Rasterised);
         let (shaded, masked) = (ink == Ink::Color, tested && matches!(look.alpha, Alpha::Mask(_)));
         let colored = shaded || masked;
+        let view = if shaded && !settings.view.is_composed() { settings.view } else { Display::Shaded };
         // A bit for each slot. A depth pass needs the base colour at most, for its alpha.
         let slots = |wanted: fn(&Map) -> bool| {
             let maps = look.maps.iter().enumerate().take(if shaded { 5 } else { colored.into() });
@@ -46,7 +47,7 @@ impl Style<'_> {
             .with("MASKED", masked)
             .with("MAPS", slots(|_| true))
             .with("SECOND_UV_MAPS", slots(|map| map.uses_second_uvs))
-            .with("VIEW", if shaded { settings.view as u32 } else { 0 });
+            .with("VIEW", view as u32);
 
         let queued = bucket.is_some_and(|bucket| bucket != Bucket::Flat);
         let tessellated = queued || settings.tessellation == Tessellation::Hull;
@@ -55,7 +56,7 @@ impl Style<'_> {
         let geometry = (if tessellated { layout.reading(common.clone()) } else { common.clone() })
             .with("TRIVIAL", shaded && settings.vertex_shader == VertexShader::Trivial)
             .with("EXTRA_WORK", settings.vertex_work.0)
-            .with("VERTEX_COLORS", colored && look.vertex_colors)
+            .with("VERTEX_COLORS", colored && (look.vertex_colors || view == Display::Clusters))
             .with("RELIEF", relief)
             .with("BENDS", relief || tessellated)
             .with("QUEUED", queued)
@@ -83,7 +84,12 @@ impl Style<'_> {
             Ink::Mark => Some(common.with("MARKS", true)),
         };
         RasterState {
-            shaders: files.iter().map(|file| geometry.sibling(file)).chain(fragment).collect(),
+            shaders: files
+                .iter()
+                .chain(settings.view.needs_whole_triangles().then_some(&"surface.geom"))
+                .map(|file| geometry.sibling(file))
+                .chain(fragment)
+                .collect(),
             streams: layout.streams(),
             topology,
             depth_test: match paint {

@@ -12,7 +12,9 @@ use crate::settings::DepthTiles;
 
 /// Builds the pyramid from the depth drawn so far, and records which candidates it does not hide.
 pub(crate) fn test(frame: &mut Frame, selection: &Selection) -> Result<()> {
-    let pyramid = build(frame)?;
+    let top =
+        if frame.settings.depth_tiles == DepthTiles::Grid { 0 } else { base_side(frame.view.size).ilog2() };
+    let pyramid = build(frame, "pyramid build", top)?;
     let (scene, geometry, visibility) = (frame.scene, frame.geometry, &frame.carry.visibility);
     let (count, shader) =
         (selection.candidates.len(), reading_depth(frame, Shader::new("pyramid_test.comp")));
@@ -29,18 +31,17 @@ pub(crate) fn test(frame: &mut Frame, selection: &Selection) -> Result<()> {
     Ok(())
 }
 
-fn build(frame: &mut Frame) -> Result<Buffer> {
-    const STAGE: &str = "pyramid build";
+/// Up to level `top`.
+pub(super) fn build(frame: &mut Frame, stage: &'static str, top: u32) -> Result<Buffer> {
     let (size, depth) = (frame.view.size, frame.depth.image.clone());
     let side = base_side(size);
     let words = |level: u32| ((((size - 1) / TILE_SIZE) >> level) + 1).element_product() as usize;
     let pyramid = frame.recorder.scratch::<u32>((4 * side * side / 3) as usize)?;
 
-    let tiles = frame.pass(STAGE).read_image("depth", &depth).write("pyramid", &pyramid);
+    let tiles = frame.pass(stage).read_image("depth", &depth).write("pyramid", &pyramid);
     tiles.dispatch(&Shader::new("pyramid_tiles.comp"), words(0))?;
-    let top = if frame.settings.depth_tiles == DepthTiles::Grid { 0 } else { side.ilog2() };
     for level in 1..=top {
-        let reduce = frame.pass(STAGE).write("pyramid", &pyramid).push(level);
+        let reduce = frame.pass(stage).write("pyramid", &pyramid).push(level);
         reduce.dispatch(&Shader::new("pyramid_reduce.comp"), words(level))?;
     }
     Ok(pyramid)

@@ -8,7 +8,7 @@ use crate::gpu::{Load, RasterState, Recorder};
 use crate::targets::Targets;
 
 pub(crate) fn resolve(recorder: &mut Recorder, targets: &Targets) -> Result<()> {
-    if targets.is_direct() {
+    if !targets.needs_resolve() {
         return Ok(());
     }
     let is_rooted = targets.color.format() == vk::Format::R5G6B5_UNORM_PACK16;

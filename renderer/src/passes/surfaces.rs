@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use ash::vk;
 use zlab_scenes::Map;
 
 use super::batches::Round;
@@ -118,13 +117,7 @@ fn draw_job(frame: &mut Frame, selection: &Selection, job: &Job) -> Result<()> {
             let batch = &selection.batches[index];
             let (look, page) = (&scene.looks[batch.look as usize], &geometry.pages[batch.page as usize]);
             if bound_page.replace(batch.page) != Some(batch.page) {
-                let (indices, width) =
-                    indices.map_or((&page.indices, page.index_type()), |it| (it, vk::IndexType::UINT32));
-                raster.bind_geometry(
-                    &[objects, &page.positions, &page.attributes, &page.bends, &page.second_uvs],
-                    indices,
-                    width,
-                );
+                page.bind(&mut raster, objects, indices);
             }
             let state = (batch.look, batch.page);
             let is_new = bound_state.replace(state) != Some(state);

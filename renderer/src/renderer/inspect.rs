@@ -8,7 +8,7 @@ use zlab_shaders::shared::{FILTER_COUNT, FilterTally};
 use super::{Renderer, Timing};
 use crate::error::{Error, Result};
 use crate::gpu::{Gpu, Image};
-use crate::measure::{Census, CullingTable, Picture, count_target};
+use crate::measure::{Census, CullingTable, Picture, count_format};
 use crate::passes::Output;
 use crate::passes::resolve::resolve;
 use crate::settings::Settings;
@@ -20,10 +20,10 @@ impl Renderer {
         self.refreeze(settings)?;
         self.finish()?;
         let (gpu, size) = (self.scene.gpu().clone(), self.fit(camera, settings)?.0.size);
-        let counts = count_target(&gpu, size)?;
+        let counts = Image::target(&gpu, size, count_format(&gpu)?)?;
         let filter_tallies = gpu.zeroed_buffer::<FilterTally>(FILTER_COUNT as usize)?;
-        let output = Output::Census { counts: counts.clone(), filter_tallies: filter_tallies.clone() };
-        self.submit(camera, settings, Timing::Frame, output)?;
+        let output = Output::Census { counts: counts.clone(), filter_tallies: Some(filter_tallies.clone()) };
+        self.submit(camera, settings, Timing::Frame, (output, None))?;
         let counters = self.finish()?.pop().unwrap_or_default().counters;
         let (counts, tallies) = gpu.run_now(|recorder| {
             Ok((recorder.read_image(&counts)?, recorder.read_buffer(&filter_tallies, FILTER_COUNT as usize)?))

@@ -2,6 +2,7 @@
 
 mod frozen;
 mod inspect;
+mod submit;
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -17,13 +18,12 @@ pub use frozen::Frozen;
 use crate::GpuScene;
 use crate::carry::Carry;
 use crate::error::{Error, Result};
-use crate::frame::{self, Plan};
+use crate::frame::Plan;
 use crate::gpu::{Buffer, Readback, Recorder};
 use crate::measure::{Counters, FrameStats};
+use crate::passes::Output;
 use crate::passes::oracle::Foresight;
 use crate::passes::queries::GroupResults;
-use crate::passes::resolve::resolve;
-use crate::passes::{Frame, Output};
 use crate::settings::{Bits, Occlusion, Settings};
 use crate::targets::Targets;
 use crate::view::View;
@@ -45,6 +45,9 @@ pub struct Renderer {
     is_in_window: bool,
     carry: Option<Carry>,
     frozen: Option<Frozen>,
+    shows_removed: bool,
+    /// For the view of the difference.
+    reference: Option<Box<Self>>,
     /// For `occlusion=oracle`.
     foresights: Vec<Rc<Foresight>>,
     /// The oldest first.
@@ -88,6 +91,8 @@ impl Renderer {
             is_in_window: false,
             carry: None,
             frozen: None,
+            shows_removed: false,
+            reference: None,
             foresights: Vec::new(),
             in_flight: VecDeque::new(),
             idle: VecDeque::new(),
@@ -132,7 +137,7 @@ impl Renderer {
         timing: Timing,
     ) -> Result<Vec<FrameStats>> {
         self.refreeze(settings)?;
-        self.submit(camera, settings, timing, Output::Color)?;
+        self.submit(camera, settings, timing, (Output::Color, None))?;
         self.retire(settings.frames_in_flight.0 as usize - 1, true)
     }
 
@@ -177,77 +182,6 @@ impl Renderer {
             if settings.depth_format == Bits::Sixteen { scene.bounds.radius() / 1000.0 } else { 0.0 };
         let view = View::new(*camera, self.size(), scene.bounds, scene.near_plane.max(least_near));
         Ok((View { size: self.targets.depth.size(), ..view }, settings.effective()))
-    }
-
-    /// Returns `None` if culling is frozen.
-    fn submit(
-        &mut self,
-        camera: &Camera,
-        settings: &Settings,
-        timing: Timing,
-        output: Output,
-    ) -> Result<Option<Culled>> {
-        let (view, settings) = self.fit(camera, settings)?;
-        if !self.foresights.iter().any(|foresight| foresight.is_of(&view, &settings)) {
-            self.foresee(&[*camera], &settings)?;
-        }
-        let frozen = self.frozen.as_ref().map(Frozen::culled);
-        let foresight = match frozen {
-            Some(culled) => culled.foresight.clone(),
-            None => self.foresights.iter().find(|foresight| foresight.is_of(&view, &settings)).cloned(),
-        };
-        let scene = &*self.scene.data();
-        let carry = Carry::fit(&mut self.carry, scene, &settings)?;
-        let has_enough = self.idle.len() + self.in_flight.len() >= settings.frames_in_flight.0 as usize;
-        let mut slot = match self.idle.pop_front_if(|_| has_enough) {
-            Some(slot) => slot,
-            None => Slot { recorder: Recorder::new(&scene.gpu)?, group_results: None },
-        };
-        slot.recorder.restart(timing == Timing::Stages)?;
-        let began = Instant::now();
-
-        // Histories start out stamped with frame 0, which no frame must take for the one before it.
-        let number = (self.frames + 2) as u32;
-        let parts = (scene, carry, &self.targets);
-        let mut frame = Frame::begin(&mut slot.recorder, parts, (view, number), &settings, output)?;
-        (frame.foresight, frame.group_results) = (foresight.as_deref(), slot.group_results.take());
-        let plan = match frozen {
-            Some(culled) => {
-                frame.culling_view_buffer = culled.view_buffer.clone();
-                frame::replay(&mut frame, &culled.plan).map(|()| None)?
-            }
-            None => Some(frame::record(&mut frame)?),
-        };
-
-        let Frame {
-            recorder, tally, counters, mut stalled, color, output, group_results, view_buffer, ..
-        } = frame;
-        slot.group_results = group_results;
-        let tally = recorder.read_buffer(&tally, 1)?;
-        let picture = settings.readback.then(|| recorder.read_image::<u8>(&color.image)).transpose()?;
-        if self.is_in_window && matches!(output, Output::Color) {
-            resolve(recorder, &self.targets)?;
-            recorder.offer_for_sampling(&self.targets.shown)?;
-        }
-        recorder.submit()?;
-        if let Some(picture) = picture {
-            let since = Instant::now();
-            picture.wait()?;
-            stalled += since.elapsed();
-        }
-
-        let stats = FrameStats {
-            frame: self.frames,
-            cpu_ms: milliseconds(began.elapsed().saturating_sub(stalled)),
-            stall_ms: milliseconds(stalled),
-            counters,
-            ..FrameStats::default()
-        };
-        let frozen_counters = self.frozen.as_ref().map(|frozen| frozen.counters().clone());
-        self.in_flight.push_back(InFlight { slot, stats, timing, settings, tally, frozen_counters });
-        self.frames += 1;
-        self.last_view = matches!(output, Output::Color).then_some(view);
-        Ok(plan.map(|plan| Culled { plan, view_buffer, foresight }))
     }
 
     /// Waits until at most `keep` frames are in flight.

@@ -1,7 +1,8 @@
 //! Clusters as the device reads them.
 
 use glam::{UVec2, Vec3};
-use zlab_scenes::Cluster;
+use zlab_scenes::{Cluster, PreparedMesh};
+use zlab_shaders::palette::KINDS;
 use zlab_shaders::shared::{self, SORTED_DIRECTIONS};
 
 /// `margin` is how far rounding and tessellation can move a point of the mesh.
@@ -27,4 +28,17 @@ pub(super) fn sorted(clusters: &[Cluster]) -> impl Iterator<Item = u32> {
         numbers.sort_by(|a, b| depth(a).total_cmp(&depth(b)));
         numbers
     })
+}
+
+/// Gives every corner a vertex of its own, and returns each one's colour: that of its cluster.
+pub(super) fn paint(mesh: &mut PreparedMesh, seed: usize) -> Vec<Vec3> {
+    mesh.vertices = mesh.indices.iter().map(|&index| mesh.vertices[index as usize]).collect();
+    mesh.indices = (0..mesh.vertices.len() as u32).collect();
+    let mut random = fastrand::Rng::with_seed(seed as u64);
+    let corners = |cluster: &Cluster| {
+        let color = (Vec3::from(KINDS[random.usize(..7)].map(f32::from)) / 255.0).powf(2.2)
+            * (0.45 + 0.55 * random.f32());
+        std::iter::repeat_n(color, 3 * cluster.triangles.len())
+    };
+    mesh.clusters.iter().flat_map(corners).collect()
 }

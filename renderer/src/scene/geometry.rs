@@ -46,12 +46,7 @@ pub(crate) struct Geometry {
 }
 
 impl Geometry {
-    pub fn new(
-        gpu: &Gpu,
-        scene: &Scene,
-        layout: Layout,
-        progress: &(dyn Fn(usize, usize) + Sync),
-    ) -> Result<Self> {
+    pub fn new(gpu: &Gpu, scene: &Scene, layout: Layout, versions: Vec<Version>) -> Result<Self> {
         let most_bytes = gpu.limits().max_storage_buffer_range as usize;
         let mut drafts: Vec<PageDraft> = Vec::new();
         let (mut device_clusters, mut sorted) = (Vec::new(), Vec::new());
@@ -65,14 +60,19 @@ impl Geometry {
         let has_second_uvs =
             scene.materials.iter().flat_map(|it| it.maps).flatten().any(|map| map.uses_second_uvs);
         let mut whole = vec![Whole::default(); scene.meshes.len()];
-        for Version { source, error, pieces } in layout.prepare(scene, progress) {
+        for Version { source, error, pieces } in versions {
             let (mesh, bends) = (&scene.meshes[source], &bends[source]);
             let bounds = mesh.bounds();
             let rounding = rounding_margin(bounds);
             let margin = rounding
                 + if layout.is_tessellated { reliefs::reach(scene, mesh, bends) } else { Vec3::ZERO };
             let mut sum = Whole { pieces: meshes.len() as u32..meshes.len() as u32, ..Whole::default() };
-            for piece in pieces {
+            for mut piece in pieces {
+                let colors = if layout.paints_clusters {
+                    clusters::paint(&mut piece, device_clusters.len())
+                } else {
+                    Vec::new()
+                };
                 let short = layout.has_short_indices && piece.vertices.len() <= 1 << 16;
                 let fits = |draft: &PageDraft| {
                     draft.has_short_indices == short && draft.has_room_for(&piece, most_bytes)
@@ -81,7 +81,8 @@ impl Geometry {
                     drafts.push(PageDraft::new(layout.vertices, short));
                     drafts.len() - 1
                 });
-                let (first_index, vertex_offset) = drafts[page].add(mesh, bends, has_second_uvs, &piece);
+                let (first_index, vertex_offset) =
+                    drafts[page].add((mesh, &piece), bends, &colors, has_second_uvs);
                 let (triangles, clusters) = (piece.indices.len() as u32 / 3, piece.clusters.len() as u32);
                 meshes.push(shared::Mesh {
                     center: bounds.center(),

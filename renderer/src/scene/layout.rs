@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use zlab_scenes::{AlphaMode, ClusterShape, Mesh, PreparedMesh, Scene, TriangleOrder, simplify};
 
 use super::VertexLayout;
-use crate::settings::{self, Bits, GeometryMemory, IndexOrder, Settings};
+use crate::settings::{self, Bits, Display, GeometryMemory, IndexOrder, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Layout {
@@ -14,6 +14,7 @@ pub(crate) struct Layout {
     cluster_shape: ClusterShape,
     order: TriangleOrder,
     has_levels: bool,
+    pub(super) paints_clusters: bool,
     pub(super) is_tessellated: bool,
     pub(super) vertices: VertexLayout,
     pub(super) has_short_indices: bool,
@@ -21,7 +22,7 @@ pub(crate) struct Layout {
 }
 
 /// One level of detail of one of the scene's meshes.
-pub(super) struct Version {
+pub(crate) struct Version {
     pub source: usize,
     /// `None` for the original.
     pub error: Option<f32>,
@@ -41,6 +42,7 @@ impl Layout {
                 IndexOrder::Original => TriangleOrder::Original,
                 IndexOrder::Shuffled => TriangleOrder::Shuffled,
             },
+            paints_clusters: settings.view == Display::Clusters,
             has_levels: settings.lod_error.0 > 0,
             is_tessellated: settings.tessellates(),
             vertices: VertexLayout::of(settings),

@@ -35,6 +35,34 @@ use crate::gpu::{Buffer, Gpu};
 #[derive(Clone)]
 pub struct GpuScene(Rc<SceneData>);
 
+/// A scene with its meshes as some settings need them. That is the slow part of loading, and any thread can
+/// do it; otherwise the first frame does, in silence.
+pub struct PreparedScene {
+    scene: Arc<Scene>,
+    layout: Layout,
+    versions: Vec<layout::Version>,
+}
+
+impl PreparedScene {
+    /// `progress` is told the triangles done and in all, from several threads.
+    pub fn new(scene: Scene, settings: &Settings, progress: &(dyn Fn(usize, usize) + Sync)) -> Result<Self> {
+        check(&scene)?;
+        let layout = Layout::of(&settings.effective());
+        Ok(Self { versions: layout.prepare(&scene, progress), scene: scene.into(), layout })
+    }
+}
+
+fn check(scene: &Scene) -> Result<()> {
+    let refuse = |cause: String| Error::Refused(format!("{} cannot be drawn: {cause}", scene.name));
+    scene.validate().map_err(|fault| refuse(fault.to_string()))?;
+    match scene.triangle_count() {
+        triangles if triangles > u32::MAX.into() => {
+            Err(refuse(format!("it has {triangles} triangles, and the limit is {}", u32::MAX)))
+        }
+        _ => Ok(()),
+    }
+}
+
 pub(crate) struct SceneData {
     pub gpu: Gpu,
     pub source: Arc<Scene>,
@@ -55,6 +83,8 @@ pub(crate) struct ObjectInfo {
     pub center: Vec3,
     /// The most that its transform stretches an axis.
     pub scale: f32,
+    /// Among all the scene's, instances counted.
+    pub first_triangle: u32,
     pub mesh: u32,
     pub look: u32,
     /// Objects with one group number are near each other.
@@ -64,18 +94,17 @@ pub(crate) struct ObjectInfo {
 impl GpuScene {
     pub fn new(gpu: &Gpu, scene: impl Into<Arc<Scene>>) -> Result<Self> {
         let scene: Arc<Scene> = scene.into();
-        let refuse = |cause: String| Error::Refused(format!("{} cannot be drawn: {cause}", scene.name));
-        scene.validate().map_err(|fault| refuse(fault.to_string()))?;
-        let triangles = scene.triangle_count();
-        if triangles > u64::from(u32::MAX) {
-            return Err(refuse(format!("it has {triangles} triangles, and the limit is {}", u32::MAX)));
-        }
-
+        check(&scene)?;
         let object_bounds = scene.object_bounds();
         let groups = groups::assign(&object_bounds);
         let (looks, object_looks) = looks::assign(&scene);
+        let mut triangles = 0;
         let objects = (0..scene.objects.len())
             .map(|i| ObjectInfo {
+                first_triangle: {
+                    let end = triangles + scene.meshes[scene.objects[i].mesh].triangle_count() as u64;
+                    std::mem::replace(&mut triangles, end) as u32
+                },
                 center: object_bounds[i].center(),
                 scale: greatest_scale(&scene.objects[i]),
                 mesh: scene.objects[i].mesh as u32,
@@ -100,10 +129,18 @@ impl GpuScene {
         })))
     }
 
-    /// Prepares the meshes as `settings` need them, which the first frame would otherwise do in silence.
-    /// `progress` is told the triangles done and in all, from several threads.
-    pub fn prepare(&self, settings: &Settings, progress: &(dyn Fn(usize, usize) + Sync)) -> Result<()> {
-        self.0.geometry(Layout::of(&settings.effective()), progress).map(drop)
+    pub fn from_prepared(
+        gpu: &Gpu,
+        PreparedScene { scene, layout, versions }: PreparedScene,
+    ) -> Result<Self> {
+        let uploaded = Self::new(gpu, scene)?;
+        uploaded.0.geometries.borrow_mut().push(Rc::new(Geometry::new(
+            gpu,
+            uploaded.source(),
+            layout,
+            versions,
+        )?));
+        Ok(uploaded)
     }
 
     /// Shared, so that another thread can open it on a device of its own.
@@ -128,11 +165,16 @@ impl SceneData {
         device_object(&self.source, &self.source.objects[object])
     }
 
-    pub fn geometry(&self, layout: Layout, progress: &(dyn Fn(usize, usize) + Sync)) -> Result<Rc<Geometry>> {
+    pub fn geometry(&self, layout: Layout) -> Result<Rc<Geometry>> {
         let mut known = self.geometries.borrow_mut();
         let geometry = match known.iter().position(|geometry| geometry.layout == layout) {
             Some(index) => known.remove(index),
-            None => Rc::new(Geometry::new(&self.gpu, &self.source, layout, progress)?),
+            None => Rc::new(Geometry::new(
+                &self.gpu,
+                &self.source,
+                layout,
+                layout.prepare(&self.source, &|_, _| {}),
+            )?),
         };
         let is_spare = |geometry: &Rc<Geometry>| Rc::strong_count(geometry) == 1;
         if known.iter().filter(|geometry| is_spare(geometry)).count() > SPARE_GEOMETRIES {

@@ -7,7 +7,7 @@ use zlab_shaders::Shader;
 
 use super::VertexLayout;
 use crate::error::Result;
-use crate::gpu::{Buffer, Gpu};
+use crate::gpu::{Buffer, Gpu, Raster};
 use crate::settings::GeometryMemory;
 
 /// Meshes with one width of index, and few enough for compute to bind each of their buffers.
@@ -55,13 +55,13 @@ impl PageDraft {
         4 * vertex_words.max(self.indices.len() + mesh.indices.len()) <= most_bytes
     }
 
-    /// Returns the mesh's first index and first vertex.
+    /// Returns the mesh's first index and first vertex. `colors`, if any, stand in for the prepared vertices' own.
     pub fn add(
         &mut self,
-        mesh: &Mesh,
+        (mesh, prepared): (&Mesh, &PreparedMesh),
         bends: &[Vec3],
+        colors: &[Vec3],
         has_second_uvs: bool,
-        prepared: &PreparedMesh,
     ) -> (u32, i32) {
         let start = (self.indices.len() as u32, self.vertices as i32);
         self.indices.extend_from_slice(&prepared.indices);
@@ -75,14 +75,15 @@ impl PageDraft {
             );
         }
         self.vertices += prepared.vertices.len();
-        for vertex in prepared.vertices.iter().map(|&vertex| vertex as usize) {
+        for (index, vertex) in prepared.vertices.iter().map(|&vertex| vertex as usize).enumerate() {
+            let own = mesh.colors.get(vertex).copied().unwrap_or(Vec4::ONE);
             self.bends.extend(bends.get(vertex));
             self.layout.write_position(&mut self.streams[0], mesh.positions[vertex]);
             self.layout.write_attributes(
                 &mut self.streams[usize::from(!self.layout.is_interleaved)],
                 mesh.normals[vertex],
                 mesh.uvs.get(vertex).copied().unwrap_or_default(),
-                mesh.colors.get(vertex).copied().unwrap_or(Vec4::ONE),
+                colors.get(index).map_or(own, |color| color.extend(own.w)),
             );
         }
         start
@@ -117,8 +118,15 @@ impl PageDraft {
 }
 
 impl Page {
-    pub fn index_type(&self) -> vk::IndexType {
-        if self.has_short_indices { vk::IndexType::UINT16 } else { vk::IndexType::UINT32 }
+    /// `indices`, which have 32 bits, stand in for the page's own.
+    pub fn bind(&self, raster: &mut Raster, objects: &Buffer, indices: Option<&Buffer>) {
+        let width = if self.has_short_indices && indices.is_none() {
+            vk::IndexType::UINT16
+        } else {
+            vk::IndexType::UINT32
+        };
+        let streams = [objects, &self.positions, &self.attributes, &self.bends, &self.second_uvs];
+        raster.bind_geometry(&streams, indices.unwrap_or(&self.indices), width);
     }
 
     /// Its buffers, by the names that `page.glsl` and `patch.vert` give them.

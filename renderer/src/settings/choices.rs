@@ -70,7 +70,18 @@ choice! {
     /// In the order of the shaders' `VIEW_` constants.
     pub(crate) enum Display {
         Shaded = "shaded",
+        Wireframe = "wireframe",
+        TriangleSize = "triangle-size",
+        MipLevel = "mip-level",
+        Objects = "objects",
+        Clusters = "clusters",
         Buckets = "buckets",
+        Depth = "depth",
+        DepthComplexity = "depth-complexity",
+        Overdraw = "overdraw",
+        Pyramid = "pyramid",
+        TileRange = "tile-range",
+        Difference = "difference",
     }
 }
 
@@ -155,5 +166,20 @@ choice! {
     pub(crate) enum Sky {
         Last = "last",
         First = "first",
+    }
+}
+
+impl Display {
+    /// Whether it is made from the finished frame, and not drawn by the surfaces.
+    pub fn is_composed(self) -> bool {
+        self as u32 >= Self::Depth as u32
+    }
+
+    pub fn counts_fragments(self) -> bool {
+        matches!(self, Self::DepthComplexity | Self::Overdraw)
+    }
+
+    pub fn needs_whole_triangles(self) -> bool {
+        matches!(self, Self::Wireframe | Self::TriangleSize)
     }
 }

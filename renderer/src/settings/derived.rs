@@ -17,7 +17,8 @@ impl Settings {
 
     /// The triangles in a cluster, if anything works on clusters.
     pub(crate) fn cluster_triangles(&self) -> Option<u32> {
-        (self.clusters || self.triangles || self.tessellates()).then_some(64 << self.cluster_size as u32)
+        (self.clusters || self.triangles || self.tessellates() || self.view == Display::Clusters)
+            .then_some(64 << self.cluster_size as u32)
     }
 
     /// Whether each cluster is a draw of its own. For why tessellation needs that, see `patch.glsl`.

@@ -16,6 +16,7 @@ use table::{NAIVE, TABLE};
 pub use value::Domain;
 pub(crate) use value::{Number, Signed, Value, choice};
 
+use crate::scene::Layout;
 use crate::{DeviceInfo, Feature};
 
 #[derive(Debug, thiserror::Error)]
@@ -262,7 +263,10 @@ impl Settings {
 
     /// Whether the draws that culling makes for one serve the other.
     pub(crate) fn draws_as(&self, other: &Self) -> bool {
-        TABLE.iter().all(|setting| setting.is_after_culling || setting.value(self) == setting.value(other))
+        Layout::of(self) == Layout::of(other)
+            && TABLE
+                .iter()
+                .all(|setting| setting.is_after_culling || setting.value(self) == setting.value(other))
     }
 
     /// With each setting that has no effect as it is in `naive`, so that equal settings do equal work.

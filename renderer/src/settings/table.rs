@@ -5,7 +5,8 @@ use super::{Number, Setting, Signed, Value};
 use crate::Feature;
 
 const TESSELLATED: &[&str] = &["tessellation=buckets", "tessellation=hull"];
-const CLUSTERED: &[&str] = &["clusters=on", "triangles=on", "tessellation=buckets", "tessellation=hull"];
+const CLUSTERED: &[&str] =
+    &["clusters=on", "triangles=on", "view=clusters", "tessellation=buckets", "tessellation=hull"];
 const CULLED_ON_DEVICE: &[&str] = &[
     "occlusion=pyramid",
     "occlusion=queries",
@@ -19,6 +20,7 @@ const DRAWN_ONE_BY_ONE: &[&str] = &[
     "occlusion=pyramid",
     "occlusion=queries",
     "occlusion=oracle",
+    "view=clusters",
     "clusters=on",
     "triangles=on",
     "tessellation=buckets",
@@ -76,7 +78,7 @@ settings! {
         "occlusion" occlusion: Occlusion = Occlusion::Off,
             "Skip what is hidden, as occlusion queries or a depth pyramid find it. The oracle knows, for free: it is the floor."
             .needs(&["oracle"], &[Feature::PrimitiveId, Feature::FragmentStores])
-            .conflicts("oracle", TESSELLATED, "the oracle picks among the scene's own triangles");
+            .conflicts("oracle", &["tessellation=buckets", "tessellation=hull", "view=clusters"], "the oracle picks among the scene's own triangles");
         "query-results" query_results: QueryResults = QueryResults::Device,
             "Use query results on the device, wait for them on the CPU (a stall), or use last frame's (popping)."
             .when(&["occlusion=queries"]).lossy_at(&["last-frame"]);
@@ -218,6 +220,10 @@ settings! {
     "Display" {
         "view" view: Display = Display::Shaded,
             "What the colours show."
-            .lossy().after_culling();
+            .lossy().after_culling().needs(&["wireframe", "triangle-size"], &[Feature::GeometryShader])
+            .conflicts("objects", &["submit=instanced"], "instances are numbered anew in each frame");
+        "pyramid-level" pyramid_level: Number<0, 11> = Number(0),
+            "Which level to show. Each has tiles of twice the side, from 8 pixels."
+            .when(&["view=pyramid", "view=tile-range"]).lossy().after_culling();
     }
 }

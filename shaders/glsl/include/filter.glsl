@@ -60,7 +60,7 @@ void main() {
         if ((earlier & bit) != 0) failed = 0;
 #endif
         drawn |= uvec3(equal(uvec3(verdict.bucket), uvec3(0, 1, 2))) * passes;
-        count_removed(failed, 1);
+        count_removed(failed, first_fate(candidate, mesh, cluster) + number, 1);
     }
 
 #if TRACKED

@@ -38,13 +38,11 @@ vec3 phong_point(Patch p, vec3 weights) {
 // The ends are relative to the eye. The edge is measured as if it were in the middle of the screen, so its
 // length does not change as the camera turns, and is defined behind the camera too.
 uint edge_factor(vec3 a, vec3 b, vec3 normal) {
-    precise vec3 ray = view.forward, edge = a - b;
-    if (view.is_perspective != 0) {
-        ray = a + b;
-        edge = a * inversesqrt(exact_dot(a, a)) - b * inversesqrt(exact_dot(b, b));
-    } else {
-        edge -= ray * exact_dot(edge, ray);
-    }
+    precise vec3 turn = a * inversesqrt(exact_dot(a, a)) - b * inversesqrt(exact_dot(b, b));
+    precise vec3 slide = a - b - view.forward * exact_dot(a - b, view.forward);
+    // With a branch on this uniform, lavapipe compiles the shader anew at every bind, and never frees it.
+    bvec3 is_perspective = bvec3(view.is_perspective != 0);
+    precise vec3 ray = mix(view.forward, a + b, is_perspective), edge = mix(slide, turn, is_perspective);
     precise float segments = sqrt(exact_dot(edge, edge)) * view.segments_per_unit;
 #if SILHOUETTES
     precise float facing = abs(exact_dot(normal, ray)) * inversesqrt(exact_dot(normal, normal) * exact_dot(ray, ray));

@@ -30,8 +30,3 @@ layout(location = 2) VARYING vec4 surface_color;
 layout(location = 3) VARYING vec2 surface_second_uv;
 #endif
 #endif
-
-// Blue, green and orange, as in the explorer's legend.
-vec3 bucket_color(uint bucket) {
-    return bucket == BUCKET_FLAT ? vec3(0.09, 0.46, 0.81) : bucket == BUCKET_TESSELLATED ? vec3(0.0, 0.34, 0.17) : vec3(0.79, 0.35, 0.0);
-}

@@ -1,4 +1,5 @@
 // The vertex streams. A variant declares only what it reads, so that only that is fetched.
+#include "colors.glsl"
 #include "transform.glsl"
 #include "varyings.glsl"
 
@@ -31,3 +32,12 @@ layout(location = 9) in vec2 second_uv;
 Object this_object() {
     return Object(row_x, row_y, row_z, vec4(1.0));
 }
+
+#if NEEDS_COLOR
+vec4 tinted(vec4 vertex_color) {
+    precise vec4 product = base_color * vertex_color;
+    if (VIEW == VIEW_OBJECTS) product.rgb = color_of_number(gl_InstanceIndex);
+    if (VIEW == VIEW_CLUSTERS) product.rgb = vertex_color.rgb;
+    return product;
+}
+#endif

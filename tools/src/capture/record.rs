@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 use zlab_renderer::{
-    Census, Counters, CullingTable, DeviceInfo, FrameStats, GpuScene, PipelineStatistics, Settings, StageTime,
+    Census, Counters, CullingTable, DeviceInfo, FrameStats, GpuScene, Legend, PipelineStatistics, Settings,
+    StageTime,
 };
 use zlab_scenes::{Camera, Projection, Scene};
 
@@ -23,6 +24,8 @@ pub struct Capture {
     pub settings: Settings,
     /// The settings that change the picture on purpose.
     pub lossy: Vec<String>,
+    /// Of the view, unless that is the shaded one.
+    pub legend: Option<Legend>,
     pub warmup: usize,
     pub frame_ms: Option<Summary>,
     pub cpu_ms: Option<Summary>,
@@ -93,6 +96,7 @@ impl Capture {
             camera: Viewpoint::of(camera),
             settings: options.settings.clone(),
             lossy: options.settings.lossy(),
+            legend: Legend::of(&options.settings, scene.source().bounds().radius()),
             warmup: options.warmup,
             frame_ms,
             cpu_ms: Summary::of(timed.iter().map(|frame| frame.cpu_ms)),

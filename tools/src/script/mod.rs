@@ -120,18 +120,19 @@ impl Run {
             results.cases.push(bench.blank());
 
             let (label, count) = (results.cases[number].label(), case.variants.len());
-            let mut go_on = |round: usize| {
-                let spent =
-                    (number as f64 + round as f64 / (plan.rounds + 1) as f64) / plan.cases.len() as f64;
+            let mut steps = 0;
+            let mut go_on = || {
+                let in_case = (steps as f64 / (count * (plan.rounds + 2)) as f64).min(1.0);
+                let spent = (number as f64 + in_case) / plan.cases.len() as f64;
+                steps += 1;
                 if report(Status { purpose: &label, spent }) { Ok(()) } else { Err(Error::Stopped) }
             };
             let (mut order, mut random): (Vec<usize>, _) =
                 ((0..count).collect(), fastrand::Rng::with_seed(0));
             for round in 0..plan.rounds {
                 random.shuffle(&mut order);
-                let sample = |&variant: &usize| {
-                    go_on(round).and_then(|()| Ok((variant, bench.sample(variant, round)?)))
-                };
+                let sample =
+                    |&variant: &usize| go_on().and_then(|()| Ok((variant, bench.sample(variant, round)?)));
                 // A round counts only when every variant has had its turn.
                 for (variant, (frames, staged)) in order.iter().map(sample).collect::<Result<Vec<_>>>()? {
                     results.cases[number].variants[variant].frames.extend(frames);
@@ -146,7 +147,7 @@ impl Run {
 
             let result = &mut results.cases[number];
             for variant in 0..count {
-                go_on(plan.rounds)?;
+                go_on()?;
                 bench.count(variant, &mut result.variants[variant])?;
             }
             for picture in plan
@@ -154,7 +155,7 @@ impl Run {
                 .iter()
                 .flat_map(|&frame| plan.saved_views.iter().map(move |view| (frame, view)))
             {
-                go_on(plan.rounds)?;
+                go_on()?;
                 bench.save(picture, (folder, number), result)?;
             }
             for expectation in &plan.expectations {

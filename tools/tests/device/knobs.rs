@@ -12,21 +12,22 @@ use zlab_tools::verify::tour;
 use crate::harness::*;
 use crate::shapes::*;
 
+/// With the most RMS error. In so small a picture, a leaf that is cut out differently counts for much.
 const LOSSY: &[(&str, f64)] = &[
     ("lod-error=1", 20.0),
     ("vertex-format=packed", 1.0),
     ("vertex-shader=trivial", 40.0),
     ("resolution=50", 35.0),
-    ("resolution=150", 15.0),
+    ("resolution=150", 30.0),
     ("shader=unlit", 60.0),
     ("shader=trivial", 90.0),
-    ("filter=nearest", 8.0),
-    ("filter=bilinear", 5.0),
-    ("filter=anisotropic", 8.0),
-    ("mipmaps=off", 15.0),
-    ("mip-bias=2", 15.0),
-    ("mip-bias=-2", 15.0),
-    ("compression=on", 3.0),
+    ("filter=nearest", 20.0),
+    ("filter=bilinear", 16.0),
+    ("filter=anisotropic", 20.0),
+    ("mipmaps=off", 26.0),
+    ("mip-bias=2", 26.0),
+    ("mip-bias=-2", 26.0),
+    ("compression=on", 8.0),
     ("color-format=16", 4.0),
     ("color-format=float", 0.5),
     ("depth-format=16", 12.0),

@@ -9,3 +9,4 @@ mod pitfalls;
 mod shading;
 mod shapes;
 mod tessellation;
+mod views;

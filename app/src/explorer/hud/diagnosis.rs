@@ -1,31 +1,21 @@
-//! The button that diagnoses the present view, and what it found.
+//! What a diagnosis is doing, or what it found.
 
-use egui::{Align2, Key, ProgressBar, RichText, Ui};
+use egui::{Align2, ProgressBar, RichText, Ui};
 use zlab_tools::diagnose::{Attempt, Diagnosis};
 
-use super::{WARNING, figures, heading, plain};
+use super::widgets::{WARNING, figures, heading, plain};
 use crate::explorer::diagnosis::Diagnosing;
-use crate::explorer::lab::Lab;
+use crate::explorer::workbench::Workbench;
 use zlab_tools::text::saving;
 
 const WIDTH: f32 = 440.0;
 
-pub fn button(ui: &mut Ui, lab: &mut Lab) {
-    let help = "Find this view's bottleneck by experiment, and the techniques that help (B). It takes up to a minute.";
-    let is_pressed = !ui.ctx().wants_keyboard_input() && ui.input(|input| input.key_pressed(Key::B));
-    let is_idle = !matches!(lab.diagnosing, Diagnosing::Running(_));
-    let button = ui.add_enabled(is_idle, egui::Button::new("Find the bottleneck")).on_hover_text(help);
-    if is_idle && (button.clicked() || is_pressed) {
-        lab.diagnose();
-    }
-}
-
-pub fn window(context: &egui::Context, lab: &mut Lab) {
-    let mut is_open = !matches!(lab.diagnosing, Diagnosing::Idle);
+pub fn window(context: &egui::Context, bench: &mut Workbench) {
+    let mut is_open = !matches!(bench.diagnosing, Diagnosing::Idle);
     let window = egui::Window::new("Diagnosis").anchor(Align2::CENTER_TOP, [0.0, 40.0]).collapsible(false);
     window.open(&mut is_open).resizable(false).show(context, |ui| {
         ui.set_width(WIDTH);
-        match &lab.diagnosing {
+        match &bench.diagnosing {
             Diagnosing::Idle => {}
             Diagnosing::Running(job) => {
                 ui.add(ProgressBar::new(job.spent as f32).text(&job.purpose));
@@ -36,8 +26,8 @@ pub fn window(context: &egui::Context, lab: &mut Lab) {
                     egui::ScrollArea::vertical().max_height(520.0).show(ui, |ui| findings(ui, diagnosis));
                     let changes = &diagnosis.advice.changes;
                     if !changes.is_empty() && ui.button("Apply these steps").clicked() {
-                        lab.settings =
-                            diagnosis.settings.with(&changes.join(" ")).unwrap_or(lab.settings.clone());
+                        bench.settings =
+                            diagnosis.settings.with(&changes.join(" ")).unwrap_or(bench.settings.clone());
                     }
                 }
                 Err(failure) => drop(ui.colored_label(WARNING, failure.to_string())),
@@ -45,7 +35,7 @@ pub fn window(context: &egui::Context, lab: &mut Lab) {
         }
     });
     if !is_open {
-        lab.diagnosing = Diagnosing::Idle;
+        bench.diagnosing = Diagnosing::Idle;
     }
 }
 

@@ -1,108 +1,126 @@
-//! The panels on either side of the scene: what to change on the left, what it did on the right.
+//! Around the scene: what to look at above, what to change on the left, and what it did on the right.
 
-mod counters;
+mod bar;
 mod diagnosis;
+mod dialogs;
+mod funnel;
+mod overlay;
 mod settings;
 mod timing;
+mod widgets;
 
-use egui::{Align, Color32, Layout, RichText, ScrollArea, SidePanel, Ui};
+use egui::{Color32, Key, Rect, ScrollArea, SidePanel, TopBottomPanel, Ui};
+use zlab_renderer::Preset;
 
-use super::flight;
-use super::lab::Lab;
+use super::actions::{ACTIONS, Action};
+use super::diagnosis::Diagnosing;
+use super::workbench::Workbench;
 
-const PANEL_WIDTH: f32 = 244.0;
-/// In a narrower window the panels would leave the scene no room.
-const NARROWEST_WINDOW: f32 = 2.0 * PANEL_WIDTH + 160.0;
+const SETTINGS_WIDTH: f32 = 212.0;
+const FIGURES_WIDTH: f32 = 236.0;
+/// In a smaller window the panels would leave the scene no room.
+const SMALLEST_WINDOW: egui::Vec2 = egui::vec2(SETTINGS_WIDTH + FIGURES_WIDTH + 200.0, 160.0);
 
-const WARNING: Color32 = Color32::from_rgb(230, 159, 0);
+const PRESET_KEYS: [Key; 9] =
+    [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6, Key::Num7, Key::Num8, Key::Num9];
 
 pub fn set_style(context: &egui::Context) {
     context.options_mut(|options| options.zoom_with_keyboard = false);
     context.style_mut(|style| {
         style.visuals.panel_fill = Color32::from_rgb(24, 26, 30);
-        style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(190);
+        style.visuals.window_fill = Color32::from_rgb(30, 33, 38);
+        style.visuals.window_shadow = egui::epaint::Shadow::NONE;
+        style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(195);
+        style.visuals.indent_has_left_vline = false;
         style.spacing.interact_size.y = 16.0;
+        style.spacing.indent = 14.0;
+        style.animation_time = 0.0;
     });
 }
 
-pub fn show(context: &egui::Context, lab: &mut Lab, is_shown: bool) {
-    settings::follow_shortcuts(context, lab);
-    if !is_shown || context.screen_rect().width() < NARROWEST_WINDOW {
-        return;
+#[derive(Default)]
+pub struct Hud {
+    is_hidden: bool,
+    shows_keys: bool,
+    /// While a path is being typed.
+    path: Option<String>,
+    /// From keys and buttons alike.
+    asked: Vec<Action>,
+}
+
+impl Hud {
+    /// False when the user quits.
+    pub fn show(&mut self, context: &egui::Context, bench: &mut Workbench) -> bool {
+        self.listen(context, bench);
+        if !self.is_hidden && context.screen_rect().size().min(SMALLEST_WINDOW) == SMALLEST_WINDOW {
+            TopBottomPanel::top("bar")
+                .exact_height(30.0)
+                .show(context, |ui| bar::show(ui, bench, &mut self.asked));
+            panel(SidePanel::left("settings").default_width(SETTINGS_WIDTH), context, |ui| {
+                settings::show(ui, bench)
+            });
+            panel(SidePanel::right("figures").default_width(FIGURES_WIDTH), context, |ui| {
+                timing::show(ui, bench, &mut self.asked);
+                funnel::show(ui, bench, &mut self.asked);
+            });
+        }
+        diagnosis::window(context, bench);
+        dialogs::keys(context, &mut self.shows_keys);
+        dialogs::path(context, &mut self.path, bench);
+        std::mem::take(&mut self.asked).into_iter().all(|action| self.act(action, context, bench))
     }
-    panel(SidePanel::left("settings"), context, |ui| {
-        cameras(ui, lab);
-        settings::show(ui, lab);
-        ui.add_space(8.0);
-        ui.label(
-            RichText::new(format!("{} Digits choose presets, H hides the panels, Esc quits.", flight::HELP))
-                .small()
-                .weak(),
-        );
-    });
-    panel(SidePanel::right("figures"), context, |ui| {
-        timing::show(ui, &lab.history);
-        diagnosis::button(ui, lab);
-        counters::show(ui, &lab.history);
-        ui.add_space(8.0);
-        let size = lab.renderer.size();
-        ui.label(
-            RichText::new(format!("{}x{} on {}", size.x, size.y, lab.scene.gpu().info().name)).small().weak(),
-        );
-    });
-    diagnosis::window(context, lab);
+
+    pub fn show_over_scene(&mut self, ui: &Ui, area: Rect, bench: &mut Workbench) {
+        overlay::show(ui, area, bench, &mut self.asked);
+    }
+
+    fn listen(&mut self, context: &egui::Context, bench: &mut Workbench) {
+        let is_typing = context.wants_keyboard_input();
+        for event in context.input(|input| input.events.clone()) {
+            match event {
+                egui::Event::Key { key, pressed: true, repeat: false, modifiers, .. }
+                    if !is_typing && !modifiers.command =>
+                {
+                    self.asked.extend(ACTIONS.iter().find(|action| action.1 == key).map(|action| action.0));
+                    if let Some((preset, _)) =
+                        Preset::all().iter().zip(PRESET_KEYS).find(|(_, own)| *own == key)
+                    {
+                        bench.settings = bench.with_preset(preset);
+                    }
+                }
+                egui::Event::Text(text) if !is_typing && text == "?" => self.asked.push(Action::Help),
+                _ => {}
+            }
+        }
+        if let Some(path) = context.input(|input| input.raw.dropped_files.last()?.path.clone()) {
+            bench.open(path);
+        }
+    }
+
+    fn act(&mut self, action: Action, context: &egui::Context, bench: &mut Workbench) -> bool {
+        match action {
+            Action::HidePanels => self.is_hidden ^= true,
+            Action::Help => self.shows_keys ^= true,
+            Action::Open => self.path = Some(String::new()),
+            Action::CopyCommand => {
+                let line = bench.command_line();
+                eprintln!("{}", zlab_tools::text::printable(&line));
+                bench.tell(format!("Copied: {line}"), false);
+                context.copy_text(line);
+            }
+            Action::Quit if self.shows_keys || self.path.is_some() => {
+                (self.shows_keys, self.path) = (false, None)
+            }
+            Action::Quit if matches!(bench.diagnosing, Diagnosing::Running(_)) => {
+                bench.diagnosing = Diagnosing::Idle
+            }
+            Action::Quit => return false,
+            other => bench.act(other),
+        }
+        true
+    }
 }
 
 fn panel(side: SidePanel, context: &egui::Context, contents: impl FnOnce(&mut Ui)) {
-    side.default_width(PANEL_WIDTH).resizable(false).show(context, |ui| {
-        ScrollArea::vertical().auto_shrink(false).show(ui, contents);
-    });
-}
-
-fn cameras(ui: &mut Ui, lab: &mut Lab) {
-    let scene = lab.scene.source();
-    heading(ui, "Cameras");
-    ui.horizontal_wrapped(|ui| {
-        for named in &scene.cameras {
-            if ui.selectable_label(lab.flight.camera == named.camera, &named.name).clicked() {
-                lab.flight.camera = named.camera;
-            }
-        }
-        if ui.selectable_label(false, "whole scene").clicked() {
-            lab.flight.camera = zlab_scenes::Camera::framing(scene.bounds());
-        }
-    });
-}
-
-fn heading(ui: &mut Ui, text: &str) {
-    ui.add_space(8.0);
-    ui.label(RichText::new(text).strong());
-}
-
-/// A label, with figures in right-aligned columns of `width`.
-fn figures(ui: &mut Ui, label: impl FnOnce(&mut Ui), cells: &[String], width: f32) -> egui::Response {
-    let row = ui.horizontal(|ui| {
-        label(ui);
-        let (right, middle) = (ui.max_rect().right(), ui.min_rect().center().y);
-        let font = egui::TextStyle::Body.resolve(ui.style());
-        for (from_right, cell) in cells.iter().rev().enumerate() {
-            let anchor = egui::pos2(right - from_right as f32 * width, middle);
-            ui.painter().text(
-                anchor,
-                egui::Align2::RIGHT_CENTER,
-                cell,
-                font.clone(),
-                ui.visuals().text_color(),
-            );
-        }
-    });
-    row.response
-}
-
-fn plain(text: &str) -> impl FnOnce(&mut Ui) {
-    move |ui| drop(ui.label(text))
-}
-
-fn flush_right(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
-    ui.with_layout(Layout::right_to_left(Align::Center), contents);
+    side.resizable(false).show(context, |ui| ScrollArea::vertical().auto_shrink(false).show(ui, contents));
 }

@@ -1,99 +1,83 @@
-//! A control for every row of the settings table.
+//! The presets, and a control for every row of the settings table, folded away by stage.
 
-use egui::{ComboBox, DragValue, Key, RichText, SelectableLabel, Ui};
-use zlab_renderer::{DeviceInfo, Domain, Preset, Setting, Settings};
+use egui::{CollapsingHeader, ComboBox, DragValue, RichText, SelectableLabel, Ui};
+use zlab_renderer::{Domain, Preset, Setting};
 
-use super::{WARNING, flush_right, heading};
-use crate::explorer::lab::Lab;
+use super::widgets::{WARNING, flush_right, heading, value_button};
+use crate::explorer::workbench::Workbench;
 
-const PRESET_KEYS: [Key; 9] =
-    [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6, Key::Num7, Key::Num8, Key::Num9];
+const OPEN_AT_FIRST: [&str; 2] = ["Objects", "Clusters"];
 
-pub fn follow_shortcuts(context: &egui::Context, lab: &mut Lab) {
-    for (preset, key) in Preset::all().iter().zip(PRESET_KEYS) {
-        if !context.wants_keyboard_input() && context.input(|input| input.key_pressed(key)) {
-            lab.settings = keeping_the_picture(preset, lab);
-        }
-    }
-}
-
-/// Presets differ in how they draw a picture, so choosing one leaves the choice of picture alone.
-fn keeping_the_picture(preset: &Preset, lab: &Lab) -> Settings {
-    preset.settings.with_lossy_from(&lab.settings.reference())
-}
-
-pub fn show(ui: &mut Ui, lab: &mut Lab) {
+pub fn show(ui: &mut Ui, bench: &mut Workbench) {
     heading(ui, "Presets");
-    ui.horizontal_wrapped(|ui| {
-        for preset in Preset::all() {
-            let settings = keeping_the_picture(preset, lab);
-            if ui.selectable_label(lab.settings == settings, preset.name).on_hover_text(preset.help).clicked()
-            {
-                lab.settings = settings;
+    for presets in Preset::all().chunks(3) {
+        ui.horizontal(|ui| {
+            for preset in presets {
+                let settings = bench.with_preset(preset);
+                let button =
+                    ui.add_sized([60.0, 20.0], SelectableLabel::new(bench.settings == settings, preset.name));
+                if button.on_hover_text(preset.help).clicked() {
+                    bench.settings = settings;
+                }
             }
-        }
-    });
+        });
+    }
+    ui.add_space(8.0);
 
-    let device = lab.scene.gpu().info();
+    let is_lossy = |setting: &Setting, bench: &Workbench| {
+        setting.has_effect(&bench.settings) && setting.is_lossy_at(&setting.value(&bench.settings))
+    };
     for group in Setting::all().chunk_by(|a, b| a.group == b.group) {
-        heading(ui, group[0].group);
-        // The first row of a group is its switch. The rest show while they matter.
-        for (index, setting) in group.iter().enumerate() {
-            if index == 0 || setting.has_effect(&lab.settings) {
-                ui.horizontal(|ui| row(ui, setting, &mut lab.settings, device));
-            }
-        }
+        let name = group[0].group;
+        let title = match group.iter().any(|setting| is_lossy(setting, bench)) {
+            true => RichText::new(format!("{name} (lossy)")).color(WARNING),
+            false => RichText::new(name).strong(),
+        };
+        CollapsingHeader::new(title).id_source(name).default_open(OPEN_AT_FIRST.contains(&name)).show(
+            ui,
+            |ui| {
+                // The first row of a group is its switch. The rest show while they matter.
+                for (index, setting) in group.iter().enumerate() {
+                    if index == 0 || setting.has_effect(&bench.settings) {
+                        ui.horizontal(|ui| row(ui, setting, is_lossy(setting, bench), bench));
+                    }
+                }
+            },
+        );
+        ui.add_space(3.0);
     }
 }
 
-fn row(ui: &mut Ui, setting: &Setting, settings: &mut Settings, device: &DeviceInfo) {
-    let value = setting.value(settings);
-    ui.set_enabled(setting.has_effect(settings));
-    let why_not =
-        format!("{} It has an effect only {}.", setting.help, setting.condition().unwrap_or_default());
-    ui.label(setting.key).on_hover_text(setting.help).on_disabled_hover_text(why_not);
-    if ui.is_enabled() && setting.is_lossy_at(&value) {
-        ui.label(RichText::new("lossy").small().color(WARNING));
-    }
+fn row(ui: &mut Ui, setting: &Setting, is_lossy: bool, bench: &mut Workbench) {
+    let (key, value) = (setting.key, setting.value(&bench.settings));
+    ui.set_enabled(setting.has_effect(&bench.settings));
+    let help = setting.loss().map_or(setting.help.into(), |loss| format!("{} Lossy: {loss}.", setting.help));
+    let why_not = format!("It has an effect only {}.", setting.condition().unwrap_or_default());
+    let label = if is_lossy { RichText::new(key).color(WARNING) } else { key.into() };
+    ui.label(label).on_hover_text(help).on_disabled_hover_text(why_not);
 
-    // The settings that choosing a value would give, or why it cannot be chosen.
-    let with = |value: &str| {
-        let mut changed = settings.clone();
-        changed.set(setting.key, value).and_then(|()| changed.check(device)).map(|()| changed)
-    };
-    let mut chosen = None;
-    let mut offer = |ui: &mut Ui, name: &str| {
-        let (outcome, mark) = (
-            with(name),
-            if setting.is_lossy_at(name) && setting.domain != Domain::Switch { " (lossy)" } else { "" },
-        );
-        let button =
-            ui.add_enabled(outcome.is_ok(), SelectableLabel::new(name == value, format!("{name}{mark}")));
-        match outcome {
-            Ok(changed) if button.clicked() => chosen = Some(changed),
-            Ok(_) => {}
-            Err(reason) => drop(button.on_disabled_hover_text(reason.to_string())),
-        }
-    };
-    let mut dragged = None;
     flush_right(ui, |ui| match setting.domain {
         Domain::Choice(names) => {
-            let menu = ComboBox::from_id_source(setting.key).width(104.0).selected_text(&value);
-            menu.show_ui(ui, |ui| {
+            drop(ComboBox::from_id_source(key).width(84.0).selected_text(&value).show_ui(ui, |ui| {
                 ui.style_mut().wrap = Some(false);
-                names.iter().for_each(|name| offer(ui, name));
-            });
+                for name in names {
+                    value_button(
+                        ui,
+                        bench,
+                        key,
+                        name,
+                        &format!("{name}{}", if setting.is_lossy_at(name) { " (lossy)" } else { "" }),
+                    );
+                }
+            }))
         }
         Domain::Range(least, most) => {
             let mut number: i32 = value.parse().unwrap_or(least);
             let speed = (f64::from(number) / 100.0).max(0.1);
             if ui.add(DragValue::new(&mut number).speed(speed).clamp_range(least..=most)).changed() {
-                dragged = with(&number.to_string()).ok();
+                bench.settings = bench.with(key, &number.to_string()).unwrap_or(bench.settings.clone());
             }
         }
-        _ => setting.domain.samples().iter().for_each(|name| offer(ui, name)),
+        _ => ["on", "off"].into_iter().for_each(|name| value_button(ui, bench, key, name, name)),
     });
-    if let Some(changed) = chosen.or(dragged) {
-        *settings = changed;
-    }
 }

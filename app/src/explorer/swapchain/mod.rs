@@ -1,6 +1,8 @@
 //! Presents egui's frames, one at a time. The scene reaches the window as one of egui's images.
 #![allow(unsafe_code)]
 
+mod timer;
+
 use std::time::Duration;
 
 use ash::extensions::khr;
@@ -10,6 +12,7 @@ use glam::UVec2;
 use raw_window_handle::{HasRawDisplayHandle, HasRawWindowHandle};
 use zlab_renderer::RawHandles;
 
+use self::timer::Timer;
 use crate::failure::{Failure, Result};
 
 /// Must be dropped before the window and the device. All its handles are its own, or null.
@@ -33,6 +36,9 @@ pub struct Presenter {
     unshown: Vec<EguiCommand>,
     /// For the scene's picture.
     pub sampler: vk::Sampler,
+    timer: Option<Timer>,
+    /// The device's time to draw the last frame's panels, and to copy the picture under them.
+    pub device_ms: Option<f64>,
 }
 
 impl Presenter {
@@ -53,6 +59,8 @@ impl Presenter {
             commands: Default::default(),
             unshown: Vec::new(),
             sampler: Default::default(),
+            timer: Timer::new(raw)?,
+            device_ms: None,
         };
         let (device, display, window) =
             (&raw.device, window.raw_display_handle(), window.raw_window_handle());
@@ -82,6 +90,7 @@ impl Presenter {
     pub fn present(&mut self, size: UVec2, mut frame: EguiCommand) -> Result<()> {
         // SAFETY: the fence is signalled, or was submitted with the last frame.
         unsafe { self.device.wait_for_fences(&[self.finished], true, u64::MAX) }?;
+        self.device_ms = self.timer.as_mut().and_then(Timer::read);
         if self.suits != Some(size) || frame.swapchain_recreate_required() {
             self.recreate(size, &mut frame)?;
         }
@@ -94,7 +103,9 @@ impl Presenter {
 
         let (image, rendered) = self.images[index as usize];
         self.begin(image)?;
+        self.timer.iter_mut().for_each(|timer| timer.start(self.commands));
         frame.record(self.commands, index as usize);
+        self.timer.iter_mut().for_each(|timer| timer.stop(self.commands));
         let (waits, commands, signals) = ([self.acquired], [self.commands], [rendered]);
         let submit = vk::SubmitInfo::builder()
             .wait_semaphores(&waits)

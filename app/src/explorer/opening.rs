@@ -1,0 +1,56 @@
+//! Reads and prepares a scene on another thread.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread::JoinHandle;
+
+use zlab_renderer::{DeviceInfo, PreparedScene, Settings};
+
+use crate::failure::{Failure, Result};
+
+/// Dropping it lets the thread run out unheard.
+pub struct Opening {
+    pub source: PathBuf,
+    /// Of the meshes, once the file is read.
+    percent: Arc<AtomicUsize>,
+    thread: JoinHandle<Result<Opened>>,
+}
+
+pub struct Opened {
+    pub scene: PreparedScene,
+    pub settings: Settings,
+    pub warnings: Vec<String>,
+}
+
+impl Opening {
+    /// The scene's own settings are laid over `settings`.
+    pub fn start(source: PathBuf, settings: Settings, device: DeviceInfo) -> Self {
+        let percent = Arc::new(AtomicUsize::new(0));
+        let (path, progress) = (source.clone(), percent.clone());
+        let thread = std::thread::spawn(move || {
+            let scene = zlab_scenes::open(path).map_err(zlab_tools::Error::from)?;
+            let (settings, left_out) = settings.for_scene(&scene, &device);
+            let warnings =
+                scene.warnings.iter().cloned().chain(left_out.iter().map(ToString::to_string)).collect();
+            let report =
+                |done: usize, total: usize| progress.store(100 * done / total.max(1), Ordering::Relaxed);
+            Ok(Opened { scene: PreparedScene::new(scene, &settings, &report)?, settings, warnings })
+        });
+        Self { source, percent, thread }
+    }
+
+    pub fn progress(&self) -> f32 {
+        self.percent.load(Ordering::Relaxed) as f32 / 100.0
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.thread.is_finished()
+    }
+
+    pub fn finish(self) -> Result<(PathBuf, Opened)> {
+        let opened =
+            self.thread.join().unwrap_or_else(|_| Err(Failure::Input("loading ended unexpectedly".into())));
+        Ok((self.source, opened?))
+    }
+}

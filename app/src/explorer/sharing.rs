@@ -1,0 +1,132 @@
+//! From the window to something that can be kept: a picture, a command line or a script.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use serde_json::json;
+use zlab_renderer::{Preset, Settings};
+use zlab_scenes::{BuiltIn, Camera, Projection};
+use zlab_tools::capture::Viewpoint;
+use zlab_tools::files;
+
+use super::workbench::Workbench;
+use crate::failure::Result;
+
+const KEY_PERIOD: Duration = Duration::from_millis(250);
+/// A recorded path takes as long at 60 frames a second as the flight did.
+const FRAMES_PER_KEY: usize = 15;
+
+pub struct Recording {
+    began: Instant,
+    keys: Vec<Camera>,
+}
+
+impl Recording {
+    pub fn new() -> Self {
+        Self { began: Instant::now(), keys: Vec::new() }
+    }
+
+    pub fn follow(&mut self, camera: Camera) {
+        self.keys.resize(1 + self.began.elapsed().div_duration_f32(KEY_PERIOD) as usize, camera);
+    }
+}
+
+impl Workbench {
+    pub fn save_screenshot(&mut self) -> Result<PathBuf> {
+        let (picture, path) = (self.renderer.picture()?, unused_name("picture", "png"));
+        files::write_png(&path, picture.size(), &picture.color)?;
+        Ok(path)
+    }
+
+    pub fn command_line(&self) -> String {
+        let ((preset, changes), size, camera) =
+            (self.settings_in_short(), self.renderer.size(), &self.flight.camera);
+        let (Viewpoint { eye, target, fov, .. }, point) =
+            (Viewpoint::of(camera), |point: [f32; 3]| point.map(|it| it.to_string()).join(","));
+        let view = match (
+            self.scene.source().cameras.iter().find(|named| named.camera == *camera),
+            camera.projection,
+        ) {
+            (Some(named), _) => format!("--camera={}", quoted(&named.name)),
+            (_, Projection::Orthographic { height }) => {
+                format!("--eye {} --target {} --height {height}", point(eye), point(target))
+            }
+            _ => format!("--eye {} --target {} --fov {}", point(eye), point(target), fov.unwrap_or(60.0)),
+        };
+        let sets: String = changes.iter().map(|change| format!(" --set {change}")).collect();
+        format!(
+            "zlab capture {} --size {}x{} {view} --preset {preset}{sets} --out capture",
+            quoted(&self.portable_source()),
+            size.x,
+            size.y
+        )
+    }
+
+    pub fn save_script(&self, Recording { mut keys, .. }: Recording) -> Result<PathBuf> {
+        keys.push(self.flight.camera);
+        let key = |camera: &Camera| {
+            let Viewpoint { eye, target, fov, .. } = Viewpoint::of(camera);
+            let lens = match camera.projection {
+                Projection::Orthographic { height } => format!("height = {height:?}"),
+                Projection::Perspective { .. } => format!("fov = {:?}", fov.unwrap_or(60.0)),
+            };
+            format!("    {{ eye = {eye:?}, target = {target:?}, {lens} }},\n")
+        };
+        let ((preset, changes), size) = (self.settings_in_short(), self.renderer.size());
+        let sets = changes
+            .iter()
+            .filter_map(|change| change.split_once('='))
+            .map(|(key, value)| format!("{key} = \"{value}\"\n"));
+        // A JSON string is a TOML string too.
+        let script = format!(
+            "format = 1\nscenes = [{}]\nsizes = [\"{}x{}\"]\n\n[[variant]]\npreset = \"{preset}\"\n[variant.set]\n{}\n[[view]]\nname = \"flight\"\nlength = {}\nkeys = [\n{}]\n",
+            json!(self.portable_source()),
+            size.x,
+            size.y,
+            String::from_iter(sets),
+            (FRAMES_PER_KEY * keys.len()).max(30),
+            String::from_iter(keys.iter().map(key)),
+        );
+        let path = unused_name("flight", "toml");
+        files::write_bytes(&path, script.as_bytes())?;
+        Ok(path)
+    }
+
+    /// The nearest preset, and the changes to it.
+    fn settings_in_short(&self) -> (&'static str, Vec<String>) {
+        let for_scene =
+            |settings: &Settings| settings.for_scene(self.scene.source(), self.scene.gpu().info()).0;
+        let ways = Preset::all()
+            .iter()
+            .map(|preset| (preset.name, self.settings.changes_from(&for_scene(&preset.settings))));
+        ways.min_by_key(|(_, changes)| changes.len()).unwrap_or_default()
+    }
+
+    /// Good from any folder.
+    fn portable_source(&self) -> String {
+        let text = self.source.to_string_lossy();
+        match BuiltIn::named(text.split(':').next().unwrap_or_default()) {
+            Some(_) => text.into(),
+            None => {
+                std::path::absolute(&self.source).map_or(text.into(), |path| path.to_string_lossy().into())
+            }
+        }
+    }
+}
+
+fn unused_name(stem: &str, extension: &str) -> PathBuf {
+    let mut names = (1..).map(|number| format!("zlab-{stem}-{number}.{extension}"));
+    names.find(|name| !Path::new(name).exists()).unwrap_or_default().into()
+}
+
+/// For a POSIX shell.
+fn quoted(word: &str) -> String {
+    let is_plain =
+        !word.is_empty() && word.chars().all(|it| it.is_ascii_alphanumeric() || "-_./:=,".contains(it));
+    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
+
+#[test]
+fn a_name_stays_one_word_of_a_command() {
+    assert_eq!(["city:blocks=2", "it's $(x); y"].map(quoted), ["city:blocks=2", r"'it'\''s $(x); y'"]);
+}

@@ -1,0 +1,141 @@
+//! What the user asks of the workbench. A failure is shown, and leaves things as they were.
+
+use std::path::PathBuf;
+
+use glam::Vec2;
+use zlab_renderer::{Domain, Preset, Renderer, Setting, Settings, Timing};
+use zlab_tools::diagnose;
+
+use super::{Selection, Workbench};
+use crate::explorer::actions::Action;
+use crate::explorer::diagnosis::Diagnosing;
+use crate::explorer::opening::Opening;
+use crate::explorer::sharing::Recording;
+use crate::failure::{Failure, Result};
+
+impl Workbench {
+    pub fn act(&mut self, action: Action) {
+        if let Err(failure) = self.try_to(action) {
+            self.tell(failure, true);
+        }
+    }
+
+    fn try_to(&mut self, action: Action) -> Result<()> {
+        let (scene, camera) = (self.scene.source().clone(), self.flight.camera);
+        match action {
+            Action::NextView => self.next_view()?,
+            Action::NextCamera => {
+                let next = scene.cameras.iter().skip_while(|named| named.camera != camera).nth(1);
+                self.flight.go_to(next.map_or(scene.default_camera(), |named| named.camera));
+            }
+            Action::FrameSelection => self.flight.frame(self.selected_bounds().unwrap_or(self.bounds)),
+            Action::Orbit => self.flight.orbits ^= true,
+            Action::PlayPath if self.flight.playing.is_some() => self.flight.playing = None,
+            Action::PlayPath => {
+                let path =
+                    scene.paths.first().ok_or_else(|| Failure::Input("This scene has no path.".into()))?;
+                self.flight.playing = Some((path.clone(), 0.0));
+            }
+            Action::Freeze => {
+                match self.renderer.frozen() {
+                    Some(_) => self.renderer.replay(None),
+                    None => drop(self.renderer.freeze_explained(&camera, &self.settings)?),
+                }
+                self.start_over()?;
+            }
+            Action::ShowRemoved => {
+                self.shows_removed ^= true;
+                self.start_over()?;
+            }
+            Action::Pin if self.history.pinned.is_some() => self.history.pinned = None,
+            Action::Pin => self.history.pinned = Some((self.settings.clone(), self.history.now.clone())),
+            Action::FindFloor => self.find_floor()?,
+            Action::Diagnose if matches!(self.diagnosing, Diagnosing::Running(_)) => {}
+            Action::Diagnose => {
+                let options = diagnose::Options::new(self.settings.clone(), self.renderer.size(), camera);
+                let mut device = self.device.clone();
+                device.shaders = self.shaders.as_ref().map(|watch| watch.folder.clone());
+                self.diagnosing = Diagnosing::start(device, scene, options);
+            }
+            Action::Screenshot => {
+                self.save_screenshot().map(|path| self.tell(format!("Saved {}", path.display()), false))?
+            }
+            Action::Record => match self.recording.take() {
+                Some(recording) => self
+                    .save_script(recording)
+                    .map(|path| self.tell(format!("Saved {}, for zlab run", path.display()), false))?,
+                None => self.recording = Some(Recording::new()),
+            },
+            // These are the HUD's own.
+            Action::Open | Action::CopyCommand | Action::HidePanels | Action::Help | Action::Quit => {}
+        }
+        Ok(())
+    }
+
+    fn next_view(&mut self) -> Result<()> {
+        let (Domain::Choice(names), now) = (Setting::named("view")?.domain, self.settings.get("view")?)
+        else {
+            return Ok(());
+        };
+        let later = names.iter().cycle().skip_while(|name| **name != now).skip(1).take(names.len());
+        let next = later.into_iter().find_map(|name| self.with("view", name).ok());
+        self.settings = next.unwrap_or(self.settings.clone());
+        Ok(())
+    }
+
+    /// The settings that choosing a value would give, or why it cannot be chosen.
+    pub fn with(&self, key: &str, value: &str) -> Result<Settings> {
+        let settings = self.settings.with(&format!("{key}={value}"))?;
+        Ok(settings.check(self.scene.gpu().info()).map(|()| settings)?)
+    }
+
+    /// Presets differ in how they draw a picture, so choosing one leaves the choice of picture alone.
+    pub fn with_preset(&self, preset: &Preset) -> Settings {
+        preset.settings.with_lossy_from(&self.settings.reference())
+    }
+
+    pub(super) fn find_floor(&mut self) -> Result<()> {
+        let camera = self.renderer.frozen().map_or(self.flight.camera, |frozen| frozen.camera());
+        let oracle =
+            Settings::default().with_lossy_from(&self.settings).with("occlusion=oracle view=shaded")?;
+        let mut renderer = Renderer::new(&self.scene, self.renderer.size())?;
+        renderer.render(&camera, &oracle, Timing::Frame)?;
+        self.history.floor = renderer
+            .finish()?
+            .pop()
+            .map(|frame| [frame.counters.objects_drawn, frame.counters.triangles_drawn]);
+        Ok(())
+    }
+
+    /// `point` is in half heights from the middle of the picture, with +Y up.
+    pub fn pick(&mut self, point: Vec2) {
+        let (scene, camera) = (self.scene.source(), self.flight.camera);
+        let hit = scene.pick(camera.ray(point));
+        self.selection = hit.map(|hit| {
+            let object = &scene.objects[hit.object];
+            self.flight.reach = (hit.point - camera.eye).dot(camera.forward());
+            Selection {
+                object: hit.object,
+                name: object.name.to_string(),
+                triangles: scene.meshes[object.mesh].triangle_count(),
+                fate: None,
+            }
+        });
+    }
+
+    pub fn selected_bounds(&self) -> Option<zlab_scenes::Aabb> {
+        let object = &self.scene.source().objects[self.selection.as_ref()?.object];
+        Some(self.scene.source().meshes[object.mesh].bounds().transformed(&object.transform))
+    }
+
+    /// What the present scene asked for does not carry over.
+    pub fn open(&mut self, source: PathBuf) {
+        let mut settings = self.settings.clone();
+        for (key, _) in &self.scene.source().settings {
+            drop(Settings::default().get(key).and_then(|value| settings.set(key, &value)));
+        }
+        let device = self.scene.gpu().info().clone();
+        let settings = if settings.check(&device).is_ok() { settings } else { Settings::default() };
+        self.opening = Some(Opening::start(source, settings, device));
+    }
+}

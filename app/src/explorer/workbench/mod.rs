@@ -1,0 +1,146 @@
+//! What the explorer shows and measures, apart from any window.
+
+mod acting;
+mod rendering;
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use glam::UVec2;
+use serde::Serialize;
+use zlab_renderer::{Counters, Fate, GpuOptions, GpuScene, Renderer, Settings};
+use zlab_scenes::{Aabb, Camera};
+use zlab_tools::capture::{SceneSummary, Viewpoint};
+use zlab_tools::diagnose::Verdict;
+
+use super::diagnosis::Diagnosing;
+use super::flight::Flight;
+use super::history::History;
+use super::opening::Opening;
+use super::shader_watch::ShaderWatch;
+use super::sharing::Recording;
+use crate::failure::Result;
+
+pub struct Start {
+    /// How the scene's device was opened.
+    pub device: GpuOptions,
+    pub shaders: Option<PathBuf>,
+    pub source: PathBuf,
+    pub scene: GpuScene,
+    pub settings: Settings,
+    pub camera: Camera,
+}
+
+pub struct Workbench {
+    pub(super) source: PathBuf,
+    pub(super) scene: GpuScene,
+    pub(super) bounds: Aabb,
+    pub(super) settings: Settings,
+    pub(super) flight: Flight,
+    pub(super) history: History,
+    pub(super) renderer: Renderer,
+    /// Goes up whenever the renderer's picture becomes another image.
+    pub(super) picture_number: u64,
+    pub(super) shows_removed: bool,
+    pub(super) selection: Option<Selection>,
+    pub(super) diagnosing: Diagnosing,
+    pub(super) opening: Option<Opening>,
+    pub(super) recording: Option<Recording>,
+    pub(super) shaders: Option<ShaderWatch>,
+    pub(super) notice: Option<Notice>,
+    device: GpuOptions,
+    /// What the last frame showed, and for how many frames before it that had been so.
+    shown: (Settings, Camera, UVec2),
+    still_frames: u64,
+    frames: u64,
+}
+
+#[derive(Clone, Serialize)]
+pub struct Selection {
+    pub object: usize,
+    pub name: String,
+    pub triangles: usize,
+    /// While the view is still, or culling is frozen.
+    pub fate: Option<Fate>,
+}
+
+pub struct Notice {
+    pub text: String,
+    /// An error stays until it is dismissed.
+    pub is_error: bool,
+    pub since: Instant,
+}
+
+/// What `--json` prints when the window closes.
+#[derive(Serialize)]
+pub struct State {
+    format: u32,
+    frames: u64,
+    scene: SceneSummary,
+    size: [u32; 2],
+    camera: Viewpoint,
+    /// The camera that culling is frozen at.
+    frozen: Option<Viewpoint>,
+    selection: Option<Selection>,
+    settings: Settings,
+    counters: Counters,
+    /// Of a diagnosis that is still shown.
+    verdict: Option<Verdict>,
+    /// The error that is shown.
+    error: Option<String>,
+}
+
+impl Workbench {
+    pub fn new(
+        Start { device, shaders, source, scene, settings, camera }: Start,
+        size: UVec2,
+    ) -> Result<Self> {
+        Ok(Self {
+            flight: Flight::new(camera, scene.source()),
+            history: History::default(),
+            renderer: Renderer::for_window(&scene, size)?,
+            picture_number: 0,
+            shows_removed: true,
+            selection: None,
+            diagnosing: Diagnosing::Idle,
+            opening: None,
+            recording: None,
+            shaders: shaders.map(ShaderWatch::new).transpose()?,
+            notice: None,
+            shown: (settings.clone(), camera, size),
+            still_frames: 0,
+            frames: 0,
+            bounds: scene.source().bounds(),
+            device,
+            source,
+            scene,
+            settings,
+        })
+    }
+
+    pub(super) fn tell(&mut self, text: impl ToString, is_error: bool) {
+        self.notice = Some(Notice { text: text.to_string(), is_error, since: Instant::now() });
+    }
+
+    pub fn state(&self) -> State {
+        let notice = self.notice.as_ref().filter(|notice| notice.is_error).map(|notice| notice.text.clone());
+        State {
+            format: 1,
+            frames: self.frames,
+            scene: SceneSummary::of(self.scene.source()),
+            size: self.renderer.size().into(),
+            camera: Viewpoint::of(&self.flight.camera),
+            frozen: self.renderer.frozen().map(|frozen| Viewpoint::of(&frozen.camera())),
+            selection: self.selection.clone(),
+            settings: self.settings.clone(),
+            counters: self.history.counters.clone(),
+            verdict: match &self.diagnosing {
+                Diagnosing::Done(result) => {
+                    result.as_ref().as_ref().ok().map(|found| found.examination.verdict)
+                }
+                _ => None,
+            },
+            error: self.shaders.as_ref().and_then(|watch| watch.error.clone()).or(notice),
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! The workbench's frame: what to take in, what to measure, and how to recover.
+
+use std::time::Duration;
+
+use glam::UVec2;
+use zlab_renderer::{Error, GpuScene, Renderer, Timing};
+use zlab_tools::bandwidth::{Bandwidth, Costs};
+
+use super::Workbench;
+use crate::explorer::diagnosis::Diagnosing;
+use crate::explorer::flight::Flight;
+use crate::explorer::history::{History, Samples};
+use crate::explorer::opening::Opening;
+use crate::failure::Result;
+
+/// One frame in this many times its stages. Its barriers make it no sample of the frame time.
+const STAGE_PERIOD: u64 = 3;
+
+/// Fragments are counted once the view has been still for this many frames, since that takes a frame.
+const CENSUS_DELAY: u64 = 6;
+
+/// The floor costs three frames without culling, so past this many triangles in view it waits to be asked for.
+const QUICK_FLOOR_TRIANGLES: u64 = 300_000;
+
+/// While a diagnosis runs, the window redraws this seldom.
+const RESTING_FRAME: Duration = Duration::from_millis(200);
+
+impl Workbench {
+    pub fn render(&mut self, size: UVec2) -> Result<()> {
+        if let Some(Err(failure)) =
+            self.opening.take_if(|opening| opening.is_done()).map(|opening| self.switch(opening))
+        {
+            self.tell(failure, true);
+        }
+        if self.diagnosing.poll() && size == self.renderer.size() && self.frames > 0 {
+            self.renderer.finish()?;
+            std::thread::sleep(RESTING_FRAME);
+            return Ok(());
+        }
+        let gpu = self.scene.gpu().clone();
+        if self.shaders.as_mut().is_some_and(|watch| watch.poll(&gpu)) {
+            self.start_over()?;
+        }
+        self.recording.iter_mut().for_each(|recording| recording.follow(self.flight.camera));
+
+        let last_drawn = self.shown.0.clone();
+        while let Err(error) = self.draw(size) {
+            match error {
+                Error::Shader(ref cause)
+                    if self.shaders.as_mut().is_some_and(|watch| watch.retreat(&gpu, cause.clone())) => {}
+                Error::Refused(_) | Error::OutOfMemory if self.settings != last_drawn => {
+                    self.settings = last_drawn.clone();
+                    self.tell(error, true);
+                }
+                _ => return Err(error.into()),
+            }
+            // Half a frame was recorded, and what that renderer believes of its images is no longer true.
+            self.replace_renderer(Renderer::for_window(&self.scene, size)?)?;
+        }
+        self.shaders.iter_mut().for_each(|watch| watch.note_success(&gpu));
+        Ok(())
+    }
+
+    fn draw(&mut self, size: UVec2) -> std::result::Result<(), Error> {
+        let now = (self.settings.clone(), self.flight.camera, size);
+        if (&now.0, now.2) != (&self.shown.0, self.shown.2) {
+            self.start_over()?;
+        }
+        self.still_frames = if now == self.shown { self.still_frames + 1 } else { 0 };
+        self.shown = now;
+        self.picture_number += u64::from(size != self.renderer.size());
+        self.renderer.resize(size)?;
+        self.renderer.show_removed(self.shows_removed);
+        self.inspect()?;
+
+        self.frames += 1;
+        let timing = if self.frames.is_multiple_of(STAGE_PERIOD) { Timing::Stages } else { Timing::Frame };
+        self.history.extend(self.renderer.render(&self.flight.camera, &self.settings, timing)?);
+        Ok(())
+    }
+
+    /// The figures that take extra frames.
+    fn inspect(&mut self) -> std::result::Result<(), Error> {
+        let (camera, is_frozen) = (self.flight.camera, self.renderer.frozen().is_some());
+        if self.still_frames == 0 {
+            self.history.census = None;
+            self.history.floor.take_if(|_| !is_frozen);
+            self.selection.iter_mut().for_each(|selection| selection.fate = None);
+        } else if self.still_frames == CENSUS_DELAY {
+            let census = self.renderer.census(&camera, &self.settings)?;
+            self.history.census = Some((
+                Bandwidth::new(&census, Costs::of(&self.settings, self.scene.source()), None),
+                census.culling,
+            ));
+            if census.counters.survivors.iter().take(2).any(|left| left.triangles < QUICK_FLOOR_TRIANGLES) {
+                // Where there can be no floor, the button says why.
+                drop(self.find_floor());
+            }
+        }
+        if let Some(selection) =
+            self.selection.as_mut().filter(|it| is_frozen || (it.fate.is_none() && self.still_frames > 1))
+        {
+            if !is_frozen {
+                self.renderer.freeze_explained(&camera, &self.settings)?;
+            }
+            selection.fate = self.renderer.fate(selection.object);
+            self.renderer.replay(self.renderer.frozen().filter(|_| is_frozen).cloned());
+        }
+        Ok(())
+    }
+
+    /// The frames in flight were drawn the old way, and would count towards the new figures.
+    pub(super) fn start_over(&mut self) -> std::result::Result<(), Error> {
+        (self.history.now, self.still_frames) = (Samples::default(), 0);
+        self.renderer.finish().map(drop)
+    }
+
+    fn replace_renderer(&mut self, renderer: Renderer) -> Result<()> {
+        // The window may still be showing the old one's picture.
+        self.scene.gpu().wait_idle()?;
+        (self.renderer, self.picture_number) = (renderer, self.picture_number + 1);
+        Ok(())
+    }
+
+    fn switch(&mut self, opening: Opening) -> Result<()> {
+        let (source, opened) = opening.finish()?;
+        let scene = GpuScene::from_prepared(self.scene.gpu(), opened.scene)?;
+        self.replace_renderer(Renderer::for_window(&scene, self.renderer.size())?)?;
+        self.flight = Flight::new(scene.source().default_camera(), scene.source());
+        (self.history, self.diagnosing, self.selection, self.recording) =
+            (History::default(), Diagnosing::Idle, None, None);
+        (self.bounds, self.source, self.scene, self.settings) =
+            (scene.source().bounds(), source, scene, opened.settings);
+        self.notice = None;
+        if !opened.warnings.is_empty() {
+            self.tell(opened.warnings.join("\n"), false);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,108 @@
+//! Pipelines are built on first use and kept by description, until the shaders change.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::path::Path;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use zlab_shaders::{Shader, Sources};
+
+use super::pipeline::{Formats, Pipeline};
+use super::{Gpu, RasterState};
+use crate::error::{Error, Result};
+
+/// Past this many, the longest unused goes. A frame of a rich scene needs about a hundred.
+const MOST_PIPELINES: usize = 384;
+
+/// A set of GLSL files. The default is the built-in one.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Shaders(Arc<Sources>);
+
+impl Shaders {
+    /// The built-in files, but for those that `folder` has now.
+    pub fn read(folder: &Path) -> Result<Self> {
+        let unreadable =
+            |cause| Error::Refused(format!("cannot read the shaders in {}: {cause}", folder.display()));
+        Ok(Self(Arc::new(Sources::read(folder).map_err(unreadable)?)))
+    }
+
+    /// Names and texts, to start a folder from.
+    pub fn built_in() -> impl Iterator<Item = (String, &'static str)> {
+        Sources::built_in()
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Description {
+    Compute(Shader),
+    Raster(RasterState, Formats),
+}
+
+impl Description {
+    fn shaders(&self) -> &[Shader] {
+        match self {
+            Self::Compute(shader) => std::slice::from_ref(shader),
+            Self::Raster(state, _) => &state.shaders,
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Pipelines {
+    shaders: RefCell<Shaders>,
+    /// Each with the number of its last use.
+    known: RefCell<HashMap<Description, (Rc<Pipeline>, u64)>>,
+    uses: Cell<u64>,
+}
+
+impl Gpu {
+    pub fn shaders(&self) -> Shaders {
+        self.pipelines.shaders.borrow().clone()
+    }
+
+    /// If any shader in use does not compile from these, nothing changes.
+    pub fn use_shaders(&self, shaders: &Shaders) -> Result<()> {
+        let mut known = self.pipelines.known.borrow_mut();
+        known
+            .keys()
+            .flat_map(Description::shaders)
+            .try_for_each(|shader| shader.compile(&shaders.0).map(drop))?;
+        known.clear();
+        self.pipelines.shaders.replace(shaders.clone());
+        Ok(())
+    }
+
+    pub(super) fn compute_pipeline(&self, shader: &Shader) -> Result<Rc<Pipeline>> {
+        self.pipeline(Description::Compute(shader.clone()))
+    }
+
+    pub(super) fn raster_pipeline(&self, state: RasterState, formats: Formats) -> Result<Rc<Pipeline>> {
+        self.pipeline(Description::Raster(state, formats))
+    }
+
+    fn pipeline(&self, description: Description) -> Result<Rc<Pipeline>> {
+        let (mut known, now) = (self.pipelines.known.borrow_mut(), self.pipelines.uses.get());
+        self.pipelines.uses.set(now + 1);
+        if let Some((pipeline, last_use)) = known.get_mut(&description) {
+            *last_use = now;
+            return Ok(pipeline.clone());
+        }
+        let sources = self.shaders().0;
+        let shaders = description
+            .shaders()
+            .iter()
+            .map(|shader| Ok(shader.compile(&sources)?))
+            .collect::<Result<Vec<_>>>()?;
+        let pipeline = Rc::new(match &description {
+            Description::Compute(_) => Pipeline::compute(&self.device, &shaders)?,
+            Description::Raster(state, formats) => Pipeline::raster(&self.device, &shaders, state, *formats)?,
+        });
+        if known.len() >= MOST_PIPELINES {
+            let oldest = known.values().map(|&(_, last_use)| last_use).min();
+            known.retain(|_, &mut (_, last_use)| Some(last_use) != oldest);
+        }
+        known.insert(description, (pipeline.clone(), now));
+        Ok(pipeline)
+    }
+}

@@ -1,0 +1,67 @@
+//! What the colours of each view stand for. `view.frag` and `surface_views.glsl` have the other half.
+
+use serde::Serialize;
+use zlab_shaders::palette::{KINDS, RAMP};
+
+use super::fates;
+use crate::passes::patches::Bucket;
+use crate::settings::{Display, Settings};
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Legend {
+    pub title: &'static str,
+    /// Labels and sRGB colours.
+    pub entries: Vec<(String, [u8; 3])>,
+}
+
+impl Legend {
+    /// `None` for the shaded view.
+    pub fn of(settings: &Settings, scene_radius: f32) -> Option<Self> {
+        let ramp = |labels: [&str; 8]| Vec::from_iter(labels.map(String::from).into_iter().zip(RAMP));
+        let distances = || {
+            let label = |step: i32| {
+                let distance = 4.0 * scene_radius / 3f32.powi(step);
+                format!("{distance:.*}", (1.0 - distance.log10().floor()).clamp(0.0, 9.0) as usize)
+            };
+            Vec::from_iter((0..8).map(label).zip(RAMP).rev())
+        };
+        let counts = || ramp(["1", "2", "3", "4", "8", "16", "32", "64+"]);
+        let (title, entries) = match settings.view {
+            Display::Shaded => return None,
+            Display::Wireframe => ("The edges of the triangles that show", Vec::new()),
+            Display::Objects => ("A colour for each object", Vec::new()),
+            Display::Clusters => ("A colour for each cluster of a mesh", Vec::new()),
+            Display::TriangleSize => {
+                ("Pixels in a triangle", ramp(["4096+", "1024", "256", "64", "16", "4", "1", "1/4"]))
+            }
+            Display::MipLevel => (
+                "Mip level of the base colour; grey has none",
+                ramp(["0", "1", "2", "3", "4", "5", "6", "7+"]),
+            ),
+            Display::Buckets => {
+                ("Tessellation bucket", Bucket::ALL.map(|it| (it.name().into(), KINDS[it as usize])).into())
+            }
+            Display::Depth => ("Distance", distances()),
+            Display::Pyramid => ("Farthest distance in each tile; black sees the sky", distances()),
+            Display::DepthComplexity => ("Fragments rasterised", counts()),
+            Display::Overdraw => ("Fragments shaded", counts()),
+            Display::TileRange => (
+                "Depth range of each tile, as a share of its farthest",
+                ramp(["1/128", "1/64", "1/32", "1/16", "1/8", "1/4", "1/2", "1"]),
+            ),
+            Display::Difference => (
+                "Steps of 255 from naive; grey is equal",
+                ramp(["1/2", "1", "2", "4", "8", "16", "32", "64+"]),
+            ),
+        };
+        Some(Self { title, entries })
+    }
+
+    /// For what frozen culling removed. Only the tests that are on are listed.
+    pub fn of_removed(settings: &Settings) -> Self {
+        let entries = fates::possible(&settings.effective())
+            .map(|fate| (fates::name(fate).into(), KINDS[fate as usize - 1]));
+        Self { title: "Removed by", entries: entries.collect() }
+    }
+}
