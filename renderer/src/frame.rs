@@ -5,7 +5,7 @@ use crate::measure::Fates;
 use crate::passes::cull::{self, DrawList, Phase};
 use crate::passes::select::{self, Selection};
 use crate::passes::surfaces::{self, Paint};
-use crate::passes::{Frame, pyramid, queries, removed, sky};
+use crate::passes::{Frame, pyramid, queries, removed, sky, software};
 use crate::settings::{Occlusion, QueryResults, Sky};
 
 /// What a frame chose to draw.
@@ -19,6 +19,7 @@ pub(crate) fn record(frame: &mut Frame) -> Result<Plan> {
     let selection = select::select(frame)?;
     let phases: &[Phase] = match settings.occlusion {
         Occlusion::Off | Occlusion::Oracle => &[Phase::All],
+        Occlusion::Software => software::test(frame, &selection).map(|()| &[Phase::Tested])?,
         Occlusion::Queries if settings.query_results == QueryResults::LastFrame => &[Phase::Stale],
         Occlusion::Queries | Occlusion::Pyramid => &[Phase::Early, Phase::Late],
     };
@@ -32,7 +33,7 @@ pub(crate) fn record(frame: &mut Frame) -> Result<Plan> {
         lists.push(list);
         match (phase, settings.occlusion) {
             (Phase::Early | Phase::Stale, Occlusion::Queries) => queries::test(frame, &selection)?,
-            (Phase::Early, Occlusion::Pyramid) => pyramid::test(frame, &selection)?,
+            (Phase::Early, Occlusion::Pyramid) => pyramid::test(frame, &selection, None)?,
             _ => {}
         }
     }

@@ -6,11 +6,13 @@ mod error;
 mod frame;
 mod gpu;
 mod measure;
+mod order;
 mod passes;
 mod renderer;
 mod scene;
 mod settings;
 mod targets;
+pub mod tiler;
 mod view;
 
 pub use error::Error;

@@ -79,6 +79,16 @@ impl View {
     }
 }
 
+/// Reversed float depth is precise whatever the near plane, so that can be close. The typical object
+/// has a say because one huge backdrop should not push the plane through the rest.
+pub(crate) fn near_plane(scene: Aabb, objects: &[Aabb]) -> f32 {
+    let mut radii: Vec<f32> =
+        objects.iter().map(|bounds| bounds.radius()).filter(|&radius| radius > 0.0).collect();
+    radii.sort_unstable_by(f32::total_cmp);
+    let typical = radii.get(radii.len() / 2).copied().unwrap_or(f32::INFINITY);
+    (scene.radius() * 1e-5).min(typical * 1e-2)
+}
+
 pub(crate) struct Frustum {
     eye: Vec3,
     /// Facing inwards, and relative to the eye. Nothing in the scene is past a far plane.

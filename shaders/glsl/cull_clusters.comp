@@ -54,7 +54,7 @@ uint failed_filters(Cluster cluster, Object object, uint flags) {
     Cone cone = Cone(normalize(bytes.xyz), bytes.w, cluster.thinnest);
     failed |= uint(faces_away(cone, box, cluster.half_extent, footprint, object, flags)) << FILTER_CLUSTER_CONE;
 #endif
-#if REVISITS
+#if HAS_PYRAMID
     failed |= uint(is_hidden(footprint)) << FILTER_CLUSTER_DEPTH;
 #endif
 #endif

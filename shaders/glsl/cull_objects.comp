@@ -23,6 +23,8 @@ void main() {
     bool drawn = !is_drawn_early(candidate) && was_found(candidate.object, view.frame, true);
 #elif PHASE == PHASE_STALE
     bool drawn = !was_found(candidate.object, view.frame - 1, false);
+#elif PHASE == PHASE_TESTED
+    bool drawn = was_found(candidate.object, view.frame, true);
 #endif
     bool goes_on = drawn || (REVISITS && is_drawn_early(candidate));
     counts[invocation()] = goes_on ? max(candidate.clusters, 1) : 0;

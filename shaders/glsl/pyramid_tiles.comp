@@ -5,6 +5,7 @@
 #include "pyramid.glsl"
 
 uniform texture2D depth;
+READ(float, occluder_depths);
 WRITE(uint, pyramid);
 
 void main() {
@@ -12,6 +13,9 @@ void main() {
     uvec2 tile = uvec2(invocation() % size.x, invocation() / size.x);
     if (tile.y >= size.y) return;
 
+#if FROM_CPU
+    float nearest = 1.0, farthest = occluder_depths[invocation()];
+#else
     float nearest = 0.0, farthest = 1.0;
     for (uint y = 0; y < TILE_SIZE; y++) {
         for (uint x = 0; x < TILE_SIZE; x++) {
@@ -20,6 +24,7 @@ void main() {
             farthest = min(farthest, z);
         }
     }
+#endif
     // abs() makes -0 into +0, whose bits order correctly.
     pyramid[word_index(0, tile)] = tile_word(code_rounded_nearer(abs(nearest)), code_rounded_farther(abs(farthest)));
 }

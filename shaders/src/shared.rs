@@ -23,6 +23,8 @@ crate::declare::shared! {
         PHASE_LATE = 2;
         /// The only list of a frame that trusts last frame's tests.
         PHASE_STALE = 3;
+        /// The only list of a frame whose tests come before any drawing.
+        PHASE_TESTED = 4;
 
         FLAG_BLENDED = 1;
         FLAG_DOUBLE_SIDED = 2;

@@ -2,7 +2,8 @@
 //!
 //! `cargo bench --bench ratios -- SCENE VIEW VARIANT...`
 //!
-//! `VIEW` is a camera's name, `path:NAME`, or `X,Y,Z/X,Y,Z` for an eye and a target. A `VARIANT` is a
+//! `VIEW` is a camera's name, `path:NAME`, or `X,Y,Z/X,Y,Z` for an eye and a target. With
+//! `first:` before it, each sample is a new renderer's first frame. A `VARIANT` is a
 //! preset with any settings, such as `fast,prepass=on`.
 
 use std::error::Error;
@@ -33,11 +34,17 @@ fn main() -> Result<()> {
     };
 
     let scene = GpuScene::new(&Gpu::open(&GpuOptions::default())?, zlab_scenes::open(source)?)?;
-    let cameras = cameras(scene.source(), view)?;
+    let first_only = view.strip_prefix("first:");
+    let cameras = cameras(scene.source(), first_only.unwrap_or(view))?;
     let variant = |name: &String| Ok(Variant::new(&scene, SIZE, settings(name, &scene)?, &cameras[0])?);
     let mut variants: Vec<Variant> = names.iter().map(variant).collect::<Result<_>>()?;
     for frames in cameras.chunks(cameras.len() / ROUNDS) {
-        round(&mut variants, &frames[..frames.len().min(2 * FRAMES_PER_ROUND)])?;
+        match first_only {
+            Some(_) => {
+                variants.iter_mut().try_for_each(|variant| variant.sample_first(&scene, &frames[0]))?
+            }
+            None => round(&mut variants, &frames[..frames.len().min(2 * FRAMES_PER_ROUND)])?,
+        }
     }
 
     println!("{source}, {view}, {}x{}, {ROUNDS} rounds on {}", SIZE.x, SIZE.y, scene.gpu().info().name);

@@ -1,5 +1,7 @@
 //! Times several variants in turn, so that whatever else the machine is doing falls on all alike.
 
+use std::time::Instant;
+
 use glam::UVec2;
 use zlab_renderer::{FrameStats, GpuScene, Renderer, Settings, Timing};
 use zlab_scenes::Camera;
@@ -60,6 +62,23 @@ impl Variant {
     pub fn sample(&mut self, cameras: &[Camera]) -> Result<()> {
         let summary = self.time(0, cameras)?;
         self.frame_ms.extend(summary.map(|summary| summary.median));
+        Ok(())
+    }
+
+    /// Adds one sample: a new renderer's first frame, from start to end, with nothing to overlap it.
+    pub fn sample_first(&mut self, scene: &GpuScene, camera: &Camera) -> Result<()> {
+        self.renderer = Renderer::new(scene, self.renderer.size())?;
+        self.sample_alone(camera)
+    }
+
+    /// Adds one sample: the next frame, from start to end, with nothing to overlap it.
+    pub fn sample_alone(&mut self, camera: &Camera) -> Result<()> {
+        self.renderer.finish()?;
+        self.renderer.foresee(&[*camera], &self.settings)?;
+        let began = Instant::now();
+        let ended = self.renderer.render(camera, &self.settings, Timing::Frame)?;
+        self.last = ended.into_iter().chain(self.renderer.finish()?).last().unwrap_or_default();
+        self.frame_ms.push(began.elapsed().as_secs_f64() * 1e3);
         Ok(())
     }
 

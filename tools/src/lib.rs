@@ -8,6 +8,7 @@ mod error;
 pub mod files;
 pub mod image_error;
 pub mod interleave;
+pub mod model;
 pub mod report;
 pub mod results;
 pub mod script;

@@ -7,6 +7,7 @@ mod explore;
 mod export;
 mod flags;
 mod info;
+mod model;
 mod output;
 #[cfg(test)]
 mod reference;
@@ -45,6 +46,8 @@ enum Command {
     Run(run::Run),
     /// Compare two folders of results
     Compare(compare::Compare),
+    /// Model what tiled hardware would do with a frame: depth tiles, texture cache and vertex reuse
+    Model(model::Model),
     /// List devices, built-in scenes and settings, or describe a scene
     Info(info::Info),
     /// Write any scene as a GLB file
@@ -61,6 +64,7 @@ pub fn run() -> Result<()> {
         Command::Diagnose(command) => command.run(&log),
         Command::Run(command) => command.run(&log),
         Command::Compare(command) => command.run(),
+        Command::Model(command) => command.run(&log),
         Command::Info(command) => command.run(),
         Command::Export(command) => command.run(),
     }?;

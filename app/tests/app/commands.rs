@@ -169,3 +169,14 @@ fn a_scene_file_is_exported_and_draws_the_same_and_nothing_is_overwritten() {
     assert_refused(&mut folder.zlab("export layers a.glb"), 2, "--force");
     assert_refused(&mut folder.zlab("export layers a.toml --force"), 2, ".glb");
 }
+
+#[test]
+fn model_gives_depth_reads_times_and_heat_maps() {
+    let folder = Folder::new();
+    let model =
+        folder.render("model layers:count=3 --size 32x32 --set order=front-to-back --tile 16 --out m");
+    assert_eq!((&model["depth_reads"]["plain"], &model["depth_reads"]["zmax"]), (&json!(3072), &json!(1024)));
+    assert_eq!(model["rasteriser"]["stages"][4]["stage"], "depth");
+    assert_eq!(fs::read_to_string(folder.path("m/report.html")).unwrap().matches("<img").count(), 6);
+    assert_refused(&mut folder.zlab("model layers --bound loose"), 2, "vertices, corners");
+}

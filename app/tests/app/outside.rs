@@ -82,3 +82,19 @@ fn every_listed_file_has_its_triangles_and_is_exact_or_is_refused() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs ZLAB_SCENES"]
+fn the_cpu_rasteriser_agrees_with_the_device() {
+    for (scene, view) in [
+        ("town/town.glb", "--camera street"),
+        ("town/town.glb", "--camera aerial"),
+        ("sibenik/sibenik.glb", "--eye -15,-11,0 --target 10,-8,0"),
+        ("sponza/sponza.obj", SPONZA_VIEW),
+    ] {
+        assert!(
+            run_on(scene, &format!("model {view} --untimed"))["agreement"].as_f64().unwrap() >= 0.999,
+            "{scene} {view}"
+        );
+    }
+}

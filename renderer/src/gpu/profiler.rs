@@ -47,7 +47,7 @@ struct Scope {
 
 impl Recorder {
     /// Counts what follows towards `stage`.
-    pub(super) fn enter(&mut self, stage: &'static str) -> Result<()> {
+    pub fn enter(&mut self, stage: &'static str) -> Result<()> {
         if self.profiler.open.is_some_and(|(open, _)| open == stage) {
             return Ok(());
         }

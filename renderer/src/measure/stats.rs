@@ -81,6 +81,8 @@ pub struct Counters {
     /// Draw calls recorded for the scene's surfaces. An indirect call counts once.
     pub draw_calls: u64,
     pub occlusion_queries: u64,
+    /// With `occlusion=software`, the triangles that the CPU drew.
+    pub occluder_triangles: u64,
     /// How many times an index buffer or a queue of patches was filled and drawn.
     pub rounds: u64,
     /// With `async=on`: "second queue" or "same queue".

@@ -10,7 +10,7 @@ use super::scan::Scan;
 use super::select::Selection;
 use crate::error::Result;
 use crate::gpu::Buffer;
-use crate::settings::{Occlusion, Order, Settings};
+use crate::settings::{Order, Settings};
 
 pub(super) struct Clusters {
     pub stage: &'static str,
@@ -25,7 +25,7 @@ pub(super) struct Clusters {
 
 /// A bit for each filter that is on. With none, clusters are only the triangle filter's units of work.
 pub(crate) fn filters(settings: &Settings) -> u32 {
-    let depth = u32::from(settings.occlusion == Occlusion::Pyramid) << FILTER_CLUSTER_DEPTH;
+    let depth = u32::from(settings.has_pyramid()) << FILTER_CLUSTER_DEPTH;
     // A cone holds the normals of the triangles as they are, not as tessellation bends them.
     let cone = u32::from(!settings.tessellates()) << FILTER_CLUSTER_CONE;
     if settings.clusters { 1 << FILTER_CLUSTER_FRUSTUM | cone | depth } else { 0 }

@@ -24,13 +24,14 @@ pub(crate) enum Phase {
     Early = shared::PHASE_EARLY,
     Late = shared::PHASE_LATE,
     Stale = shared::PHASE_STALE,
+    Tested = shared::PHASE_TESTED,
 }
 
 impl Phase {
     /// Picks the name of a stage: alone, early or late.
     pub fn stage(self, [alone, early, late]: [&'static str; 3]) -> &'static str {
         match self {
-            Self::All | Self::Stale => alone,
+            Self::All | Self::Stale | Self::Tested => alone,
             Self::Early => early,
             Self::Late => late,
         }

@@ -14,6 +14,7 @@ pub(crate) mod resolve;
 mod scan;
 pub(crate) mod select;
 pub(crate) mod sky;
+pub(crate) mod software;
 pub(crate) mod surfaces;
 pub(crate) mod triangles;
 pub(crate) mod views;
@@ -26,7 +27,7 @@ use zlab_shaders::shared;
 use crate::Feature;
 use crate::carry::Carry;
 use crate::error::Result;
-use crate::gpu::{Buffer, Image, Lane, Load, Pass, Recorder};
+use crate::gpu::{Buffer, Gpu, Image, Lane, Load, Pass, Recorder};
 use crate::measure::{Counters, FateBuffers};
 use crate::scene::{Geometry, SceneData};
 use crate::settings::{Blending, Settings};
@@ -144,6 +145,13 @@ impl Attachment {
     }
 }
 
+/// How far, in pixels, the device can move a vertex: one step of its grid, whichever way it rounds, and the
+/// float error in getting there.
+fn snap(gpu: &Gpu, view: &View) -> f32 {
+    0.5f32.powi(gpu.limits().sub_pixel_precision_bits as i32)
+        + 4.0 * f32::EPSILON * view.size.max_element() as f32
+}
+
 fn upload_view(
     recorder: &mut Recorder,
     scene: &SceneData,
@@ -154,9 +162,6 @@ fn upload_view(
     let half_height =
         if view.is_perspective() { view.pixel_size_at(1.0) * view.size.y as f32 / 2.0 } else { 0.5 };
     let half_size = view.size.as_vec2() / view.size.y as f32 * half_height;
-    // One step of the grid, whichever way the device rounds, and the float error in getting to it.
-    let grid = 0.5f32.powi(scene.gpu.limits().sub_pixel_precision_bits as i32);
-    let snap = grid + 4.0 * f32::EPSILON * view.size.max_element() as f32;
     recorder.upload(&[shared::View {
         clip_from_relative: view.clip_from_relative,
         eye: view.camera.eye,
@@ -164,7 +169,7 @@ fn upload_view(
         forward: view.camera.forward(),
         frame,
         right: view.camera.rotation * Vec3::X * half_size.x,
-        snap,
+        snap: snap(&scene.gpu, view),
         down: view.camera.rotation * Vec3::NEG_Y * half_size.y,
         pyramid_side: pyramid::base_side(view.size),
         size: view.size,

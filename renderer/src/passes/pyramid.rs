@@ -10,11 +10,11 @@ use crate::error::Result;
 use crate::gpu::Buffer;
 use crate::settings::DepthTiles;
 
-/// Builds the pyramid from the depth drawn so far, and records which candidates it does not hide.
-pub(crate) fn test(frame: &mut Frame, selection: &Selection) -> Result<()> {
+/// Builds the pyramid from the depth drawn so far, or from the CPU's, and records which candidates it does not hide.
+pub(crate) fn test(frame: &mut Frame, selection: &Selection, from_cpu: Option<&Buffer>) -> Result<()> {
     let top =
         if frame.settings.depth_tiles == DepthTiles::Grid { 0 } else { base_side(frame.view.size).ilog2() };
-    let pyramid = build(frame, "pyramid build", top)?;
+    let pyramid = build(frame, "pyramid build", top, from_cpu)?;
     let (scene, geometry, visibility) = (frame.scene, frame.geometry, &frame.carry.visibility);
     let (count, shader) =
         (selection.candidates.len(), reading_depth(frame, Shader::new("pyramid_test.comp")));
@@ -32,14 +32,24 @@ pub(crate) fn test(frame: &mut Frame, selection: &Selection) -> Result<()> {
 }
 
 /// Up to level `top`.
-pub(super) fn build(frame: &mut Frame, stage: &'static str, top: u32) -> Result<Buffer> {
+pub(super) fn build(
+    frame: &mut Frame,
+    stage: &'static str,
+    top: u32,
+    from_cpu: Option<&Buffer>,
+) -> Result<Buffer> {
     let (size, depth) = (frame.view.size, frame.depth.image.clone());
     let side = base_side(size);
     let words = |level: u32| ((((size - 1) / TILE_SIZE) >> level) + 1).element_product() as usize;
     let pyramid = frame.recorder.scratch::<u32>((4 * side * side / 3) as usize)?;
 
-    let tiles = frame.pass(stage).read_image("depth", &depth).write("pyramid", &pyramid);
-    tiles.dispatch(&Shader::new("pyramid_tiles.comp"), words(0))?;
+    let tiles = match from_cpu {
+        Some(depths) => frame.pass(stage).read("occluder_depths", depths),
+        None => frame.pass(stage).read_image("depth", &depth),
+    };
+    tiles
+        .write("pyramid", &pyramid)
+        .dispatch(&Shader::new("pyramid_tiles.comp").with("FROM_CPU", from_cpu.is_some()), words(0))?;
     for level in 1..=top {
         let reduce = frame.pass(stage).write("pyramid", &pyramid).push(level);
         reduce.dispatch(&Shader::new("pyramid_reduce.comp"), words(level))?;

@@ -8,6 +8,7 @@ use super::Frame;
 use super::batches::{Batch, Batcher, Round};
 use crate::error::Result;
 use crate::gpu::Buffer;
+use crate::order::sort_key;
 use crate::scene::Alpha;
 use crate::settings::{Order, Submit};
 
@@ -89,27 +90,13 @@ fn simplest_mesh(frame: &Frame, Pick { object, mesh }: Pick) -> u32 {
     levels.take_while(|level| level.error <= tolerance).last().map_or(mesh, |level| level.mesh)
 }
 
-/// Stable, so that objects at one depth stay in scene order whatever else is culled.
 fn sort(frame: &Frame, picks: &mut [Pick], order: Order) {
-    let camera = frame.view.camera;
-    let forward = camera.forward();
-    let depth = |pick: &Pick| {
-        ordered_bits((frame.scene.objects[pick.object as usize].center - camera.eye).dot(forward))
-    };
-    let seed = u64::from(frame.settings.seed.0) << 32;
-    match order {
-        Order::Scene => {}
-        Order::FrontToBack => picks.sort_by_cached_key(depth),
-        Order::BackToFront => picks.sort_by_cached_key(|pick| !depth(pick)),
-        Order::Random => {
-            picks.sort_by_cached_key(|pick| fastrand::Rng::with_seed(seed | u64::from(pick.object)).u32(..))
-        }
+    let center = |object: u32| frame.scene.objects[object as usize].center;
+    if order != Order::Scene {
+        picks.sort_by_cached_key(|it| {
+            sort_key((order, frame.settings.seed.0), &frame.view.camera, it.object, center(it.object))
+        });
     }
-}
-
-/// An integer that orders as the float does.
-fn ordered_bits(value: f32) -> u32 {
-    if value.is_sign_negative() { !value.to_bits() } else { value.to_bits() | 1 << 31 }
 }
 
 /// Brings objects with one state together, behind the first of them, and keeps their order.

@@ -15,7 +15,7 @@ use super::{Frame, draws};
 use crate::Feature;
 use crate::error::Result;
 use crate::gpu::Buffer;
-use crate::settings::{Occlusion, Settings};
+use crate::settings::Settings;
 
 /// What the filter left in one bucket.
 pub(crate) struct Survivors {
@@ -46,7 +46,7 @@ pub(crate) fn filters(settings: &Settings) -> u32 {
         false => [settings.patch_culling, settings.patch_culling, false, settings.patch_culling],
     };
     u32::from(orientation) << FILTER_ORIENTATION
-        | u32::from(depth && settings.occlusion == Occlusion::Pyramid) << FILTER_DEPTH
+        | u32::from(depth && settings.has_pyramid()) << FILTER_DEPTH
         | u32::from(small) << FILTER_SMALL
         | u32::from(frustum) << FILTER_FRUSTUM
 }

@@ -12,7 +12,7 @@ pub(crate) fn compose(frame: &mut Frame, shown: &Image, reference: Option<&Image
     let (settings, top) = (frame.settings, pyramid::base_side(frame.view.size).ilog2());
     let level = settings.pyramid_level.0.min(top);
     let shows_tiles = matches!(settings.view, Display::Pyramid | Display::TileRange);
-    let pyramid = shows_tiles.then(|| pyramid::build(frame, "view", level)).transpose()?;
+    let pyramid = shows_tiles.then(|| pyramid::build(frame, "view", level, None)).transpose()?;
 
     let (color, depth, plane) = (frame.color.image.clone(), frame.depth.image.clone(), frame.view.plane);
     let pass = frame.pass("view").read_image("drawn", &color).read_image("depth", &depth);

@@ -7,7 +7,7 @@ mod layout;
 mod looks;
 mod page;
 mod reliefs;
-mod texels;
+pub(crate) mod texels;
 mod textures;
 mod vertex;
 
@@ -30,6 +30,8 @@ pub(crate) use vertex::VertexLayout;
 use crate::Settings;
 use crate::error::{Error, Result};
 use crate::gpu::{Buffer, Gpu};
+use crate::tiler::occluders::Occluders;
+use crate::view::near_plane;
 
 /// A scene that is ready to draw. Clones share it, so any number of renderers can.
 #[derive(Clone)]
@@ -74,6 +76,7 @@ pub(crate) struct SceneData {
     pub looks: Vec<Look>,
     pub textures: Textures,
     pub reliefs: Reliefs,
+    pub occluders: Occluders,
     /// The most recently used last.
     geometries: RefCell<Vec<Rc<Geometry>>>,
 }
@@ -124,6 +127,7 @@ impl GpuScene {
             looks,
             textures: Textures::new(gpu, &scene.textures)?,
             reliefs: Reliefs::new(gpu, &scene.reliefs)?,
+            occluders: Occluders::new(&scene),
             geometries: RefCell::default(),
             source: scene,
         })))
@@ -197,14 +201,4 @@ fn greatest_scale(object: &Object) -> f32 {
 /// The device rounds as it transforms, so a vertex can land a few units in the last place outside its box.
 fn rounding_margin(bounds: Aabb) -> f32 {
     bounds.min.abs().max(bounds.max.abs()).max_element() * 4.0 * f32::EPSILON
-}
-
-/// Reversed float depth is precise whatever the near plane, so that can be close. The typical object
-/// has a say because one huge backdrop should not push the plane through the rest.
-fn near_plane(scene: Aabb, objects: &[Aabb]) -> f32 {
-    let mut radii: Vec<f32> =
-        objects.iter().map(|bounds| bounds.radius()).filter(|&radius| radius > 0.0).collect();
-    radii.sort_unstable_by(f32::total_cmp);
-    let typical = radii.get(radii.len() / 2).copied().unwrap_or(f32::INFINITY);
-    (scene.radius() * 1e-5).min(typical * 1e-2)
 }

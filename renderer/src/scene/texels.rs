@@ -23,7 +23,7 @@ pub(super) fn compress(levels: &[Vec<u8>], size: UVec2, is_color: bool) -> (vk::
 }
 
 /// Down to one texel. Each level averages the one above, colours in linear light.
-pub(super) fn mip_levels(texels: &[u8], mut size: UVec2, is_color: bool) -> Vec<Vec<u8>> {
+pub(crate) fn mip_levels(texels: &[u8], mut size: UVec2, is_color: bool) -> Vec<Vec<u8>> {
     let decode = |texel: [u8; 4]| if is_color { to_linear(texel) } else { texel.map(f32::from).into() };
     let encode =
         |value: Vec4| if is_color { to_srgb(value) } else { value.round().to_array().map(|it| it as u8) };
@@ -45,18 +45,24 @@ pub(super) fn mip_levels(texels: &[u8], mut size: UVec2, is_color: bool) -> Vec<
     levels
 }
 
-fn to_linear([red, green, blue, alpha]: [u8; 4]) -> Vec4 {
+#[inline]
+pub(crate) fn to_linear([red, green, blue, alpha]: [u8; 4]) -> Vec4 {
     static TABLE: LazyLock<[f32; 256]> = LazyLock::new(|| {
         std::array::from_fn(|code| match code as f32 / 255.0 {
             value @ ..0.04045 => value / 12.92,
             value => ((value + 0.055) / 1.055).powf(2.4),
         })
     });
-    let [red, green, blue] = [red, green, blue].map(|code| TABLE[usize::from(code)]);
-    Vec4::new(red, green, blue, f32::from(alpha) / 255.0)
+    let table = &*TABLE;
+    Vec4::new(
+        table[usize::from(red)],
+        table[usize::from(green)],
+        table[usize::from(blue)],
+        f32::from(alpha) / 255.0,
+    )
 }
 
-fn to_srgb(color: Vec4) -> [u8; 4] {
+pub(crate) fn to_srgb(color: Vec4) -> [u8; 4] {
     let encode =
         |value: f32| if value < 0.0031308 { value * 12.92 } else { 1.055 * value.powf(1.0 / 2.4) - 0.055 };
     [encode(color.x), encode(color.y), encode(color.z), color.w].map(|value| (value * 255.0).round() as u8)

@@ -24,6 +24,7 @@ choice! {
         Off = "off",
         Queries = "queries",
         Pyramid = "pyramid",
+        Software = "software",
         Oracle = "oracle",
     }
 }

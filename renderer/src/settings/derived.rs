@@ -7,7 +7,7 @@ impl Settings {
     /// The frames after a cut that draw more than a steady frame does.
     pub fn settling_frames(&self) -> usize {
         match self.occlusion {
-            Occlusion::Off | Occlusion::Oracle => 0,
+            Occlusion::Off | Occlusion::Software | Occlusion::Oracle => 0,
             // The first sees all, and the second tests against all.
             Occlusion::Pyramid => 2,
             // Groups learn that they are hidden from frames that have ended.
@@ -37,7 +37,11 @@ impl Settings {
     }
 
     pub(crate) fn tests_occlusion(&self) -> bool {
-        matches!(self.occlusion, Occlusion::Queries | Occlusion::Pyramid)
+        self.occlusion == Occlusion::Queries || self.has_pyramid()
+    }
+
+    pub(crate) fn has_pyramid(&self) -> bool {
+        matches!(self.occlusion, Occlusion::Pyramid | Occlusion::Software)
     }
 
     pub(crate) fn culls_on_device(&self) -> bool {

@@ -40,11 +40,13 @@ pub struct Setting {
     unless: &'static [&'static str],
     /// Values, and what they need of the device.
     needs: (&'static [&'static str], &'static [Feature]),
-    /// A value, the `key=value` pairs that it cannot be used with, and why.
-    conflict: Option<(&'static str, &'static [&'static str], &'static str)>,
+    conflicts: &'static [Conflict],
     /// It changes what becomes of the draws, and not which they are.
     is_after_culling: bool,
 }
+
+/// A value, the `key=value` pairs that it cannot be used with, and why.
+type Conflict = (&'static str, &'static [&'static str], &'static str);
 
 /// The values that change the picture on purpose.
 #[derive(Debug)]
@@ -69,7 +71,7 @@ impl Setting {
             get,
             set,
             loss: Loss::At(&[]),
-            conflict: None,
+            conflicts: &[],
             is_after_culling: false,
             when: &[],
             unless: &[],
@@ -89,13 +91,8 @@ impl Setting {
         Self { needs: (values, features), ..self }
     }
 
-    const fn conflicts(
-        self,
-        value: &'static str,
-        with: &'static [&'static str],
-        reason: &'static str,
-    ) -> Self {
-        Self { conflict: Some((value, with, reason)), ..self }
+    const fn conflicts(self, conflicts: &'static [Conflict]) -> Self {
+        Self { conflicts, ..self }
     }
 
     const fn lossy_at(self, values: &'static [&'static str]) -> Self {
@@ -212,7 +209,7 @@ impl Settings {
                 return Err(SettingError(format!("{key}={value} needs {feature}, which this device lacks")));
             }
             if let Some((_, pairs, reason)) =
-                setting.conflict.filter(|(conflicting, ..)| *conflicting == value)
+                setting.conflicts.iter().find(|(conflicting, ..)| *conflicting == value)
                 && let Some(pair) = pairs.iter().find(|pair| self.holds(pair))
             {
                 return Err(SettingError(format!(
@@ -312,7 +309,7 @@ mod tests {
     fn every_value_of_every_setting_can_be_set_and_brought_into_effect() {
         for setting in Setting::all() {
             for pair in
-                setting.when.iter().chain(setting.unless).chain(setting.conflict.iter().flat_map(|it| it.1))
+                setting.when.iter().chain(setting.unless).chain(setting.conflicts.iter().flat_map(|it| it.1))
             {
                 let (other, value) = Setting::of_pair(pair).unwrap();
                 Settings::default().set(other.key, value).unwrap();

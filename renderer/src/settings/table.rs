@@ -10,6 +10,7 @@ const CLUSTERED: &[&str] =
 const CULLED_ON_DEVICE: &[&str] = &[
     "occlusion=pyramid",
     "occlusion=queries",
+    "occlusion=software",
     "clusters=on",
     "triangles=on",
     "tessellation=buckets",
@@ -19,6 +20,7 @@ const CULLED_ON_DEVICE: &[&str] = &[
 const DRAWN_ONE_BY_ONE: &[&str] = &[
     "occlusion=pyramid",
     "occlusion=queries",
+    "occlusion=software",
     "occlusion=oracle",
     "view=clusters",
     "clusters=on",
@@ -53,7 +55,7 @@ settings! {
     "Submission" {
         "submit" submit: Submit = Submit::Direct,
             "A draw call per object, per mesh with its instances, or one indirect call for all that share a material's state."
-            .conflicts("instanced", DRAWN_ONE_BY_ONE, "that makes a draw of each survivor");
+            .conflicts(&[("instanced", DRAWN_ONE_BY_ONE, "that makes a draw of each survivor")]);
         "order" order: Order = Order::Scene,
             "The order of opaque draws. Front to back lets the depth test reject the most fragments.";
         "seed" seed: Number<0, 1_000_000> = Number(0),
@@ -76,18 +78,24 @@ settings! {
         "frustum" frustum: bool = false,
             "Skip objects whose bounds are outside the view.";
         "occlusion" occlusion: Occlusion = Occlusion::Off,
-            "Skip what is hidden, as occlusion queries or a depth pyramid find it. The oracle knows, for free: it is the floor."
+            "Skip what is hidden, as queries, a depth pyramid, or occluders drawn on the CPU find it. The oracle knows, for free: it is the floor."
             .needs(&["oracle"], &[Feature::PrimitiveId, Feature::FragmentStores])
-            .conflicts("oracle", &["tessellation=buckets", "tessellation=hull", "view=clusters"], "the oracle picks among the scene's own triangles");
+            .conflicts(&[
+                ("oracle", &["tessellation=buckets", "tessellation=hull", "view=clusters"], "the oracle picks among the scene's own triangles"),
+                ("software", TESSELLATED, "the CPU draws occluders as they are, and they might hide what tessellation shows"),
+            ]);
+        "occluder-budget" occluder_budget: Number<0, 1_000_000> = Number(100_000),
+            "The most triangles that the CPU draws as occluders."
+            .when(&["occlusion=software"]);
         "query-results" query_results: QueryResults = QueryResults::Device,
             "Use query results on the device, wait for them on the CPU (a stall), or use last frame's (popping)."
             .when(&["occlusion=queries"]).lossy_at(&["last-frame"]);
         "depth-tiles" depth_tiles: DepthTiles = DepthTiles::Pyramid,
             "Test against a pyramid of depth tiles, or against its flat base alone: tighter, but more to read."
-            .when(&["occlusion=pyramid"]);
+            .when(&["occlusion=pyramid", "occlusion=software"]);
         "lod-error" lod_error: Number<0, 64> = Number(0),
             "Draw the simplest version of each mesh that is wrong by at most this many pixels. At 0, always the original."
-            .unless(TESSELLATED).lossy();
+            .unless(&["tessellation=buckets", "tessellation=hull", "occlusion=software"]).lossy();
     }
     "Clusters" {
         "clusters" clusters: bool = false,
@@ -221,7 +229,7 @@ settings! {
         "view" view: Display = Display::Shaded,
             "What the colours show."
             .lossy().after_culling().needs(&["wireframe", "triangle-size"], &[Feature::GeometryShader])
-            .conflicts("objects", &["submit=instanced"], "instances are numbered anew in each frame");
+            .conflicts(&[("objects", &["submit=instanced"], "instances are numbered anew in each frame")]);
         "pyramid-level" pyramid_level: Number<0, 11> = Number(0),
             "Which level to show. Each has tiles of twice the side, from 8 pixels."
             .when(&["view=pyramid", "view=tile-range"]).lossy().after_culling();

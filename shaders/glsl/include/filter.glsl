@@ -18,7 +18,7 @@ READ(uint, earlier_bits);
 WRITE(uint, triangle_history);
 WRITE(uint, survivors);
 
-#define TESTS_DEPTH (REVISITS && (FILTERS >> FILTER_DEPTH & 1) != 0)
+#define TESTS_DEPTH (HAS_PYRAMID && (FILTERS >> FILTER_DEPTH & 1) != 0)
 
 struct Verdict {
     // A bit for each filter that would remove it.

@@ -7,6 +7,7 @@
 
 #define REPLAYS (TRACKED == 1 && PHASE == PHASE_EARLY)
 #define REVISITS (TRACKED == 1 && PHASE == PHASE_LATE)
+#define HAS_PYRAMID (REVISITS || PHASE == PHASE_TESTED)
 
 WRITE(Tally, tally);
 WRITE(FilterTally, filter_tallies);

@@ -20,6 +20,7 @@ type Remedy = (&'static str, &'static [Verdict], &'static [&'static str]);
 const EXACT: &[Remedy] = &[
     ("frustum=on", ANY, &[]),
     ("occlusion=pyramid order=front-to-back submit=indirect", ANY, &["occlusion=off", "occlusion=queries"]),
+    ("occlusion=software", GEOMETRY, &["occlusion=pyramid"]),
     ("submit=indirect", &[Submission], &[]),
     ("submit=instanced", &[Submission], &[]),
     ("readback=off frames-in-flight=2", &[Submission], &["readback=on", "frames-in-flight=1"]),

@@ -61,6 +61,8 @@ pub enum Block {
     },
     Chart(Chart),
     Pictures(Vec<Figure>),
+    /// A legend: labels and sRGB colours.
+    Swatches(Vec<(String, [u8; 3])>),
     /// Two pictures under a slider, and a third beside them.
     Slider([Figure; 3]),
     /// Folded away under its title.

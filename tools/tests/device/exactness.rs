@@ -82,8 +82,12 @@ fn any_exact_combination_draws_any_scene_as_naive_does() {
                 name: settings.changes_from(&Settings::default()).join(" "),
                 settings,
             };
-            let cases: Vec<Case> =
-                combinations.into_iter().map(usable).map(named).chain(cases(&["queries", "fast"])).collect();
+            let cases: Vec<Case> = combinations
+                .into_iter()
+                .map(usable)
+                .map(named)
+                .chain(cases(&["queries", "fast", "fast occlusion=software"]))
+                .collect();
             for outcome in compare(&load(gpu, scene(objects)), &cases, shots.as_flattened()) {
                 prop_assert!(outcome.exact, "{}: {:?}", outcome.name, outcome.difference);
             }

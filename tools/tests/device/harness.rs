@@ -17,6 +17,7 @@ pub const OCCLUDERS: &[&str] = &[
     "pyramid prepass=on submit=direct",
     "pyramid clusters=on depth-tiles=grid",
     "fast triangles=on",
+    "fast occlusion=software triangles=on",
 ];
 
 /// A missing device, or any validation message, fails the test.

@@ -9,4 +9,5 @@ mod pitfalls;
 mod shading;
 mod shapes;
 mod tessellation;
+mod tiler;
 mod views;

@@ -87,6 +87,11 @@ fn details(ui: &mut Ui, bench: &Workbench) {
     for (name, figure, help) in [
         ("draw calls", count(counters.draw_calls), "An indirect call counts once."),
         ("occlusion queries", count(counters.occlusion_queries), "Groups and members together."),
+        (
+            "occluder triangles",
+            count(counters.occluder_triangles),
+            "Drawn on the CPU, with occlusion=software.",
+        ),
         ("rounds", count(counters.rounds), "Index buffers or queues of patches that were filled and drawn."),
         ("objects drawn late", count(counters.objects_late), "Visible now, but not last frame."),
         (

@@ -1,0 +1,81 @@
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, value_parser};
+use zlab_renderer::ValidationLog;
+use zlab_renderer::tiler::DepthBound;
+use zlab_tools::files;
+use zlab_tools::model::{self, Options};
+
+use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
+use super::output::{progress, report};
+use crate::failure::{Failure, Result};
+
+#[derive(Args)]
+#[command(after_help = "Of the settings, only frustum, order and seed count.")]
+pub struct Model {
+    #[arg(help = SCENE_HELP)]
+    scene: OsString,
+    /// Pixels along the side of a depth tile
+    #[arg(long, value_name = "N", default_value = "8", value_parser = PossibleValuesParser::new(["4", "8", "16", "32", "64"]).try_map(|it| it.parse::<u32>()))]
+    tile: u32,
+    /// The bits of a tile's stored depths
+    #[arg(long, value_name = "N", default_value_t = 16, value_parser = value_parser!(u32).range(6..=32))]
+    bits: u32,
+    /// How a triangle's depth in a tile is bounded: vertices, corners, clipped or tighter
+    #[arg(long, default_value = "tighter")]
+    bound: DepthBound,
+    /// The size of the texture cache
+    #[arg(long, value_name = "KIB", default_value_t = 16, value_parser = value_parser!(u32).range(1..=4096))]
+    cache: u32,
+    /// Threads in a warp, for static batching
+    #[arg(long, value_name = "N", default_value_t = 32, value_parser = value_parser!(u32).range(4..=128))]
+    warp: u32,
+    /// Leave out the rasteriser's own times, which take the longest
+    #[arg(long)]
+    untimed: bool,
+    /// A folder for model.json, and report.html with its heat maps
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Replace an earlier model in DIR
+    #[arg(long, requires = "out")]
+    force: bool,
+    /// Print the model as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    settings: SettingFlags,
+    #[command(flatten)]
+    view: ViewFlags,
+    #[command(flatten)]
+    device: DeviceFlags,
+}
+
+impl Model {
+    pub fn run(self, log: &ValidationLog) -> Result<()> {
+        let scene = open_scene(&self.scene)?;
+        let camera = self.view.camera(&scene)?;
+        self.settings.check()?;
+        let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;
+        let mut options = Options::new(settings, self.view.size, camera);
+        (options.tiles.tile, options.tiles.bits, options.tiles.bound) = (self.tile, self.bits, self.bound);
+        (options.cache_bytes, options.warp, options.is_timed) =
+            (1024 * self.cache as usize, self.warp as usize, !self.untimed);
+
+        self.out.iter().try_for_each(|out| files::claim(out, &["model.json", "report.html"], self.force))?;
+        let model = model::run(&scene, &options, &mut progress("modelling"))?;
+        let mut page = model.report();
+        report(&model, self.json, |_| page.to_text())?;
+        if let Some(out) = &self.out {
+            files::write_json(&out.join("model.json"), &model)?;
+            page.blocks.splice(..0, model.pictures(&scene, &options)?);
+            page.write_html(&out.join("report.html"))?;
+        }
+        if model.changed_pixels == 0 {
+            Ok(())
+        } else {
+            Err(Failure::Check("tile culling changed the picture".into()))
+        }
+    }
+}

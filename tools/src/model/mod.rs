@@ -1,0 +1,204 @@
+//! What tiled hardware would do with one frame. Vulkan does not tell, so the CPU's rasteriser models it.
+
+mod report;
+mod sweep;
+mod timing;
+
+use std::collections::BTreeMap;
+
+use glam::UVec2;
+use serde::Serialize;
+use zlab_renderer::tiler::{CacheTraffic, DepthBound, Reuse, Shot, Strategy, TileCulling, Tiler};
+use zlab_renderer::{DeviceInfo, GpuScene, Preset, Renderer, Settings, Timing};
+use zlab_scenes::{Camera, TriangleOrder};
+
+pub use sweep::{Sweep, SweepPoint};
+pub use timing::{Speed, StageCost};
+
+use crate::Progress;
+use crate::bandwidth::{Bandwidth, Costs};
+use crate::capture::{SceneSummary, Viewpoint};
+use crate::error::Result;
+
+const STRATEGIES: [Strategy; 4] = [Strategy::Plain, Strategy::Zmax, Strategy::Zmin, Strategy::Both];
+const BOUNDS: [DepthBound; 4] =
+    [DepthBound::Vertices, DepthBound::Corners, DepthBound::Tighter, DepthBound::Clipped];
+const DEPTH_BYTES: u64 = 4;
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    pub settings: Settings,
+    pub size: UVec2,
+    pub camera: Camera,
+    pub tiles: TileCulling,
+    pub cache_bytes: usize,
+    /// Threads in a warp, for static batching.
+    pub warp: usize,
+    /// Whether to time the rasteriser too.
+    pub is_timed: bool,
+}
+
+impl Options {
+    pub fn new(settings: Settings, size: UVec2, camera: Camera) -> Self {
+        Self {
+            settings,
+            size,
+            camera,
+            tiles: TileCulling::default(),
+            cache_bytes: 16 << 10,
+            warp: 32,
+            is_timed: true,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Model {
+    pub format: u32,
+    pub device: DeviceInfo,
+    pub scene: SceneSummary,
+    pub size: [u32; 2],
+    pub camera: Viewpoint,
+    pub order: String,
+    /// Submitted to the rasteriser.
+    pub triangles: u64,
+    /// The share of pixels at which its depth is the device's.
+    pub agreement: f64,
+    pub tiles: TileCulling,
+    /// By strategy, as are the bytes.
+    pub depth_reads: BTreeMap<String, u64>,
+    pub depth_writes: u64,
+    pub depth_bytes: BTreeMap<String, u64>,
+    /// With both kinds of culling, by the way that a triangle's depth is bounded.
+    pub depth_reads_by_bound: BTreeMap<String, u64>,
+    /// Pixels whose depth any of those changed. Anything but 0 is a fault.
+    pub changed_pixels: u64,
+    pub sweep: Sweep,
+    pub texture_cache: CacheTraffic,
+    /// With the cache's miss rate.
+    pub bandwidth: Bandwidth,
+    pub vertex_reuse: Vec<ReuseRow>,
+    pub rasteriser: Option<Speed>,
+    #[serde(skip)]
+    reads_by_pixel: Vec<Vec<u32>>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ReuseRow {
+    pub index_order: &'static str,
+    #[serde(flatten)]
+    pub modelled: Reuse,
+    /// By the device's own count, if it keeps one.
+    pub device: Option<f64>,
+}
+
+pub fn run(scene: &GpuScene, options: &Options, progress: Progress) -> Result<Model> {
+    let Options { size, camera, tiles, .. } = options;
+    // Of the settings, the rasteriser knows only these.
+    let kept = ["frustum", "order", "seed"]
+        .map(|key| options.settings.get(key).map(|value| format!("{key}={value}")));
+    let settings = Preset::named("naive")?
+        .settings
+        .with(&kept.into_iter().collect::<std::result::Result<Vec<_>, _>>()?.join(" "))?;
+    let tiler = Tiler::new(scene.source().clone())?;
+    let (shot, mut renderer) = (tiler.shot(camera, *size, &settings)?, Renderer::new(scene, *size)?);
+
+    let by_strategy = STRATEGIES.map(|strategy| shot.depth_traffic(strategy, *tiles));
+    let by_bound = BOUNDS.map(|bound| {
+        let mut tiles = *tiles;
+        tiles.bound = bound;
+        shot.depth_traffic(Strategy::Both, tiles)
+    });
+    let plain = &by_strategy[0];
+    let changed = by_strategy
+        .iter()
+        .chain(&by_bound)
+        .flat_map(|it| it.depth.iter().zip(&plain.depth))
+        .filter(|(a, b)| a != b);
+    progress(1, 4);
+
+    let texture_cache = shot.texture_traffic(options.cache_bytes);
+    let mut costs = Costs::of(&settings, scene.source());
+    let census = renderer.census(camera, &settings)?;
+    // Untextured and magnified fragments read fewer than eight texels.
+    let shaded = census.overdraw() * f64::from(size.element_product());
+    (costs.miss_rate, costs.texture) =
+        (texture_cache.miss_rate, 4.0 * texture_cache.texel_reads as f64 / shaded.max(1.0));
+    renderer.render(camera, &settings, Timing::Frame)?;
+    let agreement = agreement(&plain.depth, &renderer.picture()?.depth);
+    progress(2, 4);
+
+    let orders = [("original", TriangleOrder::Original), ("optimised", TriangleOrder::Optimised)];
+    let vertex_reuse = orders
+        .map(|order| reuse(&shot, &mut renderer, (options, &settings), order))
+        .into_iter()
+        .collect::<Result<_>>()?;
+    progress(3, 4);
+
+    let named = |value: fn(u64, u64) -> u64| {
+        STRATEGIES
+            .iter()
+            .zip(&by_strategy)
+            .map(|(name, it)| (name.to_string(), value(it.reads, it.writes)))
+            .collect()
+    };
+    Ok(Model {
+        format: 1,
+        device: scene.gpu().info().clone(),
+        scene: SceneSummary::of(scene.source()),
+        size: (*size).into(),
+        camera: Viewpoint::of(camera),
+        order: settings.get("order")?,
+        triangles: shot.triangles(),
+        agreement,
+        tiles: *tiles,
+        depth_reads: named(|reads, _| reads),
+        depth_writes: plain.writes,
+        depth_bytes: named(|reads, writes| DEPTH_BYTES * (reads + writes)),
+        depth_reads_by_bound: BOUNDS
+            .iter()
+            .zip(&by_bound)
+            .map(|(name, it)| (name.to_string(), it.reads))
+            .collect(),
+        changed_pixels: changed.count() as u64,
+        sweep: Sweep::new(*tiles)?,
+        bandwidth: Bandwidth::new(&census, costs, None),
+        texture_cache,
+        vertex_reuse,
+        rasteriser: options
+            .is_timed
+            .then(|| Speed::measure(&shot, &mut renderer, camera, &settings))
+            .transpose()?,
+        reads_by_pixel: by_strategy.map(|it| it.reads_by_pixel).into(),
+    })
+}
+
+/// The share of pixels at which two depth buffers are within 1 part in 1,000.
+pub fn agreement(a: &[f32], b: &[f32]) -> f64 {
+    a.iter().zip(b).filter(|&(a, b)| (a - b).abs() <= 1e-3 * a.max(*b)).count() as f64 / a.len() as f64
+}
+
+fn reuse(
+    shot: &Shot,
+    renderer: &mut Renderer,
+    (options, settings): (&Options, &Settings),
+    (index_order, order): (&'static str, TriangleOrder),
+) -> Result<ReuseRow> {
+    renderer.render(
+        &options.camera,
+        &settings.with(&format!("index-order={index_order}"))?,
+        Timing::Stages,
+    )?;
+    let frame = renderer.finish()?.pop().unwrap_or_default();
+    let runs: Option<u64> = frame
+        .stages
+        .iter()
+        .filter(|it| it.name != "sky")
+        .map(|it| Some(it.statistics?.vertex_invocations))
+        .sum();
+    let device = runs.map(|runs| runs as f64 / frame.counters.triangles_drawn.max(1) as f64);
+    Ok(ReuseRow { index_order, modelled: shot.reuse(order, options.warp), device })
+}

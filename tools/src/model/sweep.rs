@@ -1,0 +1,61 @@
+//! Where Zmax overtakes Zmin, on stacks of layers in random order.
+
+use glam::UVec2;
+use serde::Serialize;
+use zlab_renderer::Preset;
+use zlab_renderer::tiler::{Strategy, TileCulling, Tiler};
+
+use crate::error::Result;
+
+const DEPTHS: [u32; 8] = [1, 2, 3, 4, 5, 6, 8, 12];
+const ORDERS: u32 = 400;
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Sweep {
+    pub points: Vec<SweepPoint>,
+    /// The depth complexity above which Zmax saves more.
+    pub crossing: Option<f64>,
+}
+
+/// Reads for each pixel.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SweepPoint {
+    pub depth_complexity: f64,
+    pub zmax: f64,
+    pub zmin: f64,
+}
+
+impl Sweep {
+    pub(super) fn new(tiles: TileCulling) -> Result<Self> {
+        let (size, mut points) = (UVec2::splat(tiles.tile), Vec::new());
+        for depth in DEPTHS {
+            let layers = zlab_scenes::open(format!("layers:count={depth}"))?;
+            // Aside, so that no tile is shared by a layer's two triangles.
+            let mut camera = layers.default_camera();
+            (camera.eye, camera.projection) =
+                (glam::vec3(0.0, -1.0, 0.0), zlab_scenes::Projection::Orthographic { height: 0.1 });
+            let (tiler, mut reads) = (Tiler::new(layers.into())?, [0; 2]);
+            for seed in 0..ORDERS {
+                let shot = tiler.shot(
+                    &camera,
+                    size,
+                    &Preset::named("naive")?.settings.with(&format!("order=random seed={seed}"))?,
+                )?;
+                reads = [0, 1].map(|kind| {
+                    reads[kind] + shot.depth_traffic([Strategy::Zmax, Strategy::Zmin][kind], tiles).reads
+                });
+            }
+            let [zmax, zmin] = reads.map(|reads| reads as f64 / f64::from(ORDERS * size.element_product()));
+            points.push(SweepPoint { depth_complexity: depth.into(), zmax, zmin });
+        }
+        let crossing = points.array_windows().find_map(|[a, b]: &[SweepPoint; 2]| {
+            let (before, after) = (a.zmax - a.zmin, b.zmax - b.zmin);
+            (before >= 0.0 && after < 0.0).then(|| {
+                a.depth_complexity + (b.depth_complexity - a.depth_complexity) * before / (before - after)
+            })
+        });
+        Ok(Self { points, crossing })
+    }
+}

@@ -1,0 +1,102 @@
+//! The rasteriser's own time: by stage, by threads, and against the device.
+
+use std::time::Instant;
+
+use serde::Serialize;
+use zlab_renderer::tiler::{Shot, Stage};
+use zlab_renderer::{Renderer, Settings, Timing};
+use zlab_scenes::Camera;
+
+use crate::error::{Error, Result};
+use crate::statistics::{Interval, Summary};
+
+/// Slow scenes stop early, once they have the fewest rounds that give an interval.
+const ROUNDS: std::ops::Range<usize> = 4..24;
+const PATIENCE_SECONDS: f64 = 8.0;
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Speed {
+    pub threads: usize,
+    pub stages: Vec<StageCost>,
+    /// Of all the threads over one, for depth alone and with shading.
+    pub thread_speed_up: [Option<Interval>; 2],
+    pub device_prepass_ms: Option<Summary>,
+    /// Of depth alone over the device's prepass.
+    pub speed_up_over_device: Option<Interval>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct StageCost {
+    pub stage: Stage,
+    /// With every later stage removed.
+    pub total_ms: Option<Summary>,
+    /// What it adds to the stage before.
+    pub own_ms: f64,
+}
+
+impl Speed {
+    pub(super) fn measure(
+        shot: &Shot,
+        renderer: &mut Renderer,
+        camera: &Camera,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let pool = |threads| {
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .map_err(|error| Error::Input(error.to_string()))
+        };
+        let (all, one, prepass) =
+            (pool(rayon::current_num_threads())?, pool(1)?, settings.with("prepass=on")?);
+        let time = |pool: &rayon::ThreadPool, until| {
+            let began = Instant::now();
+            pool.install(|| drop(shot.draw(until)));
+            began.elapsed().as_secs_f64() * 1e3
+        };
+        let mut on_device = || -> Result<Option<f64>> {
+            renderer.render(camera, &prepass, Timing::Stages)?;
+            Ok(renderer
+                .finish()?
+                .pop()
+                .and_then(|frame| frame.stages.iter().find(|it| it.name == "prepass")?.device_ms))
+        };
+        on_device()?;
+
+        let (began, mut device) = (Instant::now(), Vec::new());
+        let (mut totals, mut alone) = (Stage::ALL.map(|_| Vec::new()), [Vec::new(), Vec::new()]);
+        while totals[0].len() < ROUNDS.start
+            || (totals[0].len() < ROUNDS.end && began.elapsed().as_secs_f64() < PATIENCE_SECONDS)
+        {
+            Stage::ALL
+                .into_iter()
+                .zip(&mut totals)
+                .for_each(|(until, samples)| samples.push(time(&all, until)));
+            [Stage::Depth, Stage::Shading]
+                .into_iter()
+                .zip(&mut alone)
+                .for_each(|(until, samples)| samples.push(time(&one, until)));
+            device.extend(on_device()?);
+        }
+
+        let summary = |samples: &[f64]| Summary::of(samples.iter().copied());
+        let median = |stage: Option<usize>| {
+            stage.and_then(|stage| summary(&totals[stage])).map_or(0.0, |it| it.median)
+        };
+        let cost = |(index, stage): (usize, Stage)| StageCost {
+            stage,
+            total_ms: summary(&totals[index]),
+            own_ms: median(Some(index)) - median(index.checked_sub(1)),
+        };
+        let [.., depth, shaded] = &totals;
+        Ok(Self {
+            threads: all.current_num_threads(),
+            stages: Stage::ALL.into_iter().enumerate().map(cost).collect(),
+            thread_speed_up: [Interval::of_ratios(&alone[0], depth), Interval::of_ratios(&alone[1], shaded)],
+            device_prepass_ms: summary(&device),
+            speed_up_over_device: Interval::of_ratios(&device, depth),
+        })
+    }
+}
