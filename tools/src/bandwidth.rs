@@ -98,7 +98,7 @@ impl Bandwidth {
 
 /// 1 + 1/2 + … + 1/n. Of fragments in random order, the k-th is the nearest so far one time in k.
 pub fn harmonic(n: u32) -> f64 {
-    (1..=n).map(|k| 1.0 / f64::from(k)).sum()
+    (1..=n).fold(0.0, |sum, k| sum + 1.0 / f64::from(k))
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! Experiments on a renderer: captures, verification, diagnosis and scripts, and the statistics that they report.
+//! Experiments on a renderer: captures, verification, diagnosis, scripts and labs, and the statistics that they report.
 
 pub mod bandwidth;
 pub mod capture;
@@ -8,6 +8,7 @@ mod error;
 pub mod files;
 pub mod image_error;
 pub mod interleave;
+pub mod lab;
 pub mod model;
 pub mod report;
 pub mod results;

@@ -13,6 +13,11 @@ pub fn count(number: u64) -> String {
     groups.join(",")
 }
 
+/// A whole number as a count, and any other to two places.
+pub fn figure(value: f64) -> String {
+    if value >= 0.0 && value.fract() == 0.0 { count(value as u64) } else { format!("{value:.2}") }
+}
+
 /// The median and the 95th percentile, or dashes where the device cannot tell.
 pub fn milliseconds(summary: Option<Summary>) -> [String; 2] {
     match summary {
@@ -47,6 +52,13 @@ pub fn culling_rows(table: &CullingTable) -> Vec<CullingRow<'_>> {
 /// Names come from files, and a control character in one must not steer the terminal.
 pub fn printable(text: &str) -> String {
     text.replace(|letter: char| letter.is_control() && letter != '\n', "\u{fffd}")
+}
+
+/// Each paragraph on one line.
+pub fn unwrapped(text: &str) -> String {
+    let paragraphs =
+        text.trim().split("\n\n").map(|paragraph| Vec::from_iter(paragraph.split_whitespace()).join(" "));
+    Vec::from_iter(paragraphs).join("\n\n")
 }
 
 /// Rows in aligned columns: the first `left` of them flush left, and the rest flush right.
@@ -84,6 +96,13 @@ pub fn slug(name: &str) -> String {
     name.chars().take(40).map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '-' }).collect()
 }
 
+/// For a POSIX shell.
+pub fn quoted(word: &str) -> String {
+    let is_plain =
+        !word.is_empty() && word.chars().all(|it| it.is_ascii_alphanumeric() || "-_./:=,".contains(it));
+    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
+
 /// The item called `wanted`, or a message that lists what there is.
 pub fn find<'a, T>(
     kind: &str,
@@ -104,6 +123,11 @@ pub fn find<'a, T>(
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_name_stays_one_word_of_a_command() {
+        assert_eq!(["city:blocks=2", "it's $(x); y"].map(quoted), ["city:blocks=2", r"'it'\''s $(x); y'"]);
+    }
 
     #[test]
     fn counts_are_grouped_and_columns_line_up() {

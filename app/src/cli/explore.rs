@@ -36,7 +36,7 @@ impl Explore {
         let (scene, settings) = self.settings.upload(&Gpu::open(&options)?, scene)?;
 
         let state = explorer::run(
-            Start { device: options, shaders, source: self.scene.into(), scene, settings, camera },
+            Start { device: options, shaders, source: self.scene.into(), scene, settings, camera, lab: None },
             self.view.size,
         )?;
         if self.json { report(&state, true, |_| String::new()) } else { Ok(()) }

@@ -7,6 +7,7 @@ mod explore;
 mod export;
 mod flags;
 mod info;
+mod lab;
 mod model;
 mod output;
 #[cfg(test)]
@@ -48,6 +49,8 @@ enum Command {
     Compare(compare::Compare),
     /// Model what tiled hardware would do with a frame: depth tiles, texture cache and vertex reuse
     Model(model::Model),
+    /// Exercises that check themselves: predict, measure, explain
+    Lab(lab::Lab),
     /// List devices, built-in scenes and settings, or describe a scene
     Info(info::Info),
     /// Write any scene as a GLB file
@@ -65,6 +68,7 @@ pub fn run() -> Result<()> {
         Command::Run(command) => command.run(&log),
         Command::Compare(command) => command.run(),
         Command::Model(command) => command.run(&log),
+        Command::Lab(command) => command.run(&log),
         Command::Info(command) => command.run(),
         Command::Export(command) => command.run(),
     }?;

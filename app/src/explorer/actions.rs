@@ -18,13 +18,15 @@ pub enum Action {
     Screenshot,
     CopyCommand,
     Record,
+    NextStep,
+    PreviousStep,
     HidePanels,
     Help,
     Quit,
 }
 
 /// With its key, its label and what it does.
-pub const ACTIONS: [(Action, Key, &str, &str); 17] = [
+pub const ACTIONS: [(Action, Key, &str, &str); 19] = [
     (Action::NextView, Key::V, "Next view", "Show the next view"),
     (Action::NextCamera, Key::N, "Next camera", "Go to the scene's next camera"),
     (Action::FrameSelection, Key::F, "Frame", "Frame the selected object, or the whole scene"),
@@ -54,6 +56,8 @@ pub const ACTIONS: [(Action, Key, &str, &str); 17] = [
     (Action::Screenshot, Key::T, "Screenshot", "Save the picture in the working folder"),
     (Action::CopyCommand, Key::Y, "Copy command", "Copy the command line that captures this view"),
     (Action::Record, Key::R, "Record flight", "Record a flight, and save it with the settings as a script"),
+    (Action::NextStep, Key::PageDown, "Next", "Go to a lab's next step"),
+    (Action::PreviousStep, Key::PageUp, "Back", "Go to a lab's previous step"),
     (Action::HidePanels, Key::H, "Hide panels", "Hide or show the panels"),
     (Action::Help, Key::F1, "Keys", "List the shortcuts"),
     (Action::Quit, Key::Escape, "Quit", "Close what is open, or quit"),

@@ -7,6 +7,7 @@ mod display;
 mod flight;
 mod history;
 mod hud;
+mod lesson;
 mod opening;
 mod shader_watch;
 mod sharing;

@@ -8,6 +8,7 @@ use zlab_renderer::{Preset, Settings};
 use zlab_scenes::{BuiltIn, Camera, Projection};
 use zlab_tools::capture::Viewpoint;
 use zlab_tools::files;
+use zlab_tools::text::quoted;
 
 use super::workbench::Workbench;
 use crate::failure::Result;
@@ -117,16 +118,4 @@ impl Workbench {
 fn unused_name(stem: &str, extension: &str) -> PathBuf {
     let mut names = (1..).map(|number| format!("zlab-{stem}-{number}.{extension}"));
     names.find(|name| !Path::new(name).exists()).unwrap_or_default().into()
-}
-
-/// For a POSIX shell.
-fn quoted(word: &str) -> String {
-    let is_plain =
-        !word.is_empty() && word.chars().all(|it| it.is_ascii_alphanumeric() || "-_./:=,".contains(it));
-    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
-}
-
-#[test]
-fn a_name_stays_one_word_of_a_command() {
-    assert_eq!(["city:blocks=2", "it's $(x); y"].map(quoted), ["city:blocks=2", r"'it'\''s $(x); y'"]);
 }

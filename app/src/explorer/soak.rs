@@ -17,7 +17,7 @@ fn two_thousand_random_frames_leave_memory_flat() {
     let scene = GpuScene::new(&gpu, zlab_scenes::open(SCENES[0]).unwrap()).unwrap();
     let (camera, source) = (scene.source().default_camera(), SCENES[0].into());
     let mut bench = Workbench::new(
-        Start { device, shaders: None, source, scene, settings: Settings::default(), camera },
+        Start { device, shaders: None, source, scene, settings: Settings::default(), camera, lab: None },
         UVec2::ONE,
     )
     .unwrap();

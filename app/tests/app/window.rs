@@ -38,13 +38,17 @@ struct Explorer {
 
 impl Explorer {
     fn open(folder: &Folder, line: &str) -> Self {
+        Self::run(folder, &format!("explore {line}"))
+    }
+
+    fn run(folder: &Folder, line: &str) -> Self {
         let arguments = ["-displayfd", "1", "-screen", "0", "1024x640x24", "-nolisten", "tcp", "-noreset"];
         let mut server =
             Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).spawn().expect("Xvfb is installed");
         let number = BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap();
         let (server, display) = (Process(Some(server)), format!(":{number}"));
 
-        let mut command = folder.zlab(&format!("explore --size 800x500 {line}"));
+        let mut command = folder.zlab(&format!("{line} --size 800x500"));
         command.args(rendering_flags()).env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", "1");
         let app = Process(Some(command.stdout(Stdio::piped()).spawn().unwrap()));
         let connection = x11rb::connect(Some(&display)).unwrap().0;
@@ -212,4 +216,25 @@ fn the_window_answers_while_a_diagnosis_runs() {
     explorer.act("key h", [20, 400]);
     explorer.act("key Escape", DIALOG);
     assert_eq!(explorer.close()["verdict"], Value::Null);
+}
+
+#[test]
+fn a_lab_sets_the_scene_up_and_follows_its_goal() {
+    let folder = Folder::new();
+    json(folder.zlab("lab start bandwidth --seed 1 --out . --json").output().unwrap(), 0);
+    let explorer = Explorer::run(&folder, "lab open .");
+    explorer.wait_until_drawn();
+    let is_near = |a: &[u8; 3], b: [u8; 3]| a.iter().zip(b).all(|(a, b)| a.abs_diff(b) < 35);
+    let shows =
+        |color| explorer.pixels([220, 350], [330, 90]).iter().any(|it| is_near(it, color)).then_some(());
+    explorer.xdotool("key --delay 200 Next Next Next Next Next");
+    wait_for("a goal that is not reached", || shows([230, 159, 0]));
+    explorer.xdotool("key 5");
+    wait_for("the variant's button to go out", || shows([0, 92, 128]).is_none().then_some(()));
+    wait_for("the goal to be reached", || shows([86, 180, 233]));
+    let state = explorer.close();
+    assert_eq!(
+        (&state["scene"]["name"], &state["lab"]["step"], &state["lab"]["goal"]["holds"]),
+        (&json!("layers"), &json!(6), &json!(true))
+    );
 }

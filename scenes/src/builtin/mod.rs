@@ -3,6 +3,7 @@
 mod city;
 mod craft;
 mod layers;
+mod mystery;
 mod parameter;
 mod stress;
 mod terrain;
@@ -31,6 +32,12 @@ static ALL: &[BuiltIn] = &[
         summary: "Mountains around a lake, tessellated and displaced, with ridges that hide others",
         parameters: &[terrain::SEED, terrain::CELLS],
         generate: terrain::generate,
+    },
+    BuiltIn {
+        name: "mystery",
+        summary: "A plain picture that is slow for a reason which the seed chooses",
+        parameters: &[mystery::SEED, stress::LOAD],
+        generate: mystery::generate,
     },
     stress("stress-submission", "Thousands of draw calls of one triangle each", stress::submission),
     stress("stress-vertex-fetch", "Wide vertices, fetched in random order", stress::vertex_fetch),

@@ -74,7 +74,7 @@ pub fn framebuffer(arguments: &Arguments) -> Scene {
 }
 
 /// With no culling on the device, which would remove the load or add its own.
-fn planted(scene: Scene, settings: &[(&str, &str)]) -> Scene {
+pub fn planted(scene: Scene, settings: &[(&str, &str)]) -> Scene {
     let settings = [("occlusion", "off"), ("clusters", "off")].iter().chain(settings);
     Scene { settings: settings.map(|&(key, value)| (key.into(), value.into())).collect(), ..scene }
 }
@@ -87,14 +87,14 @@ fn untextured_layers(count: u32) -> Scene {
 }
 
 /// A unit square that faces +Z.
-fn fine_sheet(cells: usize) -> Mesh {
+pub fn fine_sheet(cells: usize) -> Mesh {
     let (mut sheet, steps) = (MeshBuilder::default(), ticks(-0.5, 0.5, cells));
     sheet.grid(Vec3::ZERO, (Vec3::X, &steps), (Vec3::Y, &steps));
     sheet.finish()
 }
 
 /// Copies of a mesh of unit size in a square before the camera. Each takes `fill` of its cell's side.
-fn lattice(mesh: Mesh, count: u32, fill: f32) -> Scene {
+pub fn lattice(mesh: Mesh, count: u32, fill: f32) -> Scene {
     const TINTS: u32 = 6;
     let side = (count as f32).sqrt().ceil() as u32;
     let object = |index: u32| {

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use glam::UVec2;
 use serde::Serialize;
-use zlab_renderer::{FrameStats, GpuScene, Renderer, Settings, Timing};
+use zlab_renderer::{FrameStats, GpuScene, Picture, Renderer, Settings, Timing};
 use zlab_scenes::Camera;
 
 pub use floor::FloorRow;
@@ -41,27 +41,40 @@ impl Options {
     }
 }
 
-/// Plays the frames twice, for frame times and then for stage times, and counts the fragments of the last.
-/// Each playing starts afresh, so all see the same frames.
+/// Measures, and writes the files.
 pub fn run(scene: &GpuScene, options: &Options, progress: Progress) -> Result<Capture> {
-    let Options { settings, size, cameras, warmup, folder, force, floor } = options;
-    let (last, earlier) =
-        cameras.split_last().ok_or_else(|| Error::Input("a capture needs a frame".into()))?;
+    let Options { settings, size, folder, force, floor, .. } = options;
     settings.check(scene.gpu().info())?;
     if *floor {
         floor::oracle(settings)?.check(scene.gpu().info())?;
     }
-    let mut renderer = Renderer::new(scene, *size)?;
     files::claim(folder, &FILES, *force)?;
+    let (capture, picture, frames) = measure(scene, options, progress)?;
+    files::write_png(&folder.join("color.png"), *size, &picture.color)?;
+    files::write_depth_exr(&folder.join("depth.exr"), *size, &picture.distances())?;
+    files::write_csv(&folder.join("frames.csv"), frames.iter().enumerate().map(Row::new))?;
+    files::write_json(&folder.join("capture.json"), &capture)?;
+    Ok(capture)
+}
 
+/// Plays the frames twice, for frame times and then for stage times, and counts the fragments of the last.
+/// Each playing starts afresh, so all see the same frames.
+pub(crate) fn measure(
+    scene: &GpuScene,
+    options: &Options,
+    progress: Progress,
+) -> Result<(Capture, Picture, Vec<FrameStats>)> {
+    let Options { settings, size, cameras, warmup, floor, .. } = options;
+    let (last, earlier) =
+        cameras.split_last().ok_or_else(|| Error::Input("a capture needs a frame".into()))?;
     let (total, mut done) = (2 * (warmup + cameras.len()), 0);
     let on_frame = &mut || {
         done += 1;
         progress(done.min(total), total);
     };
-    let timed = play(&mut renderer, settings, Timing::Frame, (*warmup, cameras), on_frame)?;
-
-    renderer = Renderer::new(scene, *size)?;
+    let timed =
+        play(&mut Renderer::new(scene, *size)?, settings, Timing::Frame, (*warmup, cameras), on_frame)?;
+    let mut renderer = Renderer::new(scene, *size)?;
     let staged = play(&mut renderer, settings, Timing::Stages, (*warmup, cameras), on_frame)?;
     let picture = renderer.picture()?;
 
@@ -74,12 +87,7 @@ pub fn run(scene: &GpuScene, options: &Options, progress: Progress) -> Result<Ca
     let mut capture =
         Capture::new(scene, options, last, (&timed, &staged), &renderer.census(last, settings)?);
     capture.floor = floor.then(|| floor::measure(scene, (*size, *last), settings, progress)).transpose()?;
-
-    files::write_png(&folder.join("color.png"), *size, &picture.color)?;
-    files::write_depth_exr(&folder.join("depth.exr"), *size, &picture.distances())?;
-    files::write_csv(&folder.join("frames.csv"), timed.iter().enumerate().map(Row::new))?;
-    files::write_json(&folder.join("capture.json"), &capture)?;
-    Ok(capture)
+    Ok((capture, picture, timed))
 }
 
 #[derive(Serialize)]

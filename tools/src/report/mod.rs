@@ -48,6 +48,8 @@ pub enum Block {
         rows: Vec<Vec<String>>,
         left: usize,
     },
+    /// Rows of a label and some prose.
+    Notes(Vec<Vec<String>>),
     /// Each beside a line at `origin`, which stands for no effect.
     Intervals {
         axis: String,

@@ -25,6 +25,16 @@ impl Block {
     pub fn to_text(&self) -> String {
         match self {
             Self::Heading(text) | Self::Text(text) => format!("{text}\n"),
+            Self::Notes(rows) => {
+                let note = |row: &Vec<String>| {
+                    let label = format!("  {:10}", row[0]);
+                    textwrap::fill(
+                        &row[1],
+                        textwrap::Options::new(100).initial_indent(&label).subsequent_indent(&" ".repeat(12)),
+                    ) + "\n"
+                };
+                rows.iter().map(note).collect()
+            }
             _ => self.as_table().map_or(String::new(), |(rows, left)| table(&rows, left)),
         }
     }

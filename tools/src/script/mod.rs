@@ -4,12 +4,15 @@ mod expect;
 mod measure;
 mod plan;
 mod schema;
+mod single;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use zlab_renderer::{Gpu, GpuScene, Renderer};
 use zlab_scenes::toml_file::TomlFile;
+
+pub use single::Setup;
 
 use self::measure::{Bench, summarise};
 use self::plan::Plan;

@@ -150,7 +150,7 @@ impl Script {
         Ok(zlab_scenes::open_in(&self.folder, source)?)
     }
 
-    fn variant_names(&self) -> Result<Vec<String>> {
+    pub(crate) fn variant_names(&self) -> Result<Vec<String>> {
         let mut names = Vec::new();
         for spanned in &self.file.variant {
             let Variant { name, preset, set } = spanned.get_ref();

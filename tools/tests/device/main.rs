@@ -4,6 +4,7 @@ mod exactness;
 mod filters;
 mod harness;
 mod knobs;
+mod labs;
 mod measurement;
 mod pitfalls;
 mod shading;

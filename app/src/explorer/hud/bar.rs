@@ -1,12 +1,17 @@
 //! The bar along the top: the scene, the camera, the view, and what can be done with them.
 
+use std::sync::LazyLock;
+
 use egui::Ui;
 use zlab_renderer::Setting;
 use zlab_scenes::BuiltIn;
+use zlab_tools::lab;
 
 use super::widgets::{action_button, flush_right, value_button};
 use crate::explorer::actions::Action;
 use crate::explorer::workbench::Workbench;
+
+static LABS: LazyLock<Vec<lab::Entry>> = LazyLock::new(|| lab::list(&[]).unwrap_or_default());
 
 pub fn show(ui: &mut Ui, bench: &mut Workbench, asked: &mut Vec<Action>) {
     let scene = bench.scene.source().clone();
@@ -56,6 +61,15 @@ pub fn show(ui: &mut Ui, bench: &mut Workbench, asked: &mut Vec<Action>) {
         action_button(ui, Action::Diagnose, false, asked);
         flush_right(ui, |ui| {
             action_button(ui, Action::Help, false, asked);
+            ui.menu_button("Labs", |ui| {
+                ui.style_mut().wrap = Some(false);
+                for lab in LABS.iter() {
+                    if ui.button(&lab.title).clicked() {
+                        bench.begin_lab(&lab.name).unwrap_or_else(|failure| bench.tell(failure, true));
+                        ui.close_menu();
+                    }
+                }
+            });
             ui.menu_button("Share", |ui| {
                 action_button(ui, Action::Screenshot, false, asked);
                 action_button(ui, Action::CopyCommand, false, asked);

@@ -4,6 +4,7 @@ mod bar;
 mod diagnosis;
 mod dialogs;
 mod funnel;
+mod lesson;
 mod overlay;
 mod settings;
 mod timing;
@@ -63,6 +64,14 @@ impl Hud {
                 timing::show(ui, bench, &mut self.asked);
                 funnel::show(ui, bench, &mut self.asked);
             });
+            if bench.lesson.is_some() {
+                let height = context.screen_rect().height();
+                let panel = TopBottomPanel::bottom("lab")
+                    .resizable(true)
+                    .default_height(0.3 * height)
+                    .max_height(0.7 * height);
+                panel.show(context, |ui| lesson::show(ui, bench, &mut self.asked));
+            }
         }
         diagnosis::window(context, bench);
         dialogs::keys(context, &mut self.shows_keys);

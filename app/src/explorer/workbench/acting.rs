@@ -66,6 +66,8 @@ impl Workbench {
                     .map(|path| self.tell(format!("Saved {}, for zlab run", path.display()), false))?,
                 None => self.recording = Some(Recording::new()),
             },
+            Action::NextStep => self.turn_page(1)?,
+            Action::PreviousStep => self.turn_page(-1)?,
             // These are the HUD's own.
             Action::Open | Action::CopyCommand | Action::HidePanels | Action::Help | Action::Quit => {}
         }

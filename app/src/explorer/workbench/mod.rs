@@ -2,6 +2,7 @@
 
 mod acting;
 mod rendering;
+mod teaching;
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -12,10 +13,13 @@ use zlab_renderer::{Counters, Fate, GpuOptions, GpuScene, Renderer, Settings};
 use zlab_scenes::{Aabb, Camera};
 use zlab_tools::capture::{SceneSummary, Viewpoint};
 use zlab_tools::diagnose::Verdict;
+use zlab_tools::lab::Lab;
+use zlab_tools::script::Setup;
 
 use super::diagnosis::Diagnosing;
 use super::flight::Flight;
 use super::history::History;
+use super::lesson::{Lesson, Progress};
 use super::opening::Opening;
 use super::shader_watch::ShaderWatch;
 use super::sharing::Recording;
@@ -29,6 +33,8 @@ pub struct Start {
     pub scene: GpuScene,
     pub settings: Settings,
     pub camera: Camera,
+    /// One whose scene this is.
+    pub lab: Option<(Lab, Setup)>,
 }
 
 pub struct Workbench {
@@ -44,6 +50,7 @@ pub struct Workbench {
     pub(super) shows_removed: bool,
     pub(super) selection: Option<Selection>,
     pub(super) diagnosing: Diagnosing,
+    pub(super) lesson: Option<Lesson>,
     pub(super) opening: Option<Opening>,
     pub(super) recording: Option<Recording>,
     pub(super) shaders: Option<ShaderWatch>,
@@ -86,16 +93,18 @@ pub struct State {
     counters: Counters,
     /// Of a diagnosis that is still shown.
     verdict: Option<Verdict>,
+    lab: Option<Progress>,
     /// The error that is shown.
     error: Option<String>,
 }
 
 impl Workbench {
     pub fn new(
-        Start { device, shaders, source, scene, settings, camera }: Start,
+        Start { device, shaders, source, scene, settings, camera, lab }: Start,
         size: UVec2,
     ) -> Result<Self> {
-        Ok(Self {
+        let mut bench = Self {
+            lesson: lab.map(|(lab, setup)| Lesson::new(lab, setup, device.clone())),
             flight: Flight::new(camera, scene.source()),
             history: History::default(),
             renderer: Renderer::for_window(&scene, size)?,
@@ -115,7 +124,9 @@ impl Workbench {
             source,
             scene,
             settings,
-        })
+        };
+        bench.go_to_step(0)?;
+        Ok(bench)
     }
 
     pub(super) fn tell(&mut self, text: impl ToString, is_error: bool) {
@@ -140,6 +151,7 @@ impl Workbench {
                 }
                 _ => None,
             },
+            lab: self.lesson.as_ref().map(Lesson::progress),
             error: self.shaders.as_ref().and_then(|watch| watch.error.clone()).or(notice),
         }
     }

@@ -1,9 +1,10 @@
 //! The workbench's frame: what to take in, what to measure, and how to recover.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use glam::UVec2;
-use zlab_renderer::{Error, GpuScene, Renderer, Timing};
+use zlab_renderer::{Error, GpuScene, Renderer, Settings, Timing};
 use zlab_tools::bandwidth::{Bandwidth, Costs};
 
 use super::Workbench;
@@ -22,7 +23,7 @@ const CENSUS_DELAY: u64 = 6;
 /// The floor costs three frames without culling, so past this many triangles in view it waits to be asked for.
 const QUICK_FLOOR_TRIANGLES: u64 = 300_000;
 
-/// While a diagnosis runs, the window redraws this seldom.
+/// While another thread measures, the window redraws this seldom.
 const RESTING_FRAME: Duration = Duration::from_millis(200);
 
 impl Workbench {
@@ -32,7 +33,9 @@ impl Workbench {
         {
             self.tell(failure, true);
         }
-        if self.diagnosing.poll() && size == self.renderer.size() && self.frames > 0 {
+        let is_shown = self.settings == self.shown.0 && self.still_frames > 2;
+        let is_judging = self.lesson.as_mut().is_some_and(|lesson| lesson.follow(&self.settings, is_shown));
+        if (self.diagnosing.poll() || is_judging) && size == self.renderer.size() && self.frames > 0 {
             self.renderer.finish()?;
             std::thread::sleep(RESTING_FRAME);
             return Ok(());
@@ -124,17 +127,20 @@ impl Workbench {
 
     fn switch(&mut self, opening: Opening) -> Result<()> {
         let (source, opened) = opening.finish()?;
-        let scene = GpuScene::from_prepared(self.scene.gpu(), opened.scene)?;
-        self.replace_renderer(Renderer::for_window(&scene, self.renderer.size())?)?;
-        self.flight = Flight::new(scene.source().default_camera(), scene.source());
-        (self.history, self.diagnosing, self.selection, self.recording) =
-            (History::default(), Diagnosing::Idle, None, None);
-        (self.bounds, self.source, self.scene, self.settings) =
-            (scene.source().bounds(), source, scene, opened.settings);
-        self.notice = None;
+        self.show(source, GpuScene::from_prepared(self.scene.gpu(), opened.scene)?, opened.settings)?;
         if !opened.warnings.is_empty() {
             self.tell(opened.warnings.join("\n"), false);
         }
+        Ok(())
+    }
+
+    pub(super) fn show(&mut self, source: PathBuf, scene: GpuScene, settings: Settings) -> Result<()> {
+        self.replace_renderer(Renderer::for_window(&scene, self.renderer.size())?)?;
+        self.flight = Flight::new(scene.source().default_camera(), scene.source());
+        (self.history, self.diagnosing) = (History::default(), Diagnosing::Idle);
+        (self.selection, self.recording, self.lesson, self.notice) = (None, None, None, None);
+        (self.bounds, self.source, self.scene, self.settings) =
+            (scene.source().bounds(), source, scene, settings);
         Ok(())
     }
 }

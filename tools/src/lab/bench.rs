@@ -1,0 +1,161 @@
+//! The measurements that answers are judged by. Each is taken once, when it is first needed.
+
+use std::collections::HashMap;
+
+use serde_json::Value;
+use zlab_renderer::{Gpu, GpuScene, Renderer, Settings, Timing};
+
+use super::judge::SAME_SPEED;
+use super::schema::Figure;
+use crate::diagnose::{self, Verdict};
+use crate::error::{Error, Result};
+use crate::interleave::{Variant, round};
+use crate::script::Setup;
+use crate::statistics::Interval;
+use crate::verify::{Difference, tour};
+use crate::{Status, capture, model};
+
+/// A race goes on past the fewest while its interval could mean both faster and slower.
+const ROUNDS: std::ops::Range<usize> = Interval::FEWEST_SAMPLES..32;
+/// Two shots, and so one cut.
+const COMPARED_FRAMES: usize = 8;
+
+pub struct Bench<'a> {
+    pub(super) setup: Setup,
+    pub(super) scene: GpuScene,
+    report: &'a mut dyn FnMut(Status) -> bool,
+    pub(super) spent: f64,
+    /// What `model`, or else `capture`, prints.
+    printed: HashMap<(bool, Settings), Value>,
+    speed_ups: HashMap<[Settings; 2], Interval>,
+    wrong_pixels: HashMap<[Settings; 2], u64>,
+    verdicts: HashMap<Settings, Verdict>,
+}
+
+impl<'a> Bench<'a> {
+    /// `report` is told of progress, and returns false to stop.
+    pub fn new(gpu: &Gpu, setup: Setup, report: &'a mut dyn FnMut(Status) -> bool) -> Result<Self> {
+        let scene = GpuScene::new(gpu, setup.scene.clone())?;
+        let (printed, speed_ups, wrong_pixels, verdicts) = Default::default();
+        Ok(Self { setup, scene, report, spent: 0.0, printed, speed_ups, wrong_pixels, verdicts })
+    }
+
+    fn go_on(&mut self, purpose: &str) -> Result<()> {
+        if (self.report)(Status { purpose, spent: self.spent }) { Ok(()) } else { Err(Error::Stopped) }
+    }
+
+    /// `None` if this device cannot tell.
+    pub(super) fn figure(&mut self, Figure { is_modelled, variant, key }: &Figure) -> Result<Option<f64>> {
+        self.printed(*is_modelled, &self.setup.variant(variant)?, key)
+    }
+
+    pub(super) fn printed(
+        &mut self,
+        is_modelled: bool,
+        settings: &Settings,
+        key: &str,
+    ) -> Result<Option<f64>> {
+        let (Setup { size, camera, .. }, entry) = (&self.setup, (is_modelled, settings.clone()));
+        if !self.printed.contains_key(&entry) {
+            let json = if is_modelled {
+                let options = model::Options {
+                    is_timed: false,
+                    ..model::Options::new(settings.clone(), *size, *camera)
+                };
+                serde_json::to_value(model::run(&self.scene, &options, &mut |_, _| {})?)
+            } else {
+                let options =
+                    capture::Options::new(settings.clone(), *size, vec![*camera], Default::default());
+                let options = capture::Options { warmup: settings.settling_frames(), ..options };
+                serde_json::to_value(capture::measure(&self.scene, &options, &mut |_, _| {})?.0)
+            };
+            self.printed.insert(entry.clone(), json.map_err(|error| Error::Input(error.to_string()))?);
+            self.go_on("counting")?;
+        }
+        let found = key
+            .split('.')
+            .try_fold(&self.printed[&entry], member)
+            .filter(|it| it.is_number() || it.is_null());
+        Ok(found
+            .ok_or_else(|| {
+                Error::Input(format!("the lab asks for {key}, which is no number among the results"))
+            })?
+            .as_f64())
+    }
+
+    /// Of the first over the second.
+    pub(super) fn speed_up(&mut self, pair: [Settings; 2]) -> Result<Interval> {
+        if let Some(&known) = self.speed_ups.get(&pair) {
+            return Ok(known);
+        }
+        let Setup { size, camera, .. } = self.setup;
+        let variant = |settings: &Settings| Variant::new(&self.scene, size, settings.clone(), &camera);
+        let mut variants = [variant(&pair[0])?, variant(&pair[1])?];
+        for rounds in 1.. {
+            self.go_on("timing")?;
+            round(&mut variants, &[camera])?;
+            let is_clear = |it: &Interval| it.low > 1.0 / SAME_SPEED || it.high < SAME_SPEED;
+            match Interval::of_ratios(&variants[1].frame_ms, &variants[0].frame_ms) {
+                Some(it) if rounds >= ROUNDS.end || (rounds >= ROUNDS.start && is_clear(&it)) => {
+                    return Ok(*self.speed_ups.entry(pair).or_insert(it));
+                }
+                _ if rounds >= ROUNDS.end => break,
+                _ => {}
+            }
+        }
+        Err(Error::Input("the frames could not be timed".into()))
+    }
+
+    /// Along the start of `verify`'s tour.
+    pub(super) fn wrong_pixels(&mut self, pair: [Settings; 2]) -> Result<u64> {
+        if let Some(&known) = self.wrong_pixels.get(&pair) {
+            return Ok(known);
+        }
+        let (Setup { size, camera, .. }, mut wrong) = (&self.setup, 0);
+        let stops = tour(&self.setup.scene, *camera, *size, COMPARED_FRAMES);
+        let [mut first, mut second, mut counter] = [
+            Renderer::new(&self.scene, *size)?,
+            Renderer::new(&self.scene, *size)?,
+            Renderer::new(&self.scene, *size)?,
+        ];
+        for stop in stops {
+            self.go_on("comparing pictures")?;
+            first.render(&stop.camera, &pair[0], Timing::Frame)?;
+            second.render(&stop.camera, &pair[1], Timing::Frame)?;
+            let found = Difference::allowing_ties(
+                &mut counter,
+                (&stop.camera, &pair[1]),
+                &second.picture()?,
+                &first.picture()?,
+            )?;
+            wrong += found.depth_pixels + found.color_pixels;
+        }
+        Ok(*self.wrong_pixels.entry(pair).or_insert(wrong))
+    }
+
+    pub(super) fn verdict(&mut self, settings: Settings) -> Result<Verdict> {
+        if let Some(&known) = self.verdicts.get(&settings) {
+            return Ok(known);
+        }
+        let options = diagnose::Options {
+            optimises: false,
+            budget_seconds: 20.0,
+            ..diagnose::Options::new(settings.clone(), self.setup.size, self.setup.camera)
+        };
+        let (report, spent) = (&mut self.report, self.spent);
+        let diagnosis =
+            diagnose::run(&self.scene, &options, &mut |status| report(Status { spent, ..status }))?;
+        Ok(*self.verdicts.entry(settings).or_insert(diagnosis.examination.verdict))
+    }
+}
+
+/// A list's member goes by any name that it has. Whatever is inside null is null.
+fn member<'a>(value: &'a Value, key: &str) -> Option<&'a Value> {
+    match value {
+        Value::Array(items) => items
+            .iter()
+            .find(|item| item.as_object().is_some_and(|fields| fields.values().any(|it| it == key))),
+        Value::Null => Some(value),
+        _ => value.get(key),
+    }
+}

@@ -1,0 +1,89 @@
+//! A goal: the same picture for less. The target follows from what the lab's own rivals gain on this device.
+
+use zlab_renderer::Settings;
+
+use super::schema::Goal;
+use super::{Bench, Question, Ruling, typed};
+use crate::error::Result;
+use crate::statistics::Interval;
+
+/// The target is the best rival's gain to this power. A time needs the more room, for its noise.
+const SHARE_OF_COUNT: f64 = 0.9;
+const SHARE_OF_TIME: f64 = 0.7;
+
+/// These stand for what the scene's shaders have to do, which no goal may wish away.
+const GIVEN: [&str; 2] = ["vertex-work", "fragment-work"];
+
+impl Bench<'_> {
+    /// Whether these settings reach the question's goal; `None` if it has none.
+    pub fn judge_settings(&mut self, question: &Question, settings: &Settings) -> Result<Option<Ruling>> {
+        question.goal().map(|goal| self.rule(goal, settings)).transpose()
+    }
+
+    pub(super) fn judge_changes(&mut self, goal: &Goal, answer: &str) -> Result<Ruling> {
+        match self.setup.variant(&goal.from)?.with(&typed::changes(answer)) {
+            Ok(settings) => self.rule(goal, &settings),
+            Err(cause) => Ok(Ruling::new(false, format!("That cannot be set: {cause}."))),
+        }
+    }
+
+    pub(super) fn best_changes(&mut self, goal: &Goal) -> Result<String> {
+        let (start, (_, best)) = (self.setup.variant(&goal.from)?, self.best_rival(goal)?);
+        Ok(best.changes_from(&start).join(" "))
+    }
+
+    fn rule(&mut self, goal: &Goal, settings: &Settings) -> Result<Ruling> {
+        let start = self.setup.variant(&goal.from)?;
+        let refusal = |reason: String| Ok(Ruling::new(false, reason));
+        let changes = settings.changes_from(&start);
+        let is_allowed = |change: &&String| {
+            let key = change.split('=').next().unwrap_or_default();
+            goal.may_change.as_ref().map_or(!GIVEN.contains(&key), |keys| keys.iter().any(|it| it == key))
+                && *change != "occlusion=oracle"
+        };
+        if let Some(change) = changes.iter().find(|change| !is_allowed(change)) {
+            let allowed = goal
+                .may_change
+                .as_ref()
+                .map_or(String::new(), |keys| format!(" It may change {}.", keys.join(", ")));
+            return refusal(format!("This goal has to do without {change}.{allowed}"));
+        }
+        if let Err(cause) = settings.check(self.scene.gpu().info()) {
+            return refusal(format!("That cannot be drawn: {cause}."));
+        }
+
+        let (best, _) = self.best_rival(goal)?;
+        let target = best.max(1.0).powf(if goal.lower.is_some() { SHARE_OF_COUNT } else { SHARE_OF_TIME });
+        if changes.is_empty() {
+            return refusal(format!("Nothing is changed yet. The target is a gain of {target:.2} times."));
+        }
+        if self.wrong_pixels([settings.clone(), start.clone()])? > 0 {
+            return refusal("That changes the picture.".into());
+        }
+        let gain = self.gain(goal, settings.clone(), &start)?;
+        let found = if goal.lower.is_some() { format!("{:.2}", gain.median) } else { gain.to_string() };
+        // Half of the interval's upper reach is allowed for noise.
+        Ok(Ruling::new(
+            (gain.median * gain.high).sqrt() >= target,
+            format!("With the same picture, the gain is {found} times; the target is {target:.2}."),
+        ))
+    }
+
+    fn best_rival(&mut self, goal: &Goal) -> Result<(f64, Settings)> {
+        let start = self.setup.variant(&goal.from)?;
+        let mut best = (0.0, start.clone());
+        for name in &goal.rivals {
+            let rival = self.setup.variant(name)?;
+            let gain = self.gain(goal, rival.clone(), &start)?.median;
+            best = if gain > best.0 { (gain, rival) } else { best };
+        }
+        Ok(best)
+    }
+
+    fn gain(&mut self, goal: &Goal, settings: Settings, start: &Settings) -> Result<Interval> {
+        let Some(key) = &goal.lower else { return self.speed_up([settings, start.clone()]) };
+        let both = self.printed(false, start, key)?.zip(self.printed(false, &settings, key)?);
+        let gain = both.map_or(1.0, |(before, after)| before.max(1e-9) / after.max(1e-9));
+        Ok(Interval { median: gain, low: gain, high: gain, samples: 1 })
+    }
+}

@@ -1,0 +1,249 @@
+//! Whether an answer holds. A ruling against one gives the way that it errs, and keeps the right one back.
+
+use serde::Serialize;
+
+use super::schema::{Figure, Judge};
+use super::{Bench, Question, typed};
+use crate::diagnose::Verdict;
+use crate::error::Result;
+use crate::statistics::{Interval, SMALLEST_EFFECT};
+use crate::text::figure;
+
+/// Two runs of one race can disagree about a smaller ratio, so it may be called no difference.
+pub(super) const SAME_SPEED: f64 = 1.05;
+
+/// Each choice, and then what else people call it.
+type Choices = &'static [&'static [&'static str]];
+
+const SAME: &[&str] = &[
+    "the same",
+    "same",
+    "equal",
+    "no difference",
+    "no measurable difference",
+    "no change",
+    "none",
+    "neither",
+    "unchanged",
+];
+const AMOUNTS: Choices =
+    &[&["more", "higher", "greater", "larger"], &["less", "fewer", "lower", "smaller"], SAME];
+const SPEEDS: Choices = &[&["faster", "quicker"], &["slower"], SAME];
+const YES_OR_NO: Choices = &[&["yes", "y", "true"], &["no", "n", "false"]];
+const STAGES: Choices = &[
+    &["submission", "cpu", "draw calls"],
+    &["vertex-fetch"],
+    &["vertex-shading", "vertex shader"],
+    &["triangle-setup", "setup", "triangle set up"],
+    &["fragment-shading", "fragment shader", "pixel shading"],
+    &["texture", "textures", "texturing"],
+    &["framebuffer", "frame buffer"],
+    &["inconclusive"],
+];
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Ruling {
+    pub holds: bool,
+    pub reason: String,
+}
+
+impl Ruling {
+    pub(super) fn new(holds: bool, reason: impl Into<String>) -> Self {
+        Self { holds, reason: reason.into() }
+    }
+}
+
+/// What was measured.
+enum Truth {
+    Number {
+        value: f64,
+        tolerance: f64,
+        is_percent: bool,
+    },
+    /// The choices that the evidence allows, the likeliest first.
+    Choice {
+        choices: Choices,
+        allowed: Vec<usize>,
+        evidence: String,
+    },
+    Unknown,
+}
+
+impl Bench<'_> {
+    pub fn judge(&mut self, question: &Question, answer: &str) -> Result<Ruling> {
+        match question.goal() {
+            _ if answer.trim().is_empty() => Ok(Ruling::new(false, "There is no answer yet.")),
+            Some(goal) => self.judge_changes(goal, answer),
+            None => Ok(self.truth(question)?.rule(answer, question.form())),
+        }
+    }
+
+    /// An answer that holds.
+    pub fn solution(&mut self, question: &Question) -> Result<String> {
+        if let Some(goal) = question.goal() {
+            return self.best_changes(goal);
+        }
+        Ok(match self.truth(question)? {
+            Truth::Number { value, is_percent, .. } => {
+                format!("{}{}", figure(value), if is_percent { "%" } else { "" })
+            }
+            Truth::Choice { choices, allowed, .. } => choices[allowed[0]][0].into(),
+            Truth::Unknown => "unknown".into(),
+        })
+    }
+
+    fn truth(&mut self, question: &Question) -> Result<Truth> {
+        let within = |default: f64| question.within.unwrap_or(default);
+        // Results are printed to two places, and a rounded reading must do.
+        let number = |value: f64, percent: f64| Truth::Number {
+            value,
+            tolerance: value.abs() * percent / 100.0 + 0.006,
+            is_percent: false,
+        };
+        let share = |value: f64| Truth::Number { value, tolerance: within(1.0), is_percent: true };
+        let quotient = |both: Option<(f64, f64)>| both.map(|(a, b)| a / b).filter(|it| it.is_finite());
+        let truth = match &question.judge {
+            Judge::Number(figure) => self.figure(figure)?.map(|it| number(it, within(1.0))),
+            Judge::Ratio(pair) => quotient(self.both(pair)?).map(|it| number(it, within(3.0))),
+            Judge::Percent(pair) => quotient(self.both(pair)?).map(|it| share(100.0 * it)),
+            Judge::Compare(pair) => self.both(pair)?.map(|(a, b)| Truth::of_amounts(a, b)),
+            Judge::Race([a, b]) => {
+                Some(Truth::of_speed_up(self.speed_up([self.setup.variant(a)?, self.setup.variant(b)?])?))
+            }
+            Judge::Differs([a, b]) => {
+                let wrong = self.wrong_pixels([self.setup.variant(a)?, self.setup.variant(b)?])?;
+                let evidence = format!("Along a short flight, {} pixels differ.", figure(wrong as f64));
+                Some(Truth::Choice { choices: YES_OR_NO, allowed: vec![usize::from(wrong == 0)], evidence })
+            }
+            Judge::Bottleneck(variant) => {
+                Some(Truth::of_verdict(self.verdict(self.setup.variant(variant)?)?))
+            }
+            Judge::Goal(_) => None,
+        };
+        Ok(truth.unwrap_or(Truth::Unknown))
+    }
+
+    fn both(&mut self, [a, b]: &[Figure; 2]) -> Result<Option<(f64, f64)>> {
+        Ok(self.figure(a)?.zip(self.figure(b)?))
+    }
+}
+
+impl Truth {
+    /// A difference too small to be printed may be called none.
+    fn of_amounts(a: f64, b: f64) -> Self {
+        let allowed = [a > b, a < b, (a - b).abs() < 0.006];
+        Self::Choice {
+            choices: AMOUNTS,
+            allowed: (0..3).filter(|&it| allowed[it]).collect(),
+            evidence: format!("It is {} against {}.", figure(a), figure(b)),
+        }
+    }
+
+    /// An answer holds unless the interval rules it out.
+    fn of_speed_up(it: Interval) -> Self {
+        let is_allowed = [
+            it.high > SMALLEST_EFFECT.exp(),
+            it.low < (-SMALLEST_EFFECT).exp(),
+            it.low <= SAME_SPEED && it.high >= 1.0 / SAME_SPEED,
+        ];
+        let by_likelihood = if it.shows_difference() {
+            [usize::from(it.median < 1.0), 2, usize::from(it.median >= 1.0)]
+        } else {
+            [2, 0, 1]
+        };
+        let evidence = format!(
+            "The speed-up is {it}{}.",
+            if it.shows_difference() { "" } else { ", which is within the noise" }
+        );
+        Self::Choice {
+            choices: SPEEDS,
+            allowed: by_likelihood.into_iter().filter(|&it| is_allowed[it]).collect(),
+            evidence,
+        }
+    }
+
+    fn of_verdict(verdict: Verdict) -> Self {
+        let (allowed, evidence) = match STAGES.iter().position(|names| names[0] == verdict.to_string()) {
+            Some(stage) if verdict != Verdict::Inconclusive => {
+                (vec![stage], format!("The diagnosis is {verdict}."))
+            }
+            _ => {
+                ((0..STAGES.len()).rev().collect(), "The diagnosis rules out no stage on this device.".into())
+            }
+        };
+        Self::Choice { choices: STAGES, allowed, evidence }
+    }
+
+    fn rule(self, answer: &str, form: &str) -> Ruling {
+        let unreadable = Ruling::new(false, format!("This should be {form}."));
+        match self {
+            Self::Unknown => Ruling::new(true, "This device cannot measure it, so any answer stands."),
+            Self::Number { value, tolerance, is_percent } => {
+                let scales: &[f64] = match (is_percent, answer.contains('%')) {
+                    (true, false) => &[1.0, 100.0],
+                    (false, true) => &[0.01],
+                    _ => &[1.0],
+                };
+                // Only a number under 1 can be a share in place of a percentage.
+                let scaled = |it: f64| {
+                    scales.iter().filter(move |&&scale| scale <= 1.0 || it < 1.0).map(move |scale| it * scale)
+                };
+                let readings = Vec::from_iter(typed::numbers(answer).into_iter().flat_map(scaled));
+                match readings.first() {
+                    _ if readings.iter().any(|it| (it - value).abs() <= tolerance) => Ruling::new(
+                        true,
+                        format!("It is {}{}.", figure(value), if is_percent { "%" } else { "" }),
+                    ),
+                    Some(&it) => Ruling::new(
+                        false,
+                        format!(
+                            "That is {} than what was measured.",
+                            if it > value { "more" } else { "less" }
+                        ),
+                    ),
+                    None => unreadable,
+                }
+            }
+            Self::Choice { choices, allowed, evidence } => {
+                match choices
+                    .iter()
+                    .position(|names| names.iter().any(|name| typed::words(name) == typed::words(answer)))
+                {
+                    Some(choice) if allowed.contains(&choice) => Ruling::new(true, evidence),
+                    Some(_) => Ruling::new(false, "The measurement rules that out."),
+                    None => unreadable,
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_timing_answer_holds_unless_the_interval_rules_it_out() {
+        let holding = |low: f64, high: f64| {
+            let interval = Interval { median: (low * high).sqrt(), low, high, samples: 8 };
+            ["Faster", "SLOWER.", "no difference"]
+                .map(|answer| Truth::of_speed_up(interval).rule(answer, "").holds)
+        };
+        assert_eq!(holding(1.3, 1.5), [true, false, false]);
+        assert_eq!(holding(0.5, 0.9), [false, true, false]);
+        assert_eq!(holding(0.99, 1.01), [false, false, true]);
+        assert_eq!(holding(1.03, 1.2), [true, false, true]);
+    }
+
+    #[test]
+    fn a_percentage_may_be_a_share_and_a_near_miss_does_not_hold() {
+        let rule = |answer, is_percent| {
+            Truth::Number { value: 45.2, tolerance: 1.0, is_percent }.rule(answer, "a number")
+        };
+        assert!(["45", "45,5 %", "0.45"].iter().all(|answer| rule(answer, true).holds));
+        assert!(!rule("0.45%", true).holds && !rule("0.45", false).holds && !rule("45%", false).holds);
+        assert_eq!(rule("46.5", true).reason, "That is more than what was measured.");
+        assert_eq!(rule("lots", false).reason, "This should be a number.");
+    }
+}

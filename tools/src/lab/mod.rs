@@ -1,0 +1,179 @@
+//! Exercises that check themselves. A lab is a folder with `lab.toml`, its text and questions, and
+//! `script.toml`, the variants that those speak of. No answer is stored: each is measured as it is marked.
+
+mod bench;
+mod goal;
+mod handout;
+mod judge;
+mod marks;
+mod schema;
+mod sheet;
+mod typed;
+
+use std::path::{Path, PathBuf};
+
+use include_dir::{Dir, include_dir};
+use serde::Serialize;
+use zlab_renderer::DeviceInfo;
+use zlab_scenes::toml_file::TomlFile;
+
+pub use bench::Bench;
+pub use judge::Ruling;
+pub use marks::{Mark, Marks};
+pub use schema::{Question, Step};
+pub use sheet::Sheet;
+
+use self::schema::{FORMAT, File};
+use crate::error::{Error, Result};
+use crate::script::{Script, Setup};
+use crate::text::find;
+
+/// Each folder is named by the lab's number and its name.
+static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/labs");
+
+/// What makes one student's lab differ from another's.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Draw {
+    pub seed: u32,
+    /// Multiplies the work of the labs that use it, for a faster device.
+    pub load: u32,
+}
+
+impl Default for Draw {
+    fn default() -> Self {
+        Self { seed: 1, load: 1 }
+    }
+}
+
+pub struct Lab {
+    name: String,
+    /// Unless it is built in.
+    folder: Option<PathBuf>,
+    draw: Draw,
+    file: File,
+    script: Script,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Entry {
+    /// What [`Lab::open`] takes.
+    pub name: String,
+    pub title: String,
+    pub minutes: u32,
+}
+
+/// The built-in labs in order, then those of `folders`, each of which is a lab or holds some.
+pub fn list(folders: &[PathBuf]) -> Result<Vec<Entry>> {
+    let mut names = Vec::from_iter(built_in().into_iter().map(|(name, _)| PathBuf::from(name)));
+    for folder in folders {
+        let inside = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+        let mut labs =
+            Vec::from_iter(inside.chain([folder.clone()]).filter(|it| it.join("lab.toml").is_file()));
+        if labs.is_empty() {
+            return Err(Error::Input(format!(
+                "there is no lab.toml in {}, or in a folder of it",
+                folder.display()
+            )));
+        }
+        labs.sort();
+        names.extend(labs);
+    }
+    let entry = |name: &PathBuf| {
+        let File { title, minutes, .. } = Lab::open(name, Draw::default())?.file;
+        Ok(Entry { name: name.to_string_lossy().into(), title, minutes })
+    };
+    names.iter().map(entry).collect()
+}
+
+fn built_in() -> Vec<(&'static str, &'static Dir<'static>)> {
+    let mut labs = Vec::from_iter(
+        BUILT_IN.dirs().filter_map(|dir| Some((dir.path().to_str()?.split_once('-')?.1, dir))),
+    );
+    labs.sort_by_key(|(_, dir)| dir.path());
+    labs
+}
+
+impl Lab {
+    /// A built-in lab's name or number, or a lab's folder.
+    pub fn open(source: &Path, draw: Draw) -> Result<Self> {
+        let (labs, word) = (built_in(), source.to_string_lossy().trim().to_lowercase());
+        let by_number = word.parse::<usize>().ok().and_then(|number| labs.get(number.checked_sub(1)?));
+        match by_number.map_or_else(|| find("lab", &word, &labs, |it| it.0), Ok) {
+            Ok(&(name, dir)) => {
+                let read = |file: &str| {
+                    TomlFile::decode(dir.get_file(dir.path().join(file)).map_or(&[], |it| it.contents()))
+                };
+                Self::parse(name.into(), None, draw, [read("lab.toml"), read("script.toml")])
+            }
+            Err(_) if source.is_dir() => {
+                let texts = ["lab.toml", "script.toml"].map(|file| TomlFile::read(&source.join(file)));
+                Self::parse(source.display().to_string(), Some(source.into()), draw, texts)
+            }
+            Err(cause) => Err(Error::Input(cause)),
+        }
+    }
+
+    fn parse<E: ToString>(
+        name: String,
+        folder: Option<PathBuf>,
+        draw: Draw,
+        [lab, script]: [std::result::Result<TomlFile, E>; 2],
+    ) -> Result<Self> {
+        let wrong =
+            |file: &str, cause: &dyn ToString| Error::Input(format!("{name}/{file}: {}", cause.to_string()));
+        let (lab, script) =
+            (lab.map_err(|it| wrong("lab.toml", &it))?, script.map_err(|it| wrong("script.toml", &it))?);
+        let parse = |text: &TomlFile| text.parse::<File>(FORMAT).map_err(|it| wrong("lab.toml", &it));
+
+        let (mut random, mut numbers) = (
+            fastrand::Rng::with_seed(draw.seed.into()),
+            vec![("seed".into(), draw.seed), ("load".into(), draw.load)],
+        );
+        numbers.extend(
+            parse(&lab)?.numbers.into_iter().map(|(key, [a, b])| (key, random.u32(a.min(b)..=a.max(b)))),
+        );
+        let filled = |text: &TomlFile| {
+            let text = numbers.iter().fold(text.text().to_owned(), |text, (key, number)| {
+                text.replace(&format!("{{{key}}}"), &number.to_string())
+            });
+            TomlFile::decode(text.as_bytes()).map_err(|it| Error::Input(it.to_string()))
+        };
+
+        let file = parse(&filled(&lab)?)?;
+        let script = Script::parse(
+            format!("{name}/script.toml"),
+            folder.as_deref().unwrap_or(Path::new("")),
+            filled(&script)?,
+        )?;
+        script.check_single()?;
+        file.check(&script.variant_names()?).map_err(|cause| wrong("lab.toml", &cause))?;
+        Ok(Self { name, folder, draw, file, script })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn title(&self) -> &str {
+        &self.file.title
+    }
+
+    pub fn steps(&self) -> &[Step] {
+        &self.file.steps
+    }
+
+    pub fn questions(&self) -> impl Iterator<Item = &Question> {
+        self.file.questions()
+    }
+
+    /// What to do, and what to avoid.
+    pub fn advice(&self) -> [&str; 2] {
+        [&self.file.takeaway.to_do, &self.file.takeaway.avoid]
+    }
+
+    /// Opens the scene and settles the variants.
+    pub fn set_up(&self, device: &DeviceInfo) -> Result<Setup> {
+        self.script.set_up(device)
+    }
+}

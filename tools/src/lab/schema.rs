@@ -1,0 +1,228 @@
+//! What `lab.toml` holds. `docs/labs.md` describes it.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use zlab_renderer::Setting;
+
+use super::sheet::{GUESS, HEADER_KEYS};
+use crate::text::find;
+
+pub const FORMAT: u32 = 1;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct File {
+    #[serde(rename = "format")]
+    _format: Option<u32>,
+    pub title: String,
+    pub minutes: u32,
+    /// The least and the most of each number that the seed draws.
+    #[serde(default)]
+    pub numbers: BTreeMap<String, [u32; 2]>,
+    #[serde(rename = "step")]
+    pub steps: Vec<Step>,
+    pub takeaway: Takeaway,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Step {
+    pub title: String,
+    /// Markdown.
+    pub text: String,
+    /// The keys of later questions, to be guessed here.
+    #[serde(default)]
+    pub guess: Vec<String>,
+    #[serde(default)]
+    pub(super) run: Vec<Command>,
+    #[serde(default, rename = "question")]
+    pub questions: Vec<Question>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Command {
+    Capture(String),
+    Model(String),
+    Verify(String),
+    Diagnose(String),
+    /// The first is the baseline.
+    Race(Vec<String>),
+    /// Two variants that have been captured.
+    Compare([String; 2]),
+}
+
+impl Command {
+    pub fn variants(&self) -> &[String] {
+        match self {
+            Self::Capture(it) | Self::Model(it) | Self::Verify(it) | Self::Diagnose(it) => {
+                std::slice::from_ref(it)
+            }
+            Self::Race(all) => all,
+            Self::Compare(pair) => pair,
+        }
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Question {
+    pub key: String,
+    pub ask: String,
+    pub(super) judge: Judge,
+    /// Per cent of a number, or points of a percentage.
+    pub(super) within: Option<f64>,
+    pub hint: String,
+    pub why: String,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Judge {
+    Number(Figure),
+    Ratio([Figure; 2]),
+    Percent([Figure; 2]),
+    /// Whether the first is more or less than the second.
+    Compare([Figure; 2]),
+    /// Whether the first variant is faster than the second.
+    Race([String; 2]),
+    /// Whether two variants draw different pictures.
+    Differs([String; 2]),
+    Bottleneck(String),
+    Goal(Goal),
+}
+
+/// The student changes settings, to gain nearly as much as the best of the rivals does.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Goal {
+    pub from: String,
+    pub rivals: Vec<String>,
+    /// A key of a capture to bring down, or else the frame time.
+    pub lower: Option<String>,
+    pub may_change: Option<Vec<String>>,
+}
+
+/// A number in what a command prints, written `capture VARIANT KEY` or `model VARIANT KEY`.
+#[derive(Deserialize)]
+#[serde(try_from = "String")]
+pub struct Figure {
+    pub is_modelled: bool,
+    pub variant: String,
+    pub key: String,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Takeaway {
+    #[serde(rename = "do")]
+    pub to_do: String,
+    pub avoid: String,
+    /// A variant that follows the advice, and one that does not.
+    pub effect: [String; 2],
+}
+
+impl TryFrom<String> for Figure {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        match text.split_whitespace().collect::<Vec<_>>()[..] {
+            [tool @ ("capture" | "model"), variant, key] => {
+                Ok(Self { is_modelled: tool == "model", variant: variant.into(), key: key.into() })
+            }
+            _ => Err("expected \"capture VARIANT KEY\" or \"model VARIANT KEY\""),
+        }
+    }
+}
+
+impl Step {
+    /// The variants that its commands draw, and the one that its goal starts from.
+    pub fn variants(&self) -> Vec<&str> {
+        let run = self.run.iter().flat_map(Command::variants);
+        let mut names = Vec::new();
+        for name in self.questions.iter().filter_map(|it| Some(&it.goal()?.from)).chain(run) {
+            names.extend((!names.contains(&name.as_str())).then_some(name.as_str()));
+        }
+        names
+    }
+}
+
+impl Question {
+    pub(super) fn goal(&self) -> Option<&Goal> {
+        if let Judge::Goal(goal) = &self.judge { Some(goal) } else { None }
+    }
+
+    /// If the answer is a set of changes, the variant that they change.
+    pub fn goal_start(&self) -> Option<&str> {
+        Some(&self.goal()?.from)
+    }
+
+    /// What an answer looks like.
+    pub fn form(&self) -> &'static str {
+        match self.judge {
+            Judge::Number(_) | Judge::Ratio(_) => "a number",
+            Judge::Percent(_) => "a percentage",
+            Judge::Compare(_) => "more, less or the same",
+            Judge::Race(_) => "faster, slower or no difference",
+            Judge::Differs(_) => "yes or no",
+            Judge::Bottleneck(_) => {
+                "submission, vertex-fetch, vertex-shading, triangle-setup, fragment-shading, texture or framebuffer"
+            }
+            Judge::Goal(_) => "the settings that you change, each as KEY=VALUE",
+        }
+    }
+
+    fn variants(&self) -> Vec<&String> {
+        match &self.judge {
+            Judge::Number(figure) => vec![&figure.variant],
+            Judge::Ratio(pair) | Judge::Percent(pair) | Judge::Compare(pair) => {
+                pair.iter().map(|it| &it.variant).collect()
+            }
+            Judge::Race(pair) | Judge::Differs(pair) => pair.iter().collect(),
+            Judge::Bottleneck(variant) => vec![variant],
+            Judge::Goal(goal) => goal.rivals.iter().chain([&goal.from]).collect(),
+        }
+    }
+}
+
+impl File {
+    pub fn questions(&self) -> impl Iterator<Item = &Question> {
+        self.steps.iter().flat_map(|step| &step.questions)
+    }
+
+    /// That each name stands for something. `variants` are the script's.
+    pub fn check(&self, variants: &[String]) -> Result<(), String> {
+        let is_word =
+            |word: &str| !word.is_empty() && word.chars().all(|it| matches!(it, 'a'..='z' | '0'..='9' | '-'));
+        if let Some(name) = variants.iter().find(|name| !is_word(name)) {
+            return Err(format!("give the variant {name:?} a name of small letters, digits and hyphens"));
+        }
+        let keys = Vec::from_iter(self.questions().map(|it| it.key.as_str()));
+        for (index, key) in keys.iter().enumerate() {
+            if !is_word(key)
+                || key.starts_with(GUESS)
+                || HEADER_KEYS.contains(key)
+                || keys[..index].contains(key)
+            {
+                return Err(format!(
+                    "the key {key:?} is taken, or is not of small letters, digits and hyphens"
+                ));
+            }
+        }
+        let asked =
+            self.questions().flat_map(Question::variants).chain(&self.takeaway.effect).map(String::as_str);
+        asked
+            .chain(self.steps.iter().flat_map(Step::variants))
+            .try_for_each(|name| find("variant", name, variants, |it| it).map(drop))?;
+        self.steps
+            .iter()
+            .flat_map(|step| &step.guess)
+            .try_for_each(|key| find("question", key, &keys, |it| it).map(drop))?;
+        let mut changeable = self.questions().filter_map(|it| it.goal()?.may_change.as_ref()).flatten();
+        changeable.try_for_each(|key| Setting::named(key).map(drop).map_err(|it| it.to_string()))?;
+        if keys.is_empty() { Err("a lab needs a question".into()) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,95 @@
+//! A script of one case, as a lab has: its variants as settings, as flags, and as smaller scripts.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use glam::UVec2;
+use zlab_renderer::{DeviceInfo, Settings};
+use zlab_scenes::toml_file::spelling;
+use zlab_scenes::{BuiltIn, Camera, Scene};
+
+use super::Script;
+use crate::error::{Error, Result};
+use crate::text::{find, quoted};
+
+/// What there is to look at, and the ways to draw it.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Setup {
+    pub source: PathBuf,
+    pub scene: Arc<Scene>,
+    pub camera: Camera,
+    pub size: UVec2,
+    variants: Vec<(String, Settings)>,
+}
+
+impl Setup {
+    pub fn variant(&self, name: &str) -> Result<Settings> {
+        Ok(find("variant", name, &self.variants, |it| &it.0).map_err(Error::Input)?.1.clone())
+    }
+}
+
+impl Script {
+    pub(crate) fn check_single(&self) -> Result<()> {
+        let file = &self.file;
+        let is_still =
+            file.view.iter().all(|view| view.get_ref().path.is_none() && view.get_ref().keys.is_none());
+        match file.scenes.get_ref().len() == 1
+            && file.view.len().max(file.sizes.len()) <= 1
+            && file.sweep.is_empty()
+            && is_still
+        {
+            true => Ok(()),
+            false => Err(self.at(
+                file.scenes.span(),
+                "a lab's script has one scene, at most one named camera and one size, and no sweep",
+            )),
+        }
+    }
+
+    pub(crate) fn set_up(&self, device: &DeviceInfo) -> Result<Setup> {
+        let plan = self.plan(device)?;
+        let only = plan.first_scene.zip(plan.cases.into_iter().next());
+        let (scene, case) = only.ok_or_else(|| self.at(self.file.scenes.span(), "a script needs a scene"))?;
+        let source = self.scene_in(&self.folder).into();
+        Ok(Setup { source, scene, camera: case.view.cameras[0], size: case.size, variants: case.variants })
+    }
+
+    /// The scene, if the script lay in `folder`.
+    fn scene_in(&self, folder: &Path) -> String {
+        let source = self.file.scenes.get_ref().first().map_or("", |it| it.get_ref());
+        match BuiltIn::named(source.split(':').next().unwrap_or_default()) {
+            Some(_) => source.into(),
+            None => folder.join(source).to_string_lossy().into(),
+        }
+    }
+
+    /// The arguments that make a command draw one variant.
+    pub(crate) fn arguments(&self, name: &str, folder: &Path) -> Result<String> {
+        let (file, mut words) = (&self.file, vec![quoted(&self.scene_in(folder))]);
+        let mut flag = |flag: &str, value: &str| words.push(format!("--{flag} {}", quoted(value)));
+        file.view.iter().flat_map(|view| &view.get_ref().camera).for_each(|it| flag("camera", it.get_ref()));
+        file.sizes.iter().for_each(|it| flag("size", it.get_ref()));
+        for (variant, _) in file.variant.iter().zip(self.variant_names()?).filter(|(_, own)| own == name) {
+            variant.get_ref().preset.iter().for_each(|it| flag("preset", it.get_ref()));
+            variant
+                .get_ref()
+                .set
+                .iter()
+                .for_each(|(key, value)| flag("set", &format!("{}={}", key.get_ref(), spelling(value))));
+        }
+        Ok(words.join(" "))
+    }
+
+    /// The text of a script with only these variants, in this order.
+    pub(crate) fn excerpt(&self, names: &[String], folder: &Path) -> Result<String> {
+        let mut table: toml::Table = self.text.text().parse().map_err(|error| self.at(0..0, error))?;
+        let all = table.remove("variant").and_then(|it| it.as_array().cloned()).unwrap_or_default();
+        let all = Vec::from_iter(self.variant_names()?.into_iter().zip(all));
+        let kept = names.iter().filter_map(|name| Some(all.iter().find(|(own, _)| own == name)?.1.clone()));
+        table.remove("expect");
+        table.insert("scenes".into(), vec![self.scene_in(folder)].into());
+        table.insert("variant".into(), Vec::from_iter(kept).into());
+        Ok(table.to_string())
+    }
+}
