@@ -6,6 +6,7 @@ use std::rc::Rc;
 use crate::error::Result;
 use crate::gpu::{Buffer, Memory, Texture};
 use crate::passes::patches::Bucket;
+use crate::passes::raster;
 use crate::scene::{Geometry, Layout, Sampling, SceneData};
 use crate::settings::{Occlusion, Settings};
 
@@ -20,6 +21,8 @@ pub(crate) struct Carry {
     pub triangle_history: Option<Buffer>,
     /// The fixed budget for survivors: index buffers to fill in turn, or a queue for each bucket of patches.
     pub queues: Vec<Buffer>,
+    /// With `raster=compute`.
+    pub raster_queues: Option<raster::Queues>,
     shape: Shape,
 }
 
@@ -30,6 +33,7 @@ struct Shape {
     sampling: Sampling,
     is_tracked: bool,
     queue_bytes: Vec<usize>,
+    raster_budget: Option<u32>,
 }
 
 impl Carry {
@@ -40,6 +44,7 @@ impl Carry {
             layout,
             sampling: Sampling::of(settings),
             is_tracked: layout.cluster_size.is_some() && settings.occlusion == Occlusion::Pyramid,
+            raster_budget: settings.rasterises_in_compute().then_some(settings.raster_budget.0),
             queue_bytes: match settings.round_budget().map(|budget| budget as usize) {
                 None => Vec::new(),
                 Some(budget) if settings.triangles => {
@@ -67,6 +72,7 @@ impl Carry {
             cluster_history: history(shape.is_tracked, 1)?,
             triangle_history: history(shape.is_tracked && !shape.queue_bytes.is_empty(), words)?,
             queues: shape.queue_bytes.iter().map(queue).collect::<Result<_>>()?,
+            raster_queues: shape.raster_budget.map(|budget| raster::Queues::new(gpu, budget)).transpose()?,
             textures: scene.textures.sampled(gpu, &scene.source.textures, shape.sampling)?,
             geometry,
             shape,

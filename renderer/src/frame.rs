@@ -5,7 +5,7 @@ use crate::measure::Fates;
 use crate::passes::cull::{self, DrawList, Phase};
 use crate::passes::select::{self, Selection};
 use crate::passes::surfaces::{self, Paint};
-use crate::passes::{Frame, pyramid, queries, removed, sky, software};
+use crate::passes::{Frame, pyramid, queries, raster, removed, sky, software};
 use crate::settings::{Occlusion, QueryResults, Sky};
 
 /// What a frame chose to draw.
@@ -61,5 +61,6 @@ fn finish(frame: &mut Frame, Plan { selection, lists }: &Plan) -> Result<()> {
     }
     sky::draw(frame, Sky::Last)?;
     // Blended surfaces never occlude, so they are all in the last list.
-    surfaces::draw(frame, selection, &lists[lists.len() - 1], Paint::Blend)
+    surfaces::draw(frame, selection, &lists[lists.len() - 1], Paint::Blend)?;
+    raster::show(frame)
 }

@@ -13,7 +13,7 @@ pub(crate) struct Targets {
     pub shown: Image,
     pub color: Image,
     pub depth: Image,
-    /// Whether the frame itself makes `shown` from the others, for a view.
+    /// Whether the frame itself makes `shown` from the others.
     is_composed: bool,
 }
 
@@ -48,7 +48,7 @@ impl Targets {
             Bits::Sixteen => vk::Format::D16_UNORM,
             Bits::ThirtyTwo => vk::Format::D32_SFLOAT,
         };
-        let is_composed = settings.view.is_composed();
+        let is_composed = settings.composes_picture();
         let known = if is_composed {
             &[&self.color][..usize::from(!self.color.is(&self.shown))]
         } else {

@@ -1,6 +1,7 @@
 #version 460
 #extension GL_EXT_samplerless_texture_functions : require
 // One invocation loops over one tile. A shared-memory tree needs barriers, which cost a CPU device dearly.
+#include "checker.glsl"
 #include "compute.glsl"
 #include "pyramid.glsl"
 
@@ -19,9 +20,11 @@ void main() {
     float nearest = 0.0, farthest = 1.0;
     for (uint y = 0; y < TILE_SIZE; y++) {
         for (uint x = 0; x < TILE_SIZE; x++) {
-            float z = texelFetch(depth, ivec2(min(tile * TILE_SIZE + uvec2(x, y), view.size - 1)), 0).x;
+            ivec2 pixel = ivec2(min(tile * TILE_SIZE + uvec2(x, y), view.size - 1));
+            float z = texelFetch(depth, pixel, 0).x;
             nearest = max(nearest, z);
-            farthest = min(farthest, z);
+            // Nothing can show in a gap.
+            farthest = min(farthest, is_gap(pixel) ? 1.0 : z);
         }
     }
 #endif

@@ -1,6 +1,7 @@
 #version 460
 // The prepass, the colour pass and the counting passes share this shader, and so its alpha test.
 #define VARYING in
+#include "checker.glsl"
 #include "encoding.glsl"
 #include "varyings.glsl"
 #include "material.glsl"
@@ -20,6 +21,14 @@ layout(location = 0) out vec4 result;
 #endif
 
 void main() {
+    bool in_gap = is_gap(ivec2(gl_FragCoord.xy));
+#if defined(COUNT_CHANNEL) && COUNT_CHANNEL == 0
+    // A fragment that is only discarded has still been through the shader, and counts as shaded.
+    result = vec4(1.0, SHADES_GAPS == 1 && in_gap, 0.0, 0.0);
+    return;
+#endif
+    // A whole quad may leave at once. Half of one has to stay, for the other half's derivatives.
+    if (CHECKER == 2 && in_gap) discard;
 #if NEEDS_COLOR
     vec4 base = albedo();
 #endif
@@ -28,6 +37,7 @@ void main() {
 #elif SHADED
     vec3 color = shade(base.rgb, surface_normal, gl_FrontFacing, gl_FragCoord);
 #endif
+    if (CHECKER == 1 && in_gap) discard;
 #if MASKED
     if (base.a < alpha_cutoff) discard;
 #endif

@@ -52,6 +52,15 @@ crate::declare::shared! {
         /// How far Phong tessellation moves a point towards the corners' tangent planes.
         PHONG_SHAPE_PERCENT = 75;
 
+        /// Pixels along the side of a block, which one invocation of the compute rasteriser owns.
+        BLOCK_SIZE = 4;
+        /// Blocks along the side of a tile, which is run only in the turns that touch it.
+        TILE_BLOCKS = 4;
+        /// A triangle, and one more for each of the five planes that clip it.
+        MOST_CORNERS = 8;
+        /// The words at the top of each strip's bins: enough for the largest `raster-budget`.
+        TOP_WORDS = 8;
+
         /// Views that the surfaces draw themselves.
         VIEW_SHADED = 0;
         VIEW_WIREFRAME = 1;
@@ -98,6 +107,9 @@ crate::declare::shared! {
         scene_radius: f32,
         /// Keeps a value alive that must not change the result.
         zero: f32,
+        padding: Vec3,
+        /// In pixels, of the circle that a checkerboard leaves whole.
+        focus_diameter: u32,
     }
 
     /// Read as per-instance vertex attributes when drawn, and from a storage buffer when culled.
@@ -212,6 +224,28 @@ crate::declare::shared! {
         first_instance: u32,
     }
 
+    /// As many of a batch's triangles as the compute rasteriser's queues hold.
+    struct Turn {
+        first_slot: u32,
+        end_slot: u32,
+        /// The batch's triangles that earlier turns take.
+        skipped: u32,
+        most: u32,
+    }
+
+    /// A corner of what clipping leaves of a triangle.
+    struct Corner {
+        /// On the sub-pixel grid, with pixel centres at multiples of 256.
+        x: i32,
+        y: i32,
+        depth: f32,
+        inverse_w: f32,
+        /// Six half floats, and then the bits of alpha, which the alpha test needs whole.
+        normal_and_color: UVec4,
+        /// The first set, then the second.
+        uvs: Vec4,
+    }
+
     /// The box of an occlusion query: `center` ± each axis, with the axes pointing to the side of the eye.
     struct QueryBox {
         center: Vec3,
@@ -236,7 +270,9 @@ crate::declare::shared! {
         objects_after_clusters: u32,
         triangles_after_clusters: u32,
         objects_after_triangles: u32,
-        padding: UVec2,
+        /// By the compute rasteriser, in its colour passes.
+        vertices_shaded: u32,
+        padding: u32,
         /// By bucket. Without tessellation the filter has only the first.
         bucket_patches: UVec4,
         bucket_triangles: UVec4,

@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, value_parser};
 use zlab_renderer::{BucketCount, Legend, ValidationLog};
-use zlab_tools::capture::{self, FloorRow, Options};
+use zlab_tools::capture::{self, FloorRow, Options, VertexReuse};
 use zlab_tools::interleave::SETTLING_FRAMES;
 use zlab_tools::report::Block;
 
@@ -95,12 +95,15 @@ fn describe(capture: &capture::Capture, folder: &Path) -> String {
         capture.culling.iter().map(|table| Block::culling(table).to_text() + "\n").collect();
     let buckets = describe_buckets(&counters.frame.buckets);
     let floor = capture.floor.as_deref().map(describe_floor).unwrap_or_default();
+    let reuse = capture.vertex_reuse.map_or(String::new(), |VertexReuse { measured, predicted, warp, .. }| {
+        format!("Vertex shader runs for each triangle: {measured:.2} measured, {predicted:.2} modelled for static batches of {warp}.\n\n")
+    });
     let legend = capture.legend.as_ref().map(describe_legend).unwrap_or_default();
     let [width, height] = capture.size;
     let frames = capture.frame_ms.map_or(0, |summary| summary.samples);
     let lossy: String = capture.lossy.iter().map(|setting| format!("Lossy: {setting}\n")).collect();
     format!(
-        "{} at {width}x{height}, {frames} frames on {}\n{lossy}{legend}\n{}\n{}\n{culling}{buckets}{floor}\
+        "{} at {width}x{height}, {frames} frames on {}\n{lossy}{legend}\n{}\n{}\n{culling}{buckets}{floor}{reuse}\
          {}{} draw calls, {} occlusion queries.\nWritten to {}",
         capture.scene.name,
         capture.device.name,

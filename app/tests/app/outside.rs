@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 
 use serde_json::Value;
+use zlab_tools::image_error::ImageError;
+use zlab_tools::model::agreement;
 
 use crate::run::*;
 
@@ -96,5 +98,33 @@ fn the_cpu_rasteriser_agrees_with_the_device() {
             run_on(scene, &format!("model {view} --untimed"))["agreement"].as_f64().unwrap() >= 0.999,
             "{scene} {view}"
         );
+    }
+}
+
+#[test]
+#[ignore = "needs ZLAB_SCENES"]
+fn the_compute_rasteriser_agrees_with_the_hardware_at_any_budget() {
+    for (scene, view) in [
+        (scenes().join("town/town.glb"), "--camera street"),
+        (scenes().join("sibenik/sibenik.glb"), "--eye -15,-11,0 --target 10,-8,0"),
+        ("city".into(), "--camera street"),
+    ] {
+        let folder = Folder::new();
+        let capture = |name: &str, flags: &str| {
+            let line = format!("capture --out {name} --frames 1 --warmup 0 {view} {flags}");
+            json(folder.zlab(&line).arg(&scene).args(rendering_flags()).output().unwrap(), 0);
+            let depth =
+                exr::prelude::read_first_flat_layer_from_file(folder.path(name).join("depth.exr")).unwrap();
+            let distances = depth.layer_data.channel_data.list[0].sample_data.values_as_f32();
+            let color = image::open(folder.path(name).join("color.png")).unwrap().into_rgb8();
+            (Vec::from_iter(distances.map(f32::recip)), color.as_chunks().0.to_vec())
+        };
+        let hardware = capture("hardware", "");
+        for budget in ["131072", "1024"] {
+            let compute = capture(budget, &format!("--set raster=compute --set raster-budget={budget}"));
+            let (depth, color) =
+                (agreement(&hardware.0, &compute.0), ImageError::between(&hardware.1, &compute.1));
+            assert!(depth >= 0.999 && color.rms <= 2.0, "{scene:?} at {budget}: {depth}, {color}");
+        }
     }
 }

@@ -15,6 +15,7 @@ choice! {
         Timestamps = "timestamps",
         PipelineStatistics = "pipeline-statistics",
         SubgroupBallot = "subgroup-ballot",
+        SubgroupShuffle = "subgroup-shuffle",
         SecondQueue = "second-queue",
         PrimitiveId = "primitive-id",
         GeometryShader = "geometry-shader",
@@ -98,13 +99,14 @@ fn describe(instance: &ash::Instance, raw: vk::PhysicalDevice) -> Adapter {
         .map(|(index, _)| (index, 0))
         .or(graphics.filter(|(_, family)| family.queue_count > 1).map(|(index, _)| (index, 1)));
     let timestamp_bits = graphics.map_or(0, |(_, family)| family.timestamp_valid_bits);
-    let ballot = properties11.subgroup_supported_operations.contains(vk::SubgroupFeatureFlags::BALLOT);
+    let in_subgroups = |operations| properties11.subgroup_supported_operations.contains(operations);
 
     let optional = [
         (Feature::IndirectCount, features12.draw_indirect_count != 0),
         (Feature::Timestamps, timestamp_bits != 0),
         (Feature::PipelineStatistics, features.pipeline_statistics_query != 0),
-        (Feature::SubgroupBallot, ballot),
+        (Feature::SubgroupBallot, in_subgroups(vk::SubgroupFeatureFlags::BALLOT)),
+        (Feature::SubgroupShuffle, in_subgroups(vk::SubgroupFeatureFlags::SHUFFLE)),
         (Feature::SecondQueue, second_queue.is_some()),
         (Feature::PrimitiveId, features.geometry_shader != 0),
         (Feature::GeometryShader, features.geometry_shader != 0),

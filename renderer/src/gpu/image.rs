@@ -34,7 +34,7 @@ impl Image {
     pub fn target(gpu: &Gpu, size: UVec2, format: vk::Format) -> Result<Self> {
         use vk::ImageUsageFlags as Usage;
         let attachment = match aspect(format) {
-            vk::ImageAspectFlags::DEPTH => Usage::DEPTH_STENCIL_ATTACHMENT,
+            vk::ImageAspectFlags::DEPTH => Usage::DEPTH_STENCIL_ATTACHMENT | Usage::TRANSFER_DST,
             _ => Usage::COLOR_ATTACHMENT,
         };
         Self::new(gpu, size, 1, format, attachment | Usage::SAMPLED | Usage::TRANSFER_SRC)

@@ -8,7 +8,7 @@ use zlab_shaders::shared::{GROUP_SIZE, MAX_GROUPS_IN_ROW, Work};
 use super::descriptors::{Named, Resource};
 use super::hazards::Access;
 use super::recorder::ImageUse;
-use super::{Buffer, Image, Raster, Recorder};
+use super::{Buffer, Image, Raster, Recorder, Texture};
 use crate::error::Result;
 
 /// What an attachment holds as a pass begins.
@@ -63,6 +63,12 @@ impl<'a> Pass<'a> {
 
     pub fn read_image(self, name: &'static str, image: &Image) -> Self {
         self.with(name, Resource::Image(image.clone()))
+    }
+
+    pub fn sample(self, name: &'static str, texture: &Texture) -> Self {
+        self.recorder.retain(&texture.image.0);
+        self.recorder.retain(&texture.sampler);
+        self.with(name, Resource::Texture(texture.clone()))
     }
 
     /// For a buffer that holds draw or dispatch arguments, or their count.

@@ -104,7 +104,7 @@ impl Gpu {
                     &regions,
                 )
             };
-            recorder.prepare(&[], &[ImageUse::sampled(&image, vk::PipelineStageFlags2::ALL_GRAPHICS)])
+            recorder.prepare(&[], &[ImageUse::sampled(&image, vk::PipelineStageFlags2::ALL_COMMANDS)])
         })?;
         Ok(image)
     }
@@ -112,9 +112,27 @@ impl Gpu {
 
 impl Recorder {
     pub fn zero(&mut self, buffer: &Buffer) -> Result<()> {
+        self.zero_start(buffer, buffer.0.bytes as usize / 4)
+    }
+
+    pub fn zero_start(&mut self, buffer: &Buffer, words: usize) -> Result<()> {
         let commands = self.prepare(&[(buffer, Access::TRANSFER_WRITE)], &[])?;
-        // SAFETY: retention.
-        unsafe { self.raw().cmd_fill_buffer(commands, buffer.0.raw, 0, vk::WHOLE_SIZE, 0) };
+        let bytes = (4 * words as u64).clamp(4, buffer.0.bytes);
+        // SAFETY: retention; the range is within the buffer.
+        unsafe { self.raw().cmd_fill_buffer(commands, buffer.0.raw, 0, bytes, 0) };
+        Ok(())
+    }
+
+    /// Replaces all of a target with the rows in `source`, which are `row_texels` apart.
+    pub fn write_image(&mut self, source: &Buffer, row_texels: u32, image: &Image) -> Result<()> {
+        let bytes = row_texels as usize * image.size().y as usize * image.texel_bytes();
+        assert!(row_texels >= image.size().x && bytes as u64 <= source.0.bytes, "too few texels");
+        let layout = vk::ImageLayout::TRANSFER_DST_OPTIMAL;
+        let target = ImageUse { image, access: Access::TRANSFER_WRITE, layout, discard: true };
+        let commands = self.prepare(&[(source, Access::TRANSFER_READ)], &[target])?;
+        let region = [vk::BufferImageCopy { buffer_row_length: row_texels, ..whole_level(image, 0) }];
+        // SAFETY: retention; the buffer has every texel.
+        unsafe { self.raw().cmd_copy_buffer_to_image(commands, source.0.raw, image.0.raw, layout, &region) };
         Ok(())
     }
 

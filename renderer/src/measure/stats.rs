@@ -83,7 +83,9 @@ pub struct Counters {
     pub occlusion_queries: u64,
     /// With `occlusion=software`, the triangles that the CPU drew.
     pub occluder_triangles: u64,
-    /// How many times an index buffer or a queue of patches was filled and drawn.
+    /// With `raster=compute`, the runs of the vertex shader in the colour passes.
+    pub vertices_shaded: u64,
+    /// How many times an index buffer or a queue of patches or triangles was filled and drawn.
     pub rounds: u64,
     /// With `async=on`: "second queue" or "same queue".
     pub async_culling: Option<&'static str>,
@@ -113,7 +115,7 @@ pub struct Survivors {
 
 impl Counters {
     pub(crate) fn add_device_counts(&mut self, tally: &Tally, settings: &Settings) {
-        self.objects_late = tally.objects_late.into();
+        (self.objects_late, self.vertices_shaded) = (tally.objects_late.into(), tally.vertices_shaded.into());
         if settings.tests_occlusion() {
             self.survive("occlusion", tally.objects_kept, tally.triangles_in_kept_objects);
         }

@@ -18,8 +18,8 @@ pub(crate) struct Batch {
     pub candidates: Range<u32>,
     /// In the buffer of draws.
     pub slots: Range<u32>,
-    /// How many triangles the batches before it have, at most.
-    pub first_triangle: u32,
+    /// Where its triangles would be among the frame's, if none were culled.
+    pub triangles: Range<u32>,
     first_in_round: u32,
 }
 
@@ -53,7 +53,7 @@ impl<'a> Batcher<'a> {
         Self {
             scene: frame.scene,
             geometry: frame.geometry,
-            submit: settings.submit,
+            submit: settings.submission(),
             draws_clusters: settings.draws_clusters(),
             most_slots: frame.scene.gpu.limits().max_draw_indirect_count,
             budget: settings.round_budget(),
@@ -116,7 +116,7 @@ impl<'a> Batcher<'a> {
             page,
             candidates: index..index,
             slots: self.slots..self.slots,
-            first_triangle: self.triangles,
+            triangles: self.triangles..self.triangles,
             first_in_round: round.candidates.start,
         });
 
@@ -134,7 +134,8 @@ impl<'a> Batcher<'a> {
         });
         self.slots += slots;
         self.triangles = self.triangles.saturating_add(triangles);
-        (batch.candidates.end, batch.slots.end) = (index + 1, self.slots);
+        (batch.candidates.end, batch.slots.end, batch.triangles.end) =
+            (index + 1, self.slots, self.triangles);
         self.batches.push(batch);
         (round.candidates.end, round.batches.end) = (index + 1, self.batches.len());
         round.triangles = round.triangles.saturating_add(triangles);

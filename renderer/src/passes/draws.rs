@@ -35,7 +35,7 @@ impl Draws {
 
 /// For a frame that only the CPU culls.
 pub(super) fn of_all(frame: &mut Frame, selection: &Selection) -> Result<Draws> {
-    if frame.settings.submit != Submit::Indirect {
+    if frame.settings.submission() != Submit::Indirect {
         return Ok(Draws::Direct);
     }
     let draw = |candidate| whole_object(frame.geometry, frame.foresight, candidate);
@@ -83,7 +83,10 @@ pub(super) fn emit(
     let slots = frame
         .recorder
         .scratch::<Draw>(selection.batches.last().map_or(0, |batch| batch.slots.end as usize))?;
-    let compact = frame.settings.compaction && frame.scene.gpu.has(Feature::IndirectCount);
+    // The compute rasteriser packs the triangles itself, and needs every slot to be defined.
+    let compact = frame.settings.compaction
+        && frame.scene.gpu.has(Feature::IndirectCount)
+        && !frame.settings.rasterises_in_compute();
     let counts = compact.then(|| frame.recorder.scratch::<u32>(batches)).transpose()?;
     let shader = frame.offsets_shader("count_draws.comp").with("PER_CLUSTER", clusters.is_some());
     match &counts {

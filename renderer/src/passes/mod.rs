@@ -9,6 +9,7 @@ pub(crate) mod patches;
 mod programs;
 pub(crate) mod pyramid;
 pub(crate) mod queries;
+pub(crate) mod raster;
 pub(crate) mod removed;
 pub(crate) mod resolve;
 mod scan;
@@ -47,6 +48,8 @@ pub(crate) struct Frame<'a> {
     pub output: Output,
     pub color: Attachment,
     pub depth: Attachment,
+    /// Once the compute rasteriser has drawn.
+    pub canvas: Option<raster::Canvas>,
     /// Once it has been built.
     pub pyramid: Option<Buffer>,
     /// Where to note which test removes what.
@@ -87,7 +90,8 @@ impl<'a> Frame<'a> {
         let queue = if scene.gpu.has(Feature::SecondQueue) { "second queue" } else { "same queue" };
         let view_buffer = upload_view(recorder, scene, (&view, number), settings)?;
         // The sky covers whatever the scene does not. But undefined bits can be a NaN, which no blend covers.
-        let clears = settings.color_clear || !settings.rasterizer || settings.blending == Blending::Forced;
+        let blends_all = settings.blending == Blending::Forced || settings.rasterises_in_compute();
+        let clears = settings.color_clear || !settings.rasterizer || blends_all;
         let load = if clears { Load::Clear } else { Load::Discard };
         let mut frame = Self {
             culling_view_buffer: view_buffer.clone(),
@@ -105,6 +109,7 @@ impl<'a> Frame<'a> {
             },
             depth: Attachment { image: targets.depth.clone(), load: Load::Clear },
             output,
+            canvas: None,
             pyramid: None,
             fates: None,
             foresight: None,
@@ -146,9 +151,9 @@ impl Attachment {
 }
 
 /// How far, in pixels, the device can move a vertex: one step of its grid, whichever way it rounds, and the
-/// float error in getting there.
+/// float error in getting there. The compute rasteriser's grid has 8 bits.
 fn snap(gpu: &Gpu, view: &View) -> f32 {
-    0.5f32.powi(gpu.limits().sub_pixel_precision_bits as i32)
+    0.5f32.powi(gpu.limits().sub_pixel_precision_bits.min(8) as i32)
         + 4.0 * f32::EPSILON * view.size.max_element() as f32
 }
 
@@ -179,5 +184,7 @@ fn upload_view(
         split_from: settings.split_from.0,
         scene_radius: scene.bounds.radius(),
         zero: 0.0,
+        padding: Vec3::ZERO,
+        focus_diameter: view.size.y * settings.focus.0 / 100,
     }])
 }

@@ -53,7 +53,7 @@ impl Foresight {
             let triangles = pages[mesh.page as usize][mesh.first_index as usize..]
                 .chunks(3)
                 .take(mesh.triangles as usize);
-            for (mark, corners) in (batch.first_triangle as usize..).zip(triangles) {
+            for (mark, corners) in (batch.triangles.start as usize..).zip(triangles) {
                 if marks[mark / 32] >> (mark % 32) & 1 != 0 {
                     indices.extend(corners);
                 }

@@ -43,13 +43,14 @@ pub(super) fn build(
     let words = |level: u32| ((((size - 1) / TILE_SIZE) >> level) + 1).element_product() as usize;
     let pyramid = frame.recorder.scratch::<u32>((4 * side * side / 3) as usize)?;
 
+    let shader = Shader::new("pyramid_tiles.comp")
+        .with("FROM_CPU", from_cpu.is_some())
+        .with("CHECKER", frame.settings.checkerboard as u32);
     let tiles = match from_cpu {
         Some(depths) => frame.pass(stage).read("occluder_depths", depths),
         None => frame.pass(stage).read_image("depth", &depth),
     };
-    tiles
-        .write("pyramid", &pyramid)
-        .dispatch(&Shader::new("pyramid_tiles.comp").with("FROM_CPU", from_cpu.is_some()), words(0))?;
+    tiles.write("pyramid", &pyramid).dispatch(&shader, words(0))?;
     for level in 1..=top {
         let reduce = frame.pass(stage).write("pyramid", &pyramid).push(level);
         reduce.dispatch(&Shader::new("pyramid_reduce.comp"), words(level))?;

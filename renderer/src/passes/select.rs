@@ -6,6 +6,7 @@ use zlab_shaders::shared::Candidate;
 
 use super::Frame;
 use super::batches::{Batch, Batcher, Round};
+use super::surfaces::Paint;
 use crate::error::Result;
 use crate::gpu::Buffer;
 use crate::order::sort_key;
@@ -24,6 +25,13 @@ pub(crate) struct Selection {
     pub batch_buffer: Buffer,
     /// With `submit=instanced`, each candidate's object, so that those of a batch lie together.
     pub instances: Option<Buffer>,
+}
+
+impl Selection {
+    /// With their numbers.
+    pub fn rounds_for(&self, paint: Paint) -> impl Iterator<Item = (usize, &Round)> {
+        self.rounds.iter().enumerate().filter(move |(_, round)| round.is_blended == (paint == Paint::Blend))
+    }
 }
 
 /// An object, and its mesh at the level of detail that the view calls for: first whole, then a piece of it.
@@ -69,7 +77,7 @@ pub(crate) fn select(frame: &mut Frame) -> Result<Selection> {
         .partition(is_blended);
     sort(frame, &mut opaque, settings.order);
     sort(frame, &mut blended, Order::BackToFront);
-    match settings.submit {
+    match settings.submission() {
         Submit::Direct => {}
         Submit::Instanced => gather(&mut opaque, |pick| (look(pick), pick.mesh)),
         Submit::Indirect => gather(&mut opaque, |pick| (look(pick), mesh(pick).page)),

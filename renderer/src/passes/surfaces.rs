@@ -3,23 +3,17 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use zlab_scenes::Map;
-
 use super::batches::Round;
 use super::cull::{DrawList, Phase};
 use super::draws::{Draws, whole_object};
 use super::patches::Bucket;
 use super::programs::{Ink, Style};
 use super::select::Selection;
-use super::{Frame, Output};
+use super::{Frame, Output, raster};
 use crate::error::Result;
 use crate::gpu::Buffer;
 use crate::measure::CountChannel;
 use crate::settings::{Settings, Tessellation};
-
-/// As `material.glsl` has them, in the order of the slots.
-const MAP_NAMES: [&str; 5] =
-    ["base_color_map", "metallic_roughness_map", "normal_map", "occlusion_map", "emissive_map"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Paint {
@@ -37,6 +31,11 @@ impl Paint {
     pub fn first(settings: &Settings) -> Self {
         if settings.prepass { Self::Depth } else { Self::Shade }
     }
+
+    /// Where a census counts the fragments that pass.
+    pub fn count_channel(self) -> CountChannel {
+        if self == Self::Blend { CountChannel::Blended } else { CountChannel::Opaque }
+    }
 }
 
 /// Some of a round's draws, ready to be made.
@@ -51,9 +50,10 @@ struct Job<'a> {
 }
 
 pub(crate) fn draw(frame: &mut Frame, selection: &Selection, list: &DrawList, paint: Paint) -> Result<()> {
-    let rounds =
-        selection.rounds.iter().enumerate().filter(|(_, round)| round.is_blended == (paint == Paint::Blend));
-    for (index, round) in rounds {
+    if frame.settings.rasterises_in_compute() {
+        return raster::draw(frame, selection, list, paint);
+    }
+    for (index, round) in selection.rounds_for(paint) {
         for part in &list.parts {
             let source = match &part.survivors {
                 Some(survivors) => {
@@ -86,11 +86,12 @@ fn stage(phase: Phase, paint: Paint, bucket: Option<Bucket>) -> &'static str {
 fn draw_job(frame: &mut Frame, selection: &Selection, job: &Job) -> Result<()> {
     let &Job { stage, round, draws, paint, bucket, source } = job;
     // A census draws each batch twice: once for all its fragments, and once for those that pass.
-    let passing = if paint == Paint::Blend { CountChannel::Blended } else { CountChannel::Opaque };
     let (inks, marks): (&[Ink], _) = match frame.output.clone() {
         _ if paint == Paint::Depth => (&[Ink::None], None),
         Output::Color => (&[Ink::Color], None),
-        Output::Census { .. } => (&[Ink::Count(CountChannel::Rasterised), Ink::Count(passing)], None),
+        Output::Census { .. } => {
+            (&[Ink::Count(CountChannel::Rasterised), Ink::Count(paint.count_channel())], None)
+        }
         Output::Marks(marks) => (&[Ink::Mark], Some(marks)),
     };
     frame.counters.draw_calls += round.batches.len() as u64;
@@ -125,15 +126,14 @@ fn draw_job(frame: &mut Frame, selection: &Selection, job: &Job) -> Result<()> {
                 let program = match programs.entry(state) {
                     Entry::Occupied(known) => known.into_mut(),
                     Entry::Vacant(new) => {
-                        let named = |(name, map): (_, Option<Map>)| Some((name, &textures[map?.texture]));
-                        let maps: Vec<_> = MAP_NAMES.into_iter().zip(look.maps).filter_map(named).collect();
+                        let maps = Vec::from_iter(look.textures(textures));
                         new.insert(raster.program(style.state(look), &maps, &page.buffers())?)
                     }
                 };
                 raster.bind(program, look.faces);
             }
             if is_new || ink == Ink::Mark {
-                raster.push(look.push_constants(batch.first_triangle));
+                raster.push(look.push_constants(batch.triangles.start));
             }
             match draws {
                 Draws::Direct => {

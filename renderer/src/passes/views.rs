@@ -1,4 +1,4 @@
-//! The views that are made from a finished frame.
+//! Pictures that are made from a finished frame: the composed views, and a checkerboard with its gaps filled.
 
 use zlab_shaders::Shader;
 
@@ -15,10 +15,13 @@ pub(crate) fn compose(frame: &mut Frame, shown: &Image, reference: Option<&Image
     let pyramid = shows_tiles.then(|| pyramid::build(frame, "view", level, None)).transpose()?;
 
     let (color, depth, plane) = (frame.color.image.clone(), frame.depth.image.clone(), frame.view.plane);
-    let pass = frame.pass("view").read_image("drawn", &color).read_image("depth", &depth);
+    let (stage, file) =
+        if settings.view.is_composed() { ("view", "view.frag") } else { ("fill gaps", "fill_gaps.frag") };
+    let pass = frame.pass(stage).read_image("drawn", &color).read_image("depth", &depth);
     let pass = reference.into_iter().fold(pass, |pass, image| pass.read_image("reference", image));
     let pass = pass.read_optional("pyramid", pyramid.as_ref()).push([plane.to_bits(), level]);
-    let shader = Shader::new("view.frag")
+    let shader = Shader::new(file)
+        .with("CHECKER", settings.checkerboard as u32)
         .with("VIEW", settings.view as u32)
         .with("ROOTED", settings.color_format == ColorFormat::Sixteen);
     pass.draw(Some((shown, Load::Discard)), None)?.fill(RasterState::full_screen(shader))

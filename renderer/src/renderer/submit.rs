@@ -68,7 +68,7 @@ impl Renderer {
             }
             None => Some(frame::record(&mut frame)?),
         };
-        if is_picture && settings.view.is_composed() {
+        if is_picture && settings.composes_picture() {
             views::compose(&mut frame, &self.targets.shown, reference.as_ref())?;
         }
 

@@ -6,7 +6,7 @@ use zlab_scenes::{AlphaMode, Map, Object, Scene};
 use zlab_shaders::shared::{FLAG_BLENDED, FLAG_DOUBLE_SIDED, FLAG_MIRRORED};
 
 use super::Reliefs;
-use crate::gpu::Faces;
+use crate::gpu::{Faces, Texture};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Look {
@@ -42,6 +42,13 @@ impl Look {
         let mut words = [cutoff, self.relief, first_mark, 0, 0, 0, 0, 0, 0, 0];
         words[3..].copy_from_slice(&self.factors);
         words
+    }
+
+    /// Those of `all` that it samples, by the names that `material.glsl` gives them.
+    pub fn textures<'a>(&self, all: &'a [Texture]) -> impl Iterator<Item = (&'static str, &'a Texture)> {
+        let names =
+            ["base_color_map", "metallic_roughness_map", "normal_map", "occlusion_map", "emissive_map"];
+        names.into_iter().zip(self.maps).filter_map(|(name, map)| Some((name, &all[map?.texture])))
     }
 
     pub fn glows(&self) -> bool {

@@ -151,6 +151,11 @@ impl Page {
 
     /// The variant of a shader that includes `page.glsl`.
     pub fn reading(&self, shader: Shader) -> Shader {
-        self.layout.reading(shader).with("SHORT_INDICES", self.has_short_indices)
+        self.reading_through(None, shader)
+    }
+
+    /// The same, where `indices` of 32 bits stand in for the page's own.
+    pub fn reading_through(&self, indices: Option<&Buffer>, shader: Shader) -> Shader {
+        self.layout.reading(shader).with("SHORT_INDICES", self.has_short_indices && indices.is_none())
     }
 }

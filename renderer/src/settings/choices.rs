@@ -170,6 +170,22 @@ choice! {
     }
 }
 
+choice! {
+    pub(crate) enum Rasteriser {
+        Hardware = "hardware",
+        Compute = "compute",
+    }
+}
+
+choice! {
+    /// Its number is the side of a square.
+    pub(crate) enum Checkerboard {
+        Off = "off",
+        Pixels = "1x1",
+        Quads = "2x2",
+    }
+}
+
 impl Display {
     /// Whether it is made from the finished frame, and not drawn by the surfaces.
     pub fn is_composed(self) -> bool {

@@ -32,6 +32,20 @@ impl Settings {
         patches.or(self.triangles.then_some(self.index_budget.0))
     }
 
+    pub(crate) fn rasterises_in_compute(&self) -> bool {
+        self.raster == Rasteriser::Compute
+    }
+
+    /// The compute rasteriser reads its draws from a buffer.
+    pub(crate) fn submission(&self) -> Submit {
+        if self.rasterises_in_compute() { Submit::Indirect } else { self.submit }
+    }
+
+    /// Whether the frame itself makes the picture from its targets.
+    pub(crate) fn composes_picture(&self) -> bool {
+        self.view.is_composed() || self.checkerboard != Checkerboard::Off
+    }
+
     pub(crate) fn tessellates(&self) -> bool {
         self.tessellation != Tessellation::Off
     }

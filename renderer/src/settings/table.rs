@@ -17,6 +17,16 @@ const CULLED_ON_DEVICE: &[&str] = &[
     "tessellation=hull",
 ];
 
+const SURFACE_VIEWS: &[&str] = &[
+    "view=wireframe",
+    "view=triangle-size",
+    "view=mip-level",
+    "view=objects",
+    "view=clusters",
+    "view=buckets",
+];
+const ORACLE_SEES_ALL: &str = "the oracle is the floor of the whole picture";
+
 const DRAWN_ONE_BY_ONE: &[&str] = &[
     "occlusion=pyramid",
     "occlusion=queries",
@@ -55,7 +65,7 @@ settings! {
     "Submission" {
         "submit" submit: Submit = Submit::Direct,
             "A draw call per object, per mesh with its instances, or one indirect call for all that share a material's state."
-            .conflicts(&[("instanced", DRAWN_ONE_BY_ONE, "that makes a draw of each survivor")]);
+            .unless(&["raster=compute"]).conflicts(&[("instanced", DRAWN_ONE_BY_ONE, "that makes a draw of each survivor")]);
         "order" order: Order = Order::Scene,
             "The order of opaque draws. Front to back lets the depth test reject the most fragments.";
         "seed" seed: Number<0, 1_000_000> = Number(0),
@@ -63,7 +73,7 @@ settings! {
             .when(&["order=random"]);
         "compaction" compaction: bool = true,
             "Pack the draws that survive culling on the device. Off leaves an empty draw for each that does not."
-            .when(CULLED_ON_DEVICE);
+            .when(CULLED_ON_DEVICE).unless(&["raster=compute"]);
         "async" async_culling: bool = false,
             "Cull on a second queue, or on a device with one queue in the same separate submissions."
             .when(CULLED_ON_DEVICE);
@@ -174,6 +184,28 @@ settings! {
         "vertex-work" vertex_work: Number<0, 256> = Number(0),
             "Extra steps of four sines for each vertex, which change nothing."
             .after_culling();
+    }
+    "Rasteriser" {
+        "raster" raster: Rasteriser = Rasteriser::Hardware,
+            "Rasterise with the device's fixed stages, or with the same stages rebuilt in compute, which round differently."
+            .lossy().conflicts(&[
+                ("compute", TESSELLATED, "it has no tessellator"),
+                ("compute", &["occlusion=oracle"], "the oracle knows what the hardware covers"),
+                ("compute", &["depth-format=16"], "it keeps depth in floats"),
+                ("compute", SURFACE_VIEWS, "only the hardware draws that view"),
+            ]);
+        "vertex-reuse" vertex_reuse: bool = true,
+            "Find a batch's shared vertices by subgroup vote, and shade each once. Off shades three for each triangle."
+            .when(&["raster=compute"]).after_culling();
+        "raster-budget" raster_budget: Number<1024, 262_144> = Number(131_072),
+            "Triangles in the queues between its stages. More are streamed through in turns, and none is lost."
+            .when(&["raster=compute"]).after_culling();
+        "checkerboard" checkerboard: Checkerboard = Checkerboard::Off,
+            "Outside the focus, leave out every other square and fill it in afterwards: by coverage in compute, or by discard."
+            .lossy().conflicts(&[("1x1", &["occlusion=oracle"], ORACLE_SEES_ALL), ("2x2", &["occlusion=oracle"], ORACLE_SEES_ALL)]);
+        "focus" focus: Number<0, 200> = Number(50),
+            "The circle in the middle that keeps every pixel. Its diameter is this percentage of the picture's height."
+            .when(&["checkerboard=2x2", "checkerboard=1x1"]).lossy();
     }
     "Fragments" {
         "prepass" prepass: bool = false,

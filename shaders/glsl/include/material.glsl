@@ -11,14 +11,24 @@ uniform sampler2D base_color_map, metallic_roughness_map, normal_map, occlusion_
 
 #define HAS(slot) ((MAPS >> slot & 1) != 0)
 #if NEEDS_SECOND_UV
-#define UV(slot) ((SECOND_UV_MAPS >> slot & 1) != 0 ? surface_second_uv : surface_uv)
+#define OF_SET(slot, first, second) ((SECOND_UV_MAPS >> slot & 1) != 0 ? second : first)
 #else
-#define UV(slot) surface_uv
+#define OF_SET(slot, first, second) first
+#endif
+#define UV(slot) OF_SET(slot, surface_uv, surface_second_uv)
+
+// Steps are derivatives along X and Y. In compute there are no quads, and the includer works them out.
+#ifdef IN_COMPUTE
+#define UV_STEPS(slot) OF_SET(slot, uv_steps, second_uv_steps)
+#define FILTERED(map, slot) textureGrad(map, UV(slot), UV_STEPS(slot)[0], UV_STEPS(slot)[1])
+#else
+#define UV_STEPS(slot) mat2(dFdx(UV(slot)), dFdy(UV(slot)))
+#define FILTERED(map, slot) texture(map, UV(slot))
 #endif
 
 // A simpler shader still reads every input, or the compiler would simplify the vertex shader too.
 #if SAMPLES || MASKED
-#define SAMPLE(map, slot) texture(map, UV(slot))
+#define SAMPLE(map, slot) FILTERED(map, slot)
 #else
 #define SAMPLE(map, slot) (1.0 + UV(slot).xyxy * view.zero)
 #endif
@@ -34,10 +44,29 @@ vec4 albedo() {
 #endif
 
 #if SHADED
+// From the middle of the picture to a pixel, at unit distance.
+vec3 aside_of(vec2 pixel) {
+    vec2 ndc = pixel / vec2(view.size) * 2.0 - 1.0;
+    return ndc.x * view.right + ndc.y * view.down;
+}
+
+vec3 position_of(vec2 pixel, float inverse_w) {
+    return view.is_perspective != 0 ? (view.forward + aside_of(pixel)) / inverse_w : aside_of(pixel);
+}
+
+mat2x3 position_steps(vec4 coord) {
+    vec3 here = position_of(coord.xy, coord.w);
+#ifdef IN_COMPUTE
+    return mat2x3(position_of(coord.xy + vec2(1, 0), coord.w + inverse_w_steps.x) - here, position_of(coord.xy + vec2(0, 1), coord.w + inverse_w_steps.y) - here);
+#else
+    return mat2x3(dFdx(here), dFdy(here));
+#endif
+}
+
 // Tangents follow from how position and texture coordinates change across the screen, so mirroring is right.
-vec3 bumped(vec3 normal, vec3 bump, vec2 uv, vec3 position) {
-    vec3 across_x = cross(dFdy(position), normal), across_y = cross(normal, dFdx(position));
-    mat2x3 tangents = mat2x3(across_x, across_y) * transpose(mat2(dFdx(uv), dFdy(uv))) * sign(dot(dFdx(position), across_x));
+vec3 bumped(vec3 normal, vec3 bump, mat2 uv, mat2x3 position) {
+    vec3 across_x = cross(position[1], normal), across_y = cross(normal, position[0]);
+    mat2x3 tangents = mat2x3(across_x, across_y) * transpose(uv) * sign(dot(position[0], across_x));
     vec2 squares = vec2(dot(tangents[0], tangents[0]), dot(tangents[1], tangents[1]));
     // Green is up, and V is down.
     vec2 slope = bump.xy * vec2(normal_scale, -normal_scale) * inversesqrt(max(squares, 1e-36));
@@ -63,17 +92,13 @@ vec3 shade(vec3 albedo, vec3 normal, bool is_front, vec4 frag_coord) {
 #endif
 
 #if LIT
-    vec2 ndc = frag_coord.xy / vec2(view.size) * 2.0 - 1.0;
-    vec3 aside = ndc.x * view.right + ndc.y * view.down;
-    bool is_perspective = view.is_perspective != 0;
     normal = normalize(normal);
 #if HAS(NORMAL)
-    vec3 position = is_perspective ? (view.forward + aside) / frag_coord.w : aside;
-    normal = bumped(normal, bump, UV(NORMAL), position);
+    normal = bumped(normal, bump, UV_STEPS(NORMAL), position_steps(frag_coord));
 #endif
     if (DOUBLE_SIDED == 1 && !is_front) normal = -normal;
 #if GLOSSY
-    vec3 to_eye = -normalize(is_perspective ? view.forward + aside : view.forward);
+    vec3 to_eye = -normalize(view.forward + aside_of(frag_coord.xy) * float(view.is_perspective));
     vec3 color = glossy(albedo, normal, to_eye, roughness_and_metal.x, roughness_and_metal.y, occlusion);
 #else
     vec3 color = albedo * light_on(normal, occlusion);

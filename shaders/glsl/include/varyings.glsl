@@ -7,6 +7,7 @@
 #define NEEDS_UV (MAPS != 0)
 #define NEEDS_SECOND_UV (SECOND_UV_MAPS != 0)
 
+#ifndef OWN_CONSTANTS
 layout(push_constant) uniform Push {
     float alpha_cutoff;
     uint relief_number;
@@ -15,6 +16,7 @@ layout(push_constant) uniform Push {
     vec3 emissive_factor;
     float metallic_factor, roughness_factor, normal_scale;
 };
+#endif
 
 #ifdef VARYING
 #if SHADED

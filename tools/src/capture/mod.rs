@@ -2,6 +2,7 @@
 
 mod floor;
 mod record;
+mod reuse;
 
 use std::path::PathBuf;
 
@@ -12,6 +13,8 @@ use zlab_scenes::Camera;
 
 pub use floor::FloorRow;
 pub use record::{Capture, CaptureCounters, SceneSummary, StageSummary, Viewpoint};
+
+pub use reuse::VertexReuse;
 
 use crate::error::{Error, Result};
 use crate::interleave::{SETTLING_FRAMES, play};
@@ -86,6 +89,7 @@ pub(crate) fn measure(
     }
     let mut capture =
         Capture::new(scene, options, last, (&timed, &staged), &renderer.census(last, settings)?);
+    capture.vertex_reuse = VertexReuse::of(scene, options, last, &capture.counters.frame)?;
     capture.floor = floor.then(|| floor::measure(scene, (*size, *last), settings, progress)).transpose()?;
     Ok((capture, picture, timed))
 }

@@ -7,7 +7,7 @@ use zlab_renderer::{
 };
 use zlab_scenes::{Camera, Projection, Scene};
 
-use super::{FloorRow, Options};
+use super::{FloorRow, Options, VertexReuse};
 use crate::bandwidth::{Bandwidth, Costs};
 use crate::statistics::Summary;
 
@@ -36,6 +36,8 @@ pub struct Capture {
     pub bandwidth: Bandwidth,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub floor: Option<Vec<FloorRow>>,
+    /// With `raster=compute`.
+    pub vertex_reuse: Option<VertexReuse>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -110,6 +112,7 @@ impl Capture {
             culling: census.culling.clone(),
             bandwidth: Bandwidth::new(census, costs, frame_ms.map(|summary| summary.median)),
             floor: None,
+            vertex_reuse: None,
         }
     }
 }

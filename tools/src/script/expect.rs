@@ -9,12 +9,14 @@ use crate::results::{Case, Check};
 use crate::statistics::Interval;
 use crate::text::find;
 
-const COUNTERS: [&str; 8] = [
+const COUNTERS: [&str; 10] = [
     "objects_drawn",
     "triangles_drawn",
     "objects_late",
     "draw_calls",
     "occlusion_queries",
+    "occluder_triangles",
+    "vertices_shaded",
     "rounds",
     "depth_complexity",
     "overdraw",

@@ -7,6 +7,7 @@ mod knobs;
 mod labs;
 mod measurement;
 mod pitfalls;
+mod raster;
 mod shading;
 mod shapes;
 mod tessellation;

@@ -92,7 +92,12 @@ fn details(ui: &mut Ui, bench: &Workbench) {
             count(counters.occluder_triangles),
             "Drawn on the CPU, with occlusion=software.",
         ),
-        ("rounds", count(counters.rounds), "Index buffers or queues of patches that were filled and drawn."),
+        (
+            "vertices shaded",
+            count(counters.vertices_shaded),
+            "By the compute rasteriser, in its colour passes.",
+        ),
+        ("rounds", count(counters.rounds), "Index buffers or queues that were filled and drawn."),
         ("objects drawn late", count(counters.objects_late), "Visible now, but not last frame."),
         (
             "async culling",
