@@ -1,7 +1,10 @@
 //! What a renderer keeps on the device from one frame to the next. What it writes there is a guess at what
 //! to draw early, or scratch space: stale contents can cost time, but never a pixel.
 
+use std::cell::Cell;
 use std::rc::Rc;
+
+use zlab_scenes::Camera;
 
 use crate::error::Result;
 use crate::gpu::{Buffer, Memory, Texture};
@@ -13,6 +16,8 @@ use crate::settings::{Occlusion, Settings};
 pub(crate) struct Carry {
     pub geometry: Rc<Geometry>,
     pub textures: Vec<Texture>,
+    /// What the histories were last seen from.
+    pub camera: Cell<Option<Camera>>,
     /// See `visibility.glsl`.
     pub visibility: Buffer,
     /// A word per placed cluster, if parts of objects are tested against depth.
@@ -68,6 +73,7 @@ impl Carry {
             |wanted: bool, words| wanted.then(|| gpu.zeroed_buffer::<u32>(clusters * words)).transpose();
         let queue = |&bytes: &usize| Buffer::new::<u8>(gpu, bytes, Memory::Device);
         Ok(Self {
+            camera: Cell::default(),
             visibility: visibility.map_or_else(|| gpu.zeroed_buffer::<[u32; 4]>(scene.objects.len()), Ok)?,
             cluster_history: history(shape.is_tracked, 1)?,
             triangle_history: history(shape.is_tracked && !shape.queue_bytes.is_empty(), words)?,

@@ -21,6 +21,13 @@ pub enum Error {
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
+impl Error {
+    /// Whether the device failed, rather than what was asked of it.
+    pub fn is_the_devices(&self) -> bool {
+        matches!(self, Self::OutOfMemory | Self::DeviceLost | Self::Device(_))
+    }
+}
+
 impl From<vk::Result> for Error {
     fn from(result: vk::Result) -> Self {
         match result {

@@ -16,7 +16,7 @@ pub mod tiler;
 mod view;
 
 pub use error::Error;
-pub use gpu::{DeviceInfo, Feature, Gpu, GpuOptions, RawHandles, Shaders, ValidationLog};
+pub use gpu::{DeviceInfo, Fault, Feature, Gpu, GpuOptions, RawHandles, Shaders, ValidationLog};
 pub use measure::{
     BucketCount, Census, Counters, CullingTable, Fate, FilterRow, FrameStats, Legend, Picture,
     PipelineStatistics, StageTime, Survivors,

@@ -1,6 +1,6 @@
 //! A camera fitted to a scene and a target: the projection, and the tests that the CPU makes with it.
 
-use glam::{Mat4, UVec2, Vec3, Vec4};
+use glam::{Mat4, UVec2, Vec3, Vec3Swizzles, Vec4};
 use zlab_scenes::{Aabb, Camera, Projection};
 
 /// Depth is reversed: 1 at the near plane, falling to 0 at infinity, where floats are densest.
@@ -73,20 +73,31 @@ impl View {
         if self.is_perspective() { -relative } else { -self.camera.forward() }
     }
 
+    /// What an object may hide, against what it costs to draw. Only the order of the results means anything.
+    pub fn occluder_worth(&self, bounds: Aabb, triangles: usize) -> f32 {
+        let (sides, towards) = (bounds.half_extent(), bounds.center() - self.camera.eye);
+        let facing = (sides.zxy() * sides.yzx()).dot(towards.abs().normalize_or(Vec3::ONE));
+        facing / self.pixel_size_at(towards.length()).powi(2) / (triangles as f32 + 500.0).sqrt()
+    }
+
     pub fn frustum(&self) -> Frustum {
         let [x, y, z, w] = [0, 1, 2, 3].map(|row| self.clip_from_relative.row(row));
         Frustum { eye: self.camera.eye, planes: [w + x, w - x, w + y, w - y, w - z] }
     }
 }
 
-/// Reversed float depth is precise whatever the near plane, so that can be close. The typical object
-/// has a say because one huge backdrop should not push the plane through the rest.
-pub(crate) fn near_plane(scene: Aabb, objects: &[Aabb]) -> f32 {
+/// The median, or infinity if no object has a size.
+pub(crate) fn typical_radius(objects: &[Aabb]) -> f32 {
     let mut radii: Vec<f32> =
         objects.iter().map(|bounds| bounds.radius()).filter(|&radius| radius > 0.0).collect();
     radii.sort_unstable_by(f32::total_cmp);
-    let typical = radii.get(radii.len() / 2).copied().unwrap_or(f32::INFINITY);
-    (scene.radius() * 1e-5).min(typical * 1e-2)
+    radii.get(radii.len() / 2).copied().unwrap_or(f32::INFINITY)
+}
+
+/// Reversed float depth is precise whatever the near plane, so that can be close. The typical object
+/// has a say because one huge backdrop should not push the plane through the rest.
+pub(crate) fn near_plane(scene: Aabb, typical_radius: f32) -> f32 {
+    (scene.radius() * 1e-5).min(typical_radius * 1e-2)
 }
 
 pub(crate) struct Frustum {

@@ -9,6 +9,8 @@ pub struct Material {
     pub base_color: Vec4,
     pub metallic: f32,
     pub roughness: f32,
+    /// How much of the usual highlight and reflection a non-metal has, from 0 to 1.
+    pub specular: f32,
     pub emissive: Vec3,
     pub normal_scale: f32,
     pub occlusion_strength: f32,
@@ -64,6 +66,7 @@ impl Material {
             base_color,
             metallic: 0.0,
             roughness: 1.0,
+            specular: 1.0,
             emissive: Vec3::ZERO,
             normal_scale: 1.0,
             occlusion_strength: 1.0,
@@ -86,8 +89,8 @@ impl Material {
 
     /// Whether it has a highlight or a reflection.
     pub fn is_glossy(&self) -> bool {
-        !self.is_unlit
-            && (self.metallic > 0.0 || self.roughness < 1.0 || self.map(Slot::MetallicRoughness).is_some())
+        let may_be_smooth = self.roughness < 1.0 || self.map(Slot::MetallicRoughness).is_some();
+        !self.is_unlit && (self.metallic > 0.0 || (self.specular > 0.0 && may_be_smooth))
     }
 }
 

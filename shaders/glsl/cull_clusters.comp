@@ -55,7 +55,7 @@ uint failed_filters(Cluster cluster, Object object, uint flags) {
     failed |= uint(faces_away(cone, box, cluster.half_extent, footprint, object, flags)) << FILTER_CLUSTER_CONE;
 #endif
 #if HAS_PYRAMID
-    failed |= uint(is_hidden(footprint)) << FILTER_CLUSTER_DEPTH;
+    failed |= uint(is_hidden_closely(footprint)) << FILTER_CLUSTER_DEPTH;
 #endif
 #endif
     return failed;
@@ -81,7 +81,8 @@ void main() {
 #elif REVISITS
     uint history = candidate.first_history + number;
     early = cluster_history[history] == stamp(view.frame, true);
-    if (passes) cluster_history[history] = stamp(view.frame, false);
+    // What is only out of view may turn into it, and would then leave a hole for the test to see through.
+    if ((failed >> FILTER_CLUSTER_DEPTH & 1) == 0) cluster_history[history] = stamp(view.frame, false);
 #endif
 
     bool kept = passes || early;

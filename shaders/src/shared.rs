@@ -12,6 +12,8 @@ crate::declare::shared! {
         TILE_SIZE = 8;
         /// Items that one invocation sums at each level of a prefix sum.
         SCAN_RADIX = 64;
+        /// The most neighbouring objects that one test can dismiss.
+        MOST_MEMBERS = 32;
         /// Stands for a query that was not issued, whose box counts as visible.
         NO_QUERY = 0x7fff_ffff;
 
@@ -169,6 +171,19 @@ crate::declare::shared! {
         cone: u32,
         thinnest: f32,
         padding: UVec2,
+    }
+
+    /// Neighbouring objects, and their bounds in the world.
+    struct Group {
+        center: Vec3,
+        first_member: u32,
+        half_extent: Vec3,
+        members: u32,
+    }
+
+    struct Member {
+        object: u32,
+        mesh: u32,
     }
 
     /// An object that the CPU selected for this frame, or a section of one that is too large for a round.

@@ -8,7 +8,7 @@ use zlab_tools::diagnose::{self, Diagnosis, Options};
 
 use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
 use super::output::{labelled_progress, report};
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use zlab_tools::files;
 
 #[derive(Args)]
@@ -68,12 +68,17 @@ impl Diagnose {
         let mut page = diagnosis.report(options.optimises.then_some(&flags));
         let (text, outcome) = (page.to_text(), Outcome { diagnosis, flags });
         report(&outcome, self.json, |_| text)?;
+        let failure = outcome.diagnosis.advice.stopped_by.clone().map(Failure::Device);
         if let Some(out) = &self.out {
             files::write_json(&out.join("diagnosis.json"), &outcome)?;
-            page.blocks.extend(outcome.diagnosis.pictures(&scene, &options)?);
+            // First without its pictures, since those need the device.
             page.write_html(&out.join("report.html"))?;
+            if failure.is_none() {
+                page.blocks.extend(outcome.diagnosis.pictures(&scene, &options)?);
+                page.write_html(&out.join("report.html"))?;
+            }
         }
-        Ok(())
+        failure.map_or(Ok(()), Err)
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 use glam::{UVec2, Vec3};
 use zlab_renderer::{
-    Feature, Gpu, GpuOptions, GpuScene, PreparedScene, Preset, Setting, Settings, ValidationLog,
+    Fault, Feature, Gpu, GpuOptions, GpuScene, PreparedScene, Preset, Setting, Settings, ValidationLog,
 };
 use zlab_scenes::{Camera, Projection, Scene};
 use zlab_tools::text::{find, parse_size};
@@ -159,6 +159,9 @@ pub struct DeviceFlags {
     /// GLSL files that stand in for the built-in ones. The explorer fills an empty folder, and recompiles on save
     #[arg(long, value_name = "DIR")]
     shaders: Option<PathBuf>,
+    /// Make the device fail, to test what follows: out-of-memory:N or device-lost:N
+    #[arg(long, hide = true)]
+    fault: Option<Fault>,
 }
 
 impl DeviceFlags {
@@ -168,6 +171,7 @@ impl DeviceFlags {
         options.validation = self.validate.then(|| log.clone());
         options.without.clone_from(&self.without);
         options.shaders.clone_from(&self.shaders);
+        options.fault = self.fault;
         options
     }
 

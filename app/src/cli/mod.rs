@@ -2,6 +2,7 @@
 
 mod capture;
 mod compare;
+mod completions;
 mod diagnose;
 mod explore;
 mod export;
@@ -55,6 +56,8 @@ enum Command {
     Info(info::Info),
     /// Write any scene as a GLB file
     Export(export::Export),
+    /// Print a script that completes commands and flags in a shell
+    Completions(completions::Completions),
 }
 
 pub fn run() -> Result<()> {
@@ -71,6 +74,7 @@ pub fn run() -> Result<()> {
         Command::Lab(command) => command.run(&log),
         Command::Info(command) => command.run(),
         Command::Export(command) => command.run(),
+        Command::Completions(command) => command.run(),
     }?;
 
     // The device is gone by now, so leaks have been reported too.

@@ -17,6 +17,10 @@ pub fn report<T: Serialize>(value: &T, as_json: bool, describe: impl FnOnce(&T) 
         true => serde_json::to_string_pretty(value).map_err(|error| Failure::Input(error.to_string()))?,
         false => printable(describe(value).trim_end()),
     };
+    print(&text)
+}
+
+pub fn print(text: &str) -> Result<()> {
     match writeln!(std::io::stdout(), "{text}") {
         // A reader such as `head` may leave early.
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {

@@ -180,3 +180,19 @@ fn model_gives_depth_reads_times_and_heat_maps() {
     assert_eq!(fs::read_to_string(folder.path("m/report.html")).unwrap().matches("<img").count(), 6);
     assert_refused(&mut folder.zlab("model layers --bound loose"), 2, "vertices, corners");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn bash_completes_commands_and_flags() {
+    let script = Folder::new().zlab("completions bash").output().unwrap().stdout;
+    for (before, word, expected) in [("zlab", "dia", "diagnose\n"), ("zlab capture", "--flo", "--floor\n")] {
+        let complete = format!(
+            "{}\nCOMP_WORDS=({before} {word}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))\n_zlab zlab {word} ${{COMP_WORDS[-2]}}; echo ${{COMPREPLY[@]}}",
+            String::from_utf8_lossy(&script)
+        );
+        let folder = Folder::new();
+        std::fs::write(folder.path("complete"), complete).unwrap();
+        let output = std::process::Command::new("bash").arg(folder.path("complete")).output().unwrap();
+        assert_eq!(String::from_utf8_lossy(&output.stdout), expected);
+    }
+}

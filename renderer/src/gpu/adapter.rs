@@ -64,6 +64,8 @@ pub(super) struct Adapter {
     /// The family and index of a second queue that can compute.
     pub second_queue: Option<(u32, u32)>,
     pub timestamp_bits: u32,
+    /// As on macOS. None of the features that such a device may lack is turned on.
+    pub is_portability_subset: bool,
 }
 
 pub(super) fn enumerate(instance: &Instance) -> Result<Vec<Adapter>> {
@@ -89,6 +91,19 @@ fn describe(instance: &ash::Instance, raw: vk::PhysicalDevice) -> Adapter {
         let families = instance.get_physical_device_queue_family_properties(raw);
         (properties, instance.get_physical_device_features(raw), families)
     };
+
+    // SAFETY: as above.
+    let (extensions, depth) = unsafe {
+        let extensions = instance.enumerate_device_extension_properties(raw).unwrap_or_default();
+        (extensions, instance.get_physical_device_format_properties(raw, vk::Format::D32_SFLOAT))
+    };
+    let is_portability_subset = extensions
+        .iter()
+        .any(|extension| text(&extension.extension_name) == vk::KhrPortabilitySubsetFn::name());
+    let mut limits = properties.limits;
+    if is_portability_subset {
+        limits.max_sampler_lod_bias = 0.0;
+    }
 
     let family_with = |wanted: vk::QueueFlags| {
         let work = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
@@ -120,6 +135,10 @@ fn describe(instance: &ash::Instance, raw: vk::PhysicalDevice) -> Adapter {
         ("a graphics queue", graphics.is_some()),
         ("multiDrawIndirect", features.multi_draw_indirect != 0),
         ("drawIndirectFirstInstance", features.draw_indirect_first_instance != 0),
+        (
+            "32-bit float depth",
+            depth.optimal_tiling_features.contains(vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT),
+        ),
     ];
     let version = properties.api_version;
     let [name, driver, driver_version] =
@@ -138,7 +157,7 @@ fn describe(instance: &ash::Instance, raw: vk::PhysicalDevice) -> Adapter {
         unusable: required.iter().find(|(_, present)| !present).map(|(what, _)| format!("it lacks {what}")),
     };
     let graphics_family = graphics.map_or(0, |(index, _)| index);
-    Adapter { raw, info, limits: properties.limits, graphics_family, second_queue, timestamp_bits }
+    Adapter { raw, info, limits, graphics_family, second_queue, timestamp_bits, is_portability_subset }
 }
 
 pub(super) fn choose(adapters: Vec<Adapter>, wanted: Option<&str>) -> Result<Adapter> {

@@ -10,8 +10,10 @@ use gpu_allocator::vulkan::{
 };
 use gpu_allocator::{AllocationSizes, MemoryLocation};
 
+use super::GpuOptions;
 use super::adapter::{Adapter, Feature};
-use super::instance::{Instance, text};
+use super::fault::Injector;
+use super::instance::Instance;
 use super::queue::{Lane, Queue};
 use crate::error::Result;
 
@@ -22,16 +24,17 @@ pub(super) struct Device {
     pub adapter: Adapter,
     pub allocator: ManuallyDrop<Arc<Mutex<Allocator>>>,
     pub allocated_bytes: Cell<u64>,
+    pub faults: Injector,
     /// By [`Lane`].
     queues: Vec<Queue>,
     pub instance: Instance,
 }
 
 impl Device {
-    pub fn new(instance: Instance, adapter: Adapter, presents: bool) -> Result<Self> {
+    pub fn new(instance: Instance, adapter: Adapter, options: &GpuOptions) -> Result<Self> {
         let graphics = (adapter.graphics_family, 0);
         let second = adapter.second_queue.filter(|_| adapter.info.has(Feature::SecondQueue));
-        let raw = create(&instance, &adapter, second, presents)?;
+        let raw = create(&instance, &adapter, second, options.presents)?;
         let allocator = Allocator::new(&AllocatorCreateDesc {
             instance: instance.raw.clone(),
             device: raw.clone(),
@@ -41,8 +44,15 @@ impl Device {
             allocation_sizes: AllocationSizes::new(MEMORY_BLOCK_BYTES, MEMORY_BLOCK_BYTES),
         })?;
         let allocator = ManuallyDrop::new(Arc::new(Mutex::new(allocator)));
-        let mut device =
-            Self { raw, adapter, allocator, allocated_bytes: Cell::new(0), queues: Vec::new(), instance };
+        let mut device = Self {
+            raw,
+            adapter,
+            allocator,
+            allocated_bytes: Cell::new(0),
+            faults: Injector::new(options.fault),
+            queues: Vec::new(),
+            instance,
+        };
         for (family, index) in [graphics, second.unwrap_or(graphics)] {
             device.queues.push(Queue::new(&device.raw, family, index)?);
         }
@@ -59,6 +69,7 @@ impl Device {
         location: MemoryLocation,
         linear: bool,
     ) -> Result<Allocation> {
+        self.faults.before_allocation()?;
         let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
         let request =
             AllocationCreateDesc { name: "zlab", requirements, location, linear, allocation_scheme };
@@ -93,14 +104,12 @@ fn create(
         Some((family, _)) => vec![queues(adapter.graphics_family, &[1.0]), queues(family, &[1.0])],
     };
 
-    // SAFETY: the physical device came from this instance.
-    let available = unsafe { instance.raw.enumerate_device_extension_properties(adapter.raw) }?;
     let portability = vk::KhrPortabilitySubsetFn::name();
-    let is_portable = available.iter().any(|extension| text(&extension.extension_name) == portability);
-    let extensions: Vec<_> = [(vk::KhrSwapchainFn::name(), presents), (portability, is_portable)]
-        .into_iter()
-        .filter_map(|(name, wanted)| wanted.then_some(name.as_ptr()))
-        .collect();
+    let extensions: Vec<_> =
+        [(vk::KhrSwapchainFn::name(), presents), (portability, adapter.is_portability_subset)]
+            .into_iter()
+            .filter_map(|(name, wanted)| wanted.then_some(name.as_ptr()))
+            .collect();
 
     let has = |feature| adapter.info.has(feature);
     let features = vk::PhysicalDeviceFeatures::builder()

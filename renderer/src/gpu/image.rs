@@ -47,7 +47,12 @@ impl Image {
         format: vk::Format,
         usage: vk::ImageUsageFlags,
     ) -> Result<Self> {
-        let most = gpu.limits().max_image_dimension2_d;
+        let limits = gpu.limits();
+        let is_target = usage.intersects(
+            vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT,
+        );
+        let drawable = limits.max_framebuffer_width.min(limits.max_framebuffer_height);
+        let most = limits.max_image_dimension2_d.min(if is_target { drawable } else { u32::MAX });
         if size.min_element() == 0 || size.max_element() > most {
             let UVec2 { x, y } = size;
             return Err(Error::Refused(format!(

@@ -11,6 +11,7 @@ mod adapter;
 mod buffer;
 mod descriptors;
 mod device;
+mod fault;
 mod hazards;
 mod image;
 mod instance;
@@ -33,6 +34,7 @@ use ash::vk;
 
 pub use adapter::{DeviceInfo, Feature};
 pub(crate) use buffer::{Buffer, Memory};
+pub use fault::Fault;
 pub(crate) use image::{Image, Sampler, SamplerState, Texture};
 pub use instance::ValidationLog;
 pub(crate) use pass::{Load, Pass};
@@ -61,6 +63,7 @@ pub struct GpuOptions {
     pub presents: bool,
     /// A folder whose GLSL files stand in for the built-in ones.
     pub shaders: Option<PathBuf>,
+    pub fault: Option<Fault>,
 }
 
 /// An open device. Clones share it.
@@ -90,7 +93,7 @@ impl Gpu {
         let instance = Instance::new(options)?;
         let mut adapter = adapter::choose(adapter::enumerate(&instance)?, options.device.as_deref())?;
         adapter.info.features.retain(|feature| !options.without.contains(feature));
-        let device = Device::new(instance, adapter, options.presents)?;
+        let device = Device::new(instance, adapter, options)?;
         let gpu = Self { device: Rc::new(device), pipelines: Rc::default() };
         options.shaders.iter().try_for_each(|folder| gpu.use_shaders(&Shaders::read(folder)?))?;
         Ok(gpu)

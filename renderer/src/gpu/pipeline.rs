@@ -4,11 +4,11 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use ash::vk;
-use zlab_shaders::{Binding, Compiled, Shader, Stage};
+use zlab_shaders::{Binding, BindingKind, Compiled, Shader, Stage};
 
 use super::descriptors::descriptor_type;
 use super::device::Device;
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// The least that Vulkan guarantees. Every layout offers all of it to each of its stages.
 const PUSH_CONSTANT_BYTES: u32 = 128;
@@ -116,6 +116,7 @@ impl Pipeline {
         };
         let (mut stages, mut slots) = (Vec::new(), Vec::new());
         for compiled in shaders {
+            check_limits(compiled, &device.adapter.limits)?;
             let info = vk::ShaderModuleCreateInfo::builder().code(&compiled.words);
             // SAFETY: the words are shaderc's output.
             let module = unsafe { device.raw.create_shader_module(&info, None) }?;
@@ -157,6 +158,17 @@ impl Drop for Pipeline {
             device.destroy_descriptor_set_layout(self.set_layout, None);
             self.modules.iter().for_each(|&module| device.destroy_shader_module(module, None));
         }
+    }
+}
+
+/// Vulkan guarantees only four storage buffers to a stage, and culling needs more.
+fn check_limits(shader: &Compiled, limits: &vk::PhysicalDeviceLimits) -> Result<()> {
+    let used = shader.bindings.iter().filter(|it| matches!(it.kind, BindingKind::Storage { .. })).count();
+    match limits.max_per_stage_descriptor_storage_buffers as usize {
+        most if used > most => Err(Error::Refused(format!(
+            "these settings need {used} storage buffers in one shader, and this device allows {most}"
+        ))),
+        _ => Ok(()),
     }
 }
 

@@ -54,6 +54,7 @@ impl Device {
     /// # Safety
     /// The commands must be complete, and what they use must live until the returned ticket is reached.
     pub unsafe fn submit(&self, lane: Lane, commands: vk::CommandBuffer, after: Ticket) -> Result<Ticket> {
+        self.faults.before_submission()?;
         let (queue, other) = (self.queue(lane), self.queue(lane.other()));
         let point = |queue: &Queue, value: Ticket| {
             let info = vk::SemaphoreSubmitInfo::builder().semaphore(queue.timeline).value(value);

@@ -19,6 +19,7 @@ pub(crate) mod software;
 pub(crate) mod surfaces;
 pub(crate) mod triangles;
 pub(crate) mod views;
+pub(crate) mod waves;
 
 use std::time::Duration;
 
@@ -45,6 +46,8 @@ pub(crate) struct Frame<'a> {
     pub view_buffer: Buffer,
     /// The same, unless culling is frozen.
     pub culling_view_buffer: Buffer,
+    /// Whether the last frame tells nothing about this one, and its histories have expired.
+    pub in_waves: bool,
     pub output: Output,
     pub color: Attachment,
     pub depth: Attachment,
@@ -109,6 +112,7 @@ impl<'a> Frame<'a> {
             },
             depth: Attachment { image: targets.depth.clone(), load: Load::Clear },
             output,
+            in_waves: false,
             canvas: None,
             pyramid: None,
             fates: None,

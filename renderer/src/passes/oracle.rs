@@ -37,7 +37,8 @@ impl Foresight {
         let marks = gpu.zeroed_buffer::<u32>(words)?;
         let (selection, marks) = gpu.run_now(|recorder| {
             let frame = &mut Frame::begin(recorder, parts, (view, 0), &plain, Output::Marks(marks.clone()))?;
-            let selection = select::select(frame)?;
+            let picks = select::pick(frame);
+            let selection = select::arrange(frame, picks)?;
             let list = cull::cull(frame, &selection, Phase::All)?;
             for paint in [Paint::Depth, Paint::ShadeAtDepth, Paint::Blend] {
                 surfaces::draw(frame, &selection, &list, paint)?;

@@ -84,7 +84,7 @@ impl Renderer {
         let ((view, settings), scene) = (self.fit(camera, settings)?, self.scene.data());
         let (frustum, geometry) = (view.frustum(), scene.geometry(Layout::of(&settings))?);
         let read = |notes: FateBuffers| {
-            notes.read(&scene, &settings, &culled.plan.selection, |it| frustum.may_see(geometry.bounds[it]))
+            notes.read(&scene, &settings, culled.plan.selection(), |it| frustum.may_see(geometry.bounds[it]))
         };
         let record =
             Record { camera: *camera, fates: notes.map(read).transpose()?, settings, culled, counters };

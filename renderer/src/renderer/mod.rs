@@ -26,7 +26,7 @@ use crate::passes::oracle::Foresight;
 use crate::passes::queries::GroupResults;
 use crate::settings::{Bits, Occlusion, Settings};
 use crate::targets::Targets;
-use crate::view::View;
+use crate::view::{View, near_plane};
 
 /// What a frame is timed for. One frame cannot give both.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,6 +55,8 @@ pub struct Renderer {
     /// The longest unused first.
     idle: VecDeque<Slot>,
     frames: u64,
+    /// What histories are stamped with. It skips a number to make them all expire.
+    stamp: u32,
     last_view: Option<View>,
     /// When the last frame was seen to end, if the pipeline has stayed full since.
     last_end: Option<Instant>,
@@ -97,6 +99,8 @@ impl Renderer {
             in_flight: VecDeque::new(),
             idle: VecDeque::new(),
             frames: 0,
+            // Histories start out stamped with 0, which no frame must take for the one before it.
+            stamp: 1,
             last_view: None,
             last_end: None,
         })
@@ -180,7 +184,12 @@ impl Renderer {
         // Integers have no more precision near 0, so reversing them does not help: the near plane must.
         let least_near =
             if settings.depth_format == Bits::Sixteen { scene.bounds.radius() / 1000.0 } else { 0.0 };
-        let view = View::new(*camera, self.size(), scene.bounds, scene.near_plane.max(least_near));
+        let view = View::new(
+            *camera,
+            self.size(),
+            scene.bounds,
+            near_plane(scene.bounds, scene.typical_radius).max(least_near),
+        );
         Ok((View { size: self.targets.depth.size(), ..view }, settings.effective()))
     }
 

@@ -11,8 +11,9 @@ use crate::frame;
 use crate::gpu::{Image, Recorder};
 use crate::measure::{FateBuffers, FrameStats};
 use crate::passes::resolve::resolve;
-use crate::passes::{Frame, Output, views};
+use crate::passes::{Frame, Output, views, waves};
 use crate::settings::{Display, Preset, Settings};
+use crate::view::View;
 
 impl Renderer {
     /// Returns `None` if culling is frozen.
@@ -21,9 +22,24 @@ impl Renderer {
         camera: &Camera,
         settings: &Settings,
         timing: Timing,
-        (output, fates): (Output, Option<FateBuffers>),
+        output: (Output, Option<FateBuffers>),
     ) -> Result<Option<Culled>> {
         let (view, settings) = self.fit(camera, settings)?;
+        self.last_view = None;
+        self.record(view, settings, timing, output).inspect_err(|_| {
+            // Resources now remember uses that never ran, in place of ones that may still be running.
+            let _ = self.scene.gpu().wait_idle();
+        })
+    }
+
+    fn record(
+        &mut self,
+        view: View,
+        settings: Settings,
+        timing: Timing,
+        (output, fates): (Output, Option<FateBuffers>),
+    ) -> Result<Option<Culled>> {
+        let camera = &view.camera;
         if !self.foresights.iter().any(|foresight| foresight.is_of(&view, &settings)) {
             self.foresee(&[*camera], &settings)?;
         }
@@ -44,15 +60,18 @@ impl Renderer {
         slot.recorder.restart(timing == Timing::Stages)?;
         let began = Instant::now();
 
-        // Histories start out stamped with frame 0, which no frame must take for the one before it.
-        let number = (self.frames + 2) as u32;
+        let before = carry.camera.replace(frozen.is_none().then_some(*camera));
+        let in_waves =
+            settings.waves.0 > 1 && before.is_none_or(|before| waves::is_cut(scene, &before, &view));
+        self.stamp = self.stamp.wrapping_add(1 + u32::from(in_waves));
         let mut frame = Frame::begin(
             &mut slot.recorder,
             (scene, carry, &self.targets),
-            (view, number),
+            (view, self.stamp),
             &settings,
             output,
         )?;
+        frame.in_waves = in_waves;
         (frame.foresight, frame.group_results, frame.fates) =
             (foresight.as_deref(), slot.group_results.take(), fates);
         let plan = match frozen {

@@ -18,6 +18,13 @@ pub(super) fn for_device(cluster: &Cluster, first_index: u32, margin: Vec3) -> s
     }
 }
 
+/// A mesh as one cluster, with no cone.
+pub(super) fn all_of(mesh: &shared::Mesh) -> shared::Cluster {
+    let shared::Mesh { center, half_extent, first_index, triangles, .. } = *mesh;
+    let cone = bytemuck::cast([0i8, 0, 127, 127]);
+    shared::Cluster { center, half_extent, first_index, triangles, cone, thinnest: 0.0, padding: UVec2::ZERO }
+}
+
 /// The numbers of a mesh's clusters, sorted along each direction in turn. Depth order depends on the view's
 /// direction alone, so the nearest of these stands in for a sort in every frame.
 pub(super) fn sorted(clusters: &[Cluster]) -> impl Iterator<Item = u32> {

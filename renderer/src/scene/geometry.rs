@@ -3,20 +3,21 @@
 use std::ops::Range;
 
 use glam::Vec3;
-use zlab_scenes::{Aabb, Object, Scene, smooth_normals};
+use zlab_scenes::{Aabb, Object, smooth_normals};
 use zlab_shaders::shared;
 
+use super::groups::Groups;
 use super::layout::{Layout, Version};
 use super::page::{Page, PageDraft};
-use super::{Reliefs, clusters, reliefs, rounding_margin};
+use super::{Reliefs, SceneData, clusters, reliefs, rounding_margin};
 use crate::error::Result;
-use crate::gpu::{Buffer, Gpu};
+use crate::gpu::Buffer;
 
 #[derive(Clone, Default)]
 pub(crate) struct Whole {
     pub pieces: Range<u32>,
     pub triangles: u32,
-    clusters: u32,
+    pub clusters: u32,
 }
 
 /// A simpler version of a mesh.
@@ -34,10 +35,13 @@ pub(crate) struct Geometry {
     pub whole: Vec<Whole>,
     /// The pieces of those, which are what is drawn. Only a huge mesh has more than one.
     pub meshes: Vec<shared::Mesh>,
+    /// With clusters, `meshes` repeats from here, with each piece as a single cluster.
+    pub first_uncut: u32,
     /// For each of the scene's meshes, from the finest to the coarsest.
     pub levels: Vec<Vec<Level>>,
     /// Of each object in the world, with all that tessellation and rounding can add.
     pub bounds: Vec<Aabb>,
+    pub groups: Groups,
     pub mesh_buffer: Buffer,
     pub cluster_buffer: Buffer,
     pub sorted_clusters: Buffer,
@@ -46,7 +50,8 @@ pub(crate) struct Geometry {
 }
 
 impl Geometry {
-    pub fn new(gpu: &Gpu, scene: &Scene, layout: Layout, versions: Vec<Version>) -> Result<Self> {
+    pub fn new(data: &SceneData, layout: Layout, versions: Vec<Version>) -> Result<Self> {
+        let (gpu, scene) = (&data.gpu, &*data.source);
         let most_bytes = gpu.limits().max_storage_buffer_range as usize;
         let mut drafts: Vec<PageDraft> = Vec::new();
         let (mut device_clusters, mut sorted) = (Vec::new(), Vec::new());
@@ -127,9 +132,23 @@ impl Geometry {
                 Aabb { min: center - half_extent, max: center + half_extent }.transformed(&object.transform);
             bounds.grown(Vec3::splat(rounding_margin(bounds)))
         };
+        let bounds = Vec::from_iter(scene.objects.iter().map(world_bounds));
+
+        let first_uncut = meshes.len() as u32;
+        for index in (0..meshes.len()).filter(|_| layout.cluster_size.is_some()) {
+            meshes.push(shared::Mesh {
+                first_cluster: device_clusters.len() as u32,
+                clusters: 1,
+                ..meshes[index]
+            });
+            device_clusters.push(clusters::all_of(&meshes[index]));
+            sorted.extend([0; shared::SORTED_DIRECTIONS as usize]);
+        }
         Ok(Self {
             layout,
-            bounds: scene.objects.iter().map(world_bounds).collect(),
+            groups: Groups::new(gpu, &data.objects, &bounds, |mesh| whole[mesh as usize].pieces.start)?,
+            bounds,
+            first_uncut,
             pages: drafts.into_iter().map(|draft| draft.upload(gpu, layout.memory)).collect::<Result<_>>()?,
             first_clusters: [0].into_iter().chain(ends).collect(),
             mesh_buffer: gpu.constant_buffer(&meshes)?,

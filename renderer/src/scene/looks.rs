@@ -13,7 +13,7 @@ pub(crate) struct Look {
     pub maps: [Option<Map>; 5],
     pub lighting: Lighting,
     /// The bits of the floats that follow `first_mark` in `varyings.glsl`.
-    factors: [u32; 7],
+    factors: [u32; 8],
     pub alpha: Alpha,
     pub faces: Faces,
     pub vertex_colors: bool,
@@ -37,9 +37,9 @@ pub(crate) enum Lighting {
 }
 
 impl Look {
-    pub fn push_constants(&self, first_mark: u32) -> [u32; 10] {
+    pub fn push_constants(&self, first_mark: u32) -> [u32; 11] {
         let cutoff = if let Alpha::Mask(bits) = self.alpha { bits } else { 0 };
-        let mut words = [cutoff, self.relief, first_mark, 0, 0, 0, 0, 0, 0, 0];
+        let mut words = [cutoff, self.relief, first_mark, 0, 0, 0, 0, 0, 0, 0, 0];
         words[3..].copy_from_slice(&self.factors);
         words
     }
@@ -74,6 +74,7 @@ impl Look {
             material.metallic,
             material.roughness,
             material.normal_scale,
+            material.specular,
         ];
         Self {
             maps: material.maps,

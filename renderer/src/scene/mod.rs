@@ -31,7 +31,7 @@ use crate::Settings;
 use crate::error::{Error, Result};
 use crate::gpu::{Buffer, Gpu};
 use crate::tiler::occluders::Occluders;
-use crate::view::near_plane;
+use crate::view::typical_radius;
 
 /// A scene that is ready to draw. Clones share it, so any number of renderers can.
 #[derive(Clone)]
@@ -69,7 +69,7 @@ pub(crate) struct SceneData {
     pub gpu: Gpu,
     pub source: Arc<Scene>,
     pub bounds: Aabb,
-    pub near_plane: f32,
+    pub typical_radius: f32,
     pub triangles: u64,
     pub objects: Vec<ObjectInfo>,
     pub object_buffer: Buffer,
@@ -119,7 +119,7 @@ impl GpuScene {
         Ok(Self(Rc::new(SceneData {
             gpu: gpu.clone(),
             bounds,
-            near_plane: near_plane(bounds, &object_bounds),
+            typical_radius: typical_radius(&object_bounds),
             triangles,
             objects,
             object_buffer: gpu
@@ -138,12 +138,7 @@ impl GpuScene {
         PreparedScene { scene, layout, versions }: PreparedScene,
     ) -> Result<Self> {
         let uploaded = Self::new(gpu, scene)?;
-        uploaded.0.geometries.borrow_mut().push(Rc::new(Geometry::new(
-            gpu,
-            uploaded.source(),
-            layout,
-            versions,
-        )?));
+        uploaded.0.geometries.borrow_mut().push(Rc::new(Geometry::new(&uploaded.0, layout, versions)?));
         Ok(uploaded)
     }
 
@@ -173,12 +168,7 @@ impl SceneData {
         let mut known = self.geometries.borrow_mut();
         let geometry = match known.iter().position(|geometry| geometry.layout == layout) {
             Some(index) => known.remove(index),
-            None => Rc::new(Geometry::new(
-                &self.gpu,
-                &self.source,
-                layout,
-                layout.prepare(&self.source, &|_, _| {}),
-            )?),
+            None => Rc::new(Geometry::new(self, layout, layout.prepare(&self.source, &|_, _| {}))?),
         };
         let is_spare = |geometry: &Rc<Geometry>| Rc::strong_count(geometry) == 1;
         if known.iter().filter(|geometry| is_spare(geometry)).count() > SPARE_GEOMETRIES {

@@ -1,6 +1,6 @@
 use zlab_scenes::suggestion;
 
-use super::{ClusterShape, NAIVE, Occlusion, Order, SettingError, Settings, Submit};
+use super::{ClusterShape, NAIVE, Number, Occlusion, Order, SettingError, Settings, Submit};
 
 /// A named combination of settings. Every preset is exact.
 #[derive(Debug)]
@@ -14,8 +14,14 @@ pub struct Preset {
 const FRUSTUM: Settings = Settings { frustum: true, patch_culling: true, ..NAIVE };
 const SORTED: Settings = Settings { order: Order::FrontToBack, submit: Submit::Indirect, ..FRUSTUM };
 const PYRAMID: Settings = Settings { occlusion: Occlusion::Pyramid, ..SORTED };
-pub(super) const FAST: Settings =
-    Settings { clusters: true, cluster_shape: ClusterShape::Compact, ..PYRAMID };
+pub(super) const FAST: Settings = Settings {
+    groups: true,
+    waves: Number(6),
+    pixel_test: Number(128),
+    clusters: true,
+    cluster_shape: ClusterShape::Compact,
+    ..PYRAMID
+};
 
 static PRESETS: &[Preset] = &[
     Preset { name: "naive", help: "Draws everything, in scene order.", settings: NAIVE },

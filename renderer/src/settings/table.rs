@@ -94,6 +94,12 @@ settings! {
                 ("oracle", &["tessellation=buckets", "tessellation=hull", "view=clusters"], "the oracle picks among the scene's own triangles"),
                 ("software", TESSELLATED, "the CPU draws occluders as they are, and they might hide what tessellation shows"),
             ]);
+        "groups" groups: bool = false,
+            "Test groups of neighbouring objects first, so that a hidden group costs one test."
+            .when(&["occlusion=pyramid", "occlusion=software"]);
+        "waves" waves: Number<1, 16> = Number(1),
+            "After a camera cut, draw in this many waves, the best occluders first, and test each against those before."
+            .when(&["occlusion=pyramid"]);
         "occluder-budget" occluder_budget: Number<0, 1_000_000> = Number(100_000),
             "The most triangles that the CPU draws as occluders."
             .when(&["occlusion=software"]);
@@ -103,6 +109,9 @@ settings! {
         "depth-tiles" depth_tiles: DepthTiles = DepthTiles::Pyramid,
             "Test against a pyramid of depth tiles, or against its flat base alone: tighter, but more to read."
             .when(&["occlusion=pyramid", "occlusion=software"]);
+        "pixel-test" pixel_test: Number<0, 1024> = Number(0),
+            "An object or cluster of at most this many pixels is tested against each of them, where tiles are too coarse."
+            .when(&["occlusion=pyramid"]);
         "lod-error" lod_error: Number<0, 64> = Number(0),
             "Draw the simplest version of each mesh that is wrong by at most this many pixels. At 0, always the original."
             .unless(&["tessellation=buckets", "tessellation=hull", "occlusion=software"]).lossy();

@@ -31,7 +31,7 @@ use crate::error::{Error, Result};
 use crate::measure::Picture;
 use crate::order::sort_key;
 use crate::settings::{Order, Settings};
-use crate::view::{View, near_plane};
+use crate::view::{View, near_plane, typical_radius};
 
 /// The rasteriser's stages, in order. It can stop after any, which is how each is timed.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, serde::Serialize)]
@@ -80,7 +80,13 @@ impl Tiler {
         scene.validate().map_err(|fault| Error::Refused(fault.to_string()))?;
         let (object_bounds, bounds) = (scene.object_bounds(), scene.bounds());
         let mips = scene.textures.iter().map(|_| OnceLock::new()).collect();
-        Ok(Self { near: near_plane(bounds, &object_bounds), scene, object_bounds, bounds, mips })
+        Ok(Self {
+            near: near_plane(bounds, typical_radius(&object_bounds)),
+            scene,
+            object_bounds,
+            bounds,
+            mips,
+        })
     }
 
     /// Of the settings, only `frustum`, `order` and `seed` count.

@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
-use glam::{BVec3, UVec2, Vec2, Vec3, Vec3Swizzles, Vec4Swizzles};
+use glam::{BVec3, UVec2, Vec2, Vec3, Vec4Swizzles};
 use rayon::prelude::*;
 use zlab_scenes::{Aabb, AlphaMode, Mesh, Scene};
 use zlab_shaders::shared::TILE_SIZE;
@@ -71,19 +71,15 @@ impl Occluders {
         candidates: impl Iterator<Item = (usize, Aabb)>,
         budget: usize,
     ) -> TileDepths {
-        let (eye, slack) = (view.camera.eye, (snap * GRID as f32).ceil() as u8 + 1);
+        let slack = (snap * GRID as f32).ceil() as u8 + 1;
         let triangles = |object: usize| scene.meshes[scene.objects[object].mesh].triangle_count();
         let is_solid = |&(object, _): &(usize, Aabb)| {
             scene.materials[scene.objects[object].material].alpha == AlphaMode::Opaque
         };
-        // What it may hide, against what it costs.
-        let worth = |&(object, bounds): &(usize, Aabb)| {
-            let (sides, towards) = (bounds.half_extent(), bounds.center() - eye);
-            let facing = (sides.zxy() * sides.yzx()).dot(towards.abs().normalize_or(Vec3::ONE));
-            facing / view.pixel_size_at(towards.length()).powi(2) / (triangles(object) as f32 + 500.0).sqrt()
-        };
         let mut waiting = Vec::from_iter(candidates.filter(is_solid));
-        waiting.sort_by_cached_key(|candidate| !worth(candidate).to_bits());
+        waiting.sort_by_cached_key(|&(object, bounds)| {
+            !view.occluder_worth(bounds, triangles(object)).to_bits()
+        });
 
         let (mut canvas, counts) = (Canvas::new(view.size), (view.size + TILE_SIZE - 1) / TILE_SIZE);
         let mut depths =

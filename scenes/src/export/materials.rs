@@ -59,12 +59,21 @@ pub fn add_material(glb: &mut Glb, material: &Material) {
         };
         *place = usage;
     }
-    let extension = match material.is_unlit {
-        true => Some(("KHR_materials_unlit", json!({}))),
-        false => (strength > 1.0)
-            .then(|| ("KHR_materials_emissive_strength", json!({ "emissiveStrength": strength }))),
-    };
-    if let Some((name, value)) = extension {
+    let is_lit = !material.is_unlit;
+    let extensions = [
+        (!is_lit, "KHR_materials_unlit", json!({})),
+        (
+            is_lit && strength > 1.0,
+            "KHR_materials_emissive_strength",
+            json!({ "emissiveStrength": strength }),
+        ),
+        (
+            is_lit && material.specular < 1.0,
+            "KHR_materials_specular",
+            json!({ "specularFactor": material.specular }),
+        ),
+    ];
+    for (_, name, value) in extensions.into_iter().filter(|(applies, ..)| *applies) {
         glb.uses(name);
         json["extensions"][name] = value;
     }

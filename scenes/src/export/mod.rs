@@ -127,6 +127,7 @@ mod tests {
         scene.objects[0].transform *= Affine3A::from_mat3(Mat3::from_cols(Vec3::NEG_X, Vec3::ONE, Vec3::Z));
         let glossy = &mut scene.materials[scene.objects[1].material];
         (glossy.metallic, glossy.emissive, glossy.normal_scale) = (0.5, Vec3::new(4.0, 2.0, 0.0), 0.25);
+        glossy.specular = 0.5;
         glossy.maps[Slot::Normal as usize] =
             Some(Map { texture: scene.textures.len(), uses_second_uvs: glossy.maps[0].is_some() });
         scene.textures.push(Texture { is_color: false, ..scene.textures[0].clone() });

@@ -17,7 +17,7 @@ vec3 light_on(vec3 normal, float occlusion) {
 
 // The sun by GGX, with Kelemen and Szirmay-Kalos's visibility. The surroundings are the sky over plain ground,
 // blurred towards the ambient light as roughness grows.
-vec3 glossy(vec3 albedo, vec3 normal, vec3 to_eye, float roughness, float metallic, float occlusion) {
+vec3 glossy(vec3 albedo, vec3 normal, vec3 to_eye, float roughness, float metallic, float specular, float occlusion) {
     vec3 halfway = normalize(to_eye + TO_SUN), reflectance = mix(vec3(0.04), albedo, metallic);
     float alpha = max(roughness * roughness, 0.01), along = dot(normal, halfway), turned = dot(halfway, TO_SUN);
     float lobe = alpha / (along * along * (alpha * alpha - 1.0) + 1.0);
@@ -28,7 +28,7 @@ vec3 glossy(vec3 albedo, vec3 normal, vec3 to_eye, float roughness, float metall
     vec3 surroundings = mix(sharp, ambient(normal), roughness) * occlusion;
     float grazing = 1.0 - abs(dot(normal, to_eye));
     vec3 fresnel = mix(reflectance, max(reflectance, 1.0 - roughness), grazing * grazing * grazing * grazing * grazing);
-    return albedo * (1.0 - metallic) * light_on(normal, occlusion) + reflectance * highlight + fresnel * surroundings;
+    return albedo * (1.0 - metallic) * light_on(normal, occlusion) + mix(specular, 1.0, metallic) * (reflectance * highlight + fresnel * surroundings);
 }
 
 vec3 through_haze(vec3 color, float depth) {

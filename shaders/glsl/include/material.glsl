@@ -99,7 +99,7 @@ vec3 shade(vec3 albedo, vec3 normal, bool is_front, vec4 frag_coord) {
     if (DOUBLE_SIDED == 1 && !is_front) normal = -normal;
 #if GLOSSY
     vec3 to_eye = -normalize(view.forward + aside_of(frag_coord.xy) * float(view.is_perspective));
-    vec3 color = glossy(albedo, normal, to_eye, roughness_and_metal.x, roughness_and_metal.y, occlusion);
+    vec3 color = glossy(albedo, normal, to_eye, roughness_and_metal.x, roughness_and_metal.y, specular_factor, occlusion);
 #else
     vec3 color = albedo * light_on(normal, occlusion);
 #endif

@@ -12,6 +12,10 @@ const uint MAX_GRID_WORDS = 1024;
 // The rasteriser interpolates depth with its own rounding, which must not reach past our bound.
 const float DEPTH_SLACK = 1.0 + 1.0 / 4096.0;
 
+uint nearest_code(Footprint footprint) {
+    return code_rounded_nearer(max(footprint.nearest, 0.0) * DEPTH_SLACK);
+}
+
 // Whether everything drawn so far is strictly nearer, all over the footprint. False off screen.
 bool is_hidden(Footprint footprint) {
     if (!footprint.bounded) return false;
@@ -32,10 +36,35 @@ bool is_hidden(Footprint footprint) {
     }
 #endif
 
-    uint nearest = code_rounded_nearer(max(footprint.nearest, 0.0) * DEPTH_SLACK);
+    uint nearest = nearest_code(footprint);
     for (uvec2 texel = first; texel.y <= last.y;) {
         if (nearest > farthest_of(pyramid[word_index(level, texel)])) return false;
         texel = texel.x < last.x ? uvec2(texel.x + 1, texel.y) : uvec2(first.x, texel.y + 1);
     }
     return true;
+}
+
+bool is_off_screen(Footprint footprint) {
+    return any(lessThan(footprint.last, vec2(0.0))) || any(greaterThan(footprint.first, vec2(view.size - 1)));
+}
+
+// The same as is_hidden, and tighter for a small footprint: one pixel of sky leaves a whole tile open to what is far off.
+bool is_hidden_closely(Footprint footprint) {
+    if (is_hidden(footprint)) return true;
+#if MOST_PIXELS
+    vec2 low = max(footprint.first, 0.0), high = min(footprint.last, vec2(view.size - 1)), sides = high - low + 1.0;
+    if (!footprint.bounded || is_off_screen(footprint)) return false;
+    if (any(lessThan(sides, vec2(1.0)))) return true;
+    if (!(sides.x * sides.y <= MOST_PIXELS)) return false;
+
+    uint nearest = nearest_code(footprint);
+    uvec2 first = uvec2(low), last = uvec2(high);
+    for (uvec2 pixel = first; pixel.y <= last.y;) {
+        if (nearest > (pyramid[pixel_word_index(pixel)] >> pixel.x % 2 * 16 & 0xffff)) return false;
+        pixel = pixel.x < last.x ? uvec2(pixel.x + 1, pixel.y) : uvec2(first.x, pixel.y + 1);
+    }
+    return true;
+#else
+    return false;
+#endif
 }

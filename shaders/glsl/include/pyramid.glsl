@@ -29,3 +29,8 @@ uint word_index(uint level, uvec2 texel) {
     uint side = view.pyramid_side >> level;
     return (view.pyramid_side * view.pyramid_side - side * side) / 3 * 4 + texel.y * side + texel.x;
 }
+
+// With `pixel-test`, each pixel's code follows the top level, two to a word.
+uint pixel_word_index(uvec2 pixel) {
+    return view.pyramid_side * view.pyramid_side / 3 * 4 + 1 + (pixel.y * level_size(0).x * TILE_SIZE + pixel.x) / 2;
+}

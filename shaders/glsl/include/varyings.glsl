@@ -14,7 +14,7 @@ layout(push_constant) uniform Push {
     uint first_mark;
     float occlusion_strength;
     vec3 emissive_factor;
-    float metallic_factor, roughness_factor, normal_scale;
+    float metallic_factor, roughness_factor, normal_scale, specular_factor;
 };
 #endif
 

@@ -22,7 +22,7 @@ pub use verdict::Verdict;
 use crate::Status;
 use crate::bandwidth::{Bandwidth, Costs};
 use crate::capture::{SceneSummary, Viewpoint};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use device::Device;
 use race::{Stopwatch, Trial};
 
@@ -77,6 +77,8 @@ pub struct Advice {
     pub speed_up: f64,
     /// Whether the budget ended before the search did.
     pub out_of_time: bool,
+    /// How the device failed, if that ended the search.
+    pub stopped_by: Option<String>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -119,7 +121,13 @@ fn search(
     let examination = probes::examine(stopwatch, settings, [0.3, if optimises { 0.6 } else { 1.0 }])?;
     let mut advice = Advice { speed_up: 1.0, out_of_time: examination.is_none(), ..Advice::default() };
     if let Some(examination) = examination.as_ref().filter(|_| optimises) {
-        advice.out_of_time = advise(stopwatch, settings, examination.verdict, &mut advice)?.is_none();
+        match advise(stopwatch, settings, examination.verdict, &mut advice) {
+            Ok(ended) => advice.out_of_time = ended.is_none(),
+            Err(Error::Renderer(error)) if error.is_the_devices() => {
+                advice.stopped_by = Some(error.to_string())
+            }
+            Err(error) => return Err(error),
+        }
     }
     let too_slow = || Examination {
         verdict: Verdict::Inconclusive,

@@ -20,6 +20,8 @@ type Remedy = (&'static str, &'static [Verdict], &'static [&'static str]);
 const EXACT: &[Remedy] = &[
     ("frustum=on", ANY, &[]),
     ("occlusion=pyramid order=front-to-back submit=indirect", ANY, &["occlusion=off", "occlusion=queries"]),
+    ("pixel-test=128", GEOMETRY, &["pixel-test=0"]),
+    ("groups=on", &[Submission], &[]),
     ("occlusion=software", GEOMETRY, &["occlusion=pyramid"]),
     ("submit=indirect", &[Submission], &[]),
     ("submit=instanced", &[Submission], &[]),

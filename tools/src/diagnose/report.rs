@@ -28,12 +28,13 @@ impl Diagnosis {
                 evidence.collect(),
             ));
         }
+        let out_of_time =
+            advice.out_of_time.then(|| "The budget ended first; a larger one may find more.".into());
+        let stopped = advice.stopped_by.as_ref().map(|cause| format!("The search is partial: {cause}."));
         Report {
             title: format!("Diagnosis of {}", scene.name),
             subtitle: format!("{width}x{height} on {}{frame}. Intervals are 99%.", device.name),
-            warnings: Vec::from_iter(
-                advice.out_of_time.then(|| "The budget ended first; a larger one may find more.".into()),
-            ),
+            warnings: out_of_time.into_iter().chain(stopped).collect(),
             conclusions,
             blocks,
         }

@@ -19,6 +19,7 @@ struct Simulation {
     random: fastrand::Rng,
     trials: Vec<Trial>,
     elapsed_ms: f64,
+    is_lost_at_prepass: bool,
 }
 
 impl Simulation {
@@ -30,6 +31,7 @@ impl Simulation {
             random: fastrand::Rng::with_seed(seed),
             trials: Vec::new(),
             elapsed_ms: 0.0,
+            is_lost_at_prepass: false,
         }
     }
 
@@ -70,6 +72,9 @@ impl Stopwatch for Simulation {
 
     /// With jitter, a slow drift, and now and then a spike.
     fn time(&mut self, trial: usize) -> Result<f64> {
+        if self.is_lost_at_prepass && self.trials[trial].settings.get("prepass").unwrap() == "on" {
+            return Err(zlab_renderer::Error::DeviceLost.into());
+        }
         let spike = if self.random.u32(..30) == 0 { 2.0 } else { 1.0 };
         let drift = 1.0 + 0.2 * (self.elapsed_ms / 9e3).sin();
         let ms = self.frame_ms(&self.trials[trial].settings)
@@ -153,4 +158,12 @@ fn the_loop_keeps_what_helps_and_then_finds_the_next_bottleneck() {
 fn a_budget_too_short_for_an_interval_gives_no_verdict() {
     let (found, advice) = Simulation::new([500.0; 7], false, 1).diagnose(true);
     assert!(found.verdict == Inconclusive && found.probes.is_empty() && advice.out_of_time);
+}
+
+#[test]
+fn a_device_lost_while_trying_techniques_leaves_the_verdict() {
+    let (found, advice) =
+        Simulation { is_lost_at_prepass: true, ..Simulation::new(planted(4, 12.0, |_| 1.0), true, 3) }
+            .diagnose(true);
+    assert_eq!((found.verdict, advice.stopped_by.as_deref()), (FragmentShading, Some("the device was lost")));
 }

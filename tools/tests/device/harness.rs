@@ -26,10 +26,15 @@ pub fn on_device(test: impl FnOnce(&Gpu)) {
 }
 
 pub fn on_device_without(features: &[Feature], test: impl FnOnce(&Gpu)) {
-    let (log, mut options) = (ValidationLog::default(), GpuOptions::default());
+    let mut options = GpuOptions::default();
+    options.without = features.to_vec();
+    on_device_with(options, test);
+}
+
+pub fn on_device_with(mut options: GpuOptions, test: impl FnOnce(&Gpu)) {
+    let log = ValidationLog::default();
     options.device = Some(std::env::var("ZLAB_TEST_DEVICE").unwrap_or("llvmpipe".into()));
     options.validation = Some(log.clone());
-    options.without = features.to_vec();
     test(&Gpu::open(&options).unwrap());
     assert_eq!(log.messages(), [""; 0]);
 }

@@ -1,6 +1,7 @@
 //! Tests that render on lavapipe, under synchronisation validation.
 
 mod exactness;
+mod faults;
 mod filters;
 mod harness;
 mod knobs;
@@ -8,6 +9,7 @@ mod labs;
 mod measurement;
 mod pitfalls;
 mod raster;
+mod scaling;
 mod shading;
 mod shapes;
 mod tessellation;

@@ -130,6 +130,13 @@ fn each_map_changes_the_light_the_way_it_should() {
                 < plain[0] - 10
         );
 
+        let smooth = [
+            color(None, [0; 4], Affine3A::IDENTITY, |it| (it.roughness, it.specular) = (0.5, 1.0)),
+            color(None, [0; 4], Affine3A::IDENTITY, |it| (it.roughness, it.specular) = (0.5, 0.4)),
+            color(None, [0; 4], Affine3A::IDENTITY, |it| (it.roughness, it.specular) = (0.5, 0.0)),
+        ];
+        assert!(smooth[0][2] > smooth[1][2] && smooth[1][2] > plain[2] && smooth[2] == plain, "{smooth:?}");
+
         // The sun is up and to the right.
         let [flat, right, left, up, down] = [[128, 128], [200, 128], [56, 128], [128, 200], [128, 56]]
             .map(|[x, y]| with(Slot::Normal, [x, y, 235, 255])[0]);

@@ -57,7 +57,7 @@ impl Workbench {
                 }
                 _ => return Err(error.into()),
             }
-            // Half a frame was recorded, and what that renderer believes of its images is no longer true.
+            // Half a frame was recorded, so the window cannot rely on the layout of that renderer's picture.
             self.replace_renderer(Renderer::for_window(&self.scene, size)?)?;
         }
         self.shaders.iter_mut().for_each(|watch| watch.note_success(&gpu));

@@ -27,7 +27,7 @@ fn each_map_has_its_colour_space_and_coordinates() {
     material["occlusionTexture"] = json!({ "index": 0, "strength": 0.25 });
     (material["emissiveTexture"], material["emissiveFactor"]) =
         (json!({ "index": 0, "texCoord": 1 }), json!([1, 0.5, 0]));
-    material["extensions"] = json!({ "KHR_materials_emissive_strength": { "emissiveStrength": 4 } });
+    material["extensions"] = json!({ "KHR_materials_emissive_strength": { "emissiveStrength": 4 }, "KHR_materials_specular": { "specularFactor": 0.75 } });
 
     let scene = gltf.import().unwrap();
     let material = &scene.materials[0];
@@ -35,8 +35,8 @@ fn each_map_has_its_colour_space_and_coordinates() {
         material.maps.map(|map| map.map(|map| (scene.textures[map.texture].is_color, map.uses_second_uvs)));
     assert_eq!(maps, [Some((true, false)), None, Some((false, true)), None, Some((true, false))]);
     assert_eq!(
-        (material.emissive, material.normal_scale, material.occlusion_strength),
-        (Vec3::new(4.0, 2.0, 0.0), 0.5, 0.25)
+        (material.emissive, material.normal_scale, material.occlusion_strength, material.specular),
+        (Vec3::new(4.0, 2.0, 0.0), 0.5, 0.25, 0.75)
     );
     assert!(
         scene.meshes[0].second_uvs[0].abs_diff_eq(Vec2::new(7.0, 0.0), 1e-5),

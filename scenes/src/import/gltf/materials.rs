@@ -123,10 +123,16 @@ fn untextured(json: &schema::Material, warnings: &mut Warnings) -> Material {
     };
     let strength = extensions.emission.as_ref().and_then(|it| it.emissive_strength).unwrap_or(1.0);
     let scale = |map: Option<TextureUse>| map.and_then(|map| map.scale).unwrap_or(1.0);
+    let specular = &extensions.specular;
+    let is_tinted = specular.specular_color_factor.is_some_and(|color| color != [1.0; 3]);
+    if is_tinted || specular.specular_texture.or(specular.specular_color_texture).is_some() {
+        warnings.insert("specular colours and maps are skipped".into());
+    }
     Material {
         name: json.name.clone(),
         metallic,
         roughness,
+        specular: specular.specular_factor.unwrap_or(1.0).clamp(0.0, 1.0),
         emissive: Vec3::from(json.emissive_factor).clamp(Vec3::ZERO, Vec3::ONE) * strength.clamp(0.0, 1e4),
         normal_scale: scale(json.normal_texture).clamp(-1e4, 1e4),
         occlusion_strength: scale(json.occlusion_texture).clamp(0.0, 1.0),

@@ -36,6 +36,17 @@ pub struct MaterialExtensions {
     pub emission: Option<Emission>,
     #[serde(rename = "KHR_materials_pbrSpecularGlossiness")]
     pub specular_glossiness: Option<SpecularGlossiness>,
+    #[serde(rename = "KHR_materials_specular", default)]
+    pub specular: Specular,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Specular {
+    pub specular_factor: Option<f32>,
+    pub specular_texture: Option<IgnoredAny>,
+    pub specular_color_factor: Option<[f32; 3]>,
+    pub specular_color_texture: Option<IgnoredAny>,
 }
 
 #[derive(Deserialize)]

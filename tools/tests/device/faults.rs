@@ -1,0 +1,83 @@
+//! Devices that run out of memory, get lost, or offer only what zlab requires.
+
+use glam::UVec2;
+use zlab_renderer::{Error, Fault, Gpu, GpuOptions, GpuScene, Picture, Renderer, Timing};
+use zlab_scenes::Scene;
+use zlab_tools::verify::{self, Coverage, tour};
+
+use crate::harness::*;
+use crate::shapes::*;
+
+/// With several submissions to a frame, so that one can fail half way.
+const VARIANT: &str = "fast triangles=on async=on";
+
+fn balls() -> Scene {
+    scene([
+        wall(9.0),
+        (BALL, FENCE, at([0.0, 0.0, -4.0], [1.0; 3])),
+        (BALL, RED, at([2.0, 0.0, -6.0], [1.0; 3])),
+    ])
+}
+
+fn on_faulty_device(fault: Fault, test: impl FnOnce(&Gpu)) {
+    let mut options = GpuOptions::default();
+    options.fault = Some(fault);
+    on_device_with(options, test);
+}
+
+#[test]
+fn whichever_allocation_fails_trying_again_draws_the_right_picture_and_leaks_nothing() {
+    let mut expected = None;
+    on_device(|gpu| expected = Some(picture(&load(gpu, balls()), "naive", &ahead())));
+    let Picture { color, depth, .. } = expected.unwrap();
+
+    for allocation in [0, 3, 11, 24, 37, 50, 63, 76, 89, 102] {
+        on_faulty_device(Fault::OutOfMemory(allocation), |gpu| {
+            let failures = std::cell::Cell::new(0);
+            macro_rules! retry {
+                ($attempt:expr) => {
+                    $attempt.unwrap_or_else(|error| {
+                        assert!(matches!(error, Error::OutOfMemory), "{error}");
+                        failures.update(|count| count + 1);
+                        $attempt.unwrap()
+                    })
+                };
+            }
+            let scene = retry!(GpuScene::new(gpu, balls()));
+            let mut renderer = retry!(Renderer::new(&scene, SIZE));
+            for _ in 0..3 {
+                retry!(renderer.render(&ahead(), &settings(VARIANT), Timing::Frame));
+                let picture = retry!(renderer.picture());
+                assert!(picture.color == color && picture.depth == depth, "allocation {allocation}");
+            }
+            drop((renderer, scene));
+            assert_eq!((failures.get(), gpu.memory_in_use()), (1, 0), "allocation {allocation}");
+        });
+    }
+}
+
+#[test]
+fn a_lost_device_is_reported_as_such_and_is_shut_down_cleanly() {
+    for submission in [0, 9, 22, 27] {
+        on_faulty_device(Fault::DeviceLost(submission), |gpu| {
+            let draw = || {
+                let mut renderer = Renderer::new(&GpuScene::new(gpu, balls())?, SIZE)?;
+                (0..9)
+                    .try_for_each(|_| renderer.render(&ahead(), &settings(VARIANT), Timing::Frame).map(drop))
+            };
+            assert!(matches!(draw(), Err(Error::DeviceLost)), "submission {submission}");
+        });
+    }
+}
+
+#[test]
+fn with_no_optional_feature_at_all_every_technique_that_is_left_is_exact() {
+    let mut features = Vec::new();
+    on_device(|gpu| features.clone_from(&gpu.info().features));
+    on_device_without(&features, |gpu| {
+        assert_eq!(gpu.info().features, []);
+        let scene = load(gpu, balls());
+        let stops = tour(scene.source(), ahead(), UVec2::new(64, 48), 8);
+        assert_exact(&scene, &verify::cases(&scene, Coverage::Techniques), &stops);
+    });
+}
