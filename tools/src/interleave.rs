@@ -71,6 +71,12 @@ impl Variant {
         self.sample_alone(camera)
     }
 
+    /// Adds one sample: the frame that cuts from one camera to another, with nothing to overlap it.
+    pub fn sample_after(&mut self, before: &Camera, camera: &Camera) -> Result<()> {
+        play(&mut self.renderer, &self.settings, Timing::Stages, (1, &[*before]), &mut || {})?;
+        self.sample_alone(camera)
+    }
+
     /// Adds one sample: the next frame, from start to end, with nothing to overlap it.
     pub fn sample_alone(&mut self, camera: &Camera) -> Result<()> {
         self.renderer.finish()?;
