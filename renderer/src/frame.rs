@@ -7,7 +7,7 @@ use crate::measure::Fates;
 use crate::passes::cull::{self, DrawList, Phase};
 use crate::passes::select::{self, Selection};
 use crate::passes::surfaces::{self, Paint};
-use crate::passes::{Frame, pyramid, queries, raster, removed, sky, software, waves};
+use crate::passes::{Frame, pick, pyramid, queries, raster, removed, sky, software, waves};
 use crate::settings::{Occlusion, QueryResults, Sky};
 
 /// What a frame chose to draw, and from what.
@@ -21,11 +21,11 @@ impl Plan {
 }
 
 pub(crate) fn record(frame: &mut Frame) -> Result<Plan> {
-    let (settings, picks) = (frame.settings, select::pick(frame));
+    let (settings, picks) = (frame.settings, pick::pick(frame));
     let waves = if frame.in_waves { waves::divide(frame, picks) } else { vec![picks] };
     let mut plan = Plan(Vec::new());
     for wave in waves {
-        let (selection, is_first) = (Rc::new(select::arrange(frame, wave)?), plan.0.is_empty());
+        let (selection, is_first) = (Rc::new(select::select(frame, wave)?), plan.0.is_empty());
         let phases: &[Phase] = match settings.occlusion {
             Occlusion::Off | Occlusion::Oracle => &[Phase::All],
             Occlusion::Software => software::test(frame, &selection).map(|()| &[Phase::Tested])?,

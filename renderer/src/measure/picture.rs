@@ -13,6 +13,7 @@ pub struct Picture {
 }
 
 impl Picture {
+    #[expect(clippy::misnamed_getters, reason = "`view.size` is that of the targets")]
     pub fn size(&self) -> UVec2 {
         self.view.shown_size
     }

@@ -7,7 +7,8 @@ use std::ops::Range;
 use zlab_shaders::shared::{self, Candidate};
 
 use super::Frame;
-use super::select::{Pick, Selection};
+use super::pick::Pick;
+use super::select::Selection;
 use crate::error::Result;
 use crate::scene::{Alpha, Geometry, SceneData};
 use crate::settings::Submit;

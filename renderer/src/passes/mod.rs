@@ -6,6 +6,7 @@ pub(crate) mod cull;
 mod draws;
 pub(crate) mod oracle;
 pub(crate) mod patches;
+pub(crate) mod pick;
 mod programs;
 pub(crate) mod pyramid;
 pub(crate) mod queries;

@@ -7,7 +7,7 @@ use zlab_shaders::shared::Candidate;
 
 use super::cull::{self, Phase};
 use super::surfaces::{self, Paint};
-use super::{Frame, Output, select};
+use super::{Frame, Output, pick, select};
 use crate::carry::Carry;
 use crate::error::Result;
 use crate::gpu::Buffer;
@@ -37,8 +37,8 @@ impl Foresight {
         let marks = gpu.zeroed_buffer::<u32>(words)?;
         let (selection, marks) = gpu.run_now(|recorder| {
             let frame = &mut Frame::begin(recorder, parts, (view, 0), &plain, Output::Marks(marks.clone()))?;
-            let picks = select::pick(frame);
-            let selection = select::arrange(frame, picks)?;
+            let picks = pick::pick(frame);
+            let selection = select::select(frame, picks)?;
             let list = cull::cull(frame, &selection, Phase::All)?;
             for paint in [Paint::Depth, Paint::ShadeAtDepth, Paint::Blend] {
                 surfaces::draw(frame, &selection, &list, paint)?;

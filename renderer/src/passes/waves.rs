@@ -3,7 +3,7 @@
 use zlab_scenes::Camera;
 
 use super::Frame;
-use super::select::Pick;
+use super::pick::Pick;
 use crate::scene::SceneData;
 use crate::view::View;
 
