@@ -28,6 +28,18 @@ def z_up(vector: list[float]) -> LVector3:
     return LVector3(vector[0], -vector[2], vector[1])
 
 
+def accept_cameras_with_no_far_plane() -> None:
+    """glTF allows them, and the loader fails on them. The file's cameras are not used here anyway."""
+    converter = gltf._converter.Converter
+    load = converter.load_camera
+
+    def load_with_far_plane(self: object, number: int, camera: dict[str, dict[str, float]]) -> None:
+        camera.get("perspective", {}).setdefault("zfar", 1e9)
+        load(self, number, camera)
+
+    converter.load_camera = load_with_far_plane
+
+
 class Peer:
     def __init__(self, scene: str, width: int, height: int) -> None:
         # Off screen as zlab is, so that neither pays for presenting. A frame ends when the device has finished it.
@@ -64,6 +76,7 @@ def main() -> None:
     scene, width, height = sys.argv[1:]
     # The libraries print to standard output too.
     answers, sys.stdout = sys.stdout, sys.stderr
+    accept_cameras_with_no_far_plane()
     peer = Peer(scene, int(width), int(height))
     window = peer.base.win
     assert window is not None
