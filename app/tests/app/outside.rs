@@ -112,7 +112,9 @@ fn the_compute_rasteriser_agrees_with_the_hardware_at_any_budget() {
         let folder = Folder::new();
         let capture = |name: &str, flags: &str| {
             let line = format!("capture --out {name} --frames 1 --warmup 0 {view} {flags}");
-            json(folder.zlab(&line).arg(&scene).args(rendering_flags()).output().unwrap(), 0);
+            // The validation layer takes over ten minutes on a frame of thousands of turns.
+            let flags = rendering_flags().into_iter().filter(|flag| name != "1024" || flag != "--validate");
+            json(folder.zlab(&line).arg(&scene).args(flags).output().unwrap(), 0);
             let depth =
                 exr::prelude::read_first_flat_layer_from_file(folder.path(name).join("depth.exr")).unwrap();
             let distances = depth.layer_data.channel_data.list[0].sample_data.values_as_f32();
