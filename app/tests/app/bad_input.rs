@@ -31,6 +31,9 @@ fn bad_usage_and_bad_files_exit_2_with_the_cause() {
         ("layers --without wings", "indirect-count"),
         ("layers --without primitive-id --set occlusion=oracle", "needs primitive-id"),
         ("layers --set submit=instanced", "cannot be used with occlusion=pyramid"),
+        ("layers --set raster=compute --set occlusion=oracle", "cannot be used with occlusion=oracle"),
+        ("layers --set raster=compute --set depth-format=16", "keeps depth in floats"),
+        ("layers --set raster=compute --view objects", "only the hardware draws that view"),
         ("layers --set cluster-size=100", "64, 128, 256"),
     ] {
         assert_refused(&mut folder.zlab(&format!("capture --out out {arguments}")), 2, cause);

@@ -208,9 +208,9 @@ impl Settings {
                 let key = setting.key;
                 return Err(SettingError(format!("{key}={value} needs {feature}, which this device lacks")));
             }
-            if let Some((_, pairs, reason)) =
-                setting.conflicts.iter().find(|(conflicting, ..)| *conflicting == value)
-                && let Some(pair) = pairs.iter().find(|pair| self.holds(pair))
+            let mut conflicts = setting.conflicts.iter().filter(|(conflicting, ..)| *conflicting == value);
+            if let Some((pair, reason)) = conflicts
+                .find_map(|(_, pairs, reason)| Some((pairs.iter().find(|pair| self.holds(pair))?, reason)))
             {
                 return Err(SettingError(format!(
                     "{}={value} cannot be used with {pair}: {reason}",

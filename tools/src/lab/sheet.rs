@@ -31,7 +31,9 @@ impl Sheet {
         if !path.exists() {
             return Err(wrong("there is no such file; `zlab lab start` writes one".into()));
         }
-        let sheet = Self::parse(TomlFile::read(&path).map_err(|it| wrong(it.to_string()))?.text());
+        let file = TomlFile::read(&path).map_err(|it| wrong(it.to_string()))?;
+        let mut sheet = Self::parse(file.text());
+        sheet.warnings.extend(file.warnings.iter().cloned());
         let missing = |key: &str| {
             wrong(format!("the line `{key} = …` is missing or damaged; the end of the handout has a copy"))
         };
@@ -47,10 +49,13 @@ impl Sheet {
     pub fn parse(text: &str) -> Self {
         let mut sheet = Self::default();
         for (number, line) in (1..).zip(text.lines()) {
+            let line = typed::narrowed(line);
             match line.split('#').next().unwrap_or_default().trim() {
                 "" => {}
                 line => {
-                    match line.split_once(['=', ':']).map(|(key, answer)| (typed::words(key), answer.trim()))
+                    match line
+                        .split_once(['=', ':'])
+                        .map(|(key, answer)| (typed::words(key), typed::unquoted(answer)))
                     {
                         Some((_, "")) => {}
                         Some((key, answer)) => {

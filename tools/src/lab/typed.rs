@@ -6,6 +6,21 @@ pub fn words(text: &str) -> String {
     Vec::from_iter(lower.split(|it: char| !it.is_alphanumeric()).filter(|word| !word.is_empty())).join("-")
 }
 
+/// With ASCII for the full-width forms that East Asian keyboards type.
+pub fn narrowed(text: &str) -> String {
+    let narrow =
+        |it: char| if ('！'..='～').contains(&it) { char::from((it as u32 - 0xfee0) as u8) } else { it };
+    text.chars().map(narrow).collect()
+}
+
+pub fn unquoted(text: &str) -> &str {
+    let text = text.trim();
+    ['"', '\'']
+        .iter()
+        .find_map(|&quote| text.strip_prefix(quote)?.strip_suffix(quote))
+        .map_or(text, str::trim)
+}
+
 /// Each way to read the one number in `text`: "1,250" is a thousand and more to some, and under two to others.
 pub fn numbers(text: &str) -> Vec<f64> {
     let is_digit = |it: char| it.is_ascii_digit();
@@ -66,6 +81,7 @@ mod tests {
     #[test]
     fn words_and_settings_are_tidied() {
         assert_eq!(words(" \"No  Difference\". "), "no-difference");
+        assert_eq!(unquoted(&narrowed(" \"ｍｏｒｅ １６\" ")), "more 16");
         assert_eq!(
             changes("--set Prepass = ON; order: random and --set=frustum=on"),
             "Prepass=ON order=random frustum=on"
