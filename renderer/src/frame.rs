@@ -30,8 +30,9 @@ pub(crate) fn record(frame: &mut Frame) -> Result<Plan> {
             Occlusion::Off | Occlusion::Oracle => &[Phase::All],
             Occlusion::Software => software::test(frame, &selection).map(|()| &[Phase::Tested])?,
             Occlusion::Queries if settings.query_results == QueryResults::LastFrame => &[Phase::Stale],
-            Occlusion::Queries | Occlusion::Pyramid if is_first => &[Phase::Early, Phase::Late],
-            Occlusion::Queries | Occlusion::Pyramid => &[Phase::Late],
+            // The first wave's early phase has cleared the targets, and there is no history to draw.
+            Occlusion::Pyramid if !is_first => &[Phase::Late],
+            Occlusion::Queries | Occlusion::Pyramid => &[Phase::Early, Phase::Late],
         };
         if is_first {
             sky::draw(frame, Sky::First)?;

@@ -32,6 +32,11 @@ impl Aabb {
         (self.max - self.center()).max(self.center() - self.min)
     }
 
+    /// To its nearest point; 0 from inside.
+    pub fn distance_from(self, point: Vec3) -> f32 {
+        point.distance(point.clamp(self.min, self.max))
+    }
+
     pub fn radius(self) -> f32 {
         self.half_extent().length()
     }

@@ -20,8 +20,7 @@ impl Pick {
 
     /// To the nearest point of the object's bounds.
     fn distance(&self, frame: &Frame) -> f32 {
-        let (eye, bounds) = (frame.view.camera.eye, frame.geometry.bounds[self.object as usize]);
-        eye.distance(eye.clamp(bounds.min, bounds.max))
+        frame.geometry.bounds[self.object as usize].distance_from(frame.view.camera.eye)
     }
 
     /// The width in pixels of the sphere around the object.

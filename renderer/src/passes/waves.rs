@@ -14,7 +14,7 @@ const GROWTH: f64 = 2.5;
 /// Whether the camera has jumped so far that what it saw is no guide to what it sees.
 pub(crate) fn is_cut(scene: &SceneData, before: &Camera, view: &View) -> bool {
     let now = &view.camera;
-    let outside = now.eye.distance(now.eye.clamp(scene.bounds.min, scene.bounds.max));
+    let outside = scene.bounds.distance_from(now.eye);
     let stride = (scene.bounds.radius() / 20.0).min(20.0 * scene.typical_radius) + outside / 4.0;
     now.eye.distance(before.eye) > stride
         || now.forward().angle_between(before.forward()) > 30f32.to_radians()

@@ -31,8 +31,7 @@ impl Groups {
         let mut groups = Vec::new();
         let mut first_member = 0;
         for own in members.chunk_by(|a, b| group_of(a) == group_of(b)) {
-            let around =
-                Aabb::around(own.iter().map(|it| bounds[it.object as usize]).flat_map(|it| [it.min, it.max]));
+            let around = own.iter().fold(Aabb::EMPTY, |around, it| around.union(bounds[it.object as usize]));
             let half_extent = around.half_extent() + Vec3::splat(rounding_margin(around));
             groups.push(Group {
                 center: around.center(),

@@ -18,9 +18,9 @@ pub struct Cluster {
     pub thinnest: f32,
 }
 
-const NO_CONE: [i8; 4] = [0, 0, 127, 127];
-
 impl Cluster {
+    pub const NO_CONE: [i8; 4] = [0, 0, 127, 127];
+
     pub(super) fn around(positions: &[Vec3], indices: &[u32], first_triangle: usize) -> Self {
         let (mut normals, mut thinnest) = (Vec::new(), f64::from(f32::MAX));
         for corners in indices.as_chunks::<3>().0 {
@@ -48,5 +48,5 @@ fn cone([x, y, z]: [i8; 3], normals: &[DVec3]) -> [i8; 4] {
     let cosine = normals.iter().map(|normal| normal.dot(axis)).fold(axis.length().min(1.0), f64::min);
     // Always at least a hundredth of a step too wide, which covers the shader's rounding.
     let sine = ((1.0 - cosine * cosine).sqrt() * 127.0 + 0.01).ceil();
-    if cosine > 0.0 && sine < 127.0 { [x, y, z, sine as i8] } else { NO_CONE }
+    if cosine > 0.0 && sine < 127.0 { [x, y, z, sine as i8] } else { Cluster::NO_CONE }
 }
