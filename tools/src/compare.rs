@@ -9,8 +9,9 @@ use crate::files::read_png;
 use crate::image_error::ImageError;
 use crate::report::{Block, Report};
 use crate::results::{Case, Results, Variant};
-use crate::statistics::{Interval, Summary};
+use crate::statistics::{Interval, Outcome, Summary};
 use crate::text::row;
+use crate::timing::LimitedBy;
 
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -30,6 +31,10 @@ pub struct Pair {
     /// As `key: a to b`.
     pub settings: Vec<String>,
     pub frame: Timing,
+    /// The frame's time on the device alone.
+    pub device: Timing,
+    /// Whether the CPU limits the frame on either side, so that only `device` shows what the device gains.
+    pub is_cpu_limited: bool,
     pub stages: Vec<Timing>,
     /// Names, and the values in A and B.
     pub counters: Vec<(String, f64, f64)>,
@@ -44,6 +49,8 @@ pub struct Timing {
     pub b_ms: Option<f64>,
     /// B's time over A's.
     pub ratio: Option<Interval>,
+    /// How B's speed compares with A's.
+    pub outcome: Outcome,
 }
 
 type Entry<'a> = (&'a Case, &'a Variant);
@@ -117,7 +124,8 @@ pub fn compare(folders: [&Path; 2]) -> Result<Comparison> {
 fn pair(name: String, [a, b]: [&Variant; 2], folders: [&Path; 2]) -> Pair {
     let timing = |name: &str, a: &[f64], b: &[f64]| {
         let [a_ms, b_ms] = [a, b].map(|samples| Summary::of(samples.iter().copied()).map(|it| it.median));
-        Timing { name: name.into(), a_ms, b_ms, ratio: Interval::of_ratios(b, a) }
+        let outcome = Outcome::of(Interval::of_ratios(a, b));
+        Timing { name: name.into(), a_ms, b_ms, ratio: Interval::of_ratios(b, a), outcome }
     };
     let (own, other) = (a.stage_ms(), b.stage_ms());
     let samples = |stages: &[(&str, Vec<f64>)], name| {
@@ -139,6 +147,8 @@ fn pair(name: String, [a, b]: [&Variant; 2], folders: [&Path; 2]) -> Pair {
         name,
         settings: a.settings.iter().filter_map(change).collect(),
         frame: timing("frame", &a.round_ms(), &b.round_ms()),
+        device: timing("device", &a.round_device_ms(), &b.round_device_ms()),
+        is_cpu_limited: [a, b].iter().any(|variant| variant.limited_by == Some(LimitedBy::Cpu)),
         stages: names.map(|name| timing(name, &samples(&own, name), &samples(&other, name))).collect(),
         counters: a
             .counters
@@ -158,7 +168,15 @@ impl Comparison {
     }
 
     pub fn report(&self) -> Report {
-        let conclusion = |pair: &Pair| format!("{}: {}.", pair.name, change(pair.frame.ratio));
+        let conclusion = |pair: &Pair| match pair.is_cpu_limited {
+            true => format!(
+                "{}: {}. The CPU limits the frame. On the device: {}.",
+                pair.name,
+                change(&pair.frame),
+                change(&pair.device)
+            ),
+            false => format!("{}: {}.", pair.name, change(&pair.frame)),
+        };
         Report {
             title: format!("{} (B) against {} (A)", self.b, self.a),
             subtitle: "Intervals are 99%. They cannot show how the machine changed between the two runs."
@@ -170,24 +188,19 @@ impl Comparison {
     }
 }
 
-fn change(ratio: Option<Interval>) -> String {
-    match ratio {
-        None => "cannot tell".into(),
-        Some(it) if !it.shows_difference() => "no measurable difference".into(),
-        Some(it) => format!(
-            "{:.0}% {} time",
-            (100.0 * (it.median - 1.0)).abs(),
-            if it.median > 1.0 { "more" } else { "less" }
-        ),
+fn change(Timing { ratio, outcome, .. }: &Timing) -> String {
+    let percent = ratio.map_or(0.0, |ratio| 100.0 * (ratio.median - 1.0).abs());
+    match outcome {
+        Outcome::Faster => format!("{outcome}, {percent:.0}% less time"),
+        Outcome::Slower => format!("{outcome}, {percent:.0}% more time"),
+        Outcome::Same | Outcome::Undecided => outcome.to_string(),
     }
 }
 
 fn blocks(pair: &Pair) -> Vec<Block> {
     let time = |it: &Timing| {
         let [a, b] = [it.a_ms, it.b_ms].map(|ms| ms.map_or("-".into(), |ms| format!("{ms:.2}")));
-        let [ratio, words] =
-            it.ratio.map_or(Default::default(), |ratio| [ratio.to_string(), change(it.ratio)]);
-        row![it.name, a, b, ratio, words]
+        row![it.name, a, b, it.ratio.map_or(String::new(), |ratio| ratio.to_string()), change(it)]
     };
     let count = |(name, a, b): &(String, f64, f64)| {
         row![name, (a * 100.0).round() / 100.0, (b * 100.0).round() / 100.0]
@@ -199,7 +212,7 @@ fn blocks(pair: &Pair) -> Vec<Block> {
     blocks.push(Block::table(
         1,
         row!["ms", "A", "B", "B / A", ""],
-        [&pair.frame].into_iter().chain(&pair.stages).map(time),
+        [&pair.frame, &pair.device].into_iter().chain(&pair.stages).map(time),
     ));
     blocks.push(Block::table(1, row!["counter", "A", "B"], pair.counters.iter().map(count)));
     blocks.extend(pair.images.iter().map(|(name, error)| Block::Text(format!("Picture ({name}): {error}."))));

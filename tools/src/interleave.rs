@@ -7,7 +7,7 @@ use zlab_renderer::{FrameStats, GpuScene, Renderer, Settings, Timing};
 use zlab_scenes::Camera;
 
 use crate::error::Result;
-use crate::statistics::Summary;
+use crate::timing::{SAMPLE_MS, frames_to_fill, median, warm_up};
 
 /// Occlusion culling takes this long to settle on a still view; query groups are the slowest.
 pub const SETTLING_FRAMES: usize = 5;
@@ -19,7 +19,8 @@ pub(crate) fn play(
     renderer: &mut Renderer,
     settings: &Settings,
     timing: Timing,
-    (lead_in, cameras): (usize, &[Camera]),
+    lead_in: usize,
+    cameras: &[Camera],
     on_frame: &mut dyn FnMut(),
 ) -> Result<Vec<FrameStats>> {
     let (Some(first), Some(last)) = (cameras.first(), cameras.last()) else { return Ok(Vec::new()) };
@@ -45,23 +46,40 @@ pub struct Variant {
     pub settings: Settings,
     pub renderer: Renderer,
     pub frame_ms: Vec<f64>,
+    /// The same samples by the device's clock. Empty if it has no timestamps.
+    pub device_ms: Vec<f64>,
     /// The last frame timed.
     pub last: FrameStats,
+    /// How many frames of a still view last long enough to be a sample.
+    frames_in_sample: usize,
 }
 
 impl Variant {
-    /// Renders until its pipelines are built and its culling has settled on `camera`.
+    /// Renders until its pipelines are built, and its culling and its frame times have settled on `camera`.
     pub fn new(scene: &GpuScene, size: UVec2, settings: Settings, camera: &Camera) -> Result<Self> {
-        let renderer = Renderer::new(scene, size)?;
-        let mut variant = Self { settings, renderer, frame_ms: Vec::new(), last: FrameStats::default() };
-        variant.time(SETTLING_FRAMES - 2, &[*camera])?;
-        Ok(variant)
+        let mut renderer = Renderer::new(scene, size)?;
+        let warmed = warm_up(&mut renderer, scene.gpu().info(), &settings, camera, SETTLING_FRAMES)?;
+        Ok(Self {
+            settings,
+            renderer,
+            frame_ms: Vec::new(),
+            device_ms: Vec::new(),
+            last: warmed.last,
+            frames_in_sample: frames_to_fill(SAMPLE_MS, warmed.frame_ms),
+        })
     }
 
-    /// Adds one sample: the median time of `cameras`, rendered in a row.
+    /// Adds one sample: the median time of `cameras`, rendered in a row. A still view whose frames are too quick
+    /// for the timer is rendered more often.
     pub fn sample(&mut self, cameras: &[Camera]) -> Result<()> {
-        let summary = self.time(0, cameras)?;
-        self.frame_ms.extend(summary.map(|summary| summary.median));
+        let mut cameras = cameras.to_vec();
+        if let Some(&still) = cameras.first().filter(|first| cameras.iter().all(|camera| camera == *first)) {
+            cameras.resize(cameras.len().max(self.frames_in_sample), still);
+        }
+        let mut frames = play(&mut self.renderer, &self.settings, Timing::Frame, 0, &cameras, &mut || {})?;
+        self.frame_ms.extend(median(frames.iter().filter_map(|frame| frame.frame_ms)));
+        self.device_ms.extend(median(frames.iter().filter_map(|frame| frame.device_ms)));
+        self.last = frames.pop().unwrap_or_default();
         Ok(())
     }
 
@@ -73,7 +91,7 @@ impl Variant {
 
     /// Adds one sample: the frame that cuts from one camera to another, with nothing to overlap it.
     pub fn sample_after(&mut self, before: &Camera, camera: &Camera) -> Result<()> {
-        play(&mut self.renderer, &self.settings, Timing::Stages, (1, &[*before]), &mut || {})?;
+        play(&mut self.renderer, &self.settings, Timing::Stages, 1, &[*before], &mut || {})?;
         self.sample_alone(camera)
     }
 
@@ -85,15 +103,8 @@ impl Variant {
         let ended = self.renderer.render(camera, &self.settings, Timing::Frame)?;
         self.last = ended.into_iter().chain(self.renderer.finish()?).last().unwrap_or_default();
         self.frame_ms.push(began.elapsed().as_secs_f64() * 1e3);
+        self.device_ms.extend(self.last.device_ms);
         Ok(())
-    }
-
-    fn time(&mut self, lead_in: usize, cameras: &[Camera]) -> Result<Option<Summary>> {
-        let mut frames =
-            play(&mut self.renderer, &self.settings, Timing::Frame, (lead_in, cameras), &mut || {})?;
-        let summary = Summary::of(frames.iter().filter_map(|frame| frame.frame_ms));
-        self.last = frames.pop().unwrap_or_default();
-        Ok(summary)
     }
 }
 

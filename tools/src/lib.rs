@@ -15,6 +15,7 @@ pub mod results;
 pub mod script;
 pub mod statistics;
 pub mod text;
+pub mod timing;
 pub mod verify;
 
 pub use error::Error;
@@ -29,4 +30,12 @@ pub struct Status<'a> {
     pub purpose: &'a str,
     /// The share of the work, or of its budget, that is gone.
     pub spent: f64,
+    /// A sentence for the user, if something has just been settled.
+    pub finding: Option<&'a str>,
+}
+
+impl<'a> Status<'a> {
+    pub(crate) fn new(purpose: &'a str, spent: f64) -> Self {
+        Self { purpose, spent, finding: None }
+    }
 }

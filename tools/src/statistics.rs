@@ -7,8 +7,47 @@ use serde::{Deserialize, Serialize};
 /// The chance that an [`Interval`] misses the true median.
 const ERROR_RATE: f64 = 0.01;
 
+/// The normal distribution's 99.5th percentile, which leaves half of [`ERROR_RATE`] above it.
+const NORMAL_QUANTILE: f64 = 2.576;
+
 /// A smaller share of the frame counts as no effect: two renderers with equal settings can differ by nearly this.
 pub(crate) const SMALLEST_EFFECT: f64 = 0.02;
+
+/// Two things are called the same only if their ratio is known to be within this factor of 1.
+const SAME_WITHIN: f64 = 1.1;
+
+/// What a comparison of two speeds came to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Outcome {
+    /// Faster, beyond the noise.
+    Faster,
+    /// Slower, beyond the noise.
+    Slower,
+    /// The interval is narrow, and holds no change.
+    Same,
+    /// The interval is too wide to tell, or there is none.
+    #[default]
+    Undecided,
+}
+
+impl Outcome {
+    /// The outcome of a speed-up that may not have been measured.
+    pub fn of(speed_up: Option<Interval>) -> Self {
+        speed_up.map_or(Self::Undecided, |interval| interval.outcome())
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(match self {
+            Self::Faster => "faster",
+            Self::Slower => "slower",
+            Self::Same => "the same",
+            Self::Undecided => "undecided",
+        })
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -68,24 +107,28 @@ impl Interval {
     /// is a sum of many small delays, and so is near enough to normal.
     pub fn of_differences(values: &[f64]) -> Option<Self> {
         let samples = values.len();
-        let Some(t) = [5.841, 4.604, 4.032, 3.707].get(samples.checked_sub(4)?) else {
-            let means =
-                sorted((0..samples).flat_map(|i| values[i..].iter().map(move |b| (values[i] + b) / 2.0)));
-            // By the normal approximation, which errs on the wide side.
-            let (n, count) = (samples as f64, means.len());
-            let rank =
-                (count as f64 / 2.0 - 2.576 * (n * (n + 1.0) * (2.0 * n + 1.0) / 24.0).sqrt() - 0.5) as usize;
-            return Some(Self {
-                median: quantile(&means, 0.5),
-                low: means[rank],
-                high: means[count - 1 - rank],
-                samples,
-            });
-        };
-        let mean = values.iter().sum::<f64>() / samples as f64;
-        let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
-        let reach = t * (squares / (samples * (samples - 1)) as f64).sqrt();
-        Some(Self { median: mean, low: mean - reach, high: mean + reach, samples })
+        if samples < Self::FEWEST_SAMPLES {
+            return Self::by_student(values, Spread::of(values)).filter(|_| samples >= 4);
+        }
+        let means = sorted((0..samples).flat_map(|i| values[i..].iter().map(move |b| (values[i] + b) / 2.0)));
+        // The rank comes from the normal approximation, which errs on the wide side.
+        let n = samples as f64;
+        let deviation = (n * (n + 1.0) * (2.0 * n + 1.0) / 24.0).sqrt();
+        let rank = (means.len() as f64 / 2.0 - NORMAL_QUANTILE * deviation - 0.5) as usize;
+        Some(Self::around(values, means[rank], means[means.len() - 1 - rank]))
+    }
+
+    /// Student's interval, for as few as two values. `pooled` is the spread of these and of similar values.
+    pub(crate) fn by_student(values: &[f64], pooled: Spread) -> Option<Self> {
+        let deviation = Spread::of(values).deviation()?.max(pooled.deviation()?);
+        let reach = student_quantile(pooled.freedom) * deviation / (values.len() as f64).sqrt();
+        Some(Self::around(values, mean(values) - reach, mean(values) + reach))
+    }
+
+    /// The median of `values`, with bounds that are widened to hold it.
+    fn around(values: &[f64], low: f64, high: f64) -> Self {
+        let median = quantile(&sorted(values.iter().copied()), 0.5);
+        Self { median, low: low.min(median), high: high.max(median), samples: values.len() }
     }
 
     /// Of `a[i] / b[i]`. Pairing samples that were taken together cancels a machine's drift.
@@ -93,7 +136,7 @@ impl Interval {
         let logs: Vec<f64> =
             a.iter().zip(b).map(|(a, b)| (a / b).ln()).filter(|log| log.is_finite()).collect();
         let log = Self::of(logs.iter().copied()).or_else(|| Self::of_differences(&logs))?;
-        Some(Self { median: log.median.exp(), low: log.low.exp(), high: log.high.exp(), ..log })
+        Some(log.map(f64::exp))
     }
 
     /// Of a ratio: whether it is not 1, beyond the noise.
@@ -101,9 +144,93 @@ impl Interval {
         !self.contains(1.0) && self.median.ln().abs() >= SMALLEST_EFFECT
     }
 
+    /// What this comes to as a speed-up, where over 1 is faster.
+    pub fn outcome(&self) -> Outcome {
+        if self.shows_difference() {
+            if self.median > 1.0 { Outcome::Faster } else { Outcome::Slower }
+        } else if self.low >= 1.0 / SAME_WITHIN && self.high <= SAME_WITHIN {
+            Outcome::Same
+        } else {
+            Outcome::Undecided
+        }
+    }
+
     pub fn contains(&self, value: f64) -> bool {
         (self.low..=self.high).contains(&value)
     }
+
+    /// A value that is known without measuring.
+    pub(crate) const fn exactly(value: f64) -> Self {
+        Self { median: value, low: value, high: value, samples: 0 }
+    }
+
+    /// The interval of a function of the value. The function must only rise, or only fall.
+    pub(crate) fn map(self, function: impl Fn(f64) -> f64) -> Self {
+        let [median, a, b] = [self.median, self.low, self.high].map(function);
+        Self { median, low: a.min(b), high: a.max(b), samples: self.samples }
+    }
+
+    /// The sum of two values that were measured apart, whose errors add in quadrature.
+    pub(crate) fn plus(self, other: Self) -> Self {
+        let median = self.median + other.median;
+        Self {
+            median,
+            low: median - (self.median - self.low).hypot(other.median - other.low),
+            high: median + (self.high - self.median).hypot(other.high - other.median),
+            samples: [self.samples, other.samples].into_iter().filter(|&count| count > 0).min().unwrap_or(0),
+        }
+    }
+
+    pub(crate) fn minus(self, other: Self) -> Self {
+        self.plus(other.map(|value| -value))
+    }
+
+    /// The product of two values that were measured apart, to first order in their errors.
+    pub(crate) fn times(self, other: Self) -> Self {
+        let others_error = other.map(|value| (value - other.median) * self.median);
+        self.map(|value| value * other.median).plus(others_error)
+    }
+}
+
+/// How far values scatter about their means, summed over any number of groups.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Spread {
+    squares: f64,
+    /// The degrees of freedom: one fewer than the values in each group.
+    freedom: usize,
+}
+
+impl Spread {
+    pub fn of(values: &[f64]) -> Self {
+        let center = mean(values);
+        let squares = values.iter().map(|value| (value - center).powi(2)).sum();
+        Self { squares, freedom: values.len().saturating_sub(1) }
+    }
+
+    pub fn pooled_with(self, other: Self) -> Self {
+        Self { squares: self.squares + other.squares, freedom: self.freedom + other.freedom }
+    }
+
+    /// The same scatter, trusted no more than `freedom` values would be.
+    pub fn weighing_at_most(self, freedom: usize) -> Self {
+        let freedom = freedom.min(self.freedom);
+        Self { squares: self.squares * freedom as f64 / self.freedom.max(1) as f64, freedom }
+    }
+
+    fn deviation(self) -> Option<f64> {
+        (self.freedom > 0).then(|| (self.squares / self.freedom as f64).sqrt())
+    }
+}
+
+/// The 99.5th percentile of Student's distribution: from tables, then by the Cornish-Fisher expansion.
+fn student_quantile(freedom: usize) -> f64 {
+    let table = [63.657, 9.925, 5.841, 4.604, 4.032, 3.707, 3.499, 3.355];
+    let n = freedom as f64;
+    table.get(freedom - 1).copied().unwrap_or(NORMAL_QUANTILE + 4.917 / n + 8.835 / (n * n))
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
 }
 
 impl fmt::Display for Interval {
@@ -174,5 +301,34 @@ mod tests {
         assert_eq!(Interval::of_differences(&[1.0, 2.0, 3.0]), None);
         let interval = Interval::of_differences(&[1.0, 2.0, 3.0, 4.0]).unwrap();
         assert!((interval.high - 6.270).abs() < 1e-3 && interval.median == 2.5, "{interval}");
+    }
+
+    #[test]
+    fn the_median_of_a_few_samples_is_their_median() {
+        assert_eq!(Interval::of_differences(&[1.0, 2.0, 3.0, 4.0, 90.0]).unwrap().median, 3.0);
+    }
+
+    #[test]
+    fn a_wide_interval_about_no_change_is_undecided_and_only_a_narrow_one_is_the_same() {
+        let outcome =
+            |low: f64, high: f64| Interval { median: (low * high).sqrt(), low, high, samples: 8 }.outcome();
+        assert_eq!(outcome(1.05, 3.0), Outcome::Faster);
+        assert_eq!(outcome(0.5, 0.95), Outcome::Slower);
+        assert_eq!(outcome(0.96, 1.05), Outcome::Same);
+        assert_eq!(outcome(1.005, 1.015), Outcome::Same);
+        assert_eq!(outcome(0.5, 2.0), Outcome::Undecided);
+        assert_eq!(outcome(0.99, 1.25), Outcome::Undecided);
+    }
+
+    #[test]
+    fn errors_add_in_quadrature() {
+        let about = |median: f64, reach: f64| Interval {
+            median,
+            low: median - reach,
+            high: median + reach,
+            samples: 8,
+        };
+        assert_eq!(about(10.0, 3.0).minus(about(2.0, 4.0)), about(8.0, 5.0));
+        assert_eq!(about(2.0, 1.0).times(about(3.0, 2.0)), about(6.0, 5.0));
     }
 }

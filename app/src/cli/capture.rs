@@ -12,6 +12,8 @@ use super::output::{progress, report};
 use crate::failure::{Failure, Result};
 use zlab_tools::text::{count, find, milliseconds, row, table};
 
+const DEFAULT_FRAMES: u32 = 20;
+
 #[derive(Args)]
 pub struct Capture {
     #[arg(help = SCENE_HELP)]
@@ -19,12 +21,12 @@ pub struct Capture {
     /// The folder for color.png, depth.exr, frames.csv and capture.json
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Frames to measure
-    #[arg(long, value_name = "N", default_value_t = 20, value_parser = value_parser!(u32).range(1..=1_000_000))]
-    frames: u32,
-    /// Frames to render first, so that pipelines are built and culling has settled
-    #[arg(long, value_name = "N", default_value_t = SETTLING_FRAMES as u32, value_parser = value_parser!(u32).range(..=1_000_000))]
-    warmup: u32,
+    /// Frames to measure [default: 20, or more if they are too quick for the timer]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1_000_000))]
+    frames: Option<u32>,
+    /// Frames to render first [default: until culling and frame times have settled]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(..=1_000_000))]
+    warmup: Option<u32>,
     /// Spread the frames along one of the scene's paths
     #[arg(long, value_name = "NAME", conflicts_with_all = ["camera", "eye"])]
     path: Option<String>,
@@ -48,7 +50,7 @@ pub struct Capture {
 impl Capture {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
         let scene = open_scene(&self.scene)?;
-        let frames = self.frames as usize;
+        let frames = self.frames.unwrap_or(DEFAULT_FRAMES) as usize;
         let cameras = match &self.path {
             Some(name) => {
                 let path = find("path", name, &scene.paths, |path| &path.name).map_err(Failure::Input)?;
@@ -60,7 +62,11 @@ impl Capture {
 
         let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;
         let mut options = Options::new(settings, self.view.size, cameras, self.out.clone());
-        (options.warmup, options.force, options.floor) = (self.warmup as usize, self.force, self.floor);
+        options.warmup = self.warmup.map_or(SETTLING_FRAMES, |frames| frames as usize);
+        options.warms_up_by_time = self.warmup.is_none();
+        options.measures_by_time = self.frames.is_none() && self.path.is_none();
+        options.force = self.force;
+        options.floor = self.floor;
 
         let capture = capture::run(&scene, &options, &mut progress("capturing"))?;
         report(&capture, self.json, |capture| describe(capture, &self.out))
@@ -72,10 +78,14 @@ fn describe(capture: &capture::Capture, folder: &Path) -> String {
     let stalls =
         capture.stall_ms.filter(|stall| stall.p95 > 0.0).map(|stall| ("CPU stalled".into(), Some(stall)));
     let stages = capture.stages.iter().map(|stage| (format!("stage: {}", stage.name), stage.ms));
-    for (name, summary) in [("frame".into(), capture.frame_ms), ("CPU".into(), capture.cpu_ms)]
-        .into_iter()
-        .chain(stalls)
-        .chain(stages)
+    for (name, summary) in [
+        ("frame".into(), capture.frame_ms),
+        ("device".into(), capture.device_ms),
+        ("CPU".into(), capture.cpu_ms),
+    ]
+    .into_iter()
+    .chain(stalls)
+    .chain(stages)
     {
         let [median, p95] = milliseconds(summary);
         times.push(row![name, median, p95]);
@@ -102,8 +112,9 @@ fn describe(capture: &capture::Capture, folder: &Path) -> String {
     let [width, height] = capture.size;
     let frames = capture.frame_ms.map_or(0, |summary| summary.samples);
     let lossy: String = capture.lossy.iter().map(|setting| format!("Lossy: {setting}\n")).collect();
+    let limit = capture.limited_by.map_or(String::new(), |limit| format!("{limit}\n"));
     format!(
-        "{} at {width}x{height}, {frames} frames on {}\n{lossy}{legend}\n{}\n{}\n{culling}{buckets}{floor}{reuse}\
+        "{} at {width}x{height}, {frames} frames on {}\n{limit}{lossy}{legend}\n{}\n{}\n{culling}{buckets}{floor}{reuse}\
          {}{} draw calls, {} occlusion queries.\nWritten to {}",
         capture.scene.name,
         capture.device.name,
@@ -131,7 +142,14 @@ fn describe_buckets(buckets: &[BucketCount]) -> String {
 }
 
 fn describe_floor(floor: &[FloorRow]) -> String {
-    let mut rows = vec![row!["against the floor", "triangles", "multiple", "ms", "multiple (99% interval)"]];
+    let mut rows = vec![row![
+        "against the floor",
+        "triangles",
+        "multiple",
+        "ms",
+        "multiple (99% interval)",
+        "on the device"
+    ]];
     for variant in floor {
         let triangles = variant.triangles_multiple.map_or("-".into(), |multiple| format!("{multiple:.1}"));
         let time = variant.time_multiple.map_or("-".into(), |multiple| multiple.to_string());
@@ -140,7 +158,8 @@ fn describe_floor(floor: &[FloorRow]) -> String {
             count(variant.triangles),
             triangles,
             milliseconds(variant.frame_ms)[0],
-            time
+            time,
+            variant.device_multiple.map_or("-".into(), |multiple| multiple.to_string())
         ]);
     }
     table(&rows, 1) + "\n"

@@ -7,7 +7,7 @@ use zlab_renderer::ValidationLog;
 use zlab_tools::diagnose::{self, Diagnosis, Options};
 
 use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
-use super::output::{labelled_progress, report};
+use super::output::{Progress, report};
 use crate::failure::{Failure, Result};
 use zlab_tools::files;
 
@@ -42,7 +42,7 @@ pub struct Diagnose {
 struct Outcome {
     #[serde(flatten)]
     diagnosis: Diagnosis,
-    /// The settings flags that give the result of the steps.
+    /// The settings flags that give the advised settings.
     flags: String,
 }
 
@@ -58,9 +58,9 @@ impl Diagnose {
         self.out
             .iter()
             .try_for_each(|out| files::claim(out, &["diagnosis.json", "report.html"], self.force))?;
-        let progress = labelled_progress();
+        let progress = Progress::new();
         let diagnosis = diagnose::run(&scene, &options, &mut |status| {
-            progress(status.purpose, status.spent);
+            progress.follow(status);
             true
         })?;
         drop(progress);

@@ -7,7 +7,7 @@ use zlab_tools::lab::{self, Bench, Draw, Sheet};
 use zlab_tools::text::{parse_size, quoted, row, table};
 
 use super::flags::DeviceFlags;
-use super::output::{labelled_progress, report};
+use super::output::{Progress, report};
 use crate::explorer::{self, Start};
 use crate::failure::{Failure, Result};
 
@@ -135,9 +135,9 @@ impl Check {
     fn run(self, log: &ValidationLog) -> Result<()> {
         let ((lab, sheet), gpu) = (Sheet::read(&self.folder)?, self.device.open(log)?);
         let marks = {
-            let progress = labelled_progress();
+            let progress = Progress::new();
             let mut show = |status: zlab_tools::Status| {
-                progress(status.purpose, status.spent);
+                progress.show(status.purpose, status.spent);
                 true
             };
             Bench::new(&gpu, lab.set_up(gpu.info())?, &mut show)?.mark(&lab, &sheet, self.solutions)?

@@ -42,7 +42,7 @@ enum Command {
     Capture(capture::Capture),
     /// Check every exact technique against `naive`, along a moving camera with cuts
     Verify(verify::Verify),
-    /// Find the bottleneck by experiment, and the techniques that help
+    /// Find the techniques that help, and the bottleneck, by experiment
     Diagnose(diagnose::Diagnose),
     /// Measure the variants and sweeps of a script, and write a report
     Run(run::Run),

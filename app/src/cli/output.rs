@@ -36,27 +36,44 @@ pub fn warn(message: &str) {
 
 /// Told the steps done and in all.
 pub fn progress(label: &'static str) -> impl Fn(usize, usize) + Sync {
-    let progress = labelled_progress();
-    move |done, total| progress(label, done as f64 / total.max(1) as f64)
+    let progress = Progress::new();
+    move |done, total| progress.show(label, done as f64 / total.max(1) as f64)
 }
 
-/// Told what is going on, and the share of the whole that is done. On a terminal it is a bar that clears
-/// itself when dropped. A log gets a line now and then.
-pub fn labelled_progress() -> impl Fn(&str, f64) + Sync {
+/// On a terminal it is a bar that clears itself when dropped. A log gets a line now and then.
+pub struct Progress {
+    bar: ProgressBar,
+    lines: AtomicU64,
+}
+
+impl Progress {
     const STEPS: f64 = 10_000.0;
-    let style =
-        ProgressStyle::with_template("{msg} {wide_bar} {eta} left").unwrap_or(ProgressStyle::default_bar());
-    let bar = ProgressBar::new(STEPS as u64).with_style(style).with_finish(ProgressFinish::AndClear);
-    let lines = AtomicU64::new(0);
-    move |label, done| {
+
+    pub fn new() -> Self {
+        let style = ProgressStyle::with_template("{msg} {wide_bar} {eta} left")
+            .unwrap_or(ProgressStyle::default_bar());
+        let bar =
+            ProgressBar::new(Self::STEPS as u64).with_style(style).with_finish(ProgressFinish::AndClear);
+        Self { bar, lines: AtomicU64::new(0) }
+    }
+
+    /// Shows what is going on, and the share of the whole that is done.
+    pub fn show(&self, label: &str, done: f64) {
+        let bar = &self.bar;
         bar.set_message(printable(label));
-        bar.set_position((done * STEPS) as u64);
-        // At 2 seconds, then 4, then 8.
+        bar.set_position((done * Self::STEPS) as u64);
+        // A line is due at 2 seconds, then at 4, then at 8.
         let due = u64::from(bar.elapsed().as_secs().max(1).ilog2());
-        if bar.is_hidden() && lines.fetch_max(due, Ordering::Relaxed) < due {
+        if bar.is_hidden() && self.lines.fetch_max(due, Ordering::Relaxed) < due {
             let left = bar.elapsed().as_secs_f64() * (1.0 / done.clamp(0.01, 1.0) - 1.0);
             eprintln!("{}: {:.0}%, about {left:.0} s left", printable(label), 100.0 * done);
         }
+    }
+
+    /// Shows a job's progress, and prints any finding above the bar, where it stays.
+    pub fn follow(&self, status: Status) {
+        self.show(status.purpose, status.spent);
+        status.finding.inspect(|finding| self.bar.suspend(|| eprintln!("{}", printable(finding))));
     }
 }
 
@@ -69,9 +86,9 @@ pub fn interruptible_progress() -> impl FnMut(Status) -> bool {
             std::process::exit(Failure::Interrupted.status().into());
         }
     });
-    let progress = labelled_progress();
+    let progress = Progress::new();
     move |status| {
-        progress(status.purpose, status.spent);
+        progress.follow(status);
         !IS_STOPPED.load(Ordering::Relaxed)
     }
 }

@@ -156,6 +156,8 @@ impl egui_ash::App for App {
             egui::CentralPanel::default().frame(egui::Frame::none()).show(context, |ui| self.show_scene(ui));
         self.window.check(shown.inner, &self.exit);
         let device_ms = self.window.with(|window| window.presenter.as_ref()?.device_ms);
+        self.bench.borrow_mut().history.is_capped =
+            self.window.with(|window| window.presenter.as_ref().is_some_and(|it| it.is_capped));
         self.bench.borrow_mut().history.hud_ms =
             (began.elapsed().saturating_sub(self.rendering).as_secs_f64() * 1e3, device_ms);
 

@@ -23,9 +23,18 @@ pub struct Job {
     pub purpose: String,
     /// The share of the budget that is gone.
     pub spent: f64,
-    news: mpsc::Receiver<(String, f64)>,
+    /// What has been settled so far.
+    pub findings: Vec<String>,
+    news: mpsc::Receiver<News>,
     is_stopped: Arc<AtomicBool>,
     thread: Option<JoinHandle<Result<Diagnosis>>>,
+}
+
+/// A [`Status`](zlab_tools::Status) that can cross threads.
+struct News {
+    purpose: String,
+    spent: f64,
+    finding: Option<String>,
 }
 
 impl Diagnosing {
@@ -35,17 +44,31 @@ impl Diagnosing {
         let thread = std::thread::spawn(move || {
             let scene = GpuScene::new(&Gpu::open(&device)?, scene)?;
             Ok(diagnose::run(&scene, &options, &mut |status| {
-                sender.send((status.purpose.into(), status.spent)).is_ok() && !stop.load(Ordering::Relaxed)
+                let news = News {
+                    purpose: status.purpose.into(),
+                    spent: status.spent,
+                    finding: status.finding.map(Into::into),
+                };
+                sender.send(news).is_ok() && !stop.load(Ordering::Relaxed)
             })?)
         });
-        Self::Running(Job { purpose: "loading".into(), spent: 0.0, news, is_stopped, thread: Some(thread) })
+        Self::Running(Job {
+            purpose: "loading".into(),
+            spent: 0.0,
+            findings: Vec::new(),
+            news,
+            is_stopped,
+            thread: Some(thread),
+        })
     }
 
     /// Takes in the thread's progress, or its result. True while it runs.
     pub fn poll(&mut self) -> bool {
         let Self::Running(job) = self else { return false };
-        if let Some(latest) = job.news.try_iter().last() {
-            (job.purpose, job.spent) = latest;
+        for news in job.news.try_iter() {
+            job.purpose = news.purpose;
+            job.spent = news.spent;
+            job.findings.extend(news.finding);
         }
         let Some(thread) = job.thread.take_if(|thread| thread.is_finished()) else { return true };
         let crashed = |_| Err(Failure::Device("the diagnosis ended unexpectedly".into()));

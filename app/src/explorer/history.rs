@@ -27,13 +27,17 @@ pub struct History {
     pub floor: Option<[u64; 2]>,
     /// The window's own latest cost on the CPU, and on the device.
     pub hud_ms: (f64, Option<f64>),
+    /// Whether the window waits for the display's refresh, which then counts as its frame time.
+    pub is_capped: bool,
 }
 
 /// Taken under one set of settings, oldest first.
 #[derive(Clone, Default)]
 pub struct Samples {
-    pub frame: Vec<f64>,
+    /// Wall time, with the window's own drawing and its wait for the display.
+    pub window: Vec<f64>,
     pub cpu: Vec<f64>,
+    /// The scene's time on the device, in frames that are not split into stages.
     pub device: Vec<f64>,
     pub stages: Vec<StageSamples>,
     pub triangles: u64,
@@ -50,10 +54,11 @@ impl History {
     pub fn extend(&mut self, frames: Vec<FrameStats>) {
         for frame in frames {
             (self.now.triangles, self.counters) = (frame.counters.triangles_drawn, frame.counters);
-            if let Some(frame_ms) = frame.frame_ms {
-                push(&mut self.now.frame, frame_ms, SUMMARISED_FRAMES);
+            if frame.stages.is_empty() {
+                frame.frame_ms.inspect(|&ms| push(&mut self.now.window, ms, SUMMARISED_FRAMES));
+                frame.device_ms.inspect(|&ms| push(&mut self.now.device, ms, SUMMARISED_FRAMES));
                 push(&mut self.now.cpu, frame.cpu_ms, SUMMARISED_FRAMES);
-            } else if !frame.stages.is_empty() {
+            } else {
                 let stages = frame.stages.iter().map(|stage| (stage.name, stage.cpu_ms, stage.device_ms));
                 self.add_stages(stages.chain([(HUD_STAGE, self.hud_ms.0, self.hud_ms.1)]).collect());
             }
@@ -74,16 +79,23 @@ impl History {
         }
         let timed: Vec<_> = stages.iter().filter_map(|&(name, _, ms)| Some((name, ms?))).collect();
         if !timed.is_empty() {
-            push(&mut self.now.device, timed.iter().map(|(_, ms)| ms).sum(), SUMMARISED_STAGE_FRAMES);
             self.plotted.drain(..(self.plotted.len() + 1).saturating_sub(PLOTTED_FRAMES));
             self.plotted.push_back(timed);
         }
     }
 
-    /// The present frame time over the baseline's.
-    pub fn change(&self) -> Option<Interval> {
-        let (now, pinned) = (&self.now.frame, &self.pinned.as_ref()?.1.frame);
-        Interval::of_ratios(&now[now.len().saturating_sub(pinned.len())..], pinned)
+    /// The present speed-up over the baseline, by one of the clocks.
+    pub fn speed_up(&self, clock: fn(&Samples) -> &[f64]) -> Option<Interval> {
+        let now = clock(&self.now);
+        let pinned = clock(&self.pinned.as_ref()?.1);
+        Interval::of_ratios(pinned, &now[now.len().saturating_sub(pinned.len())..])
+    }
+}
+
+impl Samples {
+    /// The scene's time on the device, or the window's on a device without timestamps.
+    pub fn headline(&self) -> &[f64] {
+        if self.device.is_empty() { &self.window } else { &self.device }
     }
 }
 

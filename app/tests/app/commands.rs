@@ -62,6 +62,28 @@ fn a_path_moves_and_repeats_exactly() {
 }
 
 #[test]
+fn a_capture_counts_frames_as_told_and_otherwise_goes_by_time() {
+    let folder = Folder::new();
+    let told = folder.render("capture layers --size 8x8 --out a --frames 3 --warmup 1");
+    assert_eq!((&told["warmup"], &told["device_ms"]["samples"]), (&json!(1), &json!(3)));
+    assert_eq!(told["limited_by"], "shared");
+    let timed = folder.render("capture layers --size 8x8 --out b");
+    let rows = fs::read_to_string(folder.path("b/frames.csv")).unwrap().lines().count() - 1;
+    assert!(timed["warmup"].as_u64().unwrap() >= 5 && rows >= 20, "{timed}");
+    assert_eq!(timed["frame_ms"]["samples"], rows);
+}
+
+#[test]
+fn a_diagnosis_with_no_time_says_so_and_calls_nothing_useless() {
+    let found = Folder::new().render("diagnose city:blocks=2 --size 320x180 --preset frustum --budget 0.1");
+    assert_eq!((&found["verdict"], &found["no_help"]), (&json!("inconclusive"), &json!([])));
+    assert!(
+        found["undecided"].as_array().unwrap().iter().any(|it| it["name"] == "the fast preset"),
+        "{found:#}"
+    );
+}
+
+#[test]
 fn an_earlier_capture_is_replaced_only_by_force() {
     let folder = Folder::new();
     folder.render("capture layers --out a --frames 1 --size 8x8");
@@ -135,7 +157,7 @@ fn diagnose_names_a_planted_bottleneck_and_gives_flags_that_remove_it() {
     // The extra work is over nine tenths of the frame.
     let (folder, scene) =
         (Folder::new(), "layers:count=2 --size 96x96 --preset frustum --set fragment-work=256");
-    let found = folder.render(&format!("diagnose {scene} --budget 30 --out d"));
+    let found = folder.render(&format!("diagnose {scene} --budget 20 --out d"));
     assert!(fs::read_to_string(folder.path("d/report.html")).unwrap().contains("Verdict: fragment-shading"));
     assert_eq!(found["verdict"], "fragment-shading", "{found:#}");
     let probe = found["probes"]
@@ -149,6 +171,9 @@ fn diagnose_names_a_planted_bottleneck_and_gives_flags_that_remove_it() {
         (&found["steps"][0]["changes"], &found["bandwidth"]["overdraw"]),
         (&json!(["fragment-work=0"]), &json!(2.0))
     );
+
+    assert_eq!((&found["shares"][0]["stage"], &found["limited_by"]), (&found["verdict"], &json!("shared")));
+    assert!(found["advice"].as_str().unwrap().starts_with("Shorten the fragment shader"), "{found:#}");
 
     let flags = found["flags"].as_str().unwrap();
     let capture = folder.render(&format!("capture layers --out . --size 8x8 --frames 1 {flags}"));

@@ -46,6 +46,11 @@ impl DeviceInfo {
     pub fn has(&self, feature: Feature) -> bool {
         self.features.contains(&feature)
     }
+
+    /// Whether it is a software driver, whose stages all share the CPU's cores.
+    pub fn is_cpu(&self) -> bool {
+        self.kind == "cpu"
+    }
 }
 
 /// Most capable first.

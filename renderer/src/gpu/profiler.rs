@@ -1,4 +1,5 @@
-//! Gives each stage a debug label and, in a profiled frame, timestamps and pipeline statistics.
+//! Times a whole frame on the device. Gives each stage a debug label and, in a profiled frame, timestamps and
+//! pipeline statistics.
 
 use std::ffi::CString;
 use std::rc::Rc;
@@ -34,6 +35,8 @@ pub(super) struct Profiler {
     pub enabled: bool,
     open: Option<(&'static str, Instant)>,
     scopes: Vec<Scope>,
+    /// The first and last timestamps of a frame that is timed whole.
+    frame_timestamps: Option<Rc<QueryPool>>,
 }
 
 /// A run of passes with one name.
@@ -46,6 +49,39 @@ struct Scope {
 }
 
 impl Recorder {
+    /// Writes the frame's first timestamp, if the device has timestamps.
+    pub fn start_frame_timer(&mut self) -> Result<()> {
+        if self.gpu.has(Feature::Timestamps) {
+            let pool = self.queries(QueryKind::Timestamp, 2)?;
+            let commands = self.commands()?;
+            self.timestamp(commands, &pool, 0);
+            self.profiler.frame_timestamps = Some(pool);
+        }
+        Ok(())
+    }
+
+    /// Writes the frame's last timestamp, if its first was written.
+    pub fn stop_frame_timer(&mut self) -> Result<()> {
+        if let Some(pool) = self.profiler.frame_timestamps.clone() {
+            let commands = self.commands()?;
+            self.timestamp(commands, &pool, 1);
+        }
+        Ok(())
+    }
+
+    /// Waits for the frame, and returns the milliseconds from its first timestamp to its last.
+    pub fn frame_time(&self) -> Result<Option<f64>> {
+        self.wait()?;
+        self.profiler.frame_timestamps.as_ref().map(|pool| self.time_between(pool, 0)).transpose()
+    }
+
+    /// The milliseconds from query `first` of `pool` to the next.
+    fn time_between(&self, pool: &QueryPool, first: u32) -> Result<f64> {
+        let adapter = &self.gpu.device.adapter;
+        let ticks = [pool.read(first)?, pool.read(first + 1)?];
+        Ok(elapsed_ms(ticks, adapter.timestamp_bits, adapter.limits.timestamp_period))
+    }
+
     /// Counts what follows towards `stage`.
     pub fn enter(&mut self, stage: &'static str) -> Result<()> {
         if self.profiler.open.is_some_and(|(open, _)| open == stage) {
@@ -62,7 +98,9 @@ impl Recorder {
         self.profiler.open = Some((stage, Instant::now()));
         if self.profiler.enabled {
             let scope = self.next_scope(stage)?;
-            self.timestamp(commands, &scope, 0);
+            if let Some(pool) = &scope.timestamps {
+                self.timestamp(commands, pool, 2 * scope.slot);
+            }
             if let Some(pool) = &scope.statistics {
                 // SAFETY: the pool is reset and retained, and `leave` ends the query.
                 unsafe { self.raw().cmd_begin_query(commands, pool.raw, scope.slot, Default::default()) };
@@ -80,7 +118,9 @@ impl Recorder {
                 // SAFETY: `enter` began this query in this command buffer.
                 unsafe { self.raw().cmd_end_query(commands, pool.raw, scope.slot) };
             }
-            self.timestamp(commands, &scope, 1);
+            if let Some(pool) = &scope.timestamps {
+                self.timestamp(commands, pool, 2 * scope.slot + 1);
+            }
             scope.cpu_ms = since.elapsed().as_secs_f64() * 1e3;
             self.profiler.scopes.push(scope);
         }
@@ -106,14 +146,13 @@ impl Recorder {
 
     /// The full barrier comes after the timestamp. Without it stages overlap on a GPU, and a device that
     /// bins its draws, as lavapipe does, charges them all to the first stage.
-    fn timestamp(&self, commands: vk::CommandBuffer, scope: &Scope, edge: u32) {
-        let Some(pool) = &scope.timestamps else { return };
+    fn timestamp(&self, commands: vk::CommandBuffer, pool: &QueryPool, query: u32) {
         let all = vk::PipelineStageFlags2::ALL_COMMANDS;
         // It orders execution only, so it hides no missing memory barrier.
         let barrier = [*vk::MemoryBarrier2::builder().src_stage_mask(all).dst_stage_mask(all)];
         // SAFETY: the pool is reset and retained, and each of its queries is written once.
         unsafe {
-            self.raw().cmd_write_timestamp2(commands, all, pool.raw, 2 * scope.slot + edge);
+            self.raw().cmd_write_timestamp2(commands, all, pool.raw, query);
             self.raw()
                 .cmd_pipeline_barrier2(commands, &vk::DependencyInfo::builder().memory_barriers(&barrier));
         }
@@ -122,7 +161,6 @@ impl Recorder {
     /// Waits for the frame and sums its scopes by name. Empty unless the frame was profiled.
     pub fn stage_times(&mut self) -> Result<Vec<StageTime>> {
         self.wait()?;
-        let adapter = &self.gpu.device.adapter;
         let mut stages: Vec<StageTime> = Vec::new();
         for scope in &self.profiler.scopes {
             let index = stages.iter().position(|stage| stage.name == scope.name).unwrap_or_else(|| {
@@ -132,9 +170,7 @@ impl Recorder {
             let stage = &mut stages[index];
             stage.cpu_ms += scope.cpu_ms;
             if let Some(pool) = &scope.timestamps {
-                let ticks = [pool.read(2 * scope.slot)?, pool.read(2 * scope.slot + 1)?];
-                *stage.device_ms.get_or_insert(0.0) +=
-                    elapsed_ms(ticks, adapter.timestamp_bits, adapter.limits.timestamp_period);
+                *stage.device_ms.get_or_insert(0.0) += self.time_between(pool, 2 * scope.slot)?;
             }
             if let Some(pool) = &scope.statistics {
                 let mut counts: [u64; 8] = pool.read(scope.slot)?;

@@ -11,8 +11,11 @@ pub struct FrameStats {
     /// Frames are numbered from 0 in the order in which they were rendered.
     pub frame: u64,
     /// Wall time since the frame before ended, CPU work included. `None` unless the pipeline was full at
-    /// both ends and the stages were not isolated.
+    /// both ends, and no frame that was split into stages ran in that time.
     pub frame_ms: Option<f64>,
+    /// Time on the device, from the frame's first timestamp to its last. `None` if the frame was split into
+    /// stages, or the device has no timestamps.
+    pub device_ms: Option<f64>,
     /// Time spent selecting and recording, waits aside.
     pub cpu_ms: f64,
     /// Time that the CPU waited for results of this same frame.

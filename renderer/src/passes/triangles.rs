@@ -138,7 +138,7 @@ fn filter(
         .dispatch_work(&shader, &clusters.work, 0)?;
 
     // A GPU wants many threads. A CPU has few, and pays for each lane's fetch of what a cluster shares.
-    let span = if settings.tessellates() && scene.gpu.info().kind == "cpu" { 32 } else { 1 };
+    let span = if settings.tessellates() && scene.gpu.info().is_cpu() { 32 } else { 1 };
     let all = Some(0..selection.candidates.len() as u32);
     let work =
         frame.size_work(stage, (selection, &clusters.offsets), all, [cluster_words(frame), 32 / span])?;

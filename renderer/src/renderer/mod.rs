@@ -196,11 +196,14 @@ impl Renderer {
     /// Waits until at most `keep` frames are in flight.
     fn retire(&mut self, keep: usize, is_full: bool) -> Result<Vec<FrameStats>> {
         let ended = self.in_flight.len().saturating_sub(keep);
-        let retire = |InFlight { mut slot, mut stats, timing, settings, tally, frozen_counters }| {
+        // A frame that is split into stages costs the CPU and the device more, and its neighbours wait for it.
+        let is_disturbed = self.in_flight.iter().any(|frame| frame.timing == Timing::Stages);
+        let retire = |InFlight { mut slot, mut stats, settings, tally, frozen_counters, .. }| {
             let tally = tally.wait()?[0];
             let now = Instant::now();
-            let since = std::mem::replace(&mut self.last_end, is_full.then_some(now));
-            stats.frame_ms = since.filter(|_| timing == Timing::Frame).map(|since| milliseconds(now - since));
+            let since = std::mem::replace(&mut self.last_end, (is_full && !is_disturbed).then_some(now));
+            stats.frame_ms = since.filter(|_| !is_disturbed).map(|since| milliseconds(now - since));
+            stats.device_ms = slot.recorder.frame_time()?;
             stats.stages = slot.recorder.stage_times()?;
             stats.counters.add_device_counts(&tally, &settings);
             stats.counters = frozen_counters.unwrap_or(stats.counters);

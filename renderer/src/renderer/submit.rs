@@ -59,6 +59,9 @@ impl Renderer {
         let carry = Carry::fit(&mut self.carry, scene, &settings)?;
         slot.recorder.restart(timing == Timing::Stages)?;
         let began = Instant::now();
+        if timing == Timing::Frame {
+            slot.recorder.start_frame_timer()?;
+        }
 
         let before = carry.camera.replace(frozen.is_none().then_some(*camera));
         let in_waves =
@@ -95,6 +98,7 @@ impl Renderer {
         slot.group_results = group_results;
         let tally = recorder.read_buffer(&tally, 1)?;
         let picture = settings.readback.then(|| recorder.read_image::<u8>(&color.image)).transpose()?;
+        recorder.stop_frame_timer()?;
         if self.is_in_window && is_picture {
             resolve(recorder, &self.targets)?;
             recorder.offer_for_sampling(&self.targets.shown)?;

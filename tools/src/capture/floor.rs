@@ -22,6 +22,8 @@ pub struct FloorRow {
     pub triangles_multiple: Option<f64>,
     pub frame_ms: Option<Summary>,
     pub time_multiple: Option<Interval>,
+    /// The same by the device's clock, which the CPU's time cannot hide.
+    pub device_multiple: Option<Interval>,
 }
 
 /// The oracle's settings for a comparison with `captured`.
@@ -59,6 +61,7 @@ pub(super) fn measure(
             .then(|| triangles(variant) as f64 / triangles(floor) as f64),
         frame_ms: Summary::of(variant.frame_ms.iter().copied()),
         time_multiple: Interval::of_ratios(&variant.frame_ms, &floor.frame_ms),
+        device_multiple: Interval::of_ratios(&variant.device_ms, &floor.device_ms),
     };
     Ok(named.iter().zip(&variants).map(row).collect())
 }

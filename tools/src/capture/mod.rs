@@ -18,7 +18,11 @@ pub use reuse::VertexReuse;
 
 use crate::error::{Error, Result};
 use crate::interleave::{SETTLING_FRAMES, play};
+use crate::timing::{frames_to_fill, warm_up};
 use crate::{Progress, files};
+
+/// Frames that are measured by time last this long together.
+const MEASURED_MS: f64 = 100.0;
 
 const FILES: [&str; 4] = ["capture.json", "color.png", "depth.exr", "frames.csv"];
 
@@ -31,6 +35,10 @@ pub struct Options {
     pub cameras: Vec<Camera>,
     /// Frames from the first camera that are rendered beforehand and not measured.
     pub warmup: usize,
+    /// Whether the warm-up goes on past `warmup` frames, until frame times settle.
+    pub warms_up_by_time: bool,
+    /// Whether, after such a warm-up, the last camera is repeated until the frames last long enough for the timer.
+    pub measures_by_time: bool,
     pub folder: PathBuf,
     /// Whether an earlier capture in the folder may be replaced.
     pub force: bool,
@@ -40,7 +48,17 @@ pub struct Options {
 
 impl Options {
     pub fn new(settings: Settings, size: UVec2, cameras: Vec<Camera>, folder: PathBuf) -> Self {
-        Self { settings, size, cameras, warmup: SETTLING_FRAMES, folder, force: false, floor: false }
+        Self {
+            settings,
+            size,
+            cameras,
+            warmup: SETTLING_FRAMES,
+            warms_up_by_time: false,
+            measures_by_time: false,
+            folder,
+            force: false,
+            floor: false,
+        }
     }
 }
 
@@ -67,18 +85,32 @@ pub(crate) fn measure(
     options: &Options,
     progress: Progress,
 ) -> Result<(Capture, Picture, Vec<FrameStats>)> {
-    let Options { settings, size, cameras, warmup, floor, .. } = options;
+    let Options { settings, size, warmup, floor, .. } = options;
     let (last, earlier) =
-        cameras.split_last().ok_or_else(|| Error::Input("a capture needs a frame".into()))?;
-    let (total, mut done) = (2 * (warmup + cameras.len()), 0);
+        options.cameras.split_last().ok_or_else(|| Error::Input("a capture needs a frame".into()))?;
+    let mut cameras = options.cameras.clone();
+    let mut renderer = Renderer::new(scene, *size)?;
+    let mut warmup_frames = *warmup;
+    let mut lead_in = *warmup;
+    let mut frame_ms = None;
+    if options.warms_up_by_time {
+        let warmed = warm_up(&mut renderer, scene.gpu().info(), settings, &cameras[0], *warmup)?;
+        warmup_frames = warmed.frames;
+        lead_in = 0;
+        frame_ms = Some(warmed.frame_ms);
+    }
+    let total = lead_in + warmup + 2 * cameras.len();
+    let mut done = 0;
     let on_frame = &mut || {
         done += 1;
         progress(done.min(total), total);
     };
-    let timed =
-        play(&mut Renderer::new(scene, *size)?, settings, Timing::Frame, (*warmup, cameras), on_frame)?;
-    let mut renderer = Renderer::new(scene, *size)?;
-    let staged = play(&mut renderer, settings, Timing::Stages, (*warmup, cameras), on_frame)?;
+    if let Some(frame_ms) = frame_ms.filter(|_| options.measures_by_time) {
+        cameras.resize(cameras.len().max(frames_to_fill(MEASURED_MS, frame_ms)), *last);
+    }
+    let timed = play(&mut renderer, settings, Timing::Frame, lead_in, &cameras, on_frame)?;
+    renderer = Renderer::new(scene, *size)?;
+    let staged = play(&mut renderer, settings, Timing::Stages, *warmup, &cameras, on_frame)?;
     let picture = renderer.picture()?;
 
     // What is drawn depends on the last few frames only.
@@ -89,6 +121,7 @@ pub(crate) fn measure(
     }
     let mut capture =
         Capture::new(scene, options, last, (&timed, &staged), &renderer.census(last, settings)?);
+    capture.warmup = warmup_frames;
     capture.vertex_reuse = VertexReuse::of(scene, options, last, &capture.counters.frame)?;
     capture.floor = floor.then(|| floor::measure(scene, (*size, *last), settings, progress)).transpose()?;
     Ok((capture, picture, timed))
@@ -105,6 +138,7 @@ struct Row {
     objects_late: u64,
     draw_calls: u64,
     occlusion_queries: u64,
+    device_ms: Option<f64>,
 }
 
 impl Row {
@@ -120,6 +154,7 @@ impl Row {
             objects_late: counters.objects_late,
             draw_calls: counters.draw_calls,
             occlusion_queries: counters.occlusion_queries,
+            device_ms: stats.device_ms,
         }
     }
 }

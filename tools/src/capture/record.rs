@@ -10,6 +10,7 @@ use zlab_scenes::{Camera, Projection, Scene};
 use super::{FloorRow, Options, VertexReuse};
 use crate::bandwidth::{Bandwidth, Costs};
 use crate::statistics::Summary;
+use crate::timing::LimitedBy;
 
 const FORMAT: u32 = 1;
 
@@ -28,6 +29,9 @@ pub struct Capture {
     pub legend: Option<Legend>,
     pub warmup: usize,
     pub frame_ms: Option<Summary>,
+    /// From the first timestamp of a frame to its last. `None` if the device has no timestamps.
+    pub device_ms: Option<Summary>,
+    pub limited_by: Option<LimitedBy>,
     pub cpu_ms: Option<Summary>,
     pub stall_ms: Option<Summary>,
     pub stages: Vec<StageSummary>,
@@ -101,6 +105,8 @@ impl Capture {
             legend: Legend::of(&options.settings, scene.source().bounds().radius()),
             warmup: options.warmup,
             frame_ms,
+            device_ms: Summary::of(timed.iter().filter_map(|frame| frame.device_ms)),
+            limited_by: LimitedBy::of_frames(scene.gpu().info(), timed),
             cpu_ms: Summary::of(timed.iter().map(|frame| frame.cpu_ms)),
             stall_ms: Summary::of(timed.iter().map(|frame| frame.stall_ms)),
             stages: StageSummary::of(staged),

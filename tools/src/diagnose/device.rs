@@ -2,22 +2,32 @@
 
 use std::time::Instant;
 
-use zlab_renderer::{Frozen, GpuScene, Renderer, Settings, Timing};
+use zlab_renderer::{Census, FrameStats, Frozen, GpuScene, Renderer, Settings, Timing};
 
 use super::Options;
-use super::race::{Stopwatch, Trial};
+use super::stopwatch::{Fragments, Sample, Stopwatch, Trial, Workload};
 use crate::Status;
+use crate::capture::StageSummary;
 use crate::error::{Error, Result};
 use crate::image_error::ImageError;
 use crate::interleave::play;
-use crate::statistics::Summary;
-
-/// A sample of quick frames lasts about this long, which averages out the scheduler.
-const SAMPLE_MS: f64 = 20.0;
-const MOST_FRAMES_IN_SAMPLE: f64 = 64.0;
+use crate::timing::{SAMPLE_MS, frames_to_fill, median};
 
 /// A diagnosis takes about this many samples.
 const SAMPLES: f64 = 500.0;
+
+/// A frame that takes this share of the budget is never rendered twice where once will do.
+const SLOW_FRAME_SHARE: f64 = 0.007;
+
+/// Keeping the pipeline full takes a frame before a sample and one after it.
+const PIPELINE_FRAMES: usize = 2;
+
+/// Stages are timed in as many frames as fit in this long, up to [`MAX_STAGE_FRAMES`].
+const STAGE_TIMING_MS: f64 = 300.0;
+const MAX_STAGE_FRAMES: usize = 9;
+
+/// Words in the names of the stages that draw. Any other stage may be culling.
+const DRAWING_STAGES: [&str; 5] = ["shade", "prepass", "blended", "sky", "raster"];
 
 pub(super) struct Device<'a> {
     scene: &'a GpuScene,
@@ -25,17 +35,22 @@ pub(super) struct Device<'a> {
     report: &'a mut dyn FnMut(Status) -> bool,
     began: Instant,
     purpose: String,
+    trials: Vec<Trial>,
+    /// The trials that are ready to be timed, of this race and the one before.
     runners: Vec<Runner>,
-    /// The first trial's culling.
+    /// The culling of this race's first trial.
     frozen: Option<Frozen>,
-    /// How many frames make a sample; `None` if each is timed alone.
-    burst: Option<usize>,
+    /// The stage times of the starting settings.
+    pub stages: Vec<StageSummary>,
+    /// The fragment counts of the starting settings.
+    census: Option<Census>,
 }
 
 struct Runner {
     trial: Trial,
-    /// Once it is warm.
-    renderer: Option<Renderer>,
+    renderer: Renderer,
+    /// The time of its latest frame.
+    frame_ms: f64,
 }
 
 impl<'a> Device<'a> {
@@ -45,102 +60,199 @@ impl<'a> Device<'a> {
             options,
             report,
             began: Instant::now(),
-            purpose: String::new(),
+            purpose: "counting".into(),
+            trials: Vec::new(),
             runners: Vec::new(),
             frozen: None,
-            burst: None,
+            stages: Vec::new(),
+            census: None,
         }
     }
 
-    pub fn seconds(&self) -> f64 {
-        self.began.elapsed().as_secs_f64()
+    /// The fragment counts of the starting settings, which are taken once.
+    pub fn census(&mut self) -> Result<&Census> {
+        let Options { camera, settings, .. } = self.options;
+        let census = match self.census.take() {
+            Some(census) => census,
+            None => self.runner(&Trial::culled(settings))?.renderer.census(camera, settings)?,
+        };
+        Ok(self.census.insert(census))
+    }
+
+    fn tell(&mut self, finding: Option<&str>) -> Result<()> {
+        let spent = self.elapsed() / self.options.budget_seconds;
+        let goes_on = (self.report)(Status { purpose: &self.purpose, spent, finding });
+        if goes_on { Ok(()) } else { Err(Error::Stopped) }
+    }
+
+    fn runner(&mut self, trial: &Trial) -> Result<&mut Runner> {
+        self.tell(None)?;
+        let index = match self.runners.iter().position(|runner| runner.trial == *trial) {
+            Some(index) => index,
+            None => {
+                let runner = self.new_runner(trial)?;
+                self.runners.push(runner);
+                self.runners.len() - 1
+            }
+        };
+        Ok(&mut self.runners[index])
     }
 
     /// A renderer whose pipelines are built, and whose culling has settled or is frozen.
-    pub fn warm(&mut self, Trial { settings, is_frozen }: &Trial) -> Result<Renderer> {
-        let (camera, mut renderer) = (&self.options.camera, Renderer::new(self.scene, self.options.size)?);
-        match self.frozen.as_ref().filter(|frozen| *is_frozen && frozen.suits(settings)) {
-            Some(frozen) => {
-                renderer.replay(Some(frozen.clone()));
-                renderer.render(camera, settings, Timing::Frame)?;
-                renderer.finish()?;
+    fn new_runner(&mut self, trial: &Trial) -> Result<Runner> {
+        let Trial { settings, is_frozen, .. } = trial;
+        let camera = &self.options.camera;
+        let mut renderer = Renderer::new(self.scene, self.options.size)?;
+        let without_loading = |sample: Sample| sample.device_ms.unwrap_or(sample.frame_ms);
+        let rough_ms = if !is_frozen {
+            // The first frame is a camera cut, which draws everything unless it finds its occluders as it goes.
+            let mut sample = time_alone(&mut renderer, self.options, &settings.with("waves=6")?)?;
+            for _ in 0..settings.settling_frames() {
+                sample = time_alone(&mut renderer, self.options, settings)?;
             }
-            None => {
-                let frozen = renderer.freeze(camera, settings)?;
-                renderer.replay(is_frozen.then(|| frozen.clone()));
-                self.frozen.get_or_insert(frozen);
-            }
-        }
-        Ok(renderer)
+            without_loading(sample)
+        } else if let Some(frozen) = self.frozen.as_ref().filter(|frozen| frozen.suits(settings)) {
+            renderer.replay(Some(frozen.clone()));
+            without_loading(time_alone(&mut renderer, self.options, settings)?)
+        } else {
+            let frozen = renderer.freeze(camera, settings)?;
+            self.frozen.get_or_insert(frozen);
+            self.runners.iter().map(|runner| runner.frame_ms).reduce(f64::min).unwrap_or(0.0)
+        };
+        // A first frame includes building pipelines, which only a slow one dwarfs.
+        let frame_ms = match rough_ms < SLOW_FRAME_SHARE * 1e3 * self.options.budget_seconds {
+            true => time_alone(&mut renderer, self.options, settings)?.frame_ms,
+            false => rough_ms,
+        };
+        Ok(Runner { trial: trial.clone(), renderer, frame_ms })
     }
 
-    /// Keeping the pipeline full takes a frame on either side of a sample, which slow frames cannot afford.
-    fn choose_burst(&mut self, renderer: &mut Renderer, settings: &Settings) -> Result<()> {
-        let ms = self.time_alone(renderer, settings)?;
-        let is_affordable = 3.0 * ms * SAMPLES < 1e3 * self.options.budget_seconds;
-        self.burst = is_affordable.then_some((SAMPLE_MS / ms).clamp(1.0, MOST_FRAMES_IN_SAMPLE) as usize);
-        Ok(())
+    /// The longest frame whose samples can afford to keep the pipeline full.
+    fn affordable_ms(&self) -> f64 {
+        1e3 * self.options.budget_seconds / SAMPLES / (1 + PIPELINE_FRAMES) as f64
     }
 
-    fn time_alone(&self, renderer: &mut Renderer, settings: &Settings) -> Result<f64> {
-        let began = Instant::now();
-        renderer.render(&self.options.camera, settings, Timing::Frame)?;
-        renderer.finish()?;
-        Ok(began.elapsed().as_secs_f64() * 1e3)
+    /// Whether this race keeps the pipeline full, or else times each frame alone. A CPU device gains little
+    /// from a full pipeline, so there only frames that are too quick to time alone get one.
+    fn is_pipelined(&self) -> bool {
+        let first = self.runners.iter().find(|runner| Some(&runner.trial) == self.trials.first());
+        let limit = if self.is_cpu() { SAMPLE_MS / 4.0 } else { self.affordable_ms().max(SAMPLE_MS / 4.0) };
+        first.is_some_and(|runner| runner.frame_ms < limit)
     }
 }
 
+/// Times one frame from the start of its recording to its end, with nothing to overlap it.
+fn time_alone(renderer: &mut Renderer, options: &Options, settings: &Settings) -> Result<Sample> {
+    let began = Instant::now();
+    let ended = renderer.render(&options.camera, settings, Timing::Frame)?;
+    let frame = ended.into_iter().chain(renderer.finish()?).last().unwrap_or_default();
+    let frame_ms = began.elapsed().as_secs_f64() * 1e3;
+    Ok(Sample { frame_ms, cpu_ms: frame.cpu_ms, device_ms: frame.device_ms })
+}
+
+fn typical(samples: &[Sample]) -> Sample {
+    Sample {
+        frame_ms: median(samples.iter().map(|sample| sample.frame_ms)).unwrap_or(f64::NAN),
+        cpu_ms: median(samples.iter().map(|sample| sample.cpu_ms)).unwrap_or(f64::NAN),
+        device_ms: median(samples.iter().filter_map(|sample| sample.device_ms)),
+    }
+}
+
+/// The CPU's time and that of the stages that draw nothing, over the whole. Without timestamps it is 1.
+fn culling_share(frame: &FrameStats) -> f64 {
+    let mut culling_ms = frame.cpu_ms;
+    let mut whole_ms = frame.cpu_ms;
+    for stage in &frame.stages {
+        let ms = stage.device_ms.unwrap_or(0.0);
+        whole_ms += ms;
+        if !DRAWING_STAGES.iter().any(|word| stage.name.contains(word)) {
+            culling_ms += ms;
+        }
+    }
+    culling_ms / whole_ms
+}
+
 impl Stopwatch for Device<'_> {
+    fn is_cpu(&self) -> bool {
+        self.scene.gpu().info().is_cpu()
+    }
+
     fn allows(&self, settings: &Settings) -> bool {
         settings.check(self.scene.gpu().info()).is_ok()
     }
 
+    fn elapsed(&self) -> f64 {
+        self.began.elapsed().as_secs_f64()
+    }
+
+    fn workload(&mut self, settings: &Settings) -> Result<Workload> {
+        let camera = self.options.camera;
+        let runner = self.runner(&Trial::culled(settings))?;
+        let frame_ms = runner.frame_ms;
+        let cameras = vec![camera; frames_to_fill(STAGE_TIMING_MS, frame_ms).min(MAX_STAGE_FRAMES)];
+        let frames = play(&mut runner.renderer, settings, Timing::Stages, 0, &cameras, &mut || {})?;
+        if self.stages.is_empty() {
+            self.stages = StageSummary::of(&frames);
+        }
+        let counters = frames.last().map(|frame| frame.counters.clone()).unwrap_or_default();
+        let scene = self.scene.source();
+        let materials = || scene.objects.iter().map(|object| &scene.materials[object.material]);
+        Ok(Workload {
+            frame_ms,
+            draw_calls: counters.draw_calls,
+            triangles: counters.triangles_drawn,
+            culling_share: median(frames.iter().map(culling_share)).unwrap_or(1.0),
+            is_textured: materials().any(|material| material.maps.iter().any(Option::is_some)),
+            is_lit: materials().any(|material| !material.is_unlit),
+        })
+    }
+
+    fn fragments(&mut self) -> Result<Fragments> {
+        let census = self.census()?;
+        let shaded = census.overdraw() * census.rasterised.len() as f64;
+        let covered = census.rasterised.iter().filter(|&&count| count > 0).count();
+        Ok(Fragments { shaded, overdraw: shaded / covered.max(1) as f64 })
+    }
+
     fn enter(&mut self, purpose: &str, trials: &[Trial]) {
-        let mut known = std::mem::take(&mut self.runners);
-        let mut runner = |trial: &Trial| {
-            let warm = known.iter_mut().find(|runner| runner.trial == *trial && !trial.is_frozen);
-            Runner { trial: trial.clone(), renderer: warm.and_then(|runner| runner.renderer.take()) }
-        };
-        self.runners = trials.iter().map(&mut runner).collect();
-        (self.purpose, self.frozen) = (purpose.into(), None);
+        // The starting settings are the slowest to get ready, and are needed again and again.
+        let start = Trial::culled(&self.options.settings);
+        self.runners.retain(|runner| runner.trial == start || trials.contains(&runner.trial));
+        self.frozen.take_if(|frozen| trials.first().is_none_or(|first| !frozen.suits(&first.settings)));
+        self.purpose = purpose.into();
+        self.trials = trials.to_vec();
     }
 
-    fn time(&mut self, index: usize) -> Result<f64> {
-        if !(self.report)(Status {
-            purpose: &self.purpose,
-            spent: self.began.elapsed().as_secs_f64() / self.options.budget_seconds,
-        }) {
-            return Err(Error::Stopped);
-        }
-        let trial = self.runners[index].trial.clone();
-        let is_first = index == 0 && self.runners[1..].iter().all(|runner| runner.renderer.is_none());
-        let mut renderer = match self.runners[index].renderer.take() {
-            Some(renderer) => renderer,
-            None => self.warm(&trial)?,
-        };
-        if is_first {
-            self.choose_burst(&mut renderer, &trial.settings)?;
-        }
-        let ms = match self.burst {
-            Some(frames) => {
-                let cameras = vec![self.options.camera; frames];
-                let frames = play(&mut renderer, &trial.settings, Timing::Frame, (0, &cameras), &mut || {})?;
-                Summary::of(frames.iter().filter_map(|frame| frame.frame_ms)).map_or(f64::NAN, |it| it.median)
-            }
-            None => self.time_alone(&mut renderer, &trial.settings)?,
-        };
-        self.runners[index].renderer = Some(renderer);
-        Ok(ms)
+    fn prepare(&mut self, trial: usize) -> Result<f64> {
+        let frame_ms = self.runner(&self.trials[trial].clone())?.frame_ms;
+        let padding = if self.is_pipelined() { PIPELINE_FRAMES } else { 0 };
+        Ok((frames_to_fill(SAMPLE_MS, frame_ms) + padding) as f64 * frame_ms / 1e3)
     }
 
-    fn spent(&self) -> f64 {
-        self.seconds() / self.options.budget_seconds
+    fn time(&mut self, trial: usize) -> Result<Sample> {
+        let options = self.options;
+        let is_pipelined = self.is_pipelined();
+        let Runner { trial, renderer, frame_ms } = self.runner(&self.trials[trial].clone())?;
+        let cameras = vec![options.camera; frames_to_fill(SAMPLE_MS, *frame_ms)];
+        let samples: Vec<Sample> = if is_pipelined {
+            let frames = play(renderer, &trial.settings, Timing::Frame, 0, &cameras, &mut || {})?;
+            let sample = |it: &FrameStats| {
+                Some(Sample { frame_ms: it.frame_ms?, cpu_ms: it.cpu_ms, device_ms: it.device_ms })
+            };
+            frames.iter().filter_map(sample).collect()
+        } else {
+            cameras.iter().map(|_| time_alone(renderer, options, &trial.settings)).collect::<Result<_>>()?
+        };
+        Ok(typical(&samples))
     }
 
     fn image_error(&mut self, trial: usize) -> Result<ImageError> {
         let mut picture =
-            |index: usize| self.runners[index].renderer.as_mut().map(Renderer::picture).transpose();
-        let pictures = picture(0)?.zip(picture(trial)?);
-        Ok(pictures.map(|(a, b)| ImageError::between(&a.color, &b.color)).unwrap_or_default())
+            |index: usize| Result::Ok(self.runner(&self.trials[index].clone())?.renderer.picture()?);
+        Ok(ImageError::between(&picture(0)?.color, &picture(trial)?.color))
+    }
+
+    fn announce(&mut self, finding: &str) -> Result<()> {
+        self.tell(Some(finding))
     }
 }

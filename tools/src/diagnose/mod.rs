@@ -1,13 +1,20 @@
-//! Finds the bottleneck by experiment, relieves it, and looks again: the method of "Graphics Pipeline
+//! Finds the techniques that help and the bottleneck, by experiment. The probes follow "Graphics Pipeline
 //! Performance", chapter 28 of GPU Gems.
 
+mod advice;
 mod device;
 mod probes;
 mod race;
 mod remedies;
 mod report;
+mod search;
+mod shares;
 #[cfg(test)]
 mod simulation;
+mod stage;
+mod stopwatch;
+#[cfg(test)]
+mod tests;
 mod verdict;
 
 use glam::UVec2;
@@ -15,16 +22,26 @@ use serde::Serialize;
 use zlab_renderer::{DeviceInfo, GpuScene, Settings};
 use zlab_scenes::Camera;
 
-pub use probes::{Examination, ProbeResult};
-pub use remedies::Attempt;
-pub use verdict::Verdict;
+pub use advice::{Advice, Attempt, Step, Undecided};
+pub use probes::{Examination, LeftOut, ProbeResult};
+pub use shares::Share;
+pub use stage::Verdict;
 
 use crate::Status;
 use crate::bandwidth::{Bandwidth, Costs};
-use crate::capture::{SceneSummary, Viewpoint};
+use crate::capture::{SceneSummary, StageSummary, Viewpoint};
 use crate::error::{Error, Result};
 use device::Device;
-use race::{Stopwatch, Trial};
+use race::Racer;
+use search::Search;
+use stopwatch::Stopwatch;
+
+/// The probes of the starting settings end by this share of the budget, and those of the advice by the next.
+const PROBES_END: f64 = 0.92;
+const SECOND_PROBES_END: f64 = 0.94;
+
+/// The bottleneck that the advice leaves is looked for only if less of the budget than this is gone.
+const SECOND_PROBES_BEGIN_BY: f64 = 0.8;
 
 const FORMAT: u32 = 1;
 
@@ -56,48 +73,20 @@ pub struct Diagnosis {
     pub settings: Settings,
     #[serde(flatten)]
     pub examination: Examination,
+    /// The frame's passes, by their timestamps.
+    pub stages: Vec<StageSummary>,
     pub bandwidth: Bandwidth,
     #[serde(flatten)]
     pub advice: Advice,
     pub seconds: f64,
 }
 
-#[derive(Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct Advice {
-    /// The exact techniques that were kept, in order.
-    pub steps: Vec<Step>,
-    /// Exact techniques that were tried and gave no gain beyond the noise.
-    pub no_help: Vec<Attempt>,
-    /// Each tried alone, after the steps. None is kept.
-    pub lossy: Vec<Attempt>,
-    /// All that the steps change, as `key=value`.
-    pub changes: Vec<String>,
-    /// The product of the steps' gains.
-    pub speed_up: f64,
-    /// Whether the budget ended before the search did.
-    pub out_of_time: bool,
-    /// How the device failed, if that ended the search.
-    pub stopped_by: Option<String>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Step {
-    #[serde(flatten)]
-    pub attempt: Attempt,
-    /// Of the frame after this step, if there was time.
-    pub then: Option<Examination>,
-}
-
 /// `report` is told of progress, and returns false to stop the diagnosis.
 pub fn run(scene: &GpuScene, options: &Options, report: &mut dyn FnMut(Status) -> bool) -> Result<Diagnosis> {
-    let Options { settings, size, camera, optimises, .. } = options;
+    let Options { settings, size, camera, .. } = options;
     settings.check(scene.gpu().info())?;
     let mut device = Device::new(scene, options, report);
-    let census =
-        device.warm(&Trial { settings: settings.clone(), is_frozen: false })?.census(camera, settings)?;
-    let (examination, advice) = search(&mut device, settings, *optimises)?;
+    let (examination, advice) = diagnose(&mut device, options)?;
     let frame_ms = examination.frame_ms.map(|summary| summary.median);
     Ok(Diagnosis {
         format: FORMAT,
@@ -106,68 +95,60 @@ pub fn run(scene: &GpuScene, options: &Options, report: &mut dyn FnMut(Status) -
         size: (*size).into(),
         camera: Viewpoint::of(camera),
         settings: settings.clone(),
-        bandwidth: Bandwidth::new(&census, Costs::of(settings, scene.source()), frame_ms),
+        bandwidth: Bandwidth::new(device.census()?, Costs::of(settings, scene.source()), frame_ms),
         examination,
         advice,
-        seconds: device.seconds(),
+        seconds: device.elapsed(),
+        stages: device.stages,
     })
 }
 
-fn search(
-    stopwatch: &mut dyn Stopwatch,
-    settings: &Settings,
-    optimises: bool,
-) -> Result<(Examination, Advice)> {
-    let examination = probes::examine(stopwatch, settings, [0.3, if optimises { 0.6 } else { 1.0 }])?;
-    let mut advice = Advice { speed_up: 1.0, out_of_time: examination.is_none(), ..Advice::default() };
-    if let Some(examination) = examination.as_ref().filter(|_| optimises) {
-        match advise(stopwatch, settings, examination.verdict, &mut advice) {
-            Ok(ended) => advice.out_of_time = ended.is_none(),
-            Err(Error::Renderer(error)) if error.is_the_devices() => {
-                advice.stopped_by = Some(error.to_string())
-            }
-            Err(error) => return Err(error),
-        }
+/// Techniques come first, since they are what a user can act on, and slow frames leave little time.
+fn diagnose(stopwatch: &mut dyn Stopwatch, options: &Options) -> Result<(Examination, Advice)> {
+    let start = &options.settings;
+    let workload = stopwatch.workload(start)?;
+    let racer = &mut Racer::new(stopwatch, options.budget_seconds);
+    if !options.optimises {
+        racer.stopwatch.fragments()?;
+        let examination = probes::examine(racer, start, &workload, 1.0)?;
+        return Ok((
+            examination,
+            Advice { speed_up: 1.0, out_of_time: racer.ran_short, ..Advice::default() },
+        ));
     }
-    let too_slow = || Examination {
-        verdict: Verdict::Inconclusive,
-        reasoning: "The budget ended before four rounds of probes: give it more time, or a smaller size."
-            .into(),
-        frame_ms: None,
-        probes: Vec::new(),
-    };
-    Ok((examination.unwrap_or_else(too_slow), advice))
+
+    let mut search = Search::new(start);
+    let mut failure = None;
+    survive(search.run(racer, &workload), &mut failure)?;
+    let examination = survive(probes::examine(racer, start, &workload, PROBES_END), &mut failure)?
+        .unwrap_or_else(|| Examination::inconclusive("The device failed before the probes had run.".into()));
+    let mut advice = search.advice(examination.verdict);
+    if failure.is_none() {
+        racer.stopwatch.announce(&format!("Verdict: {}. {}", examination.verdict, examination.reasoning))?;
+        survive(look_further(racer, &search, examination.verdict, &mut advice), &mut failure)?;
+    }
+    advice.out_of_time = racer.ran_short;
+    advice.stopped_by = failure;
+    Ok((examination, advice))
 }
 
-/// Keeps the best technique and looks again, until none helps. `None` if the budget ends first.
-fn advise(
-    stopwatch: &mut dyn Stopwatch,
-    start: &Settings,
-    mut verdict: Verdict,
-    advice: &mut Advice,
-) -> Result<Option<()>> {
-    let share_of_rest = |stopwatch: &dyn Stopwatch, share: f64| share + (1.0 - share) * stopwatch.spent();
-    let mut settings = start.clone();
-    loop {
-        let until = share_of_rest(stopwatch, 0.25);
-        let Some(attempts) = remedies::attempt(stopwatch, (&settings, verdict), false, until)? else {
-            return Ok(None);
-        };
-        let (helpful, useless): (Vec<_>, Vec<_>) = attempts.into_iter().partition(|attempt| attempt.helps);
-        advice.no_help.retain(|old| helpful.iter().chain(&useless).all(|new| new.changes != old.changes));
-        advice.no_help.extend(useless);
-        let Some(attempt) = helpful.into_iter().next() else { break };
-
-        settings = settings.with(&attempt.changes.join(" "))?;
-        (advice.changes, advice.speed_up) =
-            (settings.changes_from(start), advice.speed_up * attempt.speed_up.median);
-        let limits = [0.25, 0.4].map(|share| share_of_rest(stopwatch, share));
-        let then = probes::examine(stopwatch, &settings, limits)?;
-        let next = then.as_ref().map(|examination| examination.verdict);
-        advice.steps.push(Step { attempt, then });
-        let Some(next) = next else { return Ok(None) };
-        verdict = next;
+/// Finds the bottleneck that the advice leaves, and what changing the picture would gain against it.
+fn look_further(racer: &mut Racer, search: &Search, mut verdict: Verdict, advice: &mut Advice) -> Result<()> {
+    if let Some(last) = advice.steps.last_mut().filter(|_| racer.spent() < SECOND_PROBES_BEGIN_BY) {
+        let workload = racer.stopwatch.workload(search.advised())?;
+        let then = probes::examine(racer, search.advised(), &workload, SECOND_PROBES_END)?;
+        verdict = last.then.insert(then).verdict;
     }
-    let until = share_of_rest(stopwatch, 0.6);
-    Ok(remedies::attempt(stopwatch, (&settings, verdict), true, until)?.map(|lossy| advice.lossy = lossy))
+    search.try_lossy(racer, verdict, advice)
+}
+
+/// Notes a failure of the device and goes on, so that what was found before it is kept.
+fn survive<T>(result: Result<T>, failure: &mut Option<String>) -> Result<Option<T>> {
+    match result {
+        Err(Error::Renderer(error)) if error.is_the_devices() => {
+            failure.get_or_insert(error.to_string());
+            Ok(None)
+        }
+        result => result.map(Some),
+    }
 }

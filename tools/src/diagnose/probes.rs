@@ -1,38 +1,35 @@
-//! The experiments. Most take one stage's load away and leave the rest as it is.
+//! The experiments that find the bottleneck. Most take one stage's load away and leave the rest as it is.
+//!
+//! A few coarse probes split the frame at the rasteriser. Each side then gets the time that its share deserves.
 
 use serde::{Deserialize, Serialize};
 use zlab_renderer::Settings;
 
-use super::race::{Stopwatch, Times, Trial, is_significant, race};
-use super::verdict::{self, Evidence, Finding, Verdict};
+use super::race::{Gain, Race, Racer, Times};
+use super::shares::{self, Evidence, Role, Share};
+use super::stage::Verdict;
+use super::stopwatch::{Sample, Trial, Workload};
+use super::verdict;
 use crate::error::Result;
-use crate::statistics::{Interval, Summary};
+use crate::statistics::{Interval, Outcome, SMALLEST_EFFECT, Summary};
+use crate::timing::{LimitedBy, median};
 
-/// What a probe's saving says.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Role {
-    /// It changes nothing, and so shows the noise.
-    Control,
-    /// It is the cost of culling. The other probes start from here, so that none can change what is drawn.
-    Freeze,
-    Relieves(Verdict),
-    /// Whether the front of the pipeline has any slack.
-    MoreVertexWork,
-    NoRasterizer,
-    /// The number of pixels, as a multiple.
-    Pixels(f64),
-}
+/// A probe is sampled until its interval spans less of the frame than this, or less than a third of its effect.
+const PRECISION: f64 = 0.08;
 
-pub(super) struct Probe {
-    pub name: &'static str,
-    pub role: Role,
-    pub settings: Settings,
-}
+/// An interval that spans this much of the frame cannot tell one side of the rasteriser from the other.
+const ROUGH: f64 = 0.4;
+
+const PURPOSE: &str = "probing";
+
+/// Fewer draw calls than this cost nothing that a probe could find.
+const FEW_DRAWS: u64 = 16;
 
 /// One probe's result.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ProbeResult {
+    /// What it takes away or adds, in words.
     pub name: String,
     /// The one stage that it relieves, if there is one.
     pub stage: Option<Verdict>,
@@ -40,109 +37,328 @@ pub struct ProbeResult {
     pub changes: Vec<String>,
     /// The share of the frame that it saves; negative if it costs.
     pub effect: Interval,
+    /// Whether the frame is faster or slower, beyond the noise.
     pub significant: bool,
+    /// What it does to the frame's speed.
+    #[serde(default)]
+    pub outcome: Outcome,
+}
+
+/// A probe that was not run.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LeftOut {
+    /// The probe's name.
+    pub name: String,
+    /// Why it was not run.
+    pub reason: String,
 }
 
 /// One search for the bottleneck.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Examination {
+    /// The stage with the largest share.
     pub verdict: Verdict,
+    /// The evidence for the verdict, in a sentence or two.
     pub reasoning: String,
+    /// The wall time of a frame.
     pub frame_ms: Option<Summary>,
+    /// From the first timestamp of a frame to its last. `None` if the device has no timestamps.
+    pub device_ms: Option<Summary>,
+    /// Which processor sets the pace.
+    pub limited_by: Option<LimitedBy>,
+    /// Every stage's share of the frame, the largest first.
+    #[serde(default)]
+    pub shares: Vec<Share>,
+    /// The probes that were run.
     pub probes: Vec<ProbeResult>,
+    /// The probes that were not.
+    #[serde(default)]
+    pub left_out: Vec<LeftOut>,
 }
 
-/// Those that `base` leaves something to do, and that the device allows. The freeze comes first.
-pub(super) fn probes(base: &Settings, allows: impl Fn(&Settings) -> bool) -> Result<Vec<Probe>> {
-    use Verdict::*;
-    let number = |key| base.get(key).map(|value| value.parse::<f64>().unwrap_or_default());
-    let resolution = number("resolution")?;
-    let pixels = |name, factor: f64| {
-        let scaled = (resolution * factor).round().clamp(10.0, 200.0);
-        (name, Role::Pixels((scaled / resolution).powi(2)), format!("resolution={scaled}"))
-    };
-    let relief = |name, stage, changes: &str| (name, Role::Relieves(stage), changes.to_owned());
-    let instanced = base.with("submit=instanced")?;
-    // Another order would change overdraw, and with it every later stage.
-    let batched = if allows(&instanced) { "submit=instanced" } else { "submit=indirect" };
-    let unlit = if base.get("shader")? == "lit" { "shader=unlit" } else { "" };
-    let table = [
-        ("frozen culling", Role::Freeze, String::new()),
-        ("nothing", Role::Control, String::new()),
-        relief("fewer draw calls", Submission, batched),
-        relief(
-            "no stalls",
-            Submission,
-            &format!("readback=off frames-in-flight={}", number("frames-in-flight")?.max(2.0)),
-        ),
-        relief("small vertices", VertexFetch, "vertex-format=packed indices=16 geometry-memory=device"),
-        relief("trivial vertex shader", VertexShading, "vertex-shader=trivial vertex-work=0"),
-        (
-            "longer vertex shader",
-            Role::MoreVertexWork,
-            format!("vertex-work={}", (number("vertex-work")? + 2.0).min(256.0)),
-        ),
-        ("no rasteriser", Role::NoRasterizer, "rasterizer=off".into()),
-        pixels("a quarter of the pixels", 0.5),
-        pixels("twice the pixels", 2f64.sqrt()),
-        relief("no lighting", FragmentShading, &format!("{unlit} fragment-work=0")),
-        relief("one-texel textures", Texture, "filter=nearest mipmaps=on mip-bias=15"),
-        relief("16-bit colour, unblended", Framebuffer, "color-format=16 blending=off color-clear=off"),
-        relief("16-bit depth", Framebuffer, "depth-format=16"),
-    ];
-    let mut probes = Vec::new();
-    for (name, role, changes) in table {
-        let settings = base.with(&changes)?.effective();
-        if allows(&settings) && (settings != base.effective() || matches!(role, Role::Freeze | Role::Control))
-        {
-            probes.push(Probe { name, role, settings });
+impl Examination {
+    pub(super) fn inconclusive(reasoning: String) -> Self {
+        Self {
+            verdict: Verdict::Inconclusive,
+            reasoning,
+            frame_ms: None,
+            device_ms: None,
+            limited_by: None,
+            shares: Vec::new(),
+            probes: Vec::new(),
+            left_out: Vec::new(),
         }
     }
-    Ok(probes)
 }
 
-/// Stops at `soon` of the budget if there is a verdict by then, and otherwise at `late`.
+struct Probe {
+    name: &'static str,
+    role: Role,
+    changes: String,
+    /// Why it could find nothing, if the counters or the timestamps show that.
+    is_void: Option<&'static str>,
+}
+
+impl Probe {
+    fn new(name: &'static str, role: Role, changes: impl Into<String>) -> Self {
+        Self { name, role, changes: changes.into(), is_void: None }
+    }
+
+    fn relief(name: &'static str, stage: Verdict, changes: impl Into<String>) -> Self {
+        Self::new(name, Role::Relieves(stage), changes)
+    }
+
+    fn unless(self, is_void: bool, reason: &'static str) -> Self {
+        Self { is_void: is_void.then_some(reason), ..self }
+    }
+}
+
+fn number(settings: &Settings, key: &str) -> Result<f64> {
+    Ok(settings.get(key)?.parse().unwrap_or_default())
+}
+
+/// The probes that split the frame into culling, geometry, setup and pixels.
+fn coarse_probes(base: &Settings, workload: &Workload) -> Result<Vec<Probe>> {
+    let resolution = number(base, "resolution")?;
+    let pixels = |name, factor: f64| {
+        let scaled = (resolution * factor).round().clamp(10.0, 200.0);
+        Probe::new(name, Role::Pixels((scaled / resolution).powi(2)), format!("resolution={scaled}"))
+    };
+    Ok(vec![
+        Probe::new("no rasteriser", Role::NoRasterizer, "rasterizer=off"),
+        pixels("a quarter of the pixels", 0.5),
+        Probe::new("frozen culling", Role::Freeze, "").unless(
+            workload.culling_share < SMALLEST_EFFECT,
+            "culling takes under 2% of the frame by the timestamps",
+        ),
+        pixels("twice the pixels", 2f64.sqrt()),
+        Probe::new("nothing", Role::Control, ""),
+    ])
+}
+
+/// The probes of the stages before the rasteriser.
+fn geometry_probes(base: &Settings, workload: &Workload, can_instance: bool) -> Result<Vec<Probe>> {
+    use Verdict::*;
+    let batched = if can_instance { "submit=instanced" } else { "submit=indirect" };
+    let in_flight = number(base, "frames-in-flight")?.max(2.0);
+    let more_work = (number(base, "vertex-work")? + 2.0).min(256.0);
+    Ok(vec![
+        Probe::relief("fewer draw calls", Submission, batched)
+            .unless(workload.draw_calls < FEW_DRAWS, "the frame has only a few draw calls"),
+        Probe::relief("no stalls", Submission, format!("readback=off frames-in-flight={in_flight}")),
+        Probe::relief(
+            "small vertices",
+            VertexFetch,
+            "vertex-format=packed indices=16 geometry-memory=device",
+        ),
+        Probe::relief("trivial vertex shader", VertexShading, "vertex-shader=trivial vertex-work=0"),
+        Probe::new("longer vertex shader", Role::MoreVertexWork, format!("vertex-work={more_work}")),
+    ])
+}
+
+/// The probes of the work that grows with the pixels.
+fn pixel_probes(base: &Settings, workload: &Workload) -> Result<Vec<Probe>> {
+    use Verdict::*;
+    let shader = base.get("shader")?;
+    let unlit = if shader == "lit" && workload.is_lit { "shader=unlit" } else { "" };
+    Ok(vec![
+        Probe::relief("no lighting", FragmentShading, format!("{unlit} fragment-work=0")),
+        Probe::relief("one-texel textures", Texture, "filter=nearest mipmaps=on mip-bias=15")
+            .unless(!workload.is_textured || shader == "trivial", "nothing samples a texture"),
+        Probe::relief(
+            "16-bit colour, unblended",
+            Framebuffer,
+            "color-format=16 blending=off color-clear=off",
+        ),
+        Probe::relief("16-bit depth", Framebuffer, "depth-format=16"),
+    ])
+}
+
+/// Finds the bottleneck of `base`, and stops at the share `until` of the budget.
 pub(super) fn examine(
-    stopwatch: &mut dyn Stopwatch,
+    racer: &mut Racer,
     base: &Settings,
-    [soon, late]: [f64; 2],
-) -> Result<Option<Examination>> {
+    workload: &Workload,
+    until: f64,
+) -> Result<Examination> {
     let base = &base.effective();
-    let probes = probes(base, |settings| stopwatch.allows(settings))?;
-    let frozen = probes.iter().map(|probe| Trial { settings: probe.settings.clone(), is_frozen: true });
-    let trials: Vec<Trial> =
-        [Trial { settings: base.clone(), is_frozen: false }].into_iter().chain(frozen).collect();
-
-    let evidence = |times: &Times| {
-        let savings = |(index, probe): (usize, &Probe)| (probe.role, times.savings(index.min(1), index + 1));
-        Evidence(probes.iter().enumerate().map(savings).collect())
+    let is_cpu = racer.stopwatch.is_cpu();
+    let mut prober = Prober {
+        base,
+        evidence: Evidence::new(is_cpu),
+        examination: Examination::inconclusive(String::new()),
     };
-    let will_do = |times: &Times, spent: f64| {
-        spent >= late
-            || ((spent >= soon || times.are_tight())
-                && verdict::decide(&evidence(times)).verdict != Verdict::Inconclusive)
-    };
-    let Some(times) = race(stopwatch, "probing", &trials, will_do)? else { return Ok(None) };
+    let share_of_rest = |racer: &Racer, share: f64| racer.spent() + share * (until - racer.spent());
 
-    let evidence = evidence(&times);
-    let result = |(probe, (_, savings)): (&Probe, &(Role, Vec<f64>))| {
-        let effect = Interval::of_differences(savings)?;
-        let stage = match probe.role {
-            Role::Relieves(stage) => Some(stage),
-            Role::Freeze => Some(Verdict::Submission),
-            _ => None,
+    let whole = Interval::exactly(1.0);
+    let coarse = Side { share: whole, base, scale: whole, probes: coarse_probes(base, workload)? };
+    let race = Race { essential: 3, overtime: until, ..Race::new(PURPOSE, &[], share_of_rest(racer, 0.45)) };
+    let samples = prober.race(racer, coarse, race)?;
+    prober.note_times(&samples);
+    if prober.examination.probes.is_empty() {
+        prober.examination.reasoning =
+            "The budget ended before the probes had run twice: give it more time, or a smaller size.".into();
+        return Ok(prober.examination);
+    }
+
+    // Where costs add up, the geometry stages can be probed in cheaper and quieter frames, without the rasteriser.
+    let [geometry, pixels] = [prober.evidence.before_rasterizer(), prober.evidence.per_pixel()];
+    let geometry_base = if is_cpu { base.with("rasterizer=off")? } else { base.clone() };
+    let scale = if is_cpu { geometry } else { Interval::exactly(1.0) };
+    let can_instance = racer.stopwatch.allows(&base.with("submit=instanced")?);
+    let mut sides = [
+        Side {
+            share: geometry,
+            base: &geometry_base,
+            scale,
+            probes: geometry_probes(base, workload, can_instance)?,
+        },
+        Side { share: pixels, base, scale: Interval::exactly(1.0), probes: pixel_probes(base, workload)? },
+    ];
+    sides.sort_by(|a, b| b.share.median.total_cmp(&a.share.median));
+    let first_part =
+        sides[0].share.median / (sides[0].share.median + sides[1].share.median).max(f64::EPSILON);
+    let [larger, smaller] = sides;
+    let end = share_of_rest(racer, first_part.clamp(0.5, 0.8));
+    prober.race(racer, larger, Race { essential: 3, ..Race::new(PURPOSE, &[], end) })?;
+    prober.race(racer, smaller, Race::new(PURPOSE, &[], until))?;
+
+    let Prober { evidence, mut examination, .. } = prober;
+    examination.shares = shares::of(&evidence);
+    let finding = verdict::decide(&examination.shares, &evidence);
+    examination.verdict = finding.verdict;
+    examination.reasoning = finding.reasoning;
+    Ok(examination)
+}
+
+/// The stages on one side of the rasteriser, or all of them.
+struct Side<'a> {
+    share: Interval,
+    /// What its probes start from, and that frame's time as a share of the whole one's.
+    base: &'a Settings,
+    scale: Interval,
+    probes: Vec<Probe>,
+}
+
+struct Prober<'a> {
+    base: &'a Settings,
+    evidence: Evidence,
+    examination: Examination,
+}
+
+impl Prober<'_> {
+    /// Races the probes of `side` that have something to change, on the schedule of `race`. Returns the samples
+    /// of what they start from: with culling, if a probe measured that.
+    fn race(&mut self, racer: &mut Racer, side: Side, race: Race) -> Result<Vec<Sample>> {
+        let Side { base: reference, scale, mut probes, .. } = side;
+        let mut trials = vec![Trial::frozen(reference)];
+        let mut entered = Vec::new();
+        // Adding load finds a pipeline's slack. Where costs add up there is none.
+        probes.retain(|probe| !(self.evidence.adds_up && probe.role.adds_load()));
+        for probe in probes {
+            let trial = Trial {
+                is_frozen: probe.role != Role::Freeze,
+                is_control: probe.role == Role::Control,
+                ..Trial::frozen(&reference.with(&probe.changes)?)
+            };
+            if let Some(reason) = probe.is_void {
+                self.leave_out(&probe, reason);
+            } else if !racer.stopwatch.allows(&trial.settings) {
+                self.leave_out(&probe, "this device or these settings do not allow it");
+            } else if trial != trials[0] {
+                trials.push(trial);
+                entered.push(probe);
+            }
+        }
+
+        let needs_samples = |times: &Times, trial: usize| {
+            times.gain(trial).is_none_or(|gain| {
+                let saving = gain.device.unwrap_or(gain.frame).map(|it| scale.median * (1.0 - 1.0 / it));
+                saving.samples < Interval::FEWEST_SAMPLES
+                    || saving.high - saving.low > PRECISION.max(saving.median.abs() / 3.0)
+            })
         };
-        let changes = probe.settings.changes_from(base);
-        Some(ProbeResult {
+        // The control has no question of its own. It shows the noise of the others, for as long as they run.
+        let is_control = |trial: usize| entered[trial - 1].role == Role::Control;
+        let is_open = |times: &Times, trial: usize| match is_control(trial) {
+            true => (1..times.trials)
+                .any(|other| !is_control(other) && times.has_run(other) && needs_samples(times, other)),
+            false => needs_samples(times, trial),
+        };
+        // Overtime is for a split of the frame that is still too rough to say anything.
+        let is_rough = |times: &Times, trial: usize| {
+            let width = |gain: Gain| 1.0 / gain.frame.low - 1.0 / gain.frame.high;
+            (1..race.essential).contains(&trial)
+                && (1..race.essential).filter_map(|it| times.gain(it)).any(|it| width(it) > ROUGH)
+        };
+        let times = racer.run(&Race { trials: &trials, ..race }, |times, trial| match times.is_overtime {
+            true => is_rough(times, trial),
+            false => is_open(times, trial),
+        })?;
+
+        for (trial, probe) in (1..).zip(&entered) {
+            self.note(probe, &times, trial, scale)?;
+        }
+        let culled = (1..trials.len()).find(|&trial| !trials[trial].is_frozen && times.has_run(trial));
+        Ok(times.samples(culled.unwrap_or(0)).collect())
+    }
+
+    fn note(&mut self, probe: &Probe, times: &Times, trial: usize, scale: Interval) -> Result<()> {
+        let Some(gain) = times.gain(trial) else {
+            self.evidence.unmeasured.push(probe.role);
+            self.leave_out(probe, "the budget had no room to run it");
+            return Ok(());
+        };
+        let stage = probe.role.stage();
+        // A GPU's stages are judged by its own clock, which the CPU's time cannot hide.
+        let speed_up = gain.device.filter(|_| stage != Some(Verdict::Submission)).unwrap_or(gain.frame);
+        let speed_up = if probe.role == Role::Freeze { speed_up.map(f64::recip) } else { speed_up };
+        let saving = speed_up.map(|it| 1.0 - 1.0 / it);
+        let effect = if probe.role == Role::Freeze { saving } else { saving.times(scale) };
+        self.evidence.savings.push((probe.role, effect));
+
+        let is_tiny = effect.low > -SMALLEST_EFFECT && effect.high < SMALLEST_EFFECT;
+        let outcome = if is_tiny { Outcome::Same } else { speed_up.outcome() };
+        self.examination.probes.push(ProbeResult {
             name: probe.name.into(),
             stage,
-            changes,
+            changes: self.base.with(&probe.changes)?.effective().changes_from(self.base),
             effect,
-            significant: is_significant(&effect),
-        })
-    };
-    let Finding { verdict, reasoning } = verdict::decide(&evidence);
-    let probes = probes.iter().zip(&evidence.0).filter_map(result).collect();
-    Ok(Some(Examination { verdict, reasoning, frame_ms: Summary::of(times.0[0].iter().copied()), probes }))
+            significant: matches!(outcome, Outcome::Faster | Outcome::Slower),
+            outcome,
+        });
+        Ok(())
+    }
+
+    fn leave_out(&mut self, probe: &Probe, reason: &str) {
+        self.examination.left_out.push(LeftOut { name: probe.name.into(), reason: reason.into() });
+    }
+
+    fn note_times(&mut self, samples: &[Sample]) {
+        let examination = &mut self.examination;
+        examination.frame_ms = Summary::of(samples.iter().map(|sample| sample.frame_ms));
+        examination.device_ms = Summary::of(samples.iter().filter_map(|sample| sample.device_ms));
+        let Some((frame, cpu_ms)) = examination.frame_ms.zip(median(samples.iter().map(|it| it.cpu_ms)))
+        else {
+            return;
+        };
+        let device_ms = examination.device_ms.map(|summary| summary.median);
+        let limited_by = if self.evidence.adds_up {
+            LimitedBy::Shared
+        } else {
+            LimitedBy::on_gpu(frame.median, cpu_ms, device_ms)
+        };
+        examination.limited_by = Some(limited_by);
+        if limited_by == LimitedBy::Cpu {
+            let busy = |sample: &Sample| {
+                (sample.cpu_ms.max(sample.frame_ms - sample.device_ms.unwrap_or(sample.frame_ms))
+                    / sample.frame_ms)
+                    .min(1.0)
+            };
+            self.evidence.cpu_share = Interval::of_differences(&Vec::from_iter(samples.iter().map(busy)));
+            self.evidence.device_share = device_ms.map_or(1.0, |ms| ms / frame.median);
+        }
+    }
 }

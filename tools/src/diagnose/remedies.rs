@@ -1,124 +1,221 @@
-//! The techniques that suit each verdict, and a race among them.
+//! What there is to try: whole combinations of exact techniques, single changes to the best of those, and lossy
+//! options. Also the words for each.
 
-use serde::{Deserialize, Serialize};
-use zlab_renderer::Settings;
+use zlab_renderer::{Preset, Setting, Settings};
 
-use super::race::{Stopwatch, Trial, race};
-use super::verdict::Verdict::{self, *};
+use super::stage::Verdict::{self, *};
+use super::stopwatch::{Fragments, Workload};
 use crate::error::Result;
-use crate::image_error::ImageError;
-use crate::statistics::Interval;
 
-const ANY: &[Verdict] =
-    &[Submission, VertexFetch, VertexShading, TriangleSetup, FragmentShading, Texture, Framebuffer];
+/// Settings to try, and what to call them.
+#[derive(Clone, Debug)]
+pub(super) struct Remedy {
+    pub name: String,
+    pub settings: Settings,
+}
+
+/// What the counters say that there is to remove. Each is a share from 0 to 1, and serves only to put the
+/// most promising combinations first.
+pub(super) struct Waste {
+    /// Triangles that are drawn, but that `fast` culls.
+    hidden_triangles: f64,
+    /// Fragments that are shaded and then covered, as a share of all fragments and triangles.
+    overdraw: f64,
+    /// Near 1 if triangles are smaller than pixels.
+    small_triangles: f64,
+    /// Near 1 if draws have only a few triangles each.
+    small_draws: f64,
+}
+
+impl Waste {
+    /// A draw call costs about as much as this many triangles, on lavapipe and by the usual advice for GPUs.
+    const TRIANGLES_PER_DRAW: f64 = 200.0;
+
+    pub fn new(start: &Workload, culled: &Workload, fragments: &Fragments) -> Self {
+        let triangles = start.triangles.max(1) as f64;
+        let draws = start.draw_calls as f64 * Self::TRIANGLES_PER_DRAW;
+        let small_triangles = triangles / (triangles + fragments.shaded);
+        Self {
+            hidden_triangles: (1.0 - culled.triangles as f64 / triangles).max(0.0),
+            overdraw: (1.0 - 1.0 / fragments.overdraw.max(1.0)) * (1.0 - small_triangles),
+            small_triangles,
+            small_draws: draws / (draws + triangles),
+        }
+    }
+}
+
+/// A preset with changes. Some techniques pay only together, so they are tried together.
+struct Combination {
+    name: &'static str,
+    preset: &'static str,
+    changes: &'static str,
+    promise: fn(&Waste) -> f64,
+}
+
+const COMBINATIONS: &[Combination] = &[
+    Combination {
+        name: "sorted indirect draws",
+        preset: "frustum",
+        changes: "order=front-to-back submit=indirect",
+        promise: |waste| (1.0 - waste.hidden_triangles).max(waste.overdraw),
+    },
+    Combination {
+        name: "the pyramid preset",
+        preset: "pyramid",
+        changes: "",
+        promise: |waste| waste.hidden_triangles,
+    },
+    Combination {
+        name: "fast with the triangle filter",
+        preset: "fast",
+        changes: "triangles=on",
+        promise: |waste| waste.small_triangles,
+    },
+    Combination {
+        name: "the queries preset",
+        preset: "queries",
+        changes: "",
+        promise: |waste| 0.9 * waste.hidden_triangles,
+    },
+    Combination {
+        name: "fast with software occlusion",
+        preset: "fast",
+        changes: "occlusion=software",
+        promise: |waste| 0.8 * waste.hidden_triangles,
+    },
+    Combination {
+        name: "fast with no occlusion culling",
+        preset: "fast",
+        changes: "occlusion=off",
+        promise: |waste| 0.9 * (1.0 - waste.hidden_triangles),
+    },
+    Combination {
+        name: "the prepass preset",
+        preset: "prepass",
+        changes: "",
+        promise: |waste| waste.overdraw,
+    },
+    Combination {
+        name: "sorted instanced draws",
+        preset: "frustum",
+        changes: "order=front-to-back submit=instanced",
+        promise: |waste| waste.small_draws * (1.0 - waste.hidden_triangles),
+    },
+    Combination {
+        name: "the frustum preset",
+        preset: "frustum",
+        changes: "",
+        promise: |waste| 0.5 * (1.0 - waste.hidden_triangles),
+    },
+];
+
+/// Single exact changes that no combination has, or that undo what the starting settings have.
+const TWEAKS: &[&str] =
+    &["prepass=on", "triangles=on", "clusters=off", "groups=off", "pixel-test=0", "streams=interleaved"];
+
+/// A change to the picture that may be worth its error.
+struct Lossy {
+    change: &'static str,
+    /// The stages that it relieves.
+    suits: &'static [Verdict],
+    /// The values of the same setting that it is cheaper than.
+    replaces: &'static [&'static str],
+}
+
 const GEOMETRY: &[Verdict] = &[VertexFetch, VertexShading, TriangleSetup];
 const PIXELS: &[Verdict] = &[FragmentShading, Texture, Framebuffer];
 
-/// A change, the verdicts that it suits, and `key=value` pairs of which one must hold first, if there are any.
-type Remedy = (&'static str, &'static [Verdict], &'static [&'static str]);
-
-const EXACT: &[Remedy] = &[
-    ("frustum=on", ANY, &[]),
-    ("occlusion=pyramid order=front-to-back submit=indirect", ANY, &["occlusion=off", "occlusion=queries"]),
-    ("pixel-test=128", GEOMETRY, &["pixel-test=0"]),
-    ("groups=on", &[Submission], &[]),
-    ("occlusion=software", GEOMETRY, &["occlusion=pyramid"]),
-    ("submit=indirect", &[Submission], &[]),
-    ("submit=instanced", &[Submission], &[]),
-    ("readback=off frames-in-flight=2", &[Submission], &["readback=on", "frames-in-flight=1"]),
-    ("query-results=device", &[Submission], &["query-results=wait"]),
-    ("triangles=off", &[Submission], &[]),
-    ("clusters=off", &[Submission], &[]),
-    ("occlusion=off", &[Submission], &[]),
-    ("vertex-format=full", &[VertexFetch], &["vertex-format=padded"]),
-    ("indices=16 geometry-memory=device", &[VertexFetch], &[]),
-    ("streams=interleaved", &[VertexFetch], &[]),
-    ("vertex-work=0", &[VertexShading], &[]),
-    ("index-order=optimised", GEOMETRY, &[]),
-    ("vertex-reuse=on", GEOMETRY, &[]),
-    ("prepass=off", GEOMETRY, &[]),
-    ("clusters=on cluster-shape=compact", GEOMETRY, &["clusters=off"]),
-    ("triangles=on", &[TriangleSetup], &[]),
-    ("patch-culling=on", GEOMETRY, &[]),
-    ("fragment-work=0", &[FragmentShading], &[]),
-    ("order=front-to-back", PIXELS, &[]),
-    ("prepass=on", PIXELS, &[]),
-    ("sky=last color-clear=off", PIXELS, &[]),
-    ("blending=material", &[Framebuffer], &["blending=forced"]),
+const LOSSY: &[Lossy] = &[
+    Lossy { change: "lod-error=1", suits: GEOMETRY, replaces: &["0"] },
+    Lossy { change: "tessellation=buckets", suits: GEOMETRY, replaces: &["hull"] },
+    Lossy { change: "resolution=75", suits: PIXELS, replaces: &["100"] },
+    Lossy { change: "vertex-format=packed", suits: &[VertexFetch], replaces: &["full", "padded"] },
+    Lossy { change: "checkerboard=2x2", suits: &[FragmentShading, Texture], replaces: &["off"] },
+    Lossy { change: "shader=unlit", suits: &[FragmentShading], replaces: &["lit"] },
+    Lossy { change: "filter=trilinear", suits: &[Texture], replaces: &["anisotropic"] },
+    Lossy { change: "filter=bilinear", suits: &[Texture], replaces: &["anisotropic", "trilinear"] },
+    Lossy { change: "mipmaps=on", suits: &[Texture], replaces: &["off"] },
+    Lossy { change: "compression=on", suits: &[Texture], replaces: &["off"] },
+    Lossy { change: "color-format=32", suits: &[Framebuffer], replaces: &["float"] },
+    Lossy { change: "color-format=16", suits: &[Framebuffer], replaces: &["32", "float"] },
+    Lossy { change: "depth-format=16", suits: &[Framebuffer], replaces: &["32"] },
 ];
 
-const LOSSY: &[Remedy] = &[
-    ("lod-error=1", GEOMETRY, &["lod-error=0"]),
-    ("tessellation=buckets", GEOMETRY, &["tessellation=hull"]),
-    ("vertex-format=packed", &[VertexFetch], &[]),
-    ("resolution=75", PIXELS, &["resolution=100"]),
-    ("checkerboard=2x2", &[FragmentShading, Texture], &["checkerboard=off"]),
-    ("shader=unlit", &[FragmentShading], &["shader=lit"]),
-    ("filter=trilinear", &[Texture], &["filter=anisotropic"]),
-    ("filter=bilinear", &[Texture], &["filter=anisotropic", "filter=trilinear"]),
-    ("mipmaps=on", &[Texture], &[]),
-    ("compression=on", &[Texture], &[]),
-    ("color-format=32", &[Framebuffer], &["color-format=float"]),
-    ("color-format=16", &[Framebuffer], &[]),
-    ("depth-format=16", &[Framebuffer], &[]),
-];
-
-/// A technique that was tried.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Attempt {
-    /// The verdict that it was tried for.
-    pub verdict: Verdict,
-    /// As `key=value`.
-    pub changes: Vec<String>,
-    pub speed_up: Interval,
-    pub helps: bool,
-    /// For a lossy one.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub image_error: Option<ImageError>,
+/// The `fast` preset, drawing the picture that `start` does.
+pub(super) fn fast(start: &Settings) -> Result<Remedy> {
+    Ok(Remedy { name: "the fast preset".into(), settings: from_preset(start, "fast", "")? })
 }
 
-/// Races the exact techniques that suit `verdict`, or the lossy ones, against `base` until `until` of the
-/// budget. Without a verdict, all suit. The best comes first. `None` if the budget ends too soon.
-pub(super) fn attempt(
-    stopwatch: &mut dyn Stopwatch,
-    (base, verdict): (&Settings, Verdict),
-    lossy: bool,
-    until: f64,
-) -> Result<Option<Vec<Attempt>>> {
-    let base = base.effective();
-    let mut trials = vec![Trial { settings: base.clone(), is_frozen: false }];
-    for &(changes, verdicts, conditions) in if lossy { LOSSY } else { EXACT } {
-        let applies =
-            conditions.is_empty() || conditions.iter().any(|pair| base.with(pair).is_ok_and(|it| it == base));
-        let trial = Trial { settings: base.with(changes)?.effective(), is_frozen: false };
-        let suits = verdict == Inconclusive || verdicts.contains(&verdict);
-        if suits && applies && stopwatch.allows(&trial.settings) && !trials.contains(&trial) {
-            trials.push(trial);
-        }
-    }
-    if trials.len() == 1 {
-        return Ok(Some(Vec::new()));
-    }
-    let purpose = if lossy { "trying lossy options" } else { "trying techniques" };
-    let Some(times) = race(stopwatch, purpose, &trials, |times, spent| spent >= until || times.are_tight())?
-    else {
-        return Ok(None);
+/// The other combinations, the most promising first.
+pub(super) fn combinations(start: &Settings, waste: &Waste) -> Result<Vec<Remedy>> {
+    let mut ranked = Vec::from_iter(COMBINATIONS);
+    ranked.sort_by(|a, b| (b.promise)(waste).total_cmp(&(a.promise)(waste)));
+    let remedy = |it: &Combination| {
+        Ok(Remedy { name: it.name.into(), settings: from_preset(start, it.preset, it.changes)? })
     };
+    ranked.into_iter().map(remedy).collect()
+}
 
-    let mut attempts = Vec::new();
-    for (index, trial) in trials.iter().enumerate().skip(1) {
-        let Some(speed_up) = Interval::of_ratios(&times.0[0], &times.0[index]) else { continue };
-        let helps = speed_up.shows_difference() && speed_up.median > 1.0;
-        let image_error = lossy.then(|| stopwatch.image_error(index)).transpose()?;
-        attempts.push(Attempt {
-            verdict,
-            changes: trial.settings.changes_from(&base),
-            speed_up,
-            helps,
-            image_error,
-        });
-    }
-    attempts.sort_by(|a, b| b.helps.cmp(&a.helps).then(b.speed_up.median.total_cmp(&a.speed_up.median)));
-    Ok(Some(attempts))
+fn from_preset(start: &Settings, preset: &str, changes: &str) -> Result<Settings> {
+    // A still view has no camera cuts, so it cannot tell what `waves` is worth.
+    let changes = format!("{changes} waves={}", start.get("waves")?);
+    let settings = Preset::named(preset)?.settings.with_lossy_from(start).with(&changes)?;
+    Ok(start.with(&changes_between(start, &settings).join(" "))?)
+}
+
+pub(super) fn tweaks(base: &Settings) -> Result<Vec<Remedy>> {
+    TWEAKS.iter().map(|change| changed(base, change)).collect()
+}
+
+/// The lossy options that suit `verdict`. Without a verdict, all do.
+pub(super) fn lossy(base: &Settings, verdict: Verdict) -> Result<Vec<Remedy>> {
+    let applies = |it: &&Lossy| {
+        let is_cheaper = base.get(key_of(it.change)).is_ok_and(|value| it.replaces.contains(&value.as_str()));
+        is_cheaper && (verdict == Inconclusive || it.suits.contains(&verdict))
+    };
+    LOSSY.iter().filter(applies).map(|it| changed(base, it.change)).collect()
+}
+
+fn changed(base: &Settings, change: &str) -> Result<Remedy> {
+    Ok(Remedy { name: change.into(), settings: base.with(change)? })
+}
+
+/// The `key=value` pairs that turn `from` into `to`, less those that would have no effect there.
+pub(super) fn changes_between(from: &Settings, to: &Settings) -> Vec<String> {
+    let has_effect =
+        |change: &String| Setting::named(key_of(change)).is_ok_and(|setting| setting.has_effect(to));
+    to.changes_from(from).into_iter().filter(has_effect).collect()
+}
+
+pub(super) fn key_of(change: &str) -> &str {
+    change.split_once('=').map_or(change, |(key, _)| key)
+}
+
+/// A change as something to do.
+pub(super) fn in_words(change: &str) -> String {
+    let words = match change {
+        "frustum=on" => "cull by the frustum",
+        "occlusion=pyramid" => "cull hidden objects with the depth pyramid",
+        "occlusion=queries" => "cull hidden objects with occlusion queries",
+        "occlusion=software" => "cull hidden objects with occluders drawn on the CPU",
+        "occlusion=off" => "leave out occlusion culling",
+        "clusters=on" => "cull clusters",
+        "clusters=off" => "leave out cluster culling",
+        "cluster-shape=compact" => "make clusters compact",
+        "triangles=on" => "cull single triangles",
+        "groups=on" => "test groups of objects first",
+        "pixel-test=128" => "test small bounds pixel by pixel",
+        "patch-culling=on" => "cull patches",
+        "order=front-to-back" => "draw front to back",
+        "prepass=on" => "draw a depth prepass",
+        "prepass=off" => "leave out the depth prepass",
+        "submit=indirect" => "batch draws into indirect calls",
+        "submit=instanced" => "draw copies of a mesh as instances",
+        "readback=off" => "stop reading each picture back",
+        "index-order=optimised" => "order triangles for the vertex cache",
+        "vertex-work=0" => "shorten the vertex shader",
+        "fragment-work=0" => "shorten the fragment shader",
+        _ => return format!("set {change}"),
+    };
+    words.into()
 }

@@ -1,50 +1,86 @@
-//! The decision logic, on devices whose costs are known.
+//! Devices whose costs are known, on which to test the decisions.
 
+use glam::{UVec2, Vec3};
 use zlab_renderer::{Preset, Settings};
+use zlab_scenes::Camera;
 
-use super::Verdict::{self, *};
-use super::race::{Stopwatch, Trial};
-use super::{Advice, Examination, search};
+use super::stopwatch::{Fragments, Sample, Stopwatch, Trial, Workload};
+use super::{Advice, Examination, Options, diagnose};
 use crate::error::Result;
 use crate::image_error::ImageError;
+use crate::timing::{SAMPLE_MS, frames_to_fill};
 
-const STAGES: [Verdict; 7] =
-    [Submission, VertexFetch, VertexShading, TriangleSetup, FragmentShading, Texture, Framebuffer];
+/// Building a trial's pipelines takes this long, in which a GPU is idle.
+const BUILD_MS: f64 = 50.0;
 
-struct Simulation {
-    /// In milliseconds under `frustum`, in the order of `STAGES`.
-    loads: [f64; 7],
-    is_pipelined: bool,
-    noise: f64,
+pub(super) struct Simulation {
+    /// Each stage's milliseconds under `frustum`, in the order of the pipeline.
+    pub loads: [f64; 7],
+    /// Whether it is a GPU, whose stages overlap, or a CPU, where they add up.
+    pub is_pipelined: bool,
+    /// The CPU's time to record any frame, beside a GPU.
+    pub cpu_ms: f64,
+    /// The share of the geometry that is left after the pyramid and clusters together. Either alone only costs.
+    pub left_by_both: Option<f64>,
+    /// The GPU starts at a third of its speed, and takes this long to reach all of it.
+    pub ramp_ms: f64,
+    pub noise: f64,
+    pub is_textured: bool,
+    pub is_lost_at_prepass: bool,
+    /// Each finding that was announced, and when.
+    pub findings: Vec<(f64, String)>,
+    pub elapsed_ms: f64,
     random: fastrand::Rng,
     trials: Vec<Trial>,
-    elapsed_ms: f64,
-    is_lost_at_prepass: bool,
+    /// The noiseless device time of each trial.
+    device_ms: Vec<f64>,
+    ready: Vec<Trial>,
+}
+
+pub(super) fn frustum() -> Settings {
+    Preset::named("frustum").unwrap().settings.clone()
 }
 
 impl Simulation {
-    fn new(loads: [f64; 7], is_pipelined: bool, seed: u64) -> Self {
+    pub fn new(loads: [f64; 7], is_pipelined: bool, seed: u64) -> Self {
         Self {
             loads,
             is_pipelined,
+            cpu_ms: 0.0,
+            left_by_both: None,
+            ramp_ms: 0.0,
             noise: 0.04,
+            is_textured: true,
+            is_lost_at_prepass: false,
+            findings: Vec::new(),
+            elapsed_ms: 0.0,
             random: fastrand::Rng::with_seed(seed),
             trials: Vec::new(),
-            elapsed_ms: 0.0,
-            is_lost_at_prepass: false,
+            device_ms: Vec::new(),
+            ready: Vec::new(),
         }
     }
 
-    fn diagnose(mut self, optimises: bool) -> (Examination, Advice) {
-        search(&mut self, &Preset::named("frustum").unwrap().settings, optimises).unwrap()
+    pub fn with(mut self, change: impl FnOnce(&mut Self)) -> Self {
+        change(&mut self);
+        self
     }
 
-    /// The scene has an overdraw of 3 that sorting removes, and hides nothing that the pyramid could.
-    fn frame_ms(&self, settings: &Settings) -> f64 {
-        let scale =
-            |pair: &str, factor: f64| if settings.with(pair).unwrap() == *settings { factor } else { 1.0 };
+    pub fn diagnose(&mut self, optimises: bool) -> (Examination, Advice) {
+        let options = Options::new(frustum(), UVec2::ONE, Camera::look_at(Vec3::ZERO, Vec3::X));
+        diagnose(self, &Options { optimises, ..options }).unwrap()
+    }
+
+    /// The scene has an overdraw of 3, which sorting removes.
+    pub fn true_ms(&self, settings: &Settings) -> f64 {
+        let holds = |pair: &str| settings.with(pair).unwrap() == *settings;
+        let scale = |pair: &str, factor: f64| if holds(pair) { factor } else { 1.0 };
         let number = |key| settings.get(key).unwrap().parse::<f64>().unwrap();
-        let geometry = scale("prepass=on", 2.0) * scale("occlusion=pyramid", 1.3);
+        let culling = match self.left_by_both {
+            Some(left) if holds("occlusion=pyramid clusters=on") => left,
+            _ => scale("occlusion=off", 1.0 / 1.3) * 1.3 * scale("clusters=on", 1.15),
+        };
+        let geometry = scale("prepass=on", 2.0) * scale("triangles=on", 1.4) * culling;
         let sorted = scale("order=front-to-back", 1.0 / 3.0).min(scale("prepass=on", 0.6));
         let pixels = (number("resolution") / 100.0).powi(2) * scale("rasterizer=off", 0.0) * sorted;
         let factors = [
@@ -59,111 +95,84 @@ impl Simulation {
         let loads = self.loads.iter().zip(factors).map(|(load, factor)| load * factor);
         if self.is_pipelined { loads.fold(0.0, f64::max) } else { loads.sum() }
     }
+
+    fn sample_ms(&self, device_ms: f64) -> f64 {
+        let frame_ms = device_ms.max(self.cpu_ms);
+        frames_to_fill(SAMPLE_MS, frame_ms) as f64 * frame_ms
+    }
+
+    fn get_ready(&mut self, trial: &Trial) {
+        if !self.ready.contains(trial) {
+            let frames = if trial.is_frozen { 1 } else { 1 + trial.settings.settling_frames() };
+            self.elapsed_ms += BUILD_MS + frames as f64 * self.true_ms(&trial.settings);
+            self.ready.push(trial.clone());
+        }
+    }
 }
 
 impl Stopwatch for Simulation {
+    fn is_cpu(&self) -> bool {
+        !self.is_pipelined
+    }
+
     fn allows(&self, _: &Settings) -> bool {
         true
     }
 
+    fn elapsed(&self) -> f64 {
+        self.elapsed_ms / 1e3
+    }
+
+    fn workload(&mut self, settings: &Settings) -> Result<Workload> {
+        self.get_ready(&Trial::culled(settings));
+        self.elapsed_ms += self.true_ms(settings);
+        let left = self.left_by_both.filter(|_| settings.get("clusters").unwrap() == "on").unwrap_or(1.0);
+        Ok(Workload {
+            frame_ms: self.true_ms(settings),
+            draw_calls: 1000,
+            triangles: (1e6 * left) as u64,
+            culling_share: if self.cpu_ms > 0.0 { 0.5 } else { 0.0 },
+            is_textured: self.is_textured,
+            is_lit: true,
+        })
+    }
+
+    fn fragments(&mut self) -> Result<Fragments> {
+        self.elapsed_ms += 2.0 * self.true_ms(&frustum());
+        Ok(Fragments { shaded: 3e6, overdraw: 3.0 })
+    }
+
     fn enter(&mut self, _: &str, trials: &[Trial]) {
+        self.device_ms = trials.iter().map(|trial| self.true_ms(&trial.settings)).collect();
         self.trials = trials.to_vec();
     }
 
-    /// With jitter, a slow drift, and now and then a spike.
-    fn time(&mut self, trial: usize) -> Result<f64> {
+    fn prepare(&mut self, trial: usize) -> Result<f64> {
+        self.get_ready(&self.trials[trial].clone());
+        Ok(self.sample_ms(self.device_ms[trial]) / 1e3)
+    }
+
+    /// The times have jitter, a slow drift, and now and then a spike.
+    fn time(&mut self, trial: usize) -> Result<Sample> {
         if self.is_lost_at_prepass && self.trials[trial].settings.get("prepass").unwrap() == "on" {
             return Err(zlab_renderer::Error::DeviceLost.into());
         }
         let spike = if self.random.u32(..30) == 0 { 2.0 } else { 1.0 };
         let drift = 1.0 + 0.2 * (self.elapsed_ms / 9e3).sin();
-        let ms = self.frame_ms(&self.trials[trial].settings)
-            * drift
-            * spike
-            * (1.0 + self.noise * self.random.f64());
-        self.elapsed_ms += 3.0 * ms;
-        Ok(ms)
-    }
-
-    fn spent(&self) -> f64 {
-        self.elapsed_ms / 60e3
+        let clocks = (1.0 + 2.0 * (self.elapsed_ms / self.ramp_ms).min(1.0)) / 3.0;
+        let mut jitter = || 1.0 + self.noise * self.random.f64();
+        let device_ms = self.device_ms[trial] * drift * spike * jitter() / clocks;
+        let cpu_ms = self.cpu_ms * jitter();
+        self.elapsed_ms += self.sample_ms(device_ms);
+        Ok(Sample { frame_ms: device_ms.max(cpu_ms), cpu_ms, device_ms: Some(device_ms) })
     }
 
     fn image_error(&mut self, _: usize) -> Result<ImageError> {
         Ok(ImageError::default())
     }
-}
 
-fn planted(stage: usize, load: f64, rest: impl FnMut(usize) -> f64) -> [f64; 7] {
-    let mut loads = std::array::from_fn(rest);
-    loads[stage] = load;
-    loads
-}
-
-#[test]
-fn where_costs_add_up_the_largest_share_is_named() {
-    for (stage, expected) in STAGES.into_iter().enumerate() {
-        for seed in 0..5 {
-            let mut random = fastrand::Rng::with_seed(seed);
-            let loads = planted(stage, 10.0, |_| 2.0 * random.f64());
-            let (found, _) = Simulation::new(loads, false, seed).diagnose(false);
-            assert_eq!(found.verdict, expected, "{loads:?}: {}", found.reasoning);
-        }
+    fn announce(&mut self, finding: &str) -> Result<()> {
+        self.findings.push((self.elapsed(), finding.into()));
+        Ok(())
     }
-}
-
-#[test]
-fn in_a_pipeline_the_slowest_stage_is_named_though_others_are_close_behind() {
-    for (stage, expected) in STAGES.into_iter().enumerate() {
-        for seed in 0..5 {
-            let mut random = fastrand::Rng::with_seed(seed);
-            let loads = planted(stage, 10.0, |_| 2.0 + 6.5 * random.f64());
-            let (found, _) = Simulation::new(loads, true, seed).diagnose(false);
-            assert_eq!(found.verdict, expected, "{loads:?}: {}", found.reasoning);
-        }
-    }
-}
-
-#[test]
-fn a_tie_is_inconclusive_and_says_why() {
-    let (even, _) = Simulation::new([0.1, 0.1, 0.1, 0.1, 9.5, 9.0, 0.1], false, 1).diagnose(false);
-    assert!(even.verdict == Inconclusive && even.reasoning.contains("too close"), "{}", even.reasoning);
-    let (balanced, _) = Simulation::new([5.0; 7], true, 1).diagnose(false);
-    assert_eq!(balanced.verdict, Inconclusive, "{}", balanced.reasoning);
-}
-
-#[test]
-fn the_probe_that_changes_nothing_is_significant_in_at_most_one_run_of_twenty() {
-    let false_alarms = (0..100).filter(|&seed| {
-        let noisy = Simulation { noise: 0.5, ..Simulation::new([20.0; 7], false, seed) };
-        noisy.diagnose(false).0.probes.iter().find(|probe| probe.name == "nothing").unwrap().significant
-    });
-    assert!(false_alarms.count() <= 5);
-}
-
-#[test]
-fn the_loop_keeps_what_helps_and_then_finds_the_next_bottleneck() {
-    let (found, advice) = Simulation::new([6.0, 0.2, 0.2, 0.5, 12.0, 1.0, 0.5], true, 3).diagnose(true);
-    assert_eq!(found.verdict, FragmentShading);
-    assert!(advice.steps.iter().all(|step| step.attempt.speed_up.low > 1.0));
-    assert!(
-        (advice.speed_up - 3.0).abs() < 0.2 && advice.changes.contains(&"order=front-to-back".into()),
-        "{advice:#?}"
-    );
-    assert!(advice.no_help.iter().any(|attempt| attempt.changes == ["prepass=on"]), "{advice:#?}");
-    assert!(advice.lossy[0].helps && !advice.out_of_time, "{advice:#?}");
-}
-
-#[test]
-fn a_budget_too_short_for_an_interval_gives_no_verdict() {
-    let (found, advice) = Simulation::new([500.0; 7], false, 1).diagnose(true);
-    assert!(found.verdict == Inconclusive && found.probes.is_empty() && advice.out_of_time);
-}
-
-#[test]
-fn a_device_lost_while_trying_techniques_leaves_the_verdict() {
-    let (found, advice) =
-        Simulation { is_lost_at_prepass: true, ..Simulation::new(planted(4, 12.0, |_| 1.0), true, 3) }
-            .diagnose(true);
-    assert_eq!((found.verdict, advice.stopped_by.as_deref()), (FragmentShading, Some("the device was lost")));
 }

@@ -41,7 +41,7 @@ impl<'a> Bench<'a> {
     }
 
     fn go_on(&mut self, purpose: &str) -> Result<()> {
-        if (self.report)(Status { purpose, spent: self.spent }) { Ok(()) } else { Err(Error::Stopped) }
+        if (self.report)(Status::new(purpose, self.spent)) { Ok(()) } else { Err(Error::Stopped) }
     }
 
     /// `None` if this device cannot tell.

@@ -6,10 +6,10 @@ use super::schema::{Figure, Judge};
 use super::{Bench, Question, typed};
 use crate::diagnose::Verdict;
 use crate::error::Result;
-use crate::statistics::{Interval, SMALLEST_EFFECT};
+use crate::statistics::{Interval, Outcome, SMALLEST_EFFECT};
 use crate::text::figure;
 
-/// Two runs of one race can disagree about a smaller ratio, so it may be called no difference.
+/// Two runs of one race can disagree about a smaller ratio, so it may be called the same.
 pub(super) const SAME_SPEED: f64 = 1.05;
 
 /// Each choice, and then what else people call it.
@@ -28,7 +28,8 @@ const SAME: &[&str] = &[
 ];
 const AMOUNTS: Choices =
     &[&["more", "higher", "greater", "larger"], &["less", "fewer", "lower", "smaller"], SAME];
-const SPEEDS: Choices = &[&["faster", "quicker"], &["slower"], SAME];
+const SPEEDS: Choices =
+    &[&["faster", "quicker"], &["slower"], SAME, &["undecided", "cannot tell", "unknown"]];
 const YES_OR_NO: Choices = &[&["yes", "y", "true"], &["no", "n", "false"]];
 const STAGES: Choices = &[
     &["submission", "cpu", "draw calls"],
@@ -146,16 +147,16 @@ impl Truth {
             it.high > SMALLEST_EFFECT.exp(),
             it.low < (-SMALLEST_EFFECT).exp(),
             it.low <= SAME_SPEED && it.high >= 1.0 / SAME_SPEED,
+            // A student's own race may have been shorter than this one.
+            it.low <= SAME_SPEED && it.high >= 1.0 / SAME_SPEED,
         ];
-        let by_likelihood = if it.shows_difference() {
-            [usize::from(it.median < 1.0), 2, usize::from(it.median >= 1.0)]
-        } else {
-            [2, 0, 1]
+        let by_likelihood = match it.outcome() {
+            Outcome::Faster => [0, 2, 1, 3],
+            Outcome::Slower => [1, 2, 0, 3],
+            Outcome::Same => [2, 3, 0, 1],
+            Outcome::Undecided => [3, 2, 0, 1],
         };
-        let evidence = format!(
-            "The speed-up is {it}{}.",
-            if it.shows_difference() { "" } else { ", which is within the noise" }
-        );
+        let evidence = format!("The speed-up is {it}: {}.", it.outcome());
         Self::Choice {
             choices: SPEEDS,
             allowed: by_likelihood.into_iter().filter(|&it| is_allowed[it]).collect(),
@@ -227,13 +228,13 @@ mod tests {
     fn a_timing_answer_holds_unless_the_interval_rules_it_out() {
         let holding = |low: f64, high: f64| {
             let interval = Interval { median: (low * high).sqrt(), low, high, samples: 8 };
-            ["Faster", "SLOWER.", "no difference"]
+            ["Faster", "SLOWER.", "no difference", "undecided"]
                 .map(|answer| Truth::of_speed_up(interval).rule(answer, "").holds)
         };
-        assert_eq!(holding(1.3, 1.5), [true, false, false]);
-        assert_eq!(holding(0.5, 0.9), [false, true, false]);
-        assert_eq!(holding(0.99, 1.01), [false, false, true]);
-        assert_eq!(holding(1.03, 1.2), [true, false, true]);
+        assert_eq!(holding(1.3, 1.5), [true, false, false, false]);
+        assert_eq!(holding(0.5, 0.9), [false, true, false, false]);
+        assert_eq!(holding(0.99, 1.01), [false, false, true, true]);
+        assert_eq!(holding(1.03, 1.2), [true, false, true, true]);
     }
 
     #[test]

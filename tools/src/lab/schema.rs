@@ -166,7 +166,7 @@ impl Question {
             Judge::Number(_) | Judge::Ratio(_) => "a number",
             Judge::Percent(_) => "a percentage",
             Judge::Compare(_) => "more, less or the same",
-            Judge::Race(_) => "faster, slower or no difference",
+            Judge::Race(_) => "faster, slower, the same or undecided",
             Judge::Differs(_) => "yes or no",
             Judge::Bottleneck(_) => {
                 "submission, vertex-fetch, vertex-shading, triangle-setup, fragment-shading, texture or framebuffer"

@@ -99,11 +99,13 @@ impl Figure {
 }
 
 impl IntervalRow {
+    /// A row for a speed-up. Its outcome goes before the note.
     pub fn speed_up(label: impl Into<String>, interval: Interval, note: impl Into<String>) -> Self {
+        let note = match note.into() {
+            note if note.is_empty() => interval.outcome().to_string(),
+            note => format!("{}; {note}", interval.outcome()),
+        };
         let is_significant = interval.shows_difference();
-        let note = Some(note.into())
-            .filter(|note| !note.is_empty() || is_significant)
-            .unwrap_or("no difference".into());
         Self { label: label.into(), interval, figures: interval.to_string(), is_significant, note }
     }
 }

@@ -10,6 +10,7 @@ use super::{Case, Device, FORMAT, Frame, Image, Results, StageFrame, Variant, co
 use crate::capture::SceneSummary;
 use crate::error::{Error, Result};
 use crate::statistics::Summary;
+use crate::timing::LimitedBy;
 
 #[derive(Deserialize)]
 struct Capture {
@@ -19,6 +20,8 @@ struct Capture {
     camera: Value,
     settings: BTreeMap<String, String>,
     frame_ms: Option<Summary>,
+    device_ms: Option<Summary>,
+    limited_by: Option<LimitedBy>,
     stages: Vec<Stage>,
     counters: Value,
 }
@@ -33,17 +36,24 @@ struct Stage {
 struct Row {
     frame: usize,
     frame_ms: Option<f64>,
+    device_ms: Option<f64>,
 }
 
 pub(super) fn read(folder: &Path) -> Result<Results> {
-    let Capture { device, scene, size, camera, settings, frame_ms, stages, counters } =
+    let Capture { device, scene, size, camera, settings, frame_ms, device_ms, limited_by, stages, counters } =
         read_json(&folder.join("capture.json"))?;
     let table = folder.join("frames.csv");
     let rows = csv::Reader::from_path(&table)
         .and_then(|mut rows| rows.deserialize().collect::<csv::Result<Vec<Row>>>());
     let rows = rows.map_err(|cause| Error::Input(format!("cannot read {}: {cause}", table.display())))?;
     let frame = |row: &Row| {
-        Some(Frame { round: row.frame, frame: row.frame, frame_ms: row.frame_ms?, ..Frame::default() })
+        Some(Frame {
+            round: row.frame,
+            frame: row.frame,
+            frame_ms: row.frame_ms?,
+            device_ms: row.device_ms,
+            ..Frame::default()
+        })
     };
     let stage_frame = |index: usize| StageFrame {
         stages: stages
@@ -56,6 +66,8 @@ pub(super) fn read(folder: &Path) -> Result<Results> {
         name: "capture".into(),
         settings,
         frame_ms,
+        device_ms,
+        limited_by,
         frames: rows.iter().filter_map(frame).collect(),
         stage_frames: (0..rows.len()).map(stage_frame).collect(),
         counters: counts_of(counters),

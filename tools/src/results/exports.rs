@@ -18,14 +18,17 @@ impl Results {
             "scene", "view", "width", "height", "sweep", "variant", "round", "frame", "frame_ms", "cpu_ms",
             "stall_ms",
         ];
-        let mut rows = vec![Vec::from_iter(heading.into_iter().chain(COUNTERS).map(String::from))];
+        let mut rows =
+            vec![Vec::from_iter(heading.into_iter().chain(COUNTERS).chain(["device_ms"]).map(String::from))];
         for case in &self.cases {
             let sweep =
                 Vec::from_iter(case.sweep.iter().map(|(key, value)| format!("{key}={value}"))).join(" ");
             for variant in &case.variants {
                 let [source, view, sweep, name] =
                     [&case.source, &case.view, &sweep, &variant.name].map(|text| inert(text));
-                for Frame { round, frame, frame_ms, cpu_ms, stall_ms, counters, .. } in &variant.frames {
+                for Frame { round, frame, frame_ms, device_ms, cpu_ms, stall_ms, counters, .. } in
+                    &variant.frames
+                {
                     let mut row = row![
                         source,
                         view,
@@ -40,6 +43,7 @@ impl Results {
                         stall_ms
                     ];
                     row.extend(COUNTERS.map(|key| counters.get(key).map_or(String::new(), f64::to_string)));
+                    row.push(device_ms.map_or(String::new(), |ms| ms.to_string()));
                     rows.push(row);
                 }
             }
@@ -60,7 +64,11 @@ impl Results {
         {
             let about = json!({ "case": case.label(), "variant": variant.name });
             let whole = |it: &Frame| {
-                (it.start_ms, it.cpu_ms + it.stall_ms, vec![(variant.name.clone(), it.frame_ms)])
+                (
+                    it.start_ms,
+                    it.cpu_ms + it.stall_ms,
+                    vec![(variant.name.clone(), it.device_ms.unwrap_or(it.frame_ms))],
+                )
             };
             let staged = variant.stage_frames.iter().map(|it| (it.start_ms, it.cpu_ms, it.stages.clone()));
             frames.extend(

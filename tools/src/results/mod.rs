@@ -18,7 +18,8 @@ use crate::bandwidth::Bandwidth;
 use crate::capture::SceneSummary;
 use crate::error::{Error, Result};
 use crate::image_error::ImageError;
-use crate::statistics::{Interval, Summary};
+use crate::statistics::{Interval, Outcome, Summary};
+use crate::timing::{LimitedBy, median};
 
 pub(crate) const FORMAT: u32 = 1;
 pub(crate) const FILES: [&str; 5] = ["results.json", "frames.csv", "trace.json", "report.html", "images"];
@@ -70,8 +71,15 @@ pub struct Variant {
     pub settings: BTreeMap<String, String>,
     pub lossy: Vec<String>,
     pub frame_ms: Option<Summary>,
+    /// From the first timestamp of a frame to its last. `None` if the device has no timestamps.
+    pub device_ms: Option<Summary>,
+    pub limited_by: Option<LimitedBy>,
     /// Over the case's first variant.
     pub speed_up: Option<Interval>,
+    /// What `speed_up` comes to. `None` for the first variant.
+    pub outcome: Option<Outcome>,
+    /// The speed-up by the device's clock, which the CPU's time cannot hide.
+    pub device_speed_up: Option<Interval>,
     pub frames: Vec<Frame>,
     /// One in each round.
     pub stage_frames: Vec<StageFrame>,
@@ -93,6 +101,7 @@ pub struct Frame {
     /// When recording began, since the run did.
     pub start_ms: f64,
     pub frame_ms: f64,
+    pub device_ms: Option<f64>,
     pub cpu_ms: f64,
     pub stall_ms: f64,
     pub counters: Counts,
@@ -170,10 +179,17 @@ impl Case {
 impl Variant {
     /// The median frame time of each round.
     pub fn round_ms(&self) -> Vec<f64> {
+        self.by_round(|frame| Some(frame.frame_ms))
+    }
+
+    /// The median device time of each round. Empty if the device has no timestamps.
+    pub fn round_device_ms(&self) -> Vec<f64> {
+        self.by_round(|frame| frame.device_ms)
+    }
+
+    fn by_round(&self, time: fn(&Frame) -> Option<f64>) -> Vec<f64> {
         let rounds = self.frames.chunk_by(|a, b| a.round == b.round);
-        rounds
-            .filter_map(|frames| Some(Summary::of(frames.iter().map(|frame| frame.frame_ms))?.median))
-            .collect()
+        rounds.filter_map(|frames| median(frames.iter().filter_map(time))).collect()
     }
 
     /// Each stage's samples, in the order in which stages first ran.

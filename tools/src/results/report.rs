@@ -7,8 +7,9 @@ use super::{BreakEven, Case, Results, Variant};
 use crate::files::read_png;
 use crate::image_error::illustrate;
 use crate::report::{Block, Chart, Figure, IntervalRow, Report, Series};
-use crate::statistics::Summary;
+use crate::statistics::{Interval, Outcome, Summary};
 use crate::text::{count, milliseconds, row};
+use crate::timing::LimitedBy;
 
 impl Results {
     /// With the pictures in `folder`, if that is given.
@@ -85,8 +86,9 @@ impl Results {
         };
         let line = |(x, case): &(f64, &Case)| {
             let times = case.variants.iter().map(|variant| milliseconds(variant.frame_ms)[0].clone());
-            let gains =
-                case.variants.iter().skip(1).map(|it| it.speed_up.map_or("-".into(), |it| it.to_string()));
+            let gains = case.variants.iter().skip(1).map(|it| {
+                it.speed_up.map_or(Outcome::Undecided.to_string(), |it| format!("{it}, {}", it.outcome()))
+            });
             [x.to_string()].into_iter().chain(times).chain(gains).collect()
         };
         let names = |from: usize, unit: &'static str| {
@@ -103,22 +105,38 @@ impl Results {
 }
 
 fn conclude(case: &Case) -> Option<String> {
-    let (first, label) = (case.variants.first()?, case.label());
-    let different = case
-        .variants
-        .iter()
-        .filter_map(|variant| Some((variant, variant.speed_up.filter(|it| it.shows_difference())?)));
-    Some(match different.max_by(|a, b| a.1.median.total_cmp(&b.1.median)) {
-        Some((best, gain)) if gain.median > 1.0 => {
-            let loss = if best.lossy == first.lossy { "" } else { ", with a different picture" };
-            format!("{} gains the most: {gain} times as fast as {}{loss} ({label}).", best.name, first.name)
-        }
-        Some(_) => format!("Nothing is measurably faster than {} ({label}).", first.name),
-        None if case.variants.iter().any(|it| it.speed_up.is_some()) => {
-            format!("There is no measurable difference from {} ({label}).", first.name)
-        }
-        None => format!("{} takes {} ms a frame ({label}).", first.name, milliseconds(first.frame_ms)[0]),
-    })
+    let (first, others) = case.variants.split_first()?;
+    let label = case.label();
+    if others.is_empty() {
+        return Some(format!(
+            "{} takes {} ms a frame ({label}).",
+            first.name,
+            milliseconds(first.frame_ms)[0]
+        ));
+    }
+    let mut conclusion = format!("{} ({label}).", rank(first, others, |variant| variant.speed_up));
+    if is_cpu_limited(case) {
+        let on_device = rank(first, others, |variant| variant.device_speed_up);
+        conclusion += &format!(" The CPU limits the frame. By device time: {on_device}.");
+    }
+    Some(conclusion)
+}
+
+fn is_cpu_limited(case: &Case) -> bool {
+    case.variants.iter().any(|variant| variant.limited_by == Some(LimitedBy::Cpu))
+}
+
+/// Names the variant that gains the most, or else gives the outcome of each.
+fn rank(first: &Variant, others: &[Variant], speed_up: fn(&Variant) -> Option<Interval>) -> String {
+    let gains = others.iter().filter_map(|variant| Some((variant, speed_up(variant)?)));
+    let faster = gains.filter(|(_, gain)| gain.outcome() == Outcome::Faster);
+    if let Some((best, gain)) = faster.max_by(|a, b| a.1.median.total_cmp(&b.1.median)) {
+        let loss = if best.lossy == first.lossy { "" } else { ", with a different picture" };
+        return format!("{} gains the most: {gain} times as fast as {}{loss}", best.name, first.name);
+    }
+    let outcomes =
+        others.iter().map(|variant| format!("{} is {}", variant.name, Outcome::of(speed_up(variant))));
+    format!("Against {}, {}", first.name, Vec::from_iter(outcomes).join(", "))
 }
 
 fn case_blocks(case: &Case, folder: Option<&Path>) -> Vec<Block> {
@@ -133,6 +151,7 @@ fn case_blocks(case: &Case, folder: Option<&Path>) -> Vec<Block> {
             variant.name,
             median,
             p95,
+            milliseconds(variant.device_ms)[0],
             variant.frames.len(),
             counts[0],
             counts[1],
@@ -141,17 +160,24 @@ fn case_blocks(case: &Case, folder: Option<&Path>) -> Vec<Block> {
     };
     let mut blocks = vec![Block::table(
         1,
-        row!["", "median ms", "p95", "frames", "objects", "triangles", "picture"],
+        row!["", "median ms", "p95", "on the device", "frames", "objects", "triangles", "picture"],
         variants.iter().map(line),
     )];
 
-    let gains: Vec<_> =
-        variants.iter().filter_map(|it| Some(IntervalRow::speed_up(&it.name, it.speed_up?, ""))).collect();
-    blocks.extend((!gains.is_empty()).then(|| Block::Intervals {
-        axis: format!("speed-up over {}", first.name),
-        origin: 1.0,
-        rows: gains,
-    }));
+    let speed_ups = |axis: &str, speed_up: fn(&Variant) -> Option<Interval>| {
+        let rows = Vec::from_iter(
+            variants.iter().filter_map(|it| Some(IntervalRow::speed_up(&it.name, speed_up(it)?, ""))),
+        );
+        (!rows.is_empty()).then(|| Block::Intervals {
+            axis: format!("{axis} over {}", first.name),
+            origin: 1.0,
+            rows,
+        })
+    };
+    blocks.extend(speed_ups("speed-up", |variant| variant.speed_up));
+    if is_cpu_limited(case) {
+        blocks.extend(speed_ups("speed-up on the device", |variant| variant.device_speed_up));
+    }
     let stages = |variant: &Variant| {
         let median =
             |(name, samples): (&str, Vec<f64>)| Some((name.to_owned(), Summary::of(samples)?.median));

@@ -77,7 +77,8 @@ impl Expectation {
             ),
             Claim::Faster { other, by } => {
                 let gain = Interval::of_ratios(&case.variants[other].round_ms(), &own.round_ms());
-                let found = gain.map_or("too few rounds to tell".into(), |gain| gain.to_string());
+                let found = gain
+                    .map_or("undecided: too few rounds".into(), |gain| format!("{gain}, {}", gain.outcome()));
                 let holds =
                     gain.is_some_and(|gain| gain.median >= by && (by < 1.0 || gain.shows_difference()));
                 (format!("at least {by} times as fast as {}", name(other)), found, holds)

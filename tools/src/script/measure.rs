@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::time::Instant;
 
-use zlab_renderer::{GpuScene, Picture, Renderer, Settings, Timing};
+use zlab_renderer::{DeviceInfo, GpuScene, Picture, Renderer, Settings, Timing};
 use zlab_scenes::Camera;
 
 use super::plan::{Plan, PlannedCase};
@@ -14,8 +14,9 @@ use crate::error::Result;
 use crate::files;
 use crate::image_error::ImageError;
 use crate::results::{Case, Frame, Image, StageFrame, Variant, counts_of};
-use crate::statistics::{Interval, Summary};
+use crate::statistics::{Interval, Outcome, Summary};
 use crate::text::slug;
+use crate::timing::{LimitedBy, SAMPLE_MS, frames_to_fill, median, warm_up};
 use crate::verify::Difference;
 
 pub(super) struct Bench<'a> {
@@ -25,6 +26,8 @@ pub(super) struct Bench<'a> {
     pub began: Instant,
     /// One for each variant.
     pub renderers: Vec<Renderer>,
+    /// The fewest frames in a round, so that it lasts long enough for the timer.
+    pub min_frames: usize,
 }
 
 impl Bench<'_> {
@@ -51,6 +54,21 @@ impl Bench<'_> {
         }
     }
 
+    /// Renders a variant until its frame times settle, unless the script counts its warm-up in frames.
+    pub fn warm_up(&mut self, variant: usize) -> Result<()> {
+        if !self.plan.warms_up_by_time {
+            return Ok(());
+        }
+        let settings = &self.case.variants[variant].1;
+        let cameras = &self.case.view.cameras;
+        let renderer = &mut self.renderers[variant];
+        let warmed = warm_up(renderer, self.scene.gpu().info(), settings, &cameras[0], self.plan.warmup)?;
+        if self.plan.measures_by_time && cameras.len() == 1 {
+            self.min_frames = self.min_frames.max(frames_to_fill(SAMPLE_MS, warmed.frame_ms));
+        }
+        Ok(())
+    }
+
     /// Frames before a path's start and past its end stand still.
     fn cameras(&self, frames: Range<isize>) -> Vec<Camera> {
         let all = &self.case.view.cameras;
@@ -59,18 +77,20 @@ impl Bench<'_> {
 
     /// A round times a few frames in a row. On a path, the rounds are spread from its start to its end.
     fn frames_of(&self, round: usize) -> Range<usize> {
-        let &Plan { frames, rounds, .. } = self.plan;
+        let rounds = self.plan.rounds;
+        let frames = self.plan.frames.max(self.min_frames * rounds);
         let skipped = self.case.view.cameras.len().saturating_sub(frames) * round / (rounds - 1).max(1);
         frames * round / rounds + skipped..frames * (round + 1) / rounds + skipped
     }
 
-    /// The frames before these settle culling and fill the pipeline. Those after keep it full, and the last
-    /// of them times the stages.
+    /// The frames before these settle culling and fill the pipeline, and those after keep it full. The last of
+    /// all times the stages, and is recorded only once the timed frames have ended.
     pub fn sample(&mut self, variant: usize, round: usize) -> Result<(Vec<Frame>, StageFrame)> {
         let (settings, timed) = (&self.case.variants[variant].1, self.frames_of(round));
         let settling = if self.case.view.cameras.len() > 1 { settings.settling_frames() } else { 0 };
-        let before = if round == 0 { self.plan.warmup } else { settling }.max(1);
-        let after = settings.get("frames-in-flight")?.parse::<usize>().unwrap_or(2).max(2) - 1;
+        let before =
+            if round == 0 && !self.plan.warms_up_by_time { self.plan.warmup } else { settling }.max(1);
+        let after = settings.get("frames-in-flight")?.parse::<usize>().unwrap_or(2);
         let cameras = self.cameras(timed.start as isize - before as isize..(timed.end + after) as isize);
 
         let (renderer, mut starts, mut stats) = (&mut self.renderers[variant], Vec::new(), Vec::new());
@@ -92,6 +112,7 @@ impl Bench<'_> {
                     frame,
                     start_ms,
                     frame_ms: it.frame_ms?,
+                    device_ms: it.device_ms,
                     cpu_ms: it.cpu_ms,
                     stall_ms: it.stall_ms,
                     counters: counts_of(&it.counters),
@@ -186,10 +207,20 @@ impl Bench<'_> {
 }
 
 /// Brings the summaries up to date with the samples.
-pub(super) fn summarise(case: &mut Case) {
+pub(super) fn summarise(case: &mut Case, device: &DeviceInfo) {
     let baseline = case.variants[0].round_ms();
+    let device_baseline = case.variants[0].round_device_ms();
     for (index, variant) in case.variants.iter_mut().enumerate() {
         variant.frame_ms = Summary::of(variant.frames.iter().map(|frame| frame.frame_ms));
-        variant.speed_up = Interval::of_ratios(&baseline, &variant.round_ms()).filter(|_| index > 0);
+        variant.device_ms = Summary::of(variant.frames.iter().filter_map(|frame| frame.device_ms));
+        let cpu_ms = median(variant.frames.iter().map(|frame| frame.cpu_ms));
+        variant.limited_by = variant.frame_ms.zip(cpu_ms).map(|(frame, cpu_ms)| {
+            LimitedBy::of(device, frame.median, cpu_ms, variant.device_ms.map(|summary| summary.median))
+        });
+        if index > 0 {
+            variant.speed_up = Interval::of_ratios(&baseline, &variant.round_ms());
+            variant.device_speed_up = Interval::of_ratios(&device_baseline, &variant.round_device_ms());
+            variant.outcome = Some(Outcome::of(variant.speed_up));
+        }
     }
 }

@@ -119,17 +119,21 @@ impl Run {
                 .iter()
                 .map(|_| Renderer::new(&scene, case.size))
                 .collect::<std::result::Result<_, _>>()?;
-            let mut bench = Bench { plan, case, scene: &scene, began, renderers };
+            let mut bench = Bench { plan, case, scene: &scene, began, renderers, min_frames: 0 };
             results.cases.push(bench.blank());
 
             let (label, count) = (results.cases[number].label(), case.variants.len());
             let mut steps = 0;
             let mut go_on = || {
-                let in_case = (steps as f64 / (count * (plan.rounds + 2)) as f64).min(1.0);
+                let in_case = (steps as f64 / (count * (plan.rounds + 3)) as f64).min(1.0);
                 let spent = (number as f64 + in_case) / plan.cases.len() as f64;
                 steps += 1;
-                if report(Status { purpose: &label, spent }) { Ok(()) } else { Err(Error::Stopped) }
+                if report(Status::new(&label, spent)) { Ok(()) } else { Err(Error::Stopped) }
             };
+            for variant in 0..count {
+                go_on()?;
+                bench.warm_up(variant)?;
+            }
             let (mut order, mut random): (Vec<usize>, _) =
                 ((0..count).collect(), fastrand::Rng::with_seed(0));
             for round in 0..plan.rounds {
@@ -141,7 +145,7 @@ impl Run {
                     results.cases[number].variants[variant].frames.extend(frames);
                     results.cases[number].variants[variant].stage_frames.push(staged);
                 }
-                summarise(&mut results.cases[number]);
+                summarise(&mut results.cases[number], self.gpu.info());
                 if saved.elapsed() > CHECKPOINT || round + 1 == plan.rounds {
                     files::write_json(&folder.join("results.json"), results)?;
                     saved = Instant::now();

@@ -21,7 +21,11 @@ const MOST_FRAMES: usize = 1_000_000;
 
 pub(super) struct Plan {
     pub warmup: usize,
+    /// Whether the warm-up goes on until frame times settle, as it does unless the script sets one.
+    pub warms_up_by_time: bool,
     pub frames: usize,
+    /// Whether a round of a still view lasts long enough for the timer, whatever `frames` says.
+    pub measures_by_time: bool,
     pub rounds: usize,
     pub saved_frames: Vec<usize>,
     /// `None` is each variant's own.
@@ -88,7 +92,9 @@ impl Script {
         let names = self.variant_names()?;
         let mut plan = Plan {
             warmup: self.number(&file.warmup, SETTLING_FRAMES, 0..=MOST_FRAMES)?,
+            warms_up_by_time: file.warmup.is_none(),
             frames,
+            measures_by_time: file.frames.is_none(),
             rounds: self.number(&file.rounds, frames.min(12), 1..=frames)?,
             saved_frames: file
                 .save

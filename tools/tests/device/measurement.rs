@@ -113,17 +113,47 @@ fn a_stage_that_is_switched_off_is_neither_waited_for_nor_reported() {
 }
 
 #[test]
-fn only_a_full_pipeline_without_barriers_gives_a_frame_time_and_only_waiting_stalls() {
+fn a_frame_that_is_split_into_stages_gives_no_time_and_leaves_its_neighbours_none() {
     on_device(|gpu| {
         let mut renderer = Renderer::new(&load(gpu, scene([wall(3.0)])), SIZE).unwrap();
-        let timings = [Timing::Frame, Timing::Frame, Timing::Stages, Timing::Frame, Timing::Frame];
-        let variants = ["queries", "queries", "queries", "queries query-results=wait", "pyramid"];
-        let frames = timings
-            .into_iter()
-            .zip(variants)
-            .flat_map(|(timing, variant)| renderer.render(&ahead(), &settings(variant), timing).unwrap());
-        let seen: Vec<_> = frames.map(|frame| (frame.frame_ms.is_some(), frame.stall_ms > 0.0)).collect();
-        assert_eq!(seen, [(false, false), (true, false), (false, false), (true, true)]);
+        let timings = (0..8).map(|frame| if frame == 3 { Timing::Stages } else { Timing::Frame });
+        let frames: Vec<FrameStats> = timings
+            .flat_map(|timing| renderer.render(&ahead(), &settings("fast"), timing).unwrap())
+            .collect();
+        let having = |time: fn(&FrameStats) -> Option<f64>| {
+            Vec::from_iter(frames.iter().filter(|frame| time(frame).is_some()).map(|frame| frame.frame))
+        };
+        assert_eq!(having(|frame| frame.frame_ms), [1, 5, 6]);
+        assert_eq!(having(|frame| frame.device_ms), [0, 1, 2, 4, 5, 6]);
+    });
+}
+
+#[test]
+fn only_waiting_for_a_result_stalls() {
+    on_device(|gpu| {
+        let scene = load(gpu, scene([wall(3.0)]));
+        let stalls = |variant| settle(&scene, variant, &ahead(), SIZE).1.stall_ms > 0.0;
+        assert_eq!(["queries", "queries query-results=wait", "pyramid"].map(stalls), [false, true, false]);
+    });
+}
+
+#[test]
+fn device_time_holds_a_planted_cost_on_either_side_of_the_rasteriser_and_no_wait_of_the_cpu() {
+    on_device(|gpu| {
+        let balls = load(gpu, scene((0..40).map(|_| (BALL, RED, at([0.0, 0.0, -3.0], [1.0; 3])))));
+        let least_ms = |variant| {
+            let mut renderer = Renderer::new(&balls, SIZE).unwrap();
+            let mut frames = Vec::new();
+            for _ in 0..5 {
+                frames.extend(renderer.render(&ahead(), &settings(variant), Timing::Frame).unwrap());
+                std::thread::sleep(std::time::Duration::from_millis(50));
+            }
+            frames.iter().map(|frame| frame.device_ms.unwrap()).fold(f64::MAX, f64::min)
+        };
+        // Each planted cost is over ten times the plain frame.
+        let plain = least_ms("frustum rasterizer=off");
+        assert!(least_ms("frustum rasterizer=off vertex-work=256") > 3.0 * plain);
+        assert!(least_ms("frustum fragment-work=256") > 3.0 * plain);
     });
 }
 
@@ -134,6 +164,8 @@ fn a_device_without_timestamps_or_statistics_still_names_its_stages() {
         renderer.render(&ahead(), &settings("frustum"), Timing::Stages).unwrap();
         let stage = &renderer.finish().unwrap()[0].stages[0];
         assert_eq!((stage.name, stage.device_ms, stage.statistics), ("shade", None, None));
+        renderer.render(&ahead(), &settings("frustum"), Timing::Frame).unwrap();
+        assert_eq!(renderer.finish().unwrap()[0].device_ms, None);
     });
 }
 

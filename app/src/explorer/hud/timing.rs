@@ -3,12 +3,13 @@
 use egui::{Color32, RichText, Ui};
 use egui_plot::{Bar, BarChart, GridMark, Plot};
 use zlab_tools::report::COLORS;
-use zlab_tools::statistics::Summary;
+use zlab_tools::statistics::{Interval, Outcome, Summary};
 use zlab_tools::text::{count, milliseconds};
+use zlab_tools::timing::LimitedBy;
 
 use super::widgets::{GOOD, WARNING, action_button, color, figures, flush_right, keyed, note, plain};
 use crate::explorer::actions::Action;
-use crate::explorer::history::{HUD_STAGE, History, PLOTTED_FRAMES};
+use crate::explorer::history::{HUD_STAGE, History, PLOTTED_FRAMES, Samples};
 use crate::explorer::workbench::Workbench;
 
 const COLUMN: f32 = 48.0;
@@ -21,23 +22,20 @@ pub fn show(ui: &mut Ui, bench: &Workbench, asked: &mut Vec<Action>) {
     let (history, now) = (&bench.history, &bench.history.now);
     ui.add_space(6.0);
     ui.horizontal(|ui| {
-        ui.label(
-            RichText::new(
-                summary(&now.frame).map_or("measuring".into(), |it| format!("{:.1} ms", it.median)),
-            )
-            .size(24.0)
-            .strong(),
-        );
+        let headline =
+            summary(now.headline()).map_or("measuring".into(), |it| format!("{} ms", rounded(it.median)));
+        ui.label(RichText::new(headline).size(24.0).strong());
         flush_right(ui, |ui| action_button(ui, Action::Pin, history.pinned.is_some(), asked));
     });
+    limits(ui, bench);
     baseline(ui, bench);
     plot(ui, history);
 
     figures(ui, |ui| drop(note(ui, "ms")), &["median".into(), "p95".into()], COLUMN);
     for (name, samples, help) in [
-        ("frame", &now.frame, "Wall time, the window included."),
+        ("device", &now.device, "The scene alone, from its first timestamp to its last."),
         ("CPU", &now.cpu, "Selecting objects and recording commands."),
-        ("device", &now.device, "The stages, timed apart and added up."),
+        ("window", &now.window, "Wall time, with the panels and any wait for the display."),
     ] {
         figures(ui, plain(name), &milliseconds(summary(samples)), COLUMN)
             .on_hover_text(format!("{help} From {} frames.", samples.len()));
@@ -61,28 +59,61 @@ pub fn show(ui: &mut Ui, bench: &Workbench, asked: &mut Vec<Action>) {
         .on_hover_text(&gpu.info().name);
 }
 
+/// One decimal place, or two for a fast GPU's frames.
+fn rounded(ms: f64) -> String {
+    format!("{ms:.*}", if ms < 2.0 { 2 } else { 1 })
+}
+
+/// Says what the headline is, and what else holds the frame back.
+fn limits(ui: &mut Ui, bench: &Workbench) {
+    let now = &bench.history.now;
+    let has_device_time = !now.device.is_empty();
+    note(ui, if has_device_time { "for the scene, on the device" } else { "wall time, the window included" });
+    if let Some((cpu, device)) = summary(&now.cpu).zip(summary(&now.device)) {
+        // The window's time is no guide, since the panels and the display are in it.
+        let frame_ms = cpu.median.max(device.median);
+        if LimitedBy::of(bench.scene.gpu().info(), frame_ms, cpu.median, Some(device.median))
+            == LimitedBy::Cpu
+        {
+            ui.colored_label(WARNING, "The CPU limits the frame.");
+        }
+    }
+    if bench.history.is_capped {
+        ui.colored_label(WARNING, "The display caps the window's rate.").on_hover_text(
+            "It offers only FIFO presentation. The device's and the CPU's times are not affected.",
+        );
+    }
+}
+
+fn outcome(ui: &mut Ui, prefix: &str, speed_up: Option<Interval>) {
+    let outcome = Outcome::of(speed_up);
+    let color = match outcome {
+        Outcome::Faster => GOOD,
+        Outcome::Slower => WARNING,
+        Outcome::Same => Color32::LIGHT_GRAY,
+        Outcome::Undecided => Color32::GRAY,
+    };
+    let figures = speed_up
+        .map_or("too few frames".into(), |it| format!("{:.2}× ({:.2} to {:.2})", it.median, it.low, it.high));
+    ui.colored_label(color, format!("{prefix}{outcome}: {figures}")).on_hover_text(
+        "The speed-up over the baseline. These frames were not taken in turn, so the machine's drift counts as a \
+         change. A script rules that out.",
+    );
+}
+
 fn baseline(ui: &mut Ui, bench: &Workbench) {
     let Some((settings, pinned)) = &bench.history.pinned else { return };
-    let (text, color) = match bench.history.change() {
-        None => ("too few frames to compare".into(), Color32::GRAY),
-        Some(ratio) if !ratio.shows_difference() => ("no measurable difference".into(), Color32::LIGHT_GRAY),
-        Some(ratio) if ratio.median < 1.0 => (
-            format!("{:.2}× as fast ({:.2} to {:.2})", 1.0 / ratio.median, 1.0 / ratio.high, 1.0 / ratio.low),
-            GOOD,
-        ),
-        Some(ratio) => {
-            (format!("{:.2}× as slow ({:.2} to {:.2})", ratio.median, ratio.low, ratio.high), WARNING)
-        }
+    outcome(ui, "", bench.history.speed_up(Samples::headline));
+    let cpu_matters = |samples: &Samples| {
+        summary(&samples.cpu)
+            .zip(summary(&samples.device))
+            .is_some_and(|(cpu, device)| cpu.median > device.median / 4.0)
     };
-    ui.colored_label(color, text).on_hover_text("These frames were not taken in turn, so the machine's drift counts as a change. A script rules that out.");
-    note(
-        ui,
-        format!(
-            "than {} ms, with {} triangles",
-            milliseconds(summary(&pinned.frame))[0],
-            count(pinned.triangles)
-        ),
-    );
+    if cpu_matters(pinned) || cpu_matters(&bench.history.now) {
+        outcome(ui, "CPU ", bench.history.speed_up(|samples| &samples.cpu));
+    }
+    let before = milliseconds(summary(pinned.headline()));
+    note(ui, format!("against {} ms, with {} triangles", before[0], count(pinned.triangles)));
     let changes = bench.settings.changes_from(settings);
     if !changes.is_empty() {
         note(ui, changes.join("  "));

@@ -39,6 +39,8 @@ pub struct Presenter {
     timer: Option<Timer>,
     /// The device's time to draw the last frame's panels, and to copy the picture under them.
     pub device_ms: Option<f64>,
+    /// Whether presenting waits for the display's refresh, since no other mode is offered.
+    pub is_capped: bool,
 }
 
 impl Presenter {
@@ -61,6 +63,7 @@ impl Presenter {
             sampler: Default::default(),
             timer: Timer::new(raw)?,
             device_ms: None,
+            is_capped: false,
         };
         let (device, display, window) =
             (&raw.device, window.raw_display_handle(), window.raw_window_handle());
@@ -204,6 +207,7 @@ impl Presenter {
         let unthrottled = [vk::PresentModeKHR::MAILBOX, vk::PresentModeKHR::IMMEDIATE];
         let mode =
             unthrottled.into_iter().find(|mode| modes.contains(mode)).unwrap_or(vk::PresentModeKHR::FIFO);
+        self.is_capped = mode == vk::PresentModeKHR::FIFO;
         let most_images = if limits.max_image_count == 0 { u32::MAX } else { limits.max_image_count };
         // The lowest bit is `OPAQUE`, where that is offered.
         let alpha = 1 << limits.supported_composite_alpha.as_raw().trailing_zeros();

@@ -14,8 +14,10 @@ use crate::explorer::history::{History, Samples};
 use crate::explorer::opening::Opening;
 use crate::failure::Result;
 
-/// One frame in this many times its stages. Its barriers make it no sample of the frame time.
-const STAGE_PERIOD: u64 = 3;
+/// Of every so many frames, the last few time their stages. Their barriers make them and their neighbours no
+/// samples of the window's time, so they come together, and leave room for four frames in flight.
+const STAGE_PERIOD: u64 = 8;
+const STAGE_FRAMES: u64 = 2;
 
 /// Fragments are counted once the view has been still for this many frames, since that takes a frame.
 const CENSUS_DELAY: u64 = 6;
@@ -77,7 +79,11 @@ impl Workbench {
         self.inspect()?;
 
         self.frames += 1;
-        let timing = if self.frames.is_multiple_of(STAGE_PERIOD) { Timing::Stages } else { Timing::Frame };
+        let timing = if self.frames % STAGE_PERIOD >= STAGE_PERIOD - STAGE_FRAMES {
+            Timing::Stages
+        } else {
+            Timing::Frame
+        };
         self.history.extend(self.renderer.render(&self.flight.camera, &self.settings, timing)?);
         Ok(())
     }
