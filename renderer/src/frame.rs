@@ -3,12 +3,12 @@
 use std::rc::Rc;
 
 use crate::error::Result;
-use crate::measure::Fates;
 use crate::passes::cull::{self, DrawList, Phase};
 use crate::passes::select::{self, Selection};
 use crate::passes::surfaces::{self, Paint};
 use crate::passes::{Frame, pick, pyramid, queries, raster, removed, sky, software, waves};
 use crate::settings::{Occlusion, QueryResults, Sky};
+use crate::stats::Fates;
 
 /// What a frame chose to draw, and from what.
 pub(crate) struct Plan(Vec<(Rc<Selection>, DrawList)>);

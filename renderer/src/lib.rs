@@ -5,22 +5,25 @@ mod carry;
 mod error;
 mod frame;
 mod gpu;
-mod measure;
 mod order;
 mod passes;
 mod renderer;
 mod scene;
 mod settings;
+mod stats;
 mod targets;
+mod texels;
 pub mod tiler;
+mod value;
 mod view;
 
 pub use error::Error;
 pub use gpu::{DeviceInfo, Fault, Feature, Gpu, GpuOptions, RawHandles, Shaders, ValidationLog};
-pub use measure::{
+pub use renderer::{Frozen, Renderer, Timing};
+pub use scene::{GpuScene, PreparedScene};
+pub use settings::{Preset, Setting, SettingError, Settings};
+pub use stats::{
     BucketCount, Census, Counters, CullingTable, Fate, FilterRow, FrameStats, Legend, Picture,
     PipelineStatistics, StageTime, Survivors,
 };
-pub use renderer::{Frozen, Renderer, Timing};
-pub use scene::{GpuScene, PreparedScene};
-pub use settings::{Domain, Preset, Setting, SettingError, Settings};
+pub use value::Domain;

@@ -5,8 +5,8 @@ use glam::UVec2;
 
 use crate::error::Result;
 use crate::gpu::{Gpu, Image};
-use crate::measure::count_format;
 use crate::settings::{Bits, ColorFormat, Settings};
+use crate::stats::count_format;
 
 pub(crate) struct Targets {
     /// The picture in sRGB, at the size that was asked for. It is `color` too, unless settings change that.

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::instance::{Instance, text};
 use crate::error::{Error, Result};
-use crate::settings::choice;
+use crate::value::choice;
 
 choice! {
     /// Something a device may lack. Each has a fallback, or makes a setting unavailable.

@@ -10,7 +10,7 @@ use ash::vk;
 use super::query::{QueryKind, QueryPool};
 use super::{Feature, Recorder};
 use crate::error::Result;
-use crate::measure::{PipelineStatistics, StageTime};
+use crate::stats::{PipelineStatistics, StageTime};
 
 const SCOPES_PER_POOL: u32 = 64;
 

@@ -31,9 +31,9 @@ use crate::Feature;
 use crate::carry::Carry;
 use crate::error::Result;
 use crate::gpu::{Buffer, Gpu, Image, Lane, Load, Pass, Recorder};
-use crate::measure::{Counters, FateBuffers};
 use crate::scene::{Geometry, SceneData};
 use crate::settings::{Blending, Settings};
+use crate::stats::{Counters, FateBuffers};
 use crate::targets::Targets;
 use crate::view::View;
 

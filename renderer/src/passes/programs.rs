@@ -7,11 +7,11 @@ use zlab_shaders::Shader;
 use super::patches::Bucket;
 use super::surfaces::Paint;
 use crate::gpu::{Blend, DepthTest, RasterState};
-use crate::measure::CountChannel;
 use crate::scene::{Alpha, Lighting, Look, VertexLayout};
 use crate::settings::{
     Blending, Checkerboard, ColorFormat, Display, FragmentShader, Settings, Tessellation, VertexShader,
 };
+use crate::stats::CountChannel;
 
 /// What a draw's fragments do.
 #[derive(Clone, Copy, PartialEq)]

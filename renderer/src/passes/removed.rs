@@ -13,9 +13,9 @@ use super::select::Selection;
 use crate::Feature;
 use crate::error::Result;
 use crate::gpu::{Blend, DepthTest, Faces, RasterState};
-use crate::measure::Fates;
 use crate::scene::VertexLayout;
 use crate::settings::ColorFormat;
+use crate::stats::Fates;
 
 pub(crate) fn draw(frame: &mut Frame, selection: &Selection, fates: &Fates) -> Result<()> {
     let (scene, geometry, settings, frustum) =

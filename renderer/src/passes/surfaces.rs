@@ -12,8 +12,8 @@ use super::select::Selection;
 use super::{Frame, Output, raster};
 use crate::error::Result;
 use crate::gpu::Buffer;
-use crate::measure::CountChannel;
 use crate::settings::{Settings, Tessellation};
+use crate::stats::CountChannel;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Paint {

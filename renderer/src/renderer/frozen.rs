@@ -6,10 +6,10 @@ use zlab_scenes::Camera;
 
 use super::{Culled, Renderer, Timing};
 use crate::error::{Error, Result};
-use crate::measure::{Counters, Fate, FateBuffers, Fates};
 use crate::passes::Output;
 use crate::scene::Layout;
 use crate::settings::Settings;
+use crate::stats::{Counters, Fate, FateBuffers, Fates};
 
 /// What culling chose from one camera. Clones share it, and any renderer of the same scene can replay it.
 #[derive(Clone)]

@@ -8,10 +8,10 @@ use zlab_shaders::shared::{FILTER_COUNT, FilterTally};
 use super::{Renderer, Timing};
 use crate::error::{Error, Result};
 use crate::gpu::{Gpu, Image};
-use crate::measure::{Census, CullingTable, Picture, count_format};
 use crate::passes::Output;
 use crate::passes::resolve::resolve;
 use crate::settings::Settings;
+use crate::stats::{Census, CullingTable, Picture, count_format};
 
 impl Renderer {
     /// Renders the next frame to count its fragments rather than to show them, and waits for it.

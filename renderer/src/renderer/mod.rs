@@ -20,11 +20,11 @@ use crate::carry::Carry;
 use crate::error::{Error, Result};
 use crate::frame::Plan;
 use crate::gpu::{Buffer, Readback, Recorder};
-use crate::measure::{Counters, FrameStats};
 use crate::passes::Output;
 use crate::passes::oracle::Foresight;
 use crate::passes::queries::GroupResults;
 use crate::settings::{Bits, Occlusion, Settings};
+use crate::stats::{Counters, FrameStats};
 use crate::targets::Targets;
 use crate::view::{View, near_plane};
 

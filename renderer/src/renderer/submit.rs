@@ -9,10 +9,10 @@ use crate::carry::Carry;
 use crate::error::Result;
 use crate::frame;
 use crate::gpu::{Image, Recorder};
-use crate::measure::{FateBuffers, FrameStats};
 use crate::passes::resolve::resolve;
 use crate::passes::{Frame, Output, views, waves};
 use crate::settings::{Display, Preset, Settings};
+use crate::stats::{FateBuffers, FrameStats};
 use crate::view::View;
 
 impl Renderer {

@@ -7,7 +7,6 @@ mod layout;
 mod looks;
 mod page;
 mod reliefs;
-pub(crate) mod texels;
 mod textures;
 mod vertex;
 

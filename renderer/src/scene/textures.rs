@@ -8,10 +8,10 @@ use ash::vk;
 use glam::UVec2;
 use zlab_scenes::{Filter, Wrap};
 
-use super::texels::{compress, mip_levels};
 use crate::error::Result;
 use crate::gpu::{Gpu, Image, Sampler, SamplerState, Texture};
 use crate::settings::{Filtering, Settings};
+use crate::texels::{compress, mip_levels};
 
 pub(crate) struct Textures {
     plain: Vec<Image>,

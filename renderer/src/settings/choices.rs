@@ -1,6 +1,6 @@
 //! The named values of settings.
 
-use super::choice;
+use crate::value::choice;
 
 choice! {
     pub(crate) enum Order {

@@ -4,17 +4,15 @@ mod choices;
 mod derived;
 mod presets;
 mod table;
-mod value;
 
 use serde::ser::{Serialize, Serializer};
 use zlab_scenes::{Scene, suggestion};
 
+use crate::value::{Domain, Number, Signed, Value};
 pub(crate) use choices::*;
 pub use presets::Preset;
 pub use table::Settings;
 use table::{NAIVE, TABLE};
-pub use value::Domain;
-pub(crate) use value::{Number, Signed, Value, choice};
 
 use crate::scene::Layout;
 use crate::{DeviceInfo, Feature};

@@ -28,9 +28,9 @@ use self::geometry::{Bins, Draw};
 use self::pixels::Canvas;
 use self::shading::{Mips, Surface};
 use crate::error::{Error, Result};
-use crate::measure::Picture;
 use crate::order::sort_key;
 use crate::settings::{Order, Settings};
+use crate::stats::Picture;
 use crate::view::{View, near_plane, typical_radius};
 
 /// The rasteriser's stages, in order. It can stop after any, which is how each is timed.

@@ -9,7 +9,7 @@ use super::Shot;
 use super::coverage::bits;
 use super::geometry::{Draw, Triangle};
 use super::pixels::block_origin;
-use crate::scene::texels::{mip_levels, to_linear, to_srgb};
+use crate::texels::{mip_levels, to_linear, to_srgb};
 
 // As `lighting.glsl` has them.
 const TO_SUN: Vec3 = Vec3::new(0.4496, 0.7194, 0.5296);

@@ -13,7 +13,7 @@ use super::geometry::{Bins, GRID, Triangle};
 use super::pixels::{self, Canvas, Plane, TILE_PIXELS, Tile, block_origin};
 use super::shading::Surface;
 use super::{Shot, Stage};
-use crate::settings::choice;
+use crate::value::choice;
 
 choice! {
     pub enum Strategy {

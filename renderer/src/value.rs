@@ -86,8 +86,8 @@ macro_rules! choice {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
         $vis enum $name { $($(#[$doc])* #[serde(rename = $text)] $variant,)* }
 
-        impl $crate::settings::Value for $name {
-            const DOMAIN: $crate::Domain = $crate::Domain::Choice(&[$($text),*]);
+        impl $crate::value::Value for $name {
+            const DOMAIN: $crate::value::Domain = $crate::value::Domain::Choice(&[$($text),*]);
 
             fn parse(text: &str) -> Option<Self> {
                 match text { $($text => Some(Self::$variant),)* _ => None }
@@ -108,7 +108,7 @@ macro_rules! choice {
             type Err = String;
 
             fn from_str(text: &str) -> std::result::Result<Self, String> {
-                use $crate::settings::Value;
+                use $crate::value::Value;
                 Self::parse(text).ok_or_else(|| format!("the choices are {}", Self::DOMAIN))
             }
         }

@@ -7,7 +7,7 @@ use glam::{UVec2, Vec4};
 use rayon::prelude::*;
 
 /// BC1, or BC3 if any texel is not opaque.
-pub(super) fn compress(levels: &[Vec<u8>], size: UVec2, is_color: bool) -> (vk::Format, Vec<Vec<u8>>) {
+pub(crate) fn compress(levels: &[Vec<u8>], size: UVec2, is_color: bool) -> (vk::Format, Vec<Vec<u8>>) {
     let (codec, formats) = match levels[0].chunks(4).all(|texel| texel[3] == 255) {
         true => (texpresso::Format::Bc1, [vk::Format::BC1_RGB_UNORM_BLOCK, vk::Format::BC1_RGB_SRGB_BLOCK]),
         false => (texpresso::Format::Bc3, [vk::Format::BC3_UNORM_BLOCK, vk::Format::BC3_SRGB_BLOCK]),
