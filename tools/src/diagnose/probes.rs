@@ -233,6 +233,11 @@ pub(super) fn examine(
     Ok(examination)
 }
 
+/// The outcome of a probe whose effect is not clear of the noise.
+fn no_change(effect: Interval) -> Outcome {
+    Interval { median: 1.0, ..effect.map(|saving| 1.0 + saving) }.outcome()
+}
+
 /// The stages on one side of the rasteriser, or all of them.
 struct Side<'a> {
     share: Interval,
@@ -319,8 +324,9 @@ impl Prober<'_> {
         let effect = if probe.role == Role::Freeze { saving } else { saving.times(scale) };
         self.evidence.savings.push((probe.role, effect));
 
-        let is_tiny = effect.low > -SMALLEST_EFFECT && effect.high < SMALLEST_EFFECT;
-        let outcome = if is_tiny { Outcome::Same } else { speed_up.outcome() };
+        // Two renderers can differ a little in where their memory lies, so a probe must be clear of that too.
+        let is_clear = effect.low > SMALLEST_EFFECT || effect.high < -SMALLEST_EFFECT;
+        let outcome = if is_clear { speed_up.outcome() } else { no_change(effect) };
         self.examination.probes.push(ProbeResult {
             name: probe.name.into(),
             stage,

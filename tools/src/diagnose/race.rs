@@ -23,6 +23,8 @@ pub(super) struct Racer<'a> {
     pub budget_seconds: f64,
     /// The scatter of paired frame times so far, in logarithms.
     noise: Spread,
+    /// The most of the budget that getting one trial ready has taken. A huge mesh makes that seconds.
+    longest_preparation: f64,
     /// Whether the budget has kept any trial from being timed.
     pub ran_short: bool,
 }
@@ -68,7 +70,13 @@ pub(super) struct Gain {
 
 impl<'a> Racer<'a> {
     pub fn new(stopwatch: &'a mut dyn Stopwatch, budget_seconds: f64) -> Self {
-        Self { stopwatch, budget_seconds, noise: Spread::default(), ran_short: false }
+        Self {
+            stopwatch,
+            budget_seconds,
+            noise: Spread::default(),
+            longest_preparation: 0.0,
+            ran_short: false,
+        }
     }
 
     /// The share of the budget that is gone.
@@ -131,10 +139,12 @@ impl<'a> Racer<'a> {
                 true => self.spent() + next + MIN_ROUNDS as f64 * round < 1.0,
                 false => self.spent() + 2.0 * next + (MIN_ROUNDS + 1) as f64 * round < race.until,
             };
-            if !fits {
+            let before = self.spent();
+            if !fits || before + self.longest_preparation > 1.0 {
                 break;
             }
             costs.push(self.stopwatch.prepare(trial)? / self.budget_seconds);
+            self.longest_preparation = self.longest_preparation.max(self.spent() - before);
         }
         Ok(costs)
     }

@@ -12,6 +12,10 @@ use crate::statistics::{Interval, SMALLEST_EFFECT};
 /// A stage with a smaller share is not worth calling a bottleneck.
 pub(super) const SMALLEST_BOTTLENECK: f64 = 0.05;
 
+/// Even a trivial vertex shader transforms a position. That counts as this share of the vertices' cost, so that
+/// a small saving in fetching cannot claim all the rest.
+const ASSUMED_SHADING: f64 = 0.1;
+
 const NOTHING: Interval = Interval::exactly(0.0);
 
 /// One stage's part of the frame.
@@ -110,13 +114,15 @@ impl Evidence {
         }
     }
 
-    /// Where costs add up, the cost of fetching vertices. Its probe leaves small vertices to be fetched, so
-    /// fetching is taken to have the same part in what is left as it had in the whole.
+    /// Where costs add up, the cost of fetching vertices. No probe can tell fetching a small vertex from
+    /// transforming its position, so the two stages share that work by what their own probes prove.
     fn vertex_fetch(&self) -> Interval {
         let saved = self.relief(VertexFetch);
-        let whole = self.before_rasterizer().median - self.relief(Submission).median;
-        let left = (whole - saved.median - self.relief(VertexShading).median).max(0.0);
-        let share = as_share(saved.map(|saving| saving * (1.0 + left / whole.max(left).max(f64::EPSILON))));
+        let shading = self.relief(VertexShading).median;
+        let whole = (self.before_rasterizer().median - self.relief(Submission).median).max(f64::EPSILON);
+        let left = (whole - saved.median - shading).max(0.0);
+        let part = saved.low / (saved.low + shading + ASSUMED_SHADING * whole);
+        let share = as_share(saved.map(|saving| saving + part * left));
         Interval { low: saved.low, ..share }
     }
 
