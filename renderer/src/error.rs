@@ -1,14 +1,21 @@
+//! Why the renderer could not do what it was asked.
+
 use ash::vk;
 
+/// Why a device could not be opened, or a frame could not be drawn.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
+    /// There is no Vulkan driver, or no device that zlab can run on.
     #[error("no usable Vulkan device: {0}")]
     NoDevice(String),
+    /// An allocation failed. The device can still be used.
     #[error("the device ran out of memory")]
     OutOfMemory,
+    /// The device stopped working, and must be opened again.
     #[error("the device was lost")]
     DeviceLost,
+    /// The driver reported some other failure.
     #[error("the device failed: {0}")]
     Device(String),
     /// The scene, size, camera or settings cannot be used, for the reason given.

@@ -3,82 +3,117 @@
 use std::rc::Rc;
 
 use crate::error::Result;
-use crate::passes::cull::{self, DrawList, Phase};
-use crate::passes::select::{self, Selection};
-use crate::passes::surfaces::{self, Paint};
-use crate::passes::{Frame, pick, pyramid, queries, raster, removed, sky, software, waves};
+use crate::gpu::Image;
+use crate::passes::attachments::{Attachments, Output};
+use crate::passes::commands::Commands;
+use crate::passes::cull_reasons::CullReasons;
+use crate::passes::culling::{DrawList, Test, cull};
+use crate::passes::drawing::{PassKind, compose::compose, removed, sky};
+use crate::passes::inputs::{DeviceView, Inputs};
+use crate::passes::occlusion::depth_pyramid::{self, Depths};
+use crate::passes::occlusion::software;
+use crate::passes::selection::{OracleVisibility, in_draw_order, in_frustum, in_occluder_batches};
+use crate::passes::stateful::Passes;
 use crate::settings::{Occlusion, QueryResults, Sky};
-use crate::stats::Fates;
+use crate::targets::Targets;
 
-/// What a frame chose to draw, and from what.
-pub(crate) struct Plan(Vec<(Rc<Selection>, DrawList)>);
-
-impl Plan {
-    /// All of it, unless the frame was drawn in waves.
-    pub fn selection(&self) -> &Selection {
-        &self.0[0].0
-    }
+/// What a frame draws, and what it makes of that.
+pub(crate) struct Request<'a> {
+    pub output: Output,
+    pub oracle: Option<&'a Rc<OracleVisibility>>,
+    /// An earlier frame's draws, to make again with no culling.
+    pub frozen: Option<Rc<[DrawList]>>,
+    /// Why that frame culled the rest, if that is to be shown too.
+    pub removed: Option<&'a CullReasons>,
+    /// Whether the frame is to be looked at, and not only counted.
+    pub is_picture: bool,
+    /// The picture that `naive` draws, for the view of the difference.
+    pub reference: Option<&'a Image>,
 }
 
-pub(crate) fn record(frame: &mut Frame) -> Result<Plan> {
-    let (settings, picks) = (frame.settings, pick::pick(frame));
-    let waves = if frame.in_waves { waves::divide(frame, picks) } else { vec![picks] };
-    let mut plan = Plan(Vec::new());
-    for wave in waves {
-        let (selection, is_first) = (Rc::new(select::select(frame, wave)?), plan.0.is_empty());
-        let phases: &[Phase] = match settings.occlusion {
-            Occlusion::Off | Occlusion::Oracle => &[Phase::All],
-            Occlusion::Software => software::test(frame, &selection).map(|()| &[Phase::Tested])?,
-            Occlusion::Queries if settings.query_results == QueryResults::LastFrame => &[Phase::Stale],
-            // The first wave's early phase has cleared the targets, and there is no history to draw.
-            Occlusion::Pyramid if !is_first => &[Phase::Late],
-            Occlusion::Queries | Occlusion::Pyramid => &[Phase::Early, Phase::Late],
-        };
-        if is_first {
-            sky::draw(frame, Sky::First)?;
-        }
-        for &phase in phases {
-            plan.0.push((selection.clone(), draw_phase(frame, &selection, phase)?));
-        }
+/// Records the frame, and returns its draws.
+pub(crate) fn record(
+    commands: &mut Commands,
+    inputs: Inputs,
+    view: &DeviceView,
+    targets: &Targets,
+    passes: &mut Passes,
+    request: Request,
+) -> Result<Rc<[DrawList]>> {
+    let plan = inputs.plan;
+    let attachments = &mut Attachments::new(targets, plan, request.output);
+    sky::draw(commands.recorder, plan, view, attachments, Sky::First)?;
+    let lists = match &request.frozen {
+        Some(lists) => lists.clone(),
+        None => cull_and_draw(commands, inputs, view, attachments, passes, request.oracle)?.into(),
+    };
+    let first_pass = request.frozen.is_some().then(|| PassKind::first(plan));
+    for kind in first_pass.into_iter().chain(plan.settings.prepass.then_some(PassKind::ColorAfterPrepass)) {
+        lists
+            .iter()
+            .try_for_each(|list| passes.surfaces.draw(commands, inputs, view, attachments, list, kind))?;
     }
-    finish(frame, &plan)?;
-    Ok(plan)
-}
-
-/// The early phase draws what was visible last frame. The late one tests everything against that depth, and
-/// draws what is new.
-fn draw_phase(frame: &mut Frame, selection: &Selection, phase: Phase) -> Result<DrawList> {
-    match (phase, frame.settings.occlusion) {
-        (Phase::Late, Occlusion::Queries) => queries::test(frame, selection)?,
-        (Phase::Late, Occlusion::Pyramid) => pyramid::test(frame, selection, None)?,
-        _ => {}
-    }
-    let list = cull::cull(frame, selection, phase)?;
-    surfaces::draw(frame, selection, &list, Paint::first(frame.settings))?;
-    if phase == Phase::Stale {
-        queries::test(frame, selection)?;
-    }
-    Ok(list)
-}
-
-/// The same frame with no culling: it draws what an earlier one chose, and with `fates` what it did not.
-pub(crate) fn replay(frame: &mut Frame, plan: &Plan, fates: Option<&Fates>) -> Result<()> {
-    sky::draw(frame, Sky::First)?;
-    draw_all(frame, &plan.0, Paint::first(frame.settings))?;
-    finish(frame, plan)?;
-    fates.map_or(Ok(()), |fates| removed::draw(frame, plan.selection(), fates))
-}
-
-fn finish(frame: &mut Frame, Plan(lists): &Plan) -> Result<()> {
-    if frame.settings.prepass {
-        draw_all(frame, lists, Paint::ShadeAtDepth)?;
-    }
-    sky::draw(frame, Sky::Last)?;
+    sky::draw(commands.recorder, plan, view, attachments, Sky::Last)?;
     // Blended surfaces never occlude, so they are all in the last list.
-    draw_all(frame, &lists[lists.len() - 1..], Paint::Blend)?;
-    raster::show(frame)
+    passes.surfaces.draw(commands, inputs, view, attachments, &lists[lists.len() - 1], PassKind::Blended)?;
+    passes.surfaces.finish(commands, inputs, view, attachments)?;
+    if let Some(reasons) = request.removed {
+        removed::draw(commands.recorder, inputs, view, attachments, &lists[0].candidates, reasons)?;
+    }
+    if request.is_picture && plan.composes_picture {
+        compose(commands.recorder, plan, view, targets, request.reference)?;
+    }
+    Ok(lists)
 }
 
-fn draw_all(frame: &mut Frame, lists: &[(Rc<Selection>, DrawList)], paint: Paint) -> Result<()> {
-    lists.iter().try_for_each(|(selection, list)| surfaces::draw(frame, selection, list, paint))
+/// Culls the scene for one view, and draws the opaque survivors: their depth alone, with a prepass.
+///
+/// In two-phase occlusion culling, the early phase draws what was visible last frame. Everything is then tested
+/// against that depth, and the late phase draws what is new.
+fn cull_and_draw(
+    commands: &mut Commands,
+    inputs: Inputs,
+    view: &DeviceView,
+    attachments: &mut Attachments,
+    Passes { history, queries, surfaces }: &mut Passes,
+    oracle: Option<&Rc<OracleVisibility>>,
+) -> Result<Vec<DrawList>> {
+    let plan = inputs.plan;
+    let mut lists = Vec::new();
+    let instances = in_frustum(&mut commands.counters, inputs, &view.cpu, oracle.map(Rc::as_ref));
+    for (batch, instances) in in_occluder_batches(inputs, &view.cpu, instances).into_iter().enumerate() {
+        let candidates = &in_draw_order(commands.recorder, inputs, &view.cpu, instances, oracle)?;
+        let mut draw = |commands: &mut Commands, attachments: &mut Attachments, test: Test| {
+            let list = lists.push_mut(cull(commands, inputs, view, candidates, test, history)?);
+            surfaces.draw(commands, inputs, view, attachments, list, PassKind::first(plan))
+        };
+        match plan.settings.occlusion {
+            Occlusion::Off | Occlusion::Oracle => draw(commands, attachments, Test::None)?,
+            Occlusion::Pyramid => {
+                // After a cut nothing was visible, and the early phase only clears the targets.
+                if batch == 0 {
+                    draw(commands, attachments, Test::VisibleLastFrame)?;
+                }
+                let pyramid =
+                    depth_pyramid::build(commands.recorder, plan, view, Depths::Drawn(&attachments.depth))?;
+                depth_pyramid::test(commands.recorder, inputs, view, candidates, &pyramid, history)?;
+                draw(commands, attachments, Test::NewlyVisible(Some(&pyramid)))?;
+            }
+            Occlusion::Software => {
+                let pyramid = software::draw_occluders(commands, inputs, view, candidates)?;
+                depth_pyramid::test(commands.recorder, inputs, view, candidates, &pyramid, history)?;
+                draw(commands, attachments, Test::Visible(&pyramid))?;
+            }
+            Occlusion::Queries if plan.settings.query_results == QueryResults::LastFrame => {
+                draw(commands, attachments, Test::NotHiddenLastFrame)?;
+                queries.test(commands, inputs, view, attachments, candidates, history)?;
+            }
+            Occlusion::Queries => {
+                draw(commands, attachments, Test::VisibleLastFrame)?;
+                queries.test(commands, inputs, view, attachments, candidates, history)?;
+                draw(commands, attachments, Test::NewlyVisible(None))?;
+            }
+        }
+    }
+    Ok(lists)
 }

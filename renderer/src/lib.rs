@@ -1,29 +1,50 @@
-//! zlab's renderer. A [`Renderer`] draws a [`GpuScene`] off screen under some [`Settings`], and says
-//! what that took. `frame.rs` is the place to start reading.
+//! zlab's renderer. A [`Renderer`] draws a [`GpuScene`] off screen under some [`Settings`], and says what that
+//! took. `frame.rs` is the place to start reading, and `tools/examples/` has two short programs that use it.
+#![allow(missing_docs)]
 
-mod carry;
-mod error;
-mod frame;
-mod gpu;
-mod order;
-mod passes;
+// Modules import only from the groups below their own. `layers.rs` holds them to it.
+
+// The public API, with its frames in flight.
 mod renderer;
+
+// The passes in order.
+mod frame;
+mod oracle;
+
+// The passes, and what they work on.
+mod passes;
 mod scene;
+mod targets;
+
+// The two rasterisers: Vulkan made safe, and one on the CPU.
+mod gpu;
+pub mod tiler;
+
+// Plain data.
+mod device;
+mod error;
+mod order;
+mod pyramid_layout;
 mod settings;
 mod stats;
-mod targets;
 mod texels;
-pub mod tiler;
 mod value;
 mod view;
 
+#[cfg(test)]
+mod layers;
+
+pub use device::{DeviceInfo, Feature};
 pub use error::Error;
-pub use gpu::{DeviceInfo, Fault, Feature, Gpu, GpuOptions, RawHandles, Shaders, ValidationLog};
+pub use gpu::{Fault, Gpu, GpuOptions, RawHandles, Shaders, ValidationLog};
 pub use renderer::{Frozen, Renderer, Timing};
 pub use scene::{GpuScene, PreparedScene};
-pub use settings::{Preset, Setting, SettingError, Settings};
+pub use settings::{Override, Preset, Setting, SettingError, Settings};
 pub use stats::{
-    BucketCount, Census, Counters, CullingTable, Fate, FilterRow, FrameStats, Legend, Picture,
+    BucketCount, Counters, CullReason, CullingTable, FilterRow, FragmentCounts, FrameStats, Legend, Picture,
     PipelineStatistics, StageTime, Survivors,
 };
 pub use value::Domain;
+
+// These names were released before the field's own were taken up.
+pub use stats::{CullReason as Fate, FragmentCounts as Census};

@@ -3,10 +3,9 @@
 use ash::vk;
 use glam::UVec2;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::gpu::{Gpu, Image};
-use crate::settings::{Bits, ColorFormat, Settings};
-use crate::stats::count_format;
+use crate::settings::{Bits, ColorFormat, Plan};
 
 pub(crate) struct Targets {
     /// The picture in sRGB, at the size that was asked for. It is `color` too, unless settings change that.
@@ -29,8 +28,9 @@ impl Targets {
     }
 
     /// Gives `color` and `depth` the size and formats that the settings ask for.
-    pub fn fit(&mut self, gpu: &Gpu, settings: &Settings) -> Result<()> {
-        let size = ((self.shown.size() * settings.resolution.0 + 50) / 100).max(UVec2::ONE);
+    pub fn fit(&mut self, gpu: &Gpu, plan: &Plan) -> Result<()> {
+        let settings = &plan.settings;
+        let size = settings.target_size(self.shown.size());
         let fitted = |format, known: &[&Image]| {
             let fits = |image: &&&Image| (image.size(), image.format()) == (size, format);
             known
@@ -48,13 +48,15 @@ impl Targets {
             Bits::Sixteen => vk::Format::D16_UNORM,
             Bits::ThirtyTwo => vk::Format::D32_SFLOAT,
         };
-        let is_composed = settings.composes_picture();
+        let is_composed = plan.composes_picture;
         let known = if is_composed {
             &[&self.color][..usize::from(!self.color.is(&self.shown))]
         } else {
             &[&self.shown, &self.color][..]
         };
-        (self.color, self.depth) = (fitted(color, known)?, fitted(depth, &[&self.depth])?);
+        let color = fitted(color, known)?;
+        self.depth = fitted(depth, &[&self.depth])?;
+        self.color = color;
         self.is_composed = is_composed;
         Ok(())
     }
@@ -63,4 +65,13 @@ impl Targets {
     pub fn needs_resolve(&self) -> bool {
         !self.is_composed && !self.color.is(&self.shown)
     }
+}
+
+/// The format of an image that fragments are counted in.
+pub(crate) fn count_format(gpu: &Gpu) -> Result<vk::Format> {
+    let format = vk::Format::R32G32B32A32_SFLOAT;
+    if !gpu.supports(format, vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND) {
+        return Err(Error::Device("it cannot blend 32-bit floats, which counting fragments needs".into()));
+    }
+    Ok(format)
 }

@@ -6,7 +6,7 @@ use ash::vk;
 use glam::{UVec2, Vec4};
 use rayon::prelude::*;
 
-/// BC1, or BC3 if any texel is not opaque.
+/// Compresses the levels as BC1, or as BC3 if any texel is not opaque.
 pub(crate) fn compress(levels: &[Vec<u8>], size: UVec2, is_color: bool) -> (vk::Format, Vec<Vec<u8>>) {
     let (codec, formats) = match levels[0].chunks(4).all(|texel| texel[3] == 255) {
         true => (texpresso::Format::Bc1, [vk::Format::BC1_RGB_UNORM_BLOCK, vk::Format::BC1_RGB_SRGB_BLOCK]),
@@ -22,7 +22,7 @@ pub(crate) fn compress(levels: &[Vec<u8>], size: UVec2, is_color: bool) -> (vk::
     (formats[usize::from(is_color)], levels.par_iter().enumerate().map(compress).collect())
 }
 
-/// Down to one texel. Each level averages the one above, colours in linear light.
+/// The mip chain, down to one texel. Each level averages the one above, colours in linear light.
 pub(crate) fn mip_levels(texels: &[u8], mut size: UVec2, is_color: bool) -> Vec<Vec<u8>> {
     let decode = |texel: [u8; 4]| if is_color { to_linear(texel) } else { texel.map(f32::from).into() };
     let encode =
@@ -33,7 +33,8 @@ pub(crate) fn mip_levels(texels: &[u8], mut size: UVec2, is_color: bool) -> Vec<
         let above: &[[u8; 4]] = bytemuck::cast_slice(&levels[levels.len() - 1]);
         let average = |index: u32| {
             let texel = UVec2::new(index % half.x, index / half.x);
-            let (first, end) = (texel * size / half, (texel + 1) * size / half);
+            let first = texel * size / half;
+            let end = (texel + 1) * size / half;
             let covered = (first.y..end.y).flat_map(|y| (first.x..end.x).map(move |x| y * size.x + x));
             let sum: Vec4 = covered.map(|index| decode(above[index as usize])).sum();
             encode(sum / (end - first).element_product() as f32)
@@ -74,7 +75,8 @@ mod tests {
 
     #[test]
     fn mips_average_light_and_lose_no_column_of_an_odd_size() {
-        let (black, white) = ([0, 0, 0, 255], [255; 4]);
+        let black = [0, 0, 0, 255];
+        let white = [255; 4];
         assert_eq!(
             mip_levels([black, white].as_flattened(), UVec2::new(2, 1), true)[1],
             [188, 188, 188, 255]

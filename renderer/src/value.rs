@@ -6,10 +6,11 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Domain {
-    /// `on` or `off`.
+    /// Either `on` or `off`.
     Switch,
+    /// One of these names.
     Choice(&'static [&'static str]),
-    /// Whole numbers, both ends included.
+    /// MeshPieces numbers, both ends included.
     Range(i32, i32),
 }
 
@@ -19,7 +20,7 @@ impl Domain {
         match self {
             Self::Switch => vec!["on".into(), "off".into()],
             Self::Choice(names) => names.iter().map(ToString::to_string).collect(),
-            Self::Range(least, most) => vec![least.to_string(), most.to_string()],
+            Self::Range(min, max) => vec![min.to_string(), max.to_string()],
         }
     }
 }
@@ -50,13 +51,13 @@ impl Value for bool {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Number<const LEAST: u32, const MOST: u32>(pub u32);
+pub(crate) struct Number<const MIN: u32, const MAX: u32>(pub u32);
 
-impl<const LEAST: u32, const MOST: u32> Value for Number<LEAST, MOST> {
-    const DOMAIN: Domain = Domain::Range(LEAST as i32, MOST as i32);
+impl<const MIN: u32, const MAX: u32> Value for Number<MIN, MAX> {
+    const DOMAIN: Domain = Domain::Range(MIN as i32, MAX as i32);
 
     fn parse(text: &str) -> Option<Self> {
-        text.parse().ok().filter(|number| (LEAST..=MOST).contains(number)).map(Self)
+        text.parse().ok().filter(|number| (MIN..=MAX).contains(number)).map(Self)
     }
 
     fn spell(&self) -> String {
@@ -65,13 +66,13 @@ impl<const LEAST: u32, const MOST: u32> Value for Number<LEAST, MOST> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Signed<const LEAST: i32, const MOST: i32>(pub i32);
+pub(crate) struct Signed<const MIN: i32, const MAX: i32>(pub i32);
 
-impl<const LEAST: i32, const MOST: i32> Value for Signed<LEAST, MOST> {
-    const DOMAIN: Domain = Domain::Range(LEAST, MOST);
+impl<const MIN: i32, const MAX: i32> Value for Signed<MIN, MAX> {
+    const DOMAIN: Domain = Domain::Range(MIN, MAX);
 
     fn parse(text: &str) -> Option<Self> {
-        text.parse().ok().filter(|number| (LEAST..=MOST).contains(number)).map(Self)
+        text.parse().ok().filter(|number| (MIN..=MAX).contains(number)).map(Self)
     }
 
     fn spell(&self) -> String {
@@ -79,9 +80,9 @@ impl<const LEAST: i32, const MOST: i32> Value for Signed<LEAST, MOST> {
     }
 }
 
-/// Declares an enum whose variants users spell by name.
+/// Declares an enum whose variants users spell by name. Further names after a `|` are accepted, and never shown.
 macro_rules! choice {
-    ($(#[$meta:meta])* $vis:vis enum $name:ident { $($(#[$doc:meta])* $variant:ident = $text:literal,)* }) => {
+    ($(#[$meta:meta])* $vis:vis enum $name:ident { $($(#[$doc:meta])* $variant:ident = $text:literal $(| $alias:literal)*,)* }) => {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
         $vis enum $name { $($(#[$doc])* #[serde(rename = $text)] $variant,)* }
@@ -90,7 +91,7 @@ macro_rules! choice {
             const DOMAIN: $crate::value::Domain = $crate::value::Domain::Choice(&[$($text),*]);
 
             fn parse(text: &str) -> Option<Self> {
-                match text { $($text => Some(Self::$variant),)* _ => None }
+                match text { $($text $(| $alias)* => Some(Self::$variant),)* _ => None }
             }
 
             fn spell(&self) -> String {

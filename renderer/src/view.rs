@@ -7,11 +7,11 @@ use zlab_scenes::{Aabb, Camera, Projection};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct View {
     pub camera: Camera,
-    /// Of the targets.
+    /// The size of the targets.
     pub size: UVec2,
-    /// Of the picture that is made from them.
+    /// The size of the picture that is made from them.
     pub shown_size: UVec2,
-    /// From world positions less the eye.
+    /// Takes a position relative to the eye to clip space.
     pub clip_from_relative: Mat4,
     /// The near plane's distance; for an orthographic camera, whose near plane is at the eye, the far one's.
     pub plane: f32,
@@ -63,7 +63,7 @@ impl View {
         height / self.size.y as f32
     }
 
-    /// Of a pixel of the picture. Detail follows this, so that `resolution` changes no geometry.
+    /// The side of a pixel of the picture. Detail follows this, so that `resolution` changes no geometry.
     pub fn shown_pixel_size_at(&self, distance: f32) -> f32 {
         self.pixel_size_at(distance) * (self.size.y as f32 / self.shown_size.y as f32)
     }
@@ -75,8 +75,10 @@ impl View {
 
     /// What an object may hide, against what it costs to draw. Only the order of the results means anything.
     pub fn occluder_worth(&self, bounds: Aabb, triangles: usize) -> f32 {
-        let (sides, towards) = (bounds.half_extent(), bounds.center() - self.camera.eye);
+        let sides = bounds.half_extent();
+        let towards = bounds.center() - self.camera.eye;
         let facing = (sides.zxy() * sides.yzx()).dot(towards.abs().normalize_or(Vec3::ONE));
+        // A draw costs about as much as 500 triangles, so an object of fewer is not worth much more.
         facing / self.pixel_size_at(towards.length()).powi(2) / (triangles as f32 + 500.0).sqrt()
     }
 
@@ -86,7 +88,7 @@ impl View {
     }
 }
 
-/// The median, or infinity if no object has a size.
+/// The median of the objects' radii, or infinity if no object has a size.
 pub(crate) fn typical_radius(objects: &[Aabb]) -> f32 {
     let mut radii: Vec<f32> =
         objects.iter().map(|bounds| bounds.radius()).filter(|&radius| radius > 0.0).collect();
@@ -102,14 +104,15 @@ pub(crate) fn near_plane(scene: Aabb, typical_radius: f32) -> f32 {
 
 pub(crate) struct Frustum {
     eye: Vec3,
-    /// Facing inwards, and relative to the eye. Nothing in the scene is past a far plane.
+    /// The planes face inwards, and are relative to the eye. Nothing in the scene is past a far plane.
     planes: [Vec4; 5],
 }
 
 impl Frustum {
-    /// False only if the whole box is outside one plane.
+    /// Returns false only if the whole box is outside one plane.
     pub fn may_see(&self, bounds: Aabb) -> bool {
-        let (low, high) = (bounds.min - self.eye, bounds.max - self.eye);
+        let low = bounds.min - self.eye;
+        let high = bounds.max - self.eye;
         self.planes.iter().all(|plane| {
             let normal = plane.truncate();
             (normal * low).max(normal * high).element_sum() + plane.w >= 0.0

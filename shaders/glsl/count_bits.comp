@@ -3,10 +3,10 @@
 #include "compute.glsl"
 
 layout(push_constant) uniform Push { uint bucket; };
-READ(Work, work);
+READ(DispatchSize, dispatch_sizes);
 READ(uint, survivors);
 WRITE(uint, counts);
 
 void main() {
-    if (invocation() < work[0].count) counts[invocation()] = bitCount(survivors[invocation() * BUCKETS + bucket]);
+    if (invocation() < dispatch_sizes[0].count) counts[invocation()] = bitCount(survivors[invocation() * BUCKETS + bucket]);
 }

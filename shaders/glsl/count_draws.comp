@@ -4,7 +4,7 @@
 #include "offsets.glsl"
 
 layout(push_constant) uniform Push { uint batch_count; };
-READ(Batch, batches);
+READ(DrawBatch, batches);
 READ(uint, draw_offsets);
 WRITE(uint, draw_counts);
 

@@ -5,16 +5,16 @@
 #include "visibility.glsl"
 
 layout(push_constant) uniform Push { uint candidate_count; uint bucket; };
-READ(Work, work);
+READ(DispatchSize, dispatch_sizes);
 READ(Candidate, candidates);
 READ(PlacedCluster, placed);
 WRITE(uint, counts);
-WRITE(Tally, tally);
+WRITE(DeviceCounters, counters);
 
 void main() {
     uint item = invocation();
 #if PER_CLUSTER
-    if (item >= work[0].count) return;
+    if (item >= dispatch_sizes[0].count) return;
     uint index = placed[item].candidate, triangles = first_triangle_of_item(item + 1) - first_triangle_of_item(item);
 #else
     if (item >= candidate_count) return;
@@ -22,7 +22,7 @@ void main() {
 #endif
     counts[item] = uint(triangles != 0);
     if (triangles != 0) {
-        atomicAdd(tally[0].bucket_patches[bucket], triangles);
-        if (is_first_to_count(candidates[index].object, AFTER_TRIANGLES)) atomicAdd(tally[0].objects_after_triangles, 1);
+        atomicAdd(counters[0].bucket_patches[bucket], triangles);
+        if (is_first_to_count(candidates[index].object, AFTER_TRIANGLES)) atomicAdd(counters[0].objects_after_triangles, 1);
     }
 }

@@ -7,7 +7,7 @@
 #include "visibility.glsl"
 
 layout(push_constant) uniform Push { uint candidate_count; };
-READ(Work, work);
+READ(DispatchSize, dispatch_sizes);
 READ(Candidate, candidates);
 READ(uint, candidate_offsets);
 READ(Object, objects);
@@ -47,15 +47,15 @@ uint failed_filters(Cluster cluster, Object object, uint flags) {
     uint failed = 0;
 #if FILTERS
     ClipBox box = clip_box(object, cluster.center, cluster.half_extent);
-    Footprint footprint = footprint_of(box);
+    ScreenBounds bounds = screen_bounds_of(box);
     failed |= uint(is_outside_frustum(box)) << FILTER_CLUSTER_FRUSTUM;
 #if FILTERS >> FILTER_CLUSTER_CONE & 1
     vec4 bytes = unpackSnorm4x8(cluster.cone);
-    Cone cone = Cone(normalize(bytes.xyz), bytes.w, cluster.thinnest);
-    failed |= uint(faces_away(cone, box, cluster.half_extent, footprint, object, flags)) << FILTER_CLUSTER_CONE;
+    Cone cone = Cone(normalize(bytes.xyz), bytes.w, cluster.min_altitude);
+    failed |= uint(is_back_facing(cone, box, cluster.half_extent, bounds, object, flags)) << FILTER_CLUSTER_CONE;
 #endif
 #if HAS_PYRAMID
-    failed |= uint(is_hidden_closely(footprint)) << FILTER_CLUSTER_DEPTH;
+    failed |= uint(is_occluded_by_pixels(bounds)) << FILTER_CLUSTER_DEPTH;
 #endif
 #endif
     return failed;
@@ -63,7 +63,7 @@ uint failed_filters(Cluster cluster, Object object, uint flags) {
 
 void main() {
     uint item = invocation();
-    if (item >= work[0].count) return;
+    if (item >= dispatch_sizes[0].count) return;
     uint index = candidate_of(item);
     Candidate candidate = candidates[index];
     Mesh mesh = meshes[candidate.mesh];
@@ -73,12 +73,12 @@ void main() {
 
     uint failed = failed_filters(cluster, object, candidate.flags);
     bool passes = failed == 0, early = false;
-#if REPLAYS
+#if DRAWS_LAST_VISIBLE
     uint history = candidate.first_history + number;
     passes = passes && cluster_history[history] == stamp(view.frame - 1, false);
     if (passes) cluster_history[history] = stamp(view.frame, true);
     early = passes;
-#elif REVISITS
+#elif RETESTS_EARLY
     uint history = candidate.first_history + number;
     early = cluster_history[history] == stamp(view.frame, true);
     // What is only out of view may turn into it, and would then leave a hole for the test to see through.
@@ -88,11 +88,11 @@ void main() {
     bool kept = passes || early;
     placed[item] = PlacedCluster(index, number, uint(early));
     // The triangle filter revisits an early cluster; a draw must not.
-    counts[item] = uint(FEEDS_TRIANGLES == 1 || !REVISITS ? kept : passes && !early);
+    counts[item] = uint(FEEDS_TRIANGLES == 1 || !RETESTS_EARLY ? kept : passes && !early);
 
-    if (!kept) count_removed(failed, first_fate(candidate, mesh, cluster), cluster.triangles);
-    if (kept && !REPLAYS) {
-        atomicAdd(tally[0].triangles_after_clusters, cluster.triangles);
-        if (is_first_to_count(candidate.object, AFTER_CLUSTERS)) atomicAdd(tally[0].objects_after_clusters, 1);
+    if (!kept) count_removed(failed, first_scene_triangle(candidate, mesh, cluster), cluster.triangles);
+    if (kept && !DRAWS_LAST_VISIBLE) {
+        atomicAdd(counters[0].triangles_after_clusters, cluster.triangles);
+        if (is_first_to_count(candidate.object, AFTER_CLUSTERS)) atomicAdd(counters[0].objects_after_clusters, 1);
     }
 }

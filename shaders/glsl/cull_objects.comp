@@ -26,16 +26,16 @@ void main() {
 #elif PHASE == PHASE_TESTED
     bool drawn = was_found(candidate.object, view.frame, true);
 #endif
-    bool goes_on = drawn || (REVISITS && is_drawn_early(candidate));
+    bool goes_on = drawn || (RETESTS_EARLY && is_drawn_early(candidate));
     counts[invocation()] = goes_on ? max(candidate.clusters, 1) : 0;
 
-#if FATES
+#if RECORDS_CULL_REASONS
     if (drawn) objects_drawn[candidate.object] = 1;
 #endif
     if (drawn && candidate.first_cluster == 0) {
         uint objects = uint(meshes[candidate.mesh].earlier_triangles == 0);
-        atomicAdd(tally[0].objects_kept, objects);
-        atomicAdd(tally[0].triangles_in_kept_objects, meshes[candidate.mesh].triangles);
-        if (PHASE == PHASE_LATE) atomicAdd(tally[0].objects_late, objects);
+        atomicAdd(counters[0].objects_kept, objects);
+        atomicAdd(counters[0].triangles_in_kept_objects, meshes[candidate.mesh].triangles);
+        if (PHASE == PHASE_LATE) atomicAdd(counters[0].objects_late, objects);
     }
 }

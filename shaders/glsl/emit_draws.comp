@@ -5,9 +5,9 @@
 #include "offsets.glsl"
 
 layout(push_constant) uniform Push { uint candidate_count; };
-READ(Work, work);
+READ(DispatchSize, dispatch_sizes);
 READ(Candidate, candidates);
-READ(Batch, batches);
+READ(DrawBatch, batches);
 READ(Mesh, meshes);
 READ(Cluster, clusters);
 READ(PlacedCluster, placed);
@@ -18,7 +18,7 @@ WRITE(Draw, draws);
 void main() {
     uint item = invocation();
 #if PER_CLUSTER
-    if (item >= work[0].count) return;
+    if (item >= dispatch_sizes[0].count) return;
     uint index = placed[item].candidate;
 #else
     if (item >= candidate_count) return;
@@ -26,10 +26,10 @@ void main() {
 #endif
     if (draw_offsets[item + 1] == draw_offsets[item]) return;
     Candidate candidate = candidates[index];
-    Batch batch = batches[candidate.batch];
+    DrawBatch batch = batches[candidate.batch];
     Mesh mesh = meshes[candidate.mesh];
 
-#if FILTERED
+#if FROM_FILTER
     uvec2 items = PER_CLUSTER == 1 ? uvec2(item, item + 1) : uvec2(first_item(index), first_item(index + 1));
     uint first_index = 3 * (first_triangle_of_item(items.x) - first_triangle(batch.first_in_round));
     uint triangles = first_triangle_of_item(items.y) - first_triangle_of_item(items.x);

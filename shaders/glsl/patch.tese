@@ -3,8 +3,8 @@
 #include "colors.glsl"
 #include "control_point.glsl"
 #include "patch.glsl"
-#include "relief.glsl"
-#include "work.glsl"
+#include "height_map.glsl"
+#include "extra_work.glsl"
 
 // Vulkan's domain has its origin at the upper left, so `cw` keeps the patch's own winding.
 layout(triangles, equal_spacing, cw) in;
@@ -22,10 +22,10 @@ void main() {
     weights = snapped_to_edge(weights, factors.xyz);
 
     vec3 point = phong_point(p, weights), tilt = vec3(0.0);
-#if RELIEF
-    Relief relief = reliefs[relief_number];
-    vec3 height = relief_at(relief, point);
-    point = displaced(point, exact_mix(p.bends, weights), height.x);
+#if DISPLACED
+    HeightMap height_map = height_maps[height_map_number];
+    vec3 height = height_at(height_map, point);
+    point = displaced(point, exact_mix(p.smooth_normals, weights), height.x);
     tilt = vec3(height.y, 0.0, height.z);
 #endif
     gl_Position = to_clip(to_relative(object, point));
@@ -34,9 +34,9 @@ void main() {
 #endif
 
 #if SHADED
-#if RELIEF
+#if DISPLACED
     // Slopes that are finer than the vertices would only flicker, so they fade with distance.
-    float segments_per_texel = view.segments_per_unit * length(object.row_x.xyz) / (relief.density * gl_Position.w);
+    float segments_per_texel = view.segments_per_unit * length(object.row_x.xyz) / (height_map.density * gl_Position.w);
     tilt *= clamp(6.0 * segments_per_texel - 0.4, 0.0, 1.0);
 #endif
     surface_normal = TRIVIAL == 1 ? INTERPOLATE(normal) : to_world_normal(object, INTERPOLATE(normal) - tilt);

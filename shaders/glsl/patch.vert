@@ -15,7 +15,7 @@ void main() {
 #if QUEUED
     QueuedPatch queued = patches[gl_VertexIndex / 3];
     uint vertex = uvec3(queued.a, queued.b, queued.c)[gl_VertexIndex % 3];
-    vec3 position = position_of(vertex), bend = bend_of(vertex), normal;
+    vec3 position = position_of(vertex), smooth_normal = smooth_normal_of(vertex), normal;
     vec2 uv;
     vec4 color;
     read_attributes(vertex, normal, uv, color);
@@ -25,7 +25,7 @@ void main() {
     point.factors = point.levels = 0;
 #endif
     point.position = position;
-    point.bend = bend;
+    point.smooth_normal = smooth_normal;
 #if SHADED
     point.normal = normal;
 #endif

@@ -7,18 +7,18 @@ layout(push_constant) uniform Push { uint group_count; };
 READ(Group, groups);
 // The first member of each, and how many it has. Their order does not matter.
 WRITE(uvec2, survivors);
-WRITE(Work, work);
+WRITE(DispatchSize, dispatch_sizes);
 
 void main() {
     if (invocation() >= group_count) return;
     Group group = groups[invocation()];
     Object world = Object(vec4(1, 0, 0, 0), vec4(0, 1, 0, 0), vec4(0, 0, 1, 0), vec4(1));
     ClipBox box = clip_box(world, group.center, group.half_extent);
-    if (is_outside_frustum(box) || is_hidden(footprint_of(box))) return;
+    if (is_outside_frustum(box) || is_occluded(screen_bounds_of(box))) return;
 
-    uint place = atomicAdd(work[0].count, 1), last_workgroup = place * MOST_MEMBERS / GROUP_SIZE;
+    uint place = atomicAdd(dispatch_sizes[0].count, 1), last_workgroup = place * MAX_MEMBERS / GROUP_SIZE;
     survivors[place] = uvec2(group.first_member, group.members);
-    atomicMax(work[0].groups_x, min(last_workgroup + 1, MAX_GROUPS_IN_ROW));
-    atomicMax(work[0].groups_y, last_workgroup / MAX_GROUPS_IN_ROW + 1);
-    atomicMax(work[0].groups_z, 1);
+    atomicMax(dispatch_sizes[0].groups_x, min(last_workgroup + 1, MAX_GROUPS_IN_ROW));
+    atomicMax(dispatch_sizes[0].groups_y, last_workgroup / MAX_GROUPS_IN_ROW + 1);
+    atomicMax(dispatch_sizes[0].groups_z, 1);
 }

@@ -1,7 +1,7 @@
 #version 460
 #extension GL_EXT_samplerless_texture_functions : require
 // One invocation loops over one tile. A shared-memory tree needs barriers, which cost a CPU device dearly.
-#include "checker.glsl"
+#include "checkerboard.glsl"
 #include "compute.glsl"
 #include "pyramid.glsl"
 

@@ -3,7 +3,7 @@
 #include "compute.glsl"
 #include "offsets.glsl"
 
-READ(Work, work);
+READ(DispatchSize, dispatch_sizes);
 READ(Candidate, candidates);
 READ(PlacedCluster, placed);
 WRITE(PlacedCluster, queue);
@@ -14,14 +14,14 @@ WRITE(uint, earlier_bits);
 
 void main() {
     uint item = invocation();
-    if (item >= work[0].count || cluster_offsets[item + 1] == cluster_offsets[item]) return;
+    if (item >= dispatch_sizes[0].count || cluster_offsets[item + 1] == cluster_offsets[item]) return;
     PlacedCluster cluster = placed[item];
     queue[cluster_offsets[item]] = cluster;
 
     for (uint i = 0; i < CLUSTER_WORDS; i++) {
         uint word = cluster_offsets[item] * CLUSTER_WORDS + i;
         for (uint bucket = 0; bucket < BUCKETS; bucket++) survivors[word * BUCKETS + bucket] = 0;
-#if TRACKED
+#if HAS_HISTORY
         uint history = (candidates[cluster.candidate].first_history + cluster.cluster) * CLUSTER_WORDS + i;
         earlier_bits[word] = cluster.was_drawn_early != 0 ? triangle_history[history] : 0;
         triangle_history[history] = 0;

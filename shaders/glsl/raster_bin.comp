@@ -3,8 +3,8 @@
 #include "bins.glsl"
 #include "compute.glsl"
 
-layout(push_constant) uniform Push { uint turn; };
-READ(Work, work);
+layout(push_constant) uniform Push { uint chunk; };
+READ(DispatchSize, dispatch_sizes);
 READ(uvec2, boxes);
 WRITE(uint, bins);
 WRITE(uint, touched);
@@ -29,7 +29,7 @@ uvec2 bin_along(int axis, uint word, uint count) {
 }
 
 void main() {
-    uint count = work[3 * turn].count;
+    uint count = dispatch_sizes[3 * chunk].count;
     if (32 * invocation() >= count) return;
     uvec2 columns = bin_along(0, invocation(), count) / TILE_BLOCKS, rows = bin_along(1, invocation(), count) / TILE_BLOCKS;
     for (uint y = rows.x; y <= rows.y; y++) {

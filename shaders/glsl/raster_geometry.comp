@@ -1,5 +1,5 @@
 #version 460
-// The geometry stage: an invocation for each triangle of a turn, which leaves it in the queues ready to draw.
+// The geometry stage: an invocation for each triangle of a chunk, which leaves it in the queues ready to draw.
 #if REUSE
 #extension GL_KHR_shader_subgroup_ballot : require
 #extension GL_KHR_shader_subgroup_shuffle : require
@@ -10,18 +10,18 @@
 #include "coverage.glsl"
 #include "setup.glsl"
 #include "varyings.glsl"
-#include "work.glsl"
+#include "extra_work.glsl"
 
-layout(push_constant) uniform Push { uint turn; uint flags; };
-READ(Work, work);
-READ(Turn, turns);
+layout(push_constant) uniform Push { uint chunk; uint flags; };
+READ(DispatchSize, dispatch_sizes);
+READ(Chunk, chunks);
 READ(Draw, draws);
 READ(uint, triangle_offsets);
 READ(Object, objects);
 WRITE(Corner, corners);
 WRITE(uint, polygons);
 WRITE(uvec2, boxes);
-WRITE(Tally, tally);
+WRITE(DeviceCounters, counters);
 
 struct Vertex {
     vec4 clip;
@@ -57,8 +57,8 @@ Vertex shuffled(Vertex own, uint lane) {
 
 // The last slot whose offset is at most `triangle`.
 uint slot_of(uint triangle) {
-    uint low = turns[turn].first_slot;
-    for (uint span = turns[turn].end_slot - low; span > 1; span -= span / 2) {
+    uint low = chunks[chunk].first_slot;
+    for (uint span = chunks[chunk].end_slot - low; span > 1; span -= span / 2) {
         if (triangle_offsets[low + span / 2] <= triangle) low += span / 2;
     }
     return low;
@@ -73,7 +73,7 @@ bool is_drawn(float area) {
 }
 
 void queue_corner(uint index, Corner corner) {
-    uint place = MOST_CORNERS * invocation() + index;
+    uint place = MAX_CORNERS * invocation() + index;
     corners[place].x = corner.x;
     corners[place].y = corner.y;
     corners[place].depth = corner.depth;
@@ -101,7 +101,7 @@ uvec2 queue_whole(Vertex vertices[3]) {
 }
 
 uvec2 queue_clipped(Vertex a, Vertex b, Vertex c, uint planes) {
-    Point points[MOST_CORNERS];
+    Point points[MAX_CORNERS];
     points[0] = Point(a.clip, vec3(1, 0, 0));
     points[1] = Point(b.clip, vec3(0, 1, 0));
     points[2] = Point(c.clip, vec3(0, 0, 1));
@@ -122,13 +122,13 @@ uvec2 queue_clipped(Vertex a, Vertex b, Vertex c, uint planes) {
 }
 
 void main() {
-    bool has_triangle = invocation() < work[3 * turn].count;
-    uint triangle = work[3 * turn].first + (has_triangle ? invocation() : 0), slot = slot_of(triangle);
+    bool has_triangle = invocation() < dispatch_sizes[3 * chunk].count;
+    uint triangle = dispatch_sizes[3 * chunk].first + (has_triangle ? invocation() : 0), slot = slot_of(triangle);
     Draw draw = draws[slot];
     uvec3 indices = triangle_at(draw.first_index + 3 * (triangle - triangle_offsets[slot])) + draw.vertex_offset;
     Vertex vertices[3];
     uint runs = shade_corners(has_triangle, draw.first_instance, indices, vertices);
-    if (IS_COUNTED == 1 && runs != 0) atomicAdd(tally[0].vertices_shaded, runs);
+    if (IS_COUNTED == 1 && runs != 0) atomicAdd(counters[0].vertices_shaded, runs);
     if (!has_triangle) return;
 
     vec4 a = vertices[0].clip, b = vertices[1].clip, c = vertices[2].clip;

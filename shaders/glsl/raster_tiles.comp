@@ -7,16 +7,16 @@
 #if NEEDS_COLOR
 #include "material.glsl"
 #endif
-#include "work.glsl"
+#include "extra_work.glsl"
 
-// Its `first` is how many words of the bins' top level the turn uses.
-READ(Work, work);
+// Its `first` is how many words of the bins' top level the chunk uses.
+READ(DispatchSize, dispatch_sizes);
 READ(uint, tiles);
 READ(Corner, corners);
 READ(uint, polygons);
 READ(uint, bins);
 WRITE(vec4, depths);
-// Half floats, with the colour multiplied by alpha. In a census: rasterised, then opaque and blended in 16 bits each.
+// Half floats, with the colour multiplied by alpha. When fragments are counted: rasterised, then opaque and blended in 16 bits each.
 WRITE(uvec2, colors);
 
 uvec2 strips;
@@ -50,9 +50,9 @@ void write_color(uint pixel, vec4 color) {
 
 #if NEEDS_COLOR
 // Shades the fragments of `mask`, and returns those that the alpha test keeps.
-uint shade_fragments(uint mask, Piece piece, Corner a, Corner b, Corner c, bool is_front, ivec2 origin) {
+uint shade_fragments(uint mask, FanTriangle fan, Corner a, Corner b, Corner c, bool is_front, ivec2 origin) {
     vec3 inverse_w = vec3(a.inverse_w, b.inverse_w, c.inverse_w);
-    precise mat3 weights = matrixCompMult(piece.shares, mat3(inverse_w, inverse_w, inverse_w));
+    precise mat3 weights = matrixCompMult(fan.shares, mat3(inverse_w, inverse_w, inverse_w));
     Varyings at_a = varyings_of(a), at_b = varyings_of(b), at_c = varyings_of(c);
     for (uint rest = mask; rest != 0;) {
         int bit = take_lowest(rest);
@@ -76,12 +76,12 @@ uint shade_fragments(uint mask, Piece piece, Corner a, Corner b, Corner c, bool 
 
 void main() {
     uint listed = invocation() / (TILE_BLOCKS * TILE_BLOCKS);
-    if (listed >= work[0].count) return;
+    if (listed >= dispatch_sizes[0].count) return;
     uvec2 tile = uvec2(tiles[listed] & 0xffff, tiles[listed] >> 16);
     uvec2 block = TILE_BLOCKS * tile + uvec2(invocation(), invocation() / TILE_BLOCKS) % TILE_BLOCKS;
     if (any(greaterThanEqual(block, block_counts()))) return;
     strips = strips_of(block);
-    top_words = work[0].first;
+    top_words = dispatch_sizes[0].first;
     if (!has_triangle()) return;
 
     ivec2 origin = ivec2(block) * BLOCK_SIZE;
@@ -93,14 +93,14 @@ void main() {
     uint first = 0, last = 0, polygon = 0;
     while (true) {
         // Each invocation goes on to its next piece that shows, so that those of a subgroup shade together.
-        Piece piece;
+        FanTriangle fan;
         uint mask = 0;
         while (mask == 0) {
             if (++last >= first + corner_count(polygon)) {
                 if (!has_triangle()) break;
                 uint triangle = 32 * words.z + take_lowest(pending.z);
                 polygon = polygons[triangle];
-                first = MOST_CORNERS * triangle;
+                first = MAX_CORNERS * triangle;
                 last = first + 2;
             }
             Corner a = corners[first], b = corners[last - 1], c = corners[last];
@@ -109,27 +109,27 @@ void main() {
             int side = int(sign(area));
             Edge facing_a = edge_between(q, r, side, origin), facing_b = edge_between(r, p, side, origin), facing_c = edge_between(p, q, side, origin);
             uint coverage = covered(facing_a, facing_b, facing_c) & allowed;
-            piece = piece_of(facing_a, facing_b, facing_c, abs(area), vec3(a.depth, b.depth, c.depth));
+            fan = fan_triangle(facing_a, facing_b, facing_c, abs(area), vec3(a.depth, b.depth, c.depth));
             for (int bit = 0; bit < 16; bit++) {
-                float depth = depth_at(piece, bit);
+                float depth = depth_at(fan, bit);
                 mask |= uint(AT_EQUAL_DEPTH == 1 ? depth == stored[bit / 4][bit % 4] : depth >= stored[bit / 4][bit % 4]) << bit;
             }
             mask &= coverage;
-#ifdef COUNT_CHANNEL
+#if COUNTS
             while (coverage != 0) colors[pixel_number(origin + pixel_in_block(take_lowest(coverage)))].x += 1;
 #endif
         }
         if (mask == 0) break;
 
 #if NEEDS_COLOR
-        mask = shade_fragments(mask, piece, corners[first], corners[last - 1], corners[last], faces_front(polygon), origin);
+        mask = shade_fragments(mask, fan, corners[first], corners[last - 1], corners[last], faces_front(polygon), origin);
 #endif
 #if WRITES_DEPTH
         for (int bit = 0; bit < 16; bit++) {
-            if ((mask >> bit & 1) != 0) stored[bit / 4][bit % 4] = depth_at(piece, bit);
+            if ((mask >> bit & 1) != 0) stored[bit / 4][bit % 4] = depth_at(fan, bit);
         }
 #endif
-#ifdef COUNT_CHANNEL
+#if COUNTS
         while (mask != 0) colors[pixel_number(origin + pixel_in_block(take_lowest(mask)))].y += 1u << 16 * (COUNT_CHANNEL - 1);
 #endif
     }

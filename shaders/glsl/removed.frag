@@ -6,16 +6,16 @@
 #include "varyings.glsl"
 
 // Four bits for each triangle of the scene.
-READ(uint, triangle_fates);
+READ(uint, triangle_cull_reasons);
 
 layout(location = 0) out vec4 result;
 
 void main() {
-#if OBJECT_FATE
-    uint fate = OBJECT_FATE;
+#if OBJECT_CULL_REASON
+    uint reason = OBJECT_CULL_REASON;
 #else
-    uint triangle = first_mark + gl_PrimitiveID, fate = triangle_fates[triangle / 8] >> triangle % 8 * 4 & 15;
-    if (fate == 0) discard;
+    uint triangle = first_triangle_bit + gl_PrimitiveID, reason = triangle_cull_reasons[triangle / 8] >> triangle % 8 * 4 & 15;
+    if (reason == 0) discard;
 #endif
-    result = vec4(encoded(softly_lit(KINDS[fate - 1], surface_normal) + surface_color.rgb * view.zero), 1.0);
+    result = vec4(encoded(softly_lit(KINDS[reason - 1], surface_normal) + surface_color.rgb * view.zero), 1.0);
 }

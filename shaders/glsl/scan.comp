@@ -7,12 +7,12 @@
 
 layout(push_constant) uniform Push { uint level; };
 // Its count is that of level 0, where one more offset is made to hold the total.
-READ(Work, work);
+READ(DispatchSize, dispatch_sizes);
 WRITE(uint, values);
 WRITE(uint, sums);
 
 void main() {
-    uint last = work[0].count;
+    uint last = dispatch_sizes[0].count;
     for (uint i = 0; i < level; i++) last /= SCAN_RADIX;
     uint first = invocation() * SCAN_RADIX;
     if (first > last) return;

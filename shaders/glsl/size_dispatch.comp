@@ -5,7 +5,7 @@
 
 layout(push_constant) uniform Push { uint range_count; uint items_per_survivor; uint invocations_per_item; };
 READ(uvec2, ranges);
-WRITE(Work, work);
+WRITE(DispatchSize, dispatch_sizes);
 
 void main() {
     if (invocation() >= range_count) return;
@@ -18,5 +18,5 @@ void main() {
     uint count = range.y - range.x;
     uint groups = (count * invocations_per_item + GROUP_SIZE - 1) / GROUP_SIZE;
     uint rows = (groups + MAX_GROUPS_IN_ROW - 1) / MAX_GROUPS_IN_ROW;
-    work[invocation()] = Work(min(groups, MAX_GROUPS_IN_ROW), rows, 1, range.x, count);
+    dispatch_sizes[invocation()] = DispatchSize(min(groups, MAX_GROUPS_IN_ROW), rows, 1, range.x, count);
 }

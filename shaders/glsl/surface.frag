@@ -1,34 +1,34 @@
 #version 460
 // The prepass, the colour pass and the counting passes share this shader, and so its alpha test.
 #define VARYING in
-#include "checker.glsl"
+#include "checkerboard.glsl"
 #include "encoding.glsl"
 #include "varyings.glsl"
 #include "material.glsl"
-#include "work.glsl"
+#include "extra_work.glsl"
 #if VIEW
 #include "surface_views.glsl"
 #endif
 
-#if MARKS
+#if MARKS_VISIBLE
 // For the oracle: a bit for each triangle that shows. This variant writes no depth, so it may test early.
 layout(early_fragment_tests) in;
-WRITE(uint, marks);
+WRITE(uint, visible_triangles);
 #endif
 
-#if SHADED || defined(COUNT_CHANNEL)
+#if SHADED || COUNTS
 layout(location = 0) out vec4 result;
 #endif
 
 void main() {
     bool in_gap = is_gap(ivec2(gl_FragCoord.xy));
-#if defined(COUNT_CHANNEL) && COUNT_CHANNEL == 0
+#if COUNTS && COUNT_CHANNEL == 0
     // A fragment that is only discarded has still been through the shader, and counts as shaded.
     result = vec4(1.0, SHADES_GAPS == 1 && in_gap, 0.0, 0.0);
     return;
 #endif
     // A whole quad may leave at once. Half of one has to stay, for the other half's derivatives.
-    if (CHECKER == 2 && in_gap) discard;
+    if (CHECKERBOARD == 2 && in_gap) discard;
 #if NEEDS_COLOR
     vec4 base = albedo();
 #endif
@@ -37,7 +37,7 @@ void main() {
 #elif SHADED
     vec3 color = shade(base.rgb, surface_normal, gl_FrontFacing, gl_FragCoord);
 #endif
-    if (CHECKER == 1 && in_gap) discard;
+    if (CHECKERBOARD == 1 && in_gap) discard;
 #if MASKED
     if (base.a < alpha_cutoff) discard;
 #endif
@@ -47,10 +47,10 @@ void main() {
     color += extra_work(gl_FragCoord.x + gl_FragCoord.y);
 #endif
     result = vec4(encoded(color), BLENDED == 1 ? base.a : 1.0);
-#elif defined(COUNT_CHANNEL)
+#elif COUNTS
     result = vec4(equal(ivec4(0, 1, 2, 3), ivec4(COUNT_CHANNEL)));
-#elif MARKS
-    uint mark = first_mark + gl_PrimitiveID;
-    atomicOr(marks[mark / 32], 1u << mark % 32);
+#elif MARKS_VISIBLE
+    uint bit = first_triangle_bit + gl_PrimitiveID;
+    atomicOr(visible_triangles[bit / 32], 1u << bit % 32);
 #endif
 }

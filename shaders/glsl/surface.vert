@@ -1,16 +1,16 @@
 #version 460
-// An ordinary triangle. With RELIEF it is a patch of factor 1, whose corners are still displaced.
+// An ordinary triangle. With DISPLACED it is a patch of factor 1, whose corners are still displaced.
 #define VARYING out
-#include "relief.glsl"
+#include "height_map.glsl"
 #include "vertex_inputs.glsl"
-#include "work.glsl"
+#include "extra_work.glsl"
 
 invariant gl_Position;
 
 void main() {
     vec3 point = position;
-#if RELIEF
-    point = displaced(point, bend, relief_at(reliefs[relief_number], point).x);
+#if DISPLACED
+    point = displaced(point, smooth_normal, height_at(height_maps[height_map_number], point).x);
 #endif
     gl_Position = to_clip(to_relative(this_object(), point));
 #if EXTRA_WORK

@@ -40,8 +40,8 @@ vec3 view_color(ivec2 texel) {
     vec3 truth = texelFetch(reference, ivec2(gl_FragCoord.xy), 0).rgb;
     // Square roots are near enough to sRGB for a scale of colours.
     vec3 steps = 255.0 * abs(sqrt(resolved(ndc)) - sqrt(truth));
-    float most = max(steps.r, max(steps.g, steps.b));
-    return most < 0.25 ? vec3(truth.g * 0.06) : ramp(log2(most) + 1.0);
+    float greatest = max(steps.r, max(steps.g, steps.b));
+    return greatest < 0.25 ? vec3(truth.g * 0.06) : ramp(log2(greatest) + 1.0);
 #else
     uint word = pyramid[word_index(level, uvec2(texel) / TILE_SIZE >> level)];
     float nearest = depth_of_code(nearest_of(word) - 1), farthest = depth_of_code(farthest_of(word));

@@ -5,11 +5,11 @@
 
 READ(Object, objects);
 WRITE(QueuedPatch, written);
-WRITE(Tally, tally);
+WRITE(DeviceCounters, counters);
 
 void write(uint place, uvec3 indices, Mesh mesh, uint object) {
     uvec3 v = indices + mesh.vertex_offset;
-    Patch p = Patch(mat3(position_of(v.x), position_of(v.y), position_of(v.z)), mat3(bend_of(v.x), bend_of(v.y), bend_of(v.z)));
+    Patch p = Patch(mat3(position_of(v.x), position_of(v.y), position_of(v.z)), mat3(smooth_normal_of(v.x), smooth_normal_of(v.y), smooth_normal_of(v.z)));
     uvec3 factors = edge_factors(p, objects[object]);
 
     uint triangles = 0;
@@ -25,5 +25,5 @@ void write(uint place, uvec3 indices, Mesh mesh, uint object) {
     written[place] = QueuedPatch(v.x, v.y, v.z, whole, whole);
     triangles = triangles_from(factors);
 #endif
-    if (is_counted != 0) atomicAdd(tally[0].bucket_triangles[bucket], triangles);
+    if (is_counted != 0) atomicAdd(counters[0].bucket_triangles[bucket], triangles);
 }

@@ -1,16 +1,20 @@
+//! Compiles one variant of a GLSL file to SPIR-V.
+
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use shaderc::{ResolvedInclude, ResourceKind, ShaderKind};
 
+use crate::constants::Constant;
+use crate::preprocess::{check_constants, included};
 use crate::reflect::{Binding, reflect};
 use crate::sources::Sources;
-use crate::{palette, shared};
 
 /// Shaders name their resources and never number them. Each stage is numbered from its own base.
 const BINDINGS_PER_STAGE: u32 = 32;
 
-const MOST_REMEMBERED: usize = 1024;
+/// The cache is emptied at this size, which is several times what any one run of the explorer needs.
+const MAX_REMEMBERED: usize = 1024;
 
 /// One variant of one GLSL file.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -34,7 +38,7 @@ pub enum Stage {
 pub struct Compiled {
     pub stage: Stage,
     pub words: Vec<u32>,
-    /// Only those that the variant uses.
+    /// The resources that the variant really uses.
     pub bindings: Vec<Binding>,
     pub input_locations: Vec<u32>,
 }
@@ -51,8 +55,10 @@ impl Shader {
         Self { file, defines: Vec::new() }
     }
 
-    pub fn with(mut self, name: &'static str, value: impl Into<u32>) -> Self {
-        self.defines.push((name, value.into()));
+    /// Sets a constant. It replaces any value that the constant had.
+    pub fn with<T: Into<u32>>(mut self, constant: Constant<T>, value: T) -> Self {
+        self.defines.retain(|(name, _)| *name != constant.name);
+        self.defines.push((constant.name, value.into()));
         self
     }
 
@@ -75,7 +81,7 @@ impl Shader {
         }
         let compiled =
             Arc::new(self.build(sources).map_err(|message| CompileError { file: self.file, message })?);
-        if cache.len() >= MOST_REMEMBERED {
+        if cache.len() >= MAX_REMEMBERED {
             cache.clear();
         }
         cache.insert(self.clone(), (sources.clone(), compiled.clone()));
@@ -92,8 +98,10 @@ impl Shader {
             Some("comp") => Stage::Compute,
             _ => return Err("its extension names no stage".into()),
         };
-        let words = to_spirv((self.file, sources.get(self.file)?), sources, stage, &self.defines)
-            .map_err(|e| e.to_string())?;
+        let text = sources.get(self.file)?;
+        check_constants(text, sources, |wanted| self.defines.iter().any(|(name, _)| *name == wanted))?;
+        let words =
+            to_spirv(self.file, text, sources, stage, &self.defines).map_err(|error| error.to_string())?;
         let (bindings, input_locations) = reflect(&words)?;
         Ok(Compiled { stage, words, bindings, input_locations })
     }
@@ -101,18 +109,15 @@ impl Shader {
 
 /// Every include is guarded here, so that the files need no guards of their own.
 fn include(name: &str, sources: &Sources) -> Result<ResolvedInclude, String> {
-    let text = match name {
-        "shared.glsl" => shared::glsl(),
-        "palette.glsl" => palette::glsl(),
-        _ => sources.get(&format!("include/{name}"))?.into(),
-    };
+    let text = included(name, sources)?;
     let guard = format!("INCLUDED_{}", name.replace('.', "_"));
     let content = format!("#ifndef {guard}\n#define {guard}\n#line 1\n{text}\n#endif\n");
     Ok(ResolvedInclude { resolved_name: name.to_owned(), content })
 }
 
 pub(crate) fn to_spirv(
-    (name, text): (&str, &str),
+    name: &str,
+    text: &str,
     sources: &Sources,
     stage: Stage,
     defines: &[(&str, u32)],

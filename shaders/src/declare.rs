@@ -77,7 +77,7 @@ mod tests {
                  layout(std430) buffer Block {{ {name} items[]; }};\n\
                  void main() {{ items[0] = items[1]; }}"
             );
-            let words = to_spirv((name, &text), &Default::default(), Stage::Compute, &[]).unwrap();
+            let words = to_spirv(name, &text, &Default::default(), Stage::Compute, &[]).unwrap();
             let [Variable::Descriptor { ty: Type::Struct(block), .. }] = &variables(&words).unwrap()[..]
             else {
                 panic!("{name}: expected one block");

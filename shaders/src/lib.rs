@@ -4,8 +4,10 @@
 #![doc(hidden)]
 
 mod compile;
+pub mod constants;
 mod declare;
 pub mod palette;
+mod preprocess;
 mod reflect;
 pub mod shared;
 mod sources;

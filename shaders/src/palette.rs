@@ -1,6 +1,6 @@
 //! The colours of the views, in sRGB, for shaders and legends alike. Colour-blind readers can tell them apart.
 
-/// From low to high: eight steps of van der Walt and Smith's viridis.
+/// Amounts run from low to high through eight steps of van der Walt and Smith's viridis.
 pub const RAMP: [[u8; 3]; 8] = [
     [68, 1, 84],
     [70, 50, 126],
@@ -12,7 +12,7 @@ pub const RAMP: [[u8; 3]; 8] = [
     [253, 231, 37],
 ];
 
-/// For kinds: Okabe and Ito's, with grey for their black, and two more.
+/// Kinds of thing get Okabe and Ito's colours, with grey for their black, and two more.
 pub const KINDS: [[u8; 3]; 10] = [
     [86, 180, 233],
     [230, 159, 0],

@@ -13,7 +13,7 @@ crate::declare::shared! {
         /// Items that one invocation sums at each level of a prefix sum.
         SCAN_RADIX = 64;
         /// The most neighbouring objects that one test can dismiss.
-        MOST_MEMBERS = 32;
+        MAX_MEMBERS = 32;
         /// Stands for a query that was not issued, whose box counts as visible.
         NO_QUERY = 0x7fff_ffff;
 
@@ -56,10 +56,10 @@ crate::declare::shared! {
 
         /// Pixels along the side of a block, which one invocation of the compute rasteriser owns.
         BLOCK_SIZE = 4;
-        /// Blocks along the side of a tile, which is run only in the turns that touch it.
+        /// Blocks along the side of a tile, which is run only in the chunks that touch it.
         TILE_BLOCKS = 4;
         /// A triangle, and one more for each of the five planes that clip it.
-        MOST_CORNERS = 8;
+        MAX_CORNERS = 8;
         /// The words at the top of each strip's bins: enough for the largest `raster-budget`.
         TOP_WORDS = 8;
 
@@ -79,9 +79,9 @@ crate::declare::shared! {
         VIEW_TILE_RANGE = 11;
         VIEW_DIFFERENCE = 12;
 
-        /// What became of an object. A triangle's fate is 0, or one more than the filter that removed it.
-        FATE_OUTSIDE = 8;
-        FATE_HIDDEN = 9;
+        /// Why an object was culled. A triangle's cull reason is 0, or one more than the filter that removed it.
+        CULLED_BY_FRUSTUM = 8;
+        CULLED_BY_OCCLUSION = 9;
     }
 
     /// Positions in shaders are relative to the eye, which keeps their precision far from the origin.
@@ -91,7 +91,7 @@ crate::declare::shared! {
         haze: f32,
         /// The ray through a point (x, y) of the clip square is `forward + x * right + y * down`.
         forward: Vec3,
-        /// Counts up by one each frame.
+        /// The number that histories are stamped with. It counts up by one each frame, and by two at a camera cut.
         frame: u32,
         right: Vec3,
         /// How far, in pixels, rounding to the sub-pixel grid can move a vertex.
@@ -110,11 +110,11 @@ crate::declare::shared! {
         /// Keeps a value alive that must not change the result.
         zero: f32,
         padding: Vec3,
-        /// In pixels, of the circle that a checkerboard leaves whole.
+        /// The diameter in pixels of the circle that a checkerboard leaves whole.
         focus_diameter: u32,
     }
 
-    /// Read as per-instance vertex attributes when drawn, and from a storage buffer when culled.
+    /// An object's transform and base colour. They are per-instance vertex attributes when drawn, and come from a storage buffer when culled.
     struct Object {
         row_x: Vec4,
         row_y: Vec4,
@@ -131,20 +131,20 @@ crate::declare::shared! {
         first_cluster: u32,
         clusters: u32,
         /// Which set of vertex and index buffers holds it.
-        page: u32,
-        relief: u32,
+        geometry_buffer: u32,
+        height_map: u32,
         /// How far the device's rounding can move a vertex.
         rounding: f32,
-        /// In the pieces before this one, if a huge mesh was cut up. All its pieces have the bounds of the whole.
+        /// The triangles in the pieces before this one, if a huge mesh was cut up. Each piece has the whole's bounds.
         earlier_triangles: u32,
         earlier_clusters: u32,
     }
 
-    /// See `zlab_scenes::Relief`. Number 0 is flat, for meshes that have none.
-    struct Relief {
+    /// A height map, which displaces a tessellated mesh. Number 0 is flat, for meshes that have none.
+    struct HeightMap {
         first_height: u32,
         side: u32,
-        /// Heights per unit.
+        /// The texels in one unit of length.
         density: f32,
         amplitude: f32,
         steepest: f32,
@@ -152,24 +152,25 @@ crate::declare::shared! {
 
     /// A patch, or a part of one, on its way to the tessellator.
     struct QueuedPatch {
-        /// Vertices of its page.
+        /// The corners, as vertices of its geometry buffer.
         a: u32,
         b: u32,
         c: u32,
-        /// Bytes: the whole patch's three edge factors, and the part number.
+        /// A byte each for the whole patch's three edge factors, and the part number.
         factors: u32,
-        /// Bytes: this part's three outer levels.
+        /// A byte each for this part's three outer levels.
         levels: u32,
     }
 
+    /// A meshlet: a run of a mesh's triangles, with bounds of its own.
     struct Cluster {
         center: Vec3,
         first_index: u32,
         half_extent: Vec3,
         triangles: u32,
-        /// Four signed bytes, as in `zlab_scenes::Cluster`.
+        /// The normal cone, for back-face culling, in four signed bytes as in `zlab_scenes::Cluster`.
         cone: u32,
-        thinnest: f32,
+        min_altitude: f32,
         padding: UVec2,
     }
 
@@ -201,11 +202,11 @@ crate::declare::shared! {
         /// Where the object's clusters are in the scene's history of clusters.
         first_history: u32,
         /// Where its triangles are among all the scene's, instances counted.
-        first_fate: u32,
+        first_scene_triangle: u32,
     }
 
     /// A run of candidates that one call can draw.
-    struct Batch {
+    struct DrawBatch {
         first_candidate: u32,
         end_candidate: u32,
         first_slot: u32,
@@ -216,13 +217,13 @@ crate::declare::shared! {
     /// One cluster of one candidate.
     struct PlacedCluster {
         candidate: u32,
-        /// Counted within the mesh.
+        /// The cluster's number within its mesh.
         cluster: u32,
         was_drawn_early: u32,
     }
 
     /// A range of items that only the device knows, after a `VkDispatchIndirectCommand` that covers it.
-    struct Work {
+    struct DispatchSize {
         groups_x: u32,
         groups_y: u32,
         groups_z: u32,
@@ -230,7 +231,7 @@ crate::declare::shared! {
         count: u32,
     }
 
-    /// `VkDrawIndexedIndirectCommand`. The first instance is the object.
+    /// This is a `VkDrawIndexedIndirectCommand`. The first instance is the object.
     struct Draw {
         index_count: u32,
         instance_count: u32,
@@ -240,24 +241,24 @@ crate::declare::shared! {
     }
 
     /// As many of a batch's triangles as the compute rasteriser's queues hold.
-    struct Turn {
+    struct Chunk {
         first_slot: u32,
         end_slot: u32,
-        /// The batch's triangles that earlier turns take.
+        /// The batch's triangles that earlier chunks take.
         skipped: u32,
-        most: u32,
+        max_triangles: u32,
     }
 
     /// A corner of what clipping leaves of a triangle.
     struct Corner {
-        /// On the sub-pixel grid, with pixel centres at multiples of 256.
+        /// The position is on the sub-pixel grid, with pixel centres at multiples of 256.
         x: i32,
         y: i32,
         depth: f32,
         inverse_w: f32,
         /// Six half floats, and then the bits of alpha, which the alpha test needs whole.
         normal_and_color: UVec4,
-        /// The first set, then the second.
+        /// The first set of texture coordinates, and then the second.
         uvs: Vec4,
     }
 
@@ -278,23 +279,23 @@ crate::declare::shared! {
     }
 
     /// What the device counted while it culled one frame.
-    struct Tally {
+    struct DeviceCounters {
         objects_kept: u32,
         triangles_in_kept_objects: u32,
         objects_late: u32,
         objects_after_clusters: u32,
         triangles_after_clusters: u32,
         objects_after_triangles: u32,
-        /// By the compute rasteriser, in its colour passes.
+        /// The runs of the vertex shader in the compute rasteriser's colour passes.
         vertices_shaded: u32,
         padding: u32,
-        /// By bucket. Without tessellation the filter has only the first.
+        /// The patches in each bucket. Without tessellation the filter has only the first.
         bucket_patches: UVec4,
         bucket_triangles: UVec4,
     }
 
-    /// Triangles that one filter removes. Only a census counts them.
-    struct FilterTally {
+    /// The triangles that one filter removes. They are counted only in a frame that counts fragments.
+    struct FilterCounts {
         alone: u32,
         in_sequence: u32,
     }

@@ -26,7 +26,7 @@ impl Sources {
         Ok(sources)
     }
 
-    /// Names and texts.
+    /// The name and the text of each built-in file.
     pub fn built_in() -> impl Iterator<Item = (String, &'static str)> {
         let files = BUILT_IN.files().chain(BUILT_IN.dirs().flat_map(Dir::files));
         files.filter_map(|file| Some((file.path().to_str()?.replace('\\', "/"), file.contents_utf8()?)))

@@ -1,59 +1,12 @@
 //! What each physical device offers, and the choice between them.
 
 use ash::vk;
-use serde::Serialize;
 
 use super::instance::{Instance, text};
+use crate::device::{DeviceInfo, Feature, Limits};
 use crate::error::{Error, Result};
-use crate::value::choice;
 
-choice! {
-    /// Something a device may lack. Each has a fallback, or makes a setting unavailable.
-    #[non_exhaustive]
-    pub enum Feature {
-        IndirectCount = "indirect-count",
-        Timestamps = "timestamps",
-        PipelineStatistics = "pipeline-statistics",
-        SubgroupBallot = "subgroup-ballot",
-        SubgroupShuffle = "subgroup-shuffle",
-        SecondQueue = "second-queue",
-        PrimitiveId = "primitive-id",
-        GeometryShader = "geometry-shader",
-        FragmentStores = "fragment-stores",
-        Tessellation = "tessellation",
-        Anisotropy = "anisotropy",
-        BlockCompression = "block-compression",
-    }
-}
-
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct DeviceInfo {
-    pub name: String,
-    pub driver: String,
-    /// `discrete`, `integrated`, `virtual`, `cpu` or `other`.
-    #[serde(rename = "type")]
-    pub kind: &'static str,
-    pub vulkan: String,
-    pub subgroup_size: u32,
-    pub features: Vec<Feature>,
-    /// Why zlab cannot run on it, if it cannot.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub unusable: Option<String>,
-}
-
-impl DeviceInfo {
-    pub fn has(&self, feature: Feature) -> bool {
-        self.features.contains(&feature)
-    }
-
-    /// Whether it is a software driver, whose stages all share the CPU's cores.
-    pub fn is_cpu(&self) -> bool {
-        self.kind == "cpu"
-    }
-}
-
-/// Most capable first.
+/// The classes of device, the most capable first.
 const KINDS: [(vk::PhysicalDeviceType, &str); 4] = [
     (vk::PhysicalDeviceType::DISCRETE_GPU, "discrete"),
     (vk::PhysicalDeviceType::INTEGRATED_GPU, "integrated"),
@@ -69,7 +22,7 @@ pub(super) struct Adapter {
     /// The family and index of a second queue that can compute.
     pub second_queue: Option<(u32, u32)>,
     pub timestamp_bits: u32,
-    /// As on macOS. None of the features that such a device may lack is turned on.
+    /// Whether it has only a subset of Vulkan, as on macOS. None of the features that it may lack is turned on.
     pub is_portability_subset: bool,
 }
 
@@ -159,6 +112,11 @@ fn describe(instance: &ash::Instance, raw: vk::PhysicalDevice) -> Adapter {
         vulkan: format!("{}.{}", vk::api_version_major(version), vk::api_version_minor(version)),
         subgroup_size: properties11.subgroup_size,
         features: optional.into_iter().filter_map(|(feature, present)| present.then_some(feature)).collect(),
+        limits: Limits {
+            storage_buffer_bytes: limits.max_storage_buffer_range as usize,
+            mip_bias: limits.max_sampler_lod_bias as i32,
+            anisotropy: limits.max_sampler_anisotropy as u32,
+        },
         unusable: required.iter().find(|(_, present)| !present).map(|(what, _)| format!("it lacks {what}")),
     };
     let graphics_family = graphics.map_or(0, |(index, _)| index);

@@ -9,7 +9,7 @@ use gpu_allocator::vulkan::Allocation;
 use super::Gpu;
 use super::device::Device;
 use super::hazards::Hazards;
-use super::queue::Lane;
+use super::queue::QueueKind;
 use crate::error::{Error, Result};
 
 /// Both mapped kinds are coherent: Vulkan promises such a memory type, and gpu-allocator asks for it.
@@ -33,13 +33,13 @@ pub(super) struct BufferHandle {
 }
 
 impl Buffer {
-    /// Room for `count` items, whose values are undefined.
+    /// Makes room for `count` items, whose values are undefined.
     pub fn new<T>(gpu: &Gpu, count: usize, memory: Memory) -> Result<Self> {
         use vk::BufferUsageFlags as Usage;
         let device = gpu.device.clone();
         // Vulkan has no empty buffers, and fills whole words.
         let bytes = (count.max(1) * size_of::<T>()).next_multiple_of(4) as u64;
-        let families = Lane::BOTH.map(|lane| device.queue(lane).family);
+        let families = QueueKind::BOTH.map(|queue_kind| device.queue(queue_kind).family);
         let mut info = vk::BufferCreateInfo::builder().size(bytes).usage(
             Usage::STORAGE_BUFFER
                 | Usage::UNIFORM_BUFFER
@@ -75,14 +75,14 @@ impl Buffer {
         }
     }
 
-    /// Only for a buffer that no pending command uses.
+    /// No pending command may use the buffer.
     pub(super) fn write(&self, bytes: &[u8]) -> Result<()> {
         let mut allocation = self.0.allocation.borrow_mut();
         allocation.mapped_slice_mut().ok_or_else(unmapped)?[..bytes.len()].copy_from_slice(bytes);
         Ok(())
     }
 
-    /// Only for a buffer that no pending command writes.
+    /// No pending command may write the buffer.
     pub(super) fn read<T: Pod>(&self, count: usize) -> Result<Vec<T>> {
         let allocation = self.0.allocation.borrow();
         let bytes = &allocation.mapped_slice().ok_or_else(unmapped)?[..count * size_of::<T>()];

@@ -83,11 +83,11 @@ impl Descriptors {
                 Some(Resource::Buffer { buffer, .. }),
             )
             | (BindingKind::Storage { .. }, Some(Resource::Buffer { buffer, written: true })) => {
-                let most = self.device.adapter.limits.max_storage_buffer_range;
-                if buffer.0.bytes > u64::from(most) {
-                    let (name, most) = (&binding.name, most >> 20);
+                let max = self.device.adapter.limits.max_storage_buffer_range;
+                if buffer.0.bytes > u64::from(max) {
+                    let (name, max) = (&binding.name, max >> 20);
                     return Err(Error::Refused(format!(
-                        "the scene is too large: its {name} buffer is past this device's limit of {most} MiB"
+                        "the scene is too large: its {name} buffer is past this device's limit of {max} MiB"
                     )));
                 }
                 buffer_info =

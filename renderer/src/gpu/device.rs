@@ -11,10 +11,11 @@ use gpu_allocator::vulkan::{
 use gpu_allocator::{AllocationSizes, MemoryLocation};
 
 use super::GpuOptions;
-use super::adapter::{Adapter, Feature};
+use super::adapter::Adapter;
 use super::fault::Injector;
 use super::instance::Instance;
-use super::queue::{Lane, Queue};
+use super::queue::{Queue, QueueKind};
+use crate::device::Feature;
 use crate::error::Result;
 
 const MEMORY_BLOCK_BYTES: u64 = 64 << 20;
@@ -25,7 +26,7 @@ pub(super) struct Device {
     pub allocator: ManuallyDrop<Arc<Mutex<Allocator>>>,
     pub allocated_bytes: Cell<u64>,
     pub faults: Injector,
-    /// By [`Lane`].
+    /// There is a queue for each [`QueueKind`].
     queues: Vec<Queue>,
     pub instance: Instance,
 }
@@ -59,8 +60,8 @@ impl Device {
         Ok(device)
     }
 
-    pub fn queue(&self, lane: Lane) -> &Queue {
-        &self.queues[lane as usize]
+    pub fn queue(&self, queue_kind: QueueKind) -> &Queue {
+        &self.queues[queue_kind as usize]
     }
 
     pub fn allocate(

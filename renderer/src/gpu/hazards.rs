@@ -2,7 +2,7 @@
 
 use ash::vk::{AccessFlags2 as Accesses, PipelineStageFlags2 as Stages};
 
-use super::queue::{Lane, Ticket};
+use super::queue::{QueueKind, TimelineValue};
 
 /// One use of a resource.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -36,37 +36,44 @@ impl Access {
 /// What must come before an access.
 #[derive(Debug, Default, PartialEq)]
 pub(super) struct Dependency {
-    /// The source half of a barrier on the same lane; no stages if none is needed.
+    /// The source half of a barrier on the same queue; no stages if none is needed.
     pub after: Access,
-    /// The ticket to wait for on the other lane.
-    pub other_lane: Ticket,
+    /// The timeline value to wait for on the other queue.
+    pub other_queue: TimelineValue,
 }
 
 /// A resource's last write, and the reads since.
 #[derive(Default)]
 pub(super) struct Hazards {
-    write: (Lane, Ticket, Access),
-    reads: [(Ticket, Access); 2],
+    write: (QueueKind, TimelineValue, Access),
+    reads: [(TimelineValue, Access); 2],
 }
 
 impl Hazards {
-    /// Notes an access by the submission `ticket` on `lane`. A change of layout counts as a write.
-    pub fn record(&mut self, lane: Lane, ticket: Ticket, access: Access, changes_layout: bool) -> Dependency {
-        let (write_lane, write_ticket, write) = self.write;
-        let (read, (other_read_ticket, _)) = (self.reads[lane as usize].1, self.reads[lane.other() as usize]);
-        let mut dependency = match write_lane == lane {
-            true => Dependency { after: write, other_lane: 0 },
-            false => Dependency { after: Access::default(), other_lane: write_ticket },
+    /// Notes an access by `submission` on `queue_kind`. A change of layout counts as a write.
+    pub fn record(
+        &mut self,
+        queue_kind: QueueKind,
+        submission: TimelineValue,
+        access: Access,
+        changes_layout: bool,
+    ) -> Dependency {
+        let (write_queue, write_value, write) = self.write;
+        let (read, (other_read_value, _)) =
+            (self.reads[queue_kind as usize].1, self.reads[queue_kind.other() as usize]);
+        let mut dependency = match write_queue == queue_kind {
+            true => Dependency { after: write, other_queue: 0 },
+            false => Dependency { after: Access::default(), other_queue: write_value },
         };
         if access.writes() || changes_layout {
             dependency.after.stages |= read.stages;
-            dependency.other_lane = dependency.other_lane.max(other_read_ticket);
-            *self = Self { write: (lane, ticket, access), reads: Default::default() };
+            dependency.other_queue = dependency.other_queue.max(other_read_value);
+            *self = Self { write: (queue_kind, submission, access), reads: Default::default() };
         } else {
             if read.union(access) == read {
                 dependency.after = Access::default();
             }
-            self.reads[lane as usize] = (ticket, read.union(access));
+            self.reads[queue_kind as usize] = (submission, read.union(access));
         }
         dependency
     }
@@ -82,7 +89,7 @@ mod tests {
     #[test]
     fn a_read_waits_for_the_write_once_and_the_next_write_waits_for_both() {
         let mut hazards = Hazards::default();
-        let mut after = |access| hazards.record(Lane::Graphics, 1, access, false).after;
+        let mut after = |access| hazards.record(QueueKind::Graphics, 1, access, false).after;
         assert_eq!(after(WRITE), Access::default());
         assert_eq!(after(DRAW), WRITE);
         assert_eq!(after(DRAW), Access::default());
@@ -91,15 +98,15 @@ mod tests {
     }
 
     #[test]
-    fn across_lanes_a_wait_replaces_the_barrier() {
+    fn across_queues_a_wait_replaces_the_barrier() {
         let mut hazards = Hazards::default();
-        hazards.record(Lane::Compute, 5, WRITE, false);
-        let read = hazards.record(Lane::Graphics, 9, DRAW, false);
-        assert_eq!(read, Dependency { after: Access::default(), other_lane: 5 });
+        hazards.record(QueueKind::Compute, 5, WRITE, false);
+        let read = hazards.record(QueueKind::Graphics, 9, DRAW, false);
+        assert_eq!(read, Dependency { after: Access::default(), other_queue: 5 });
         // A compute queue may not name a graphics stage.
         assert_eq!(
-            hazards.record(Lane::Compute, 6, WRITE, false),
-            Dependency { after: WRITE, other_lane: 9 }
+            hazards.record(QueueKind::Compute, 6, WRITE, false),
+            Dependency { after: WRITE, other_queue: 9 }
         );
     }
 }

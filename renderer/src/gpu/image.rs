@@ -19,7 +19,7 @@ pub(super) struct ImageHandle {
     device: Rc<Device>,
     pub raw: vk::Image,
     pub view: vk::ImageView,
-    /// Of an sRGB target, a view that leaves its values encoded; otherwise null.
+    /// A view that leaves an sRGB target's values encoded. It is null for any other image.
     encoded_view: vk::ImageView,
     pub size: UVec2,
     pub format: vk::Format,
@@ -52,11 +52,11 @@ impl Image {
             vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT,
         );
         let drawable = limits.max_framebuffer_width.min(limits.max_framebuffer_height);
-        let most = limits.max_image_dimension2_d.min(if is_target { drawable } else { u32::MAX });
-        if size.min_element() == 0 || size.max_element() > most {
+        let max = limits.max_image_dimension2_d.min(if is_target { drawable } else { u32::MAX });
+        if size.min_element() == 0 || size.max_element() > max {
             let UVec2 { x, y } = size;
             return Err(Error::Refused(format!(
-                "an image of {x}x{y}: this device takes sides of 1 to {most}"
+                "an image of {x}x{y}: this device takes sides of 1 to {max}"
             )));
         }
         let mut info = vk::ImageCreateInfo::builder()
@@ -127,7 +127,7 @@ impl Image {
         self.0.format
     }
 
-    /// Of a target.
+    /// The bytes in one texel of a target.
     pub(super) fn texel_bytes(&self) -> usize {
         match self.format() {
             vk::Format::R5G6B5_UNORM_PACK16 | vk::Format::D16_UNORM => 2,
@@ -174,17 +174,15 @@ pub(crate) struct Sampler {
 }
 
 impl Sampler {
+    /// The bias and the anisotropy must be within the device's limits.
     pub fn new(gpu: &Gpu, state: SamplerState) -> Result<Rc<Self>> {
-        let limits = gpu.limits();
         let info = vk::SamplerCreateInfo::builder()
             .mag_filter(state.magnify)
             .min_filter(state.minify)
             .mipmap_mode(state.mipmap.unwrap_or(vk::SamplerMipmapMode::NEAREST))
-            .mip_lod_bias(
-                (state.bias as f32).clamp(-limits.max_sampler_lod_bias, limits.max_sampler_lod_bias),
-            )
+            .mip_lod_bias(state.bias as f32)
             .anisotropy_enable(state.anisotropy.is_some())
-            .max_anisotropy((state.anisotropy.unwrap_or(1) as f32).min(limits.max_sampler_anisotropy))
+            .max_anisotropy(state.anisotropy.unwrap_or(1) as f32)
             .address_mode_u(state.wrap[0])
             .address_mode_v(state.wrap[1])
             // A quarter rounds to the first level, yet still counts as minifying.

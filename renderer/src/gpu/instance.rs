@@ -26,6 +26,7 @@ const WINDOW_SYSTEMS: [&CStr; 6] = [
 pub struct ValidationLog(Arc<Mutex<Vec<String>>>);
 
 impl ValidationLog {
+    /// Every warning and error so far.
     pub fn messages(&self) -> Vec<String> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
@@ -35,7 +36,7 @@ pub(super) struct Instance {
     pub entry: ash::Entry,
     pub raw: ash::Instance,
     pub debug: Option<DebugUtils>,
-    /// With the log that the messenger points into.
+    /// The messenger comes with the log that it points into.
     messenger: Option<(vk::DebugUtilsMessengerEXT, ValidationLog)>,
 }
 

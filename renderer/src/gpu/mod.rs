@@ -32,7 +32,6 @@ use std::sync::{Arc, Mutex};
 
 use ash::vk;
 
-pub use adapter::{DeviceInfo, Feature};
 pub(crate) use buffer::{Buffer, Memory};
 pub use fault::Fault;
 pub(crate) use image::{Image, Sampler, SamplerState, Texture};
@@ -40,11 +39,12 @@ pub use instance::ValidationLog;
 pub(crate) use pass::{Load, Pass};
 pub(crate) use pipeline::{Blend, DepthTest, RasterState, VertexStream};
 pub use programs::Shaders;
-pub(crate) use queue::Lane;
+pub(crate) use queue::QueueKind;
 pub(crate) use raster::{Faces, Raster};
 pub(crate) use recorder::Recorder;
 pub(crate) use transfer::Readback;
 
+use crate::device::{DeviceInfo, Feature};
 use crate::error::Result;
 use device::Device;
 use instance::Instance;
@@ -53,7 +53,7 @@ use instance::Instance;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct GpuOptions {
-    /// An index into [`Gpu::list`], or part of a name. By default the most capable kind of device.
+    /// The device, as an index into [`Gpu::list`] or part of a name. The default is the most capable kind of device.
     pub device: Option<String>,
     /// Turns on the validation layer, synchronisation checks included, and collects its messages here.
     pub validation: Option<ValidationLog>,
@@ -63,6 +63,7 @@ pub struct GpuOptions {
     pub presents: bool,
     /// A folder whose GLSL files stand in for the built-in ones.
     pub shaders: Option<PathBuf>,
+    /// A failure to inject, for testing what follows it.
     pub fault: Option<Fault>,
 }
 
@@ -76,19 +77,26 @@ pub struct Gpu {
 /// What a window needs to present. The handles stay the [`Gpu`]'s, and are for its thread alone.
 #[non_exhaustive]
 pub struct RawHandles {
+    /// The Vulkan loader.
     pub entry: ash::Entry,
+    /// The instance, with the extensions that a window needs if they were asked for.
     pub instance: ash::Instance,
+    /// The device that was chosen.
     pub physical_device: vk::PhysicalDevice,
+    /// The logical device.
     pub device: ash::Device,
+    /// The graphics queue.
     pub queue: vk::Queue,
+    /// That queue's family.
     pub queue_family: u32,
     /// The valid bits of a timestamp and the nanoseconds in a tick, if there are timestamps.
     pub timestamps: Option<(u32, f32)>,
-    /// Every clone must be dropped before the last [`Gpu`] is.
+    /// The device's allocator. Every clone must be dropped before the last [`Gpu`] is.
     pub allocator: Arc<Mutex<gpu_allocator::vulkan::Allocator>>,
 }
 
 impl Gpu {
+    /// Opens the device that `options` ask for.
     pub fn open(options: &GpuOptions) -> Result<Self> {
         let instance = Instance::new(options)?;
         let mut adapter = adapter::choose(adapter::enumerate(&instance)?, options.device.as_deref())?;
@@ -99,12 +107,13 @@ impl Gpu {
         Ok(gpu)
     }
 
-    /// Every device, usable or not.
+    /// Lists every device, usable or not.
     pub fn list() -> Result<Vec<DeviceInfo>> {
         let instance = Instance::new(&GpuOptions::default())?;
         Ok(adapter::enumerate(&instance)?.into_iter().map(|adapter| adapter.info).collect())
     }
 
+    /// A description of the device, less any features that were masked off.
     pub fn info(&self) -> &DeviceInfo {
         &self.device.adapter.info
     }
@@ -114,9 +123,10 @@ impl Gpu {
         self.device.allocated_bytes.get()
     }
 
+    /// The Vulkan handles, for a window to present with.
     pub fn raw(&self) -> RawHandles {
         let device = &self.device;
-        let queue = device.queue(Lane::Graphics);
+        let queue = device.queue(QueueKind::Graphics);
         RawHandles {
             entry: device.instance.entry.clone(),
             instance: device.instance.raw.clone(),

@@ -3,7 +3,7 @@
 use ash::vk::{self, AccessFlags2 as Accesses, PipelineStageFlags2 as Stages};
 use bytemuck::Pod;
 use zlab_shaders::Shader;
-use zlab_shaders::shared::{GROUP_SIZE, MAX_GROUPS_IN_ROW, Work};
+use zlab_shaders::shared::{DispatchSize, GROUP_SIZE, MAX_GROUPS_IN_ROW};
 
 use super::descriptors::{Named, Resource};
 use super::hazards::Access;
@@ -15,7 +15,7 @@ use crate::error::Result;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Load {
     Keep,
-    /// To zero, which as reversed depth is infinitely far.
+    /// It is cleared to zero, which as reversed depth is infinitely far.
     Clear,
     Discard,
 }
@@ -43,7 +43,7 @@ impl<'a> Pass<'a> {
         self.with(name, Resource::Buffer { buffer: buffer.clone(), written: false })
     }
 
-    /// The shader may read it too.
+    /// Names a buffer that the shader writes, and may read too.
     pub fn write(self, name: &'static str, buffer: &Buffer) -> Self {
         self.with(name, Resource::Buffer { buffer: buffer.clone(), written: true })
     }
@@ -52,7 +52,7 @@ impl<'a> Pass<'a> {
         buffers.into_iter().fold(self, |pass, (name, buffer)| pass.read(name, buffer))
     }
 
-    /// For a buffer that only some variants of the pass have.
+    /// Names a buffer that only some variants of the pass have.
     pub fn read_optional(self, name: &'static str, buffer: Option<&Buffer>) -> Self {
         buffer.into_iter().fold(self, |pass, buffer| pass.read(name, buffer))
     }
@@ -71,7 +71,7 @@ impl<'a> Pass<'a> {
         self.with(name, Resource::Texture(texture.clone()))
     }
 
-    /// For a buffer that holds draw or dispatch arguments, or their count.
+    /// Names a buffer that holds draw or dispatch arguments, or their count.
     pub fn read_arguments(mut self, buffer: &Buffer) -> Self {
         self.fetched.push((buffer.clone(), INDIRECT));
         self
@@ -82,7 +82,7 @@ impl<'a> Pass<'a> {
         self
     }
 
-    /// The shader's push constants, as 32-bit values.
+    /// Sets the shader's push constants, as 32-bit values.
     pub fn push<T: Pod>(mut self, constants: T) -> Self {
         self.push = bytemuck::bytes_of(&constants).to_vec();
         self
@@ -105,12 +105,12 @@ impl<'a> Pass<'a> {
         Ok(())
     }
 
-    /// Runs the workgroups that a [`Work`] in the buffer asks for. The shader sees the buffer as `work`.
-    pub fn dispatch_work(self, shader: &Shader, work: &Buffer, index: usize) -> Result<()> {
-        let mut pass = self.read("work", work).read_arguments(work);
-        let (commands, offset) = (pass.bind_compute(shader)?, (index * size_of::<Work>()) as u64);
+    /// Runs the workgroups that a [`DispatchSize`] in the buffer asks for. The shader sees the buffer as `dispatch_sizes`.
+    pub fn dispatch_indirect(self, shader: &Shader, sizes: &Buffer, index: usize) -> Result<()> {
+        let mut pass = self.read("dispatch_sizes", sizes).read_arguments(sizes);
+        let (commands, offset) = (pass.bind_compute(shader)?, (index * size_of::<DispatchSize>()) as u64);
         // SAFETY: a pipeline and all that it uses are bound and retained.
-        unsafe { pass.recorder.raw().cmd_dispatch_indirect(commands, work.0.raw, offset) };
+        unsafe { pass.recorder.raw().cmd_dispatch_indirect(commands, sizes.0.raw, offset) };
         Ok(())
     }
 

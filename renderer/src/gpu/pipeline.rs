@@ -10,13 +10,13 @@ use super::descriptors::descriptor_type;
 use super::device::Device;
 use crate::error::{Error, Result};
 
-/// The least that Vulkan guarantees. Every layout offers all of it to each of its stages.
+/// This is the least that Vulkan guarantees. Every layout offers all of it to each of its stages.
 const PUSH_CONSTANT_BYTES: u32 = 128;
 
 /// A graphics pipeline, but for what the pass supplies: formats, viewport and face culling.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct RasterState {
-    /// The vertex shader first.
+    /// The vertex shader comes first.
     pub shaders: Vec<Shader>,
     pub streams: Vec<VertexStream>,
     /// Patches have three control points.
@@ -45,7 +45,7 @@ impl RasterState {
 pub(crate) struct VertexStream {
     pub stride: u32,
     pub rate: vk::VertexInputRate,
-    /// Location, format and offset.
+    /// Each attribute has a location, a format and an offset.
     pub attributes: Vec<(u32, vk::Format, u32)>,
 }
 
@@ -165,8 +165,8 @@ impl Drop for Pipeline {
 fn check_limits(shader: &Compiled, limits: &vk::PhysicalDeviceLimits) -> Result<()> {
     let used = shader.bindings.iter().filter(|it| matches!(it.kind, BindingKind::Storage { .. })).count();
     match limits.max_per_stage_descriptor_storage_buffers as usize {
-        most if used > most => Err(Error::Refused(format!(
-            "these settings need {used} storage buffers in one shader, and this device allows {most}"
+        max if used > max => Err(Error::Refused(format!(
+            "these settings need {used} storage buffers in one shader, and this device allows {max}"
         ))),
         _ => Ok(()),
     }

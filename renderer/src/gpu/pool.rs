@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use crate::error::Result;
 
-/// Frames for which an unused entry is kept.
-const PATIENCE: u32 = 8;
+/// An unused entry is kept for this many frames, which outlasts the explorer's cycle of timed stages.
+const MAX_IDLE_FRAMES: u32 = 8;
 
 struct Entry<Key, T> {
     key: Key,
@@ -37,7 +37,7 @@ impl<Key: PartialEq, T> Pool<Key, T> {
     pub fn next_frame(&mut self) {
         self.0.retain_mut(|entry| {
             entry.idle_frames += 1;
-            entry.idle_frames <= PATIENCE
+            entry.idle_frames <= MAX_IDLE_FRAMES
         });
     }
 }

@@ -7,8 +7,9 @@ use std::time::Instant;
 
 use ash::vk;
 
+use super::Recorder;
 use super::query::{QueryKind, QueryPool};
-use super::{Feature, Recorder};
+use crate::device::Feature;
 use crate::error::Result;
 use crate::stats::{PipelineStatistics, StageTime};
 

@@ -13,7 +13,7 @@ use super::{Gpu, RasterState};
 use crate::error::{Error, Result};
 
 /// Past this many, the longest unused goes. A frame of a rich scene needs about a hundred.
-const MOST_PIPELINES: usize = 384;
+const MAX_PIPELINES: usize = 384;
 
 /// A set of GLSL files. The default is the built-in one.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -27,7 +27,7 @@ impl Shaders {
         Ok(Self(Arc::new(Sources::read(folder).map_err(unreadable)?)))
     }
 
-    /// Names and texts, to start a folder from.
+    /// The name and the text of each built-in file, to start a folder from.
     pub fn built_in() -> impl Iterator<Item = (String, &'static str)> {
         Sources::built_in()
     }
@@ -51,17 +51,18 @@ impl Description {
 #[derive(Default)]
 pub(super) struct Pipelines {
     shaders: RefCell<Shaders>,
-    /// Each with the number of its last use.
+    /// Each pipeline comes with the number of its last use.
     known: RefCell<HashMap<Description, (Rc<Pipeline>, u64)>>,
     uses: Cell<u64>,
 }
 
 impl Gpu {
+    /// The GLSL that is in use.
     pub fn shaders(&self) -> Shaders {
         self.pipelines.shaders.borrow().clone()
     }
 
-    /// If any shader in use does not compile from these, nothing changes.
+    /// Switches to other GLSL. If any shader in use does not compile from these, nothing changes.
     pub fn use_shaders(&self, shaders: &Shaders) -> Result<()> {
         let mut known = self.pipelines.known.borrow_mut();
         known
@@ -98,7 +99,7 @@ impl Gpu {
             Description::Compute(_) => Pipeline::compute(&self.device, &shaders)?,
             Description::Raster(state, formats) => Pipeline::raster(&self.device, &shaders, state, *formats)?,
         });
-        if known.len() >= MOST_PIPELINES {
+        if known.len() >= MAX_PIPELINES {
             let oldest = known.values().map(|&(_, last_use)| last_use).min();
             known.retain(|_, &mut (_, last_use)| Some(last_use) != oldest);
         }

@@ -7,15 +7,15 @@ use ash::vk;
 use super::device::Device;
 use crate::error::Result;
 
-/// Where work runs. Without a second queue both lanes submit to the first, and all else stays the same.
+/// Where work runs. Without a second queue both kinds submit to the first, and all else stays the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Lane {
+pub(crate) enum QueueKind {
     #[default]
     Graphics,
     Compute,
 }
 
-impl Lane {
+impl QueueKind {
     pub(super) const BOTH: [Self; 2] = [Self::Graphics, Self::Compute];
 
     pub(super) fn other(self) -> Self {
@@ -23,14 +23,14 @@ impl Lane {
     }
 }
 
-/// The value that a lane's timeline reaches when a submission has run. Zero is always reached.
-pub(super) type Ticket = u64;
+/// The value that a queue's timeline reaches when a submission has run. Zero is always reached.
+pub(super) type TimelineValue = u64;
 
 pub(super) struct Queue {
     pub raw: vk::Queue,
     pub family: u32,
     pub timeline: vk::Semaphore,
-    submitted: Cell<Ticket>,
+    submitted: Cell<TimelineValue>,
 }
 
 impl Queue {
@@ -43,26 +43,31 @@ impl Queue {
         Ok(Self { raw, family, timeline, submitted: Cell::new(0) })
     }
 
-    pub fn next_ticket(&self) -> Ticket {
+    pub fn next_value(&self) -> TimelineValue {
         self.submitted.get() + 1
     }
 }
 
 impl Device {
-    /// Runs `commands` on `lane` once the other lane has reached `after`.
+    /// Runs `commands` on `queue_kind` once the other queue has reached `after`.
     ///
     /// # Safety
-    /// The commands must be complete, and what they use must live until the returned ticket is reached.
-    pub unsafe fn submit(&self, lane: Lane, commands: vk::CommandBuffer, after: Ticket) -> Result<Ticket> {
+    /// The commands must be complete, and what they use must live until the returned timeline value is reached.
+    pub unsafe fn submit(
+        &self,
+        queue_kind: QueueKind,
+        commands: vk::CommandBuffer,
+        after: TimelineValue,
+    ) -> Result<TimelineValue> {
         self.faults.before_submission()?;
-        let (queue, other) = (self.queue(lane), self.queue(lane.other()));
-        let point = |queue: &Queue, value: Ticket| {
+        let (queue, other) = (self.queue(queue_kind), self.queue(queue_kind.other()));
+        let point = |queue: &Queue, value: TimelineValue| {
             let info = vk::SemaphoreSubmitInfo::builder().semaphore(queue.timeline).value(value);
             [*info.stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)]
         };
-        // A frame abandoned after an error leaves tickets that nothing will signal.
+        // A frame abandoned after an error leaves values that nothing will signal.
         let wait = point(other, after.min(other.submitted.get()));
-        let signal = point(queue, queue.next_ticket());
+        let signal = point(queue, queue.next_value());
         let buffers = [*vk::CommandBufferSubmitInfo::builder().command_buffer(commands)];
         let info = vk::SubmitInfo2::builder()
             .wait_semaphore_infos(if wait[0].value == 0 { &[] } else { &wait })
@@ -70,14 +75,14 @@ impl Device {
             .signal_semaphore_infos(&signal);
         // SAFETY: the caller's promise, and one thread.
         unsafe { self.raw.queue_submit2(queue.raw, &[*info], vk::Fence::null()) }?;
-        queue.submitted.set(queue.next_ticket());
+        queue.submitted.set(queue.next_value());
         Ok(queue.submitted.get())
     }
 
-    /// Blocks until each lane has reached its ticket.
-    pub fn wait(&self, tickets: [Ticket; 2]) -> Result<()> {
-        let timelines = Lane::BOTH.map(|lane| self.queue(lane).timeline);
-        let info = vk::SemaphoreWaitInfo::builder().semaphores(&timelines).values(&tickets);
+    /// Blocks until each queue has reached its timeline value.
+    pub fn wait(&self, values: [TimelineValue; 2]) -> Result<()> {
+        let timelines = QueueKind::BOTH.map(|queue_kind| self.queue(queue_kind).timeline);
+        let info = vk::SemaphoreWaitInfo::builder().semaphores(&timelines).values(&values);
         // SAFETY: the timelines live as long as the device.
         Ok(unsafe { self.raw.wait_semaphores(&info, u64::MAX) }?)
     }

@@ -15,11 +15,15 @@ use crate::error::Result;
 
 const DRAW_BYTES: u32 = size_of::<Draw>() as u32;
 
-/// Which triangles are drawn.
+/// Which triangles back-face culling leaves.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Faces {
     pub both_sides: bool,
     pub front_is_clockwise: bool,
+}
+
+impl Faces {
+    pub const BOTH: Self = Self { both_sides: true, front_is_clockwise: false };
 }
 
 /// A pipeline with its resources, ready to be switched to within one pass.
@@ -121,13 +125,13 @@ impl<'a> Raster<'a> {
         }
     }
 
-    /// Whether triangles go on to the rasteriser, as they do at first.
+    /// Sets whether triangles go on to the rasteriser, as they do at first.
     pub fn rasterize(&mut self, is_on: bool) {
         // SAFETY: every pipeline leaves this state dynamic.
         unsafe { self.raw().cmd_set_rasterizer_discard_enable(self.commands, !is_on) };
     }
 
-    /// Push constants for the bound program.
+    /// Sets the push constants of the bound program.
     pub fn push<T: Pod>(&mut self, constants: T) {
         self.push_bytes(bytemuck::bytes_of(&constants));
     }
@@ -155,7 +159,7 @@ impl<'a> Raster<'a> {
     /// Draws a [`RasterState::full_screen`].
     pub fn fill(&mut self, state: RasterState) -> Result<()> {
         let program = self.program(state, &[], &[])?;
-        self.bind(&program, Faces { both_sides: true, ..Faces::default() });
+        self.bind(&program, Faces::BOTH);
         self.push_bytes(&self.pass.push.clone());
         self.draw(3, 0);
         Ok(())
@@ -192,19 +196,19 @@ impl<'a> Raster<'a> {
         count: Option<(&Buffer, usize)>,
     ) {
         let (device, commands, draws) = (self.raw(), self.commands, draws.0.raw);
-        let (offset, most) = (u64::from(slots.start) * u64::from(DRAW_BYTES), slots.len() as u32);
+        let (offset, max) = (u64::from(slots.start) * u64::from(DRAW_BYTES), slots.len() as u32);
         // SAFETY: as for `draw_indexed`; the pass has retained the buffers.
         unsafe {
             match (indexed, count.map(|(counts, word)| (counts.0.raw, 4 * word as u64))) {
-                (true, None) => device.cmd_draw_indexed_indirect(commands, draws, offset, most, DRAW_BYTES),
-                (false, None) => device.cmd_draw_indirect(commands, draws, offset, most, DRAW_BYTES),
+                (true, None) => device.cmd_draw_indexed_indirect(commands, draws, offset, max, DRAW_BYTES),
+                (false, None) => device.cmd_draw_indirect(commands, draws, offset, max, DRAW_BYTES),
                 (true, Some((counts, at))) => {
                     device.cmd_draw_indexed_indirect_count(
-                        commands, draws, offset, counts, at, most, DRAW_BYTES,
+                        commands, draws, offset, counts, at, max, DRAW_BYTES,
                     );
                 }
                 (false, Some((counts, at))) => {
-                    device.cmd_draw_indirect_count(commands, draws, offset, counts, at, most, DRAW_BYTES);
+                    device.cmd_draw_indirect_count(commands, draws, offset, counts, at, max, DRAW_BYTES);
                 }
             }
         }

@@ -12,7 +12,7 @@ use super::hazards::Access;
 use super::pool::Pool;
 use super::profiler::Profiler;
 use super::query::{QueryKind, QueryPool};
-use super::queue::{Lane, Ticket};
+use super::queue::{QueueKind, TimelineValue};
 use super::{Buffer, Gpu, Image, Memory};
 use crate::error::Result;
 
@@ -23,13 +23,13 @@ pub(crate) struct Recorder {
     pub(super) query_pools: Pool<(QueryKind, u32), QueryPool>,
     buffers: Pool<(Memory, usize), BufferHandle>,
     retained: Vec<Rc<dyn Any>>,
-    /// By [`Lane`], as is `submitted`.
+    /// There is a pool for each [`QueueKind`], and likewise an entry in `submitted`.
     command_pools: [CommandPool; 2],
-    submitted: [Ticket; 2],
-    lane: Lane,
+    submitted: [TimelineValue; 2],
+    queue_kind: QueueKind,
     open: Option<vk::CommandBuffer>,
-    /// What the open command buffer needs from the other lane.
-    awaited: Ticket,
+    /// What the open command buffer needs from the other queue.
+    awaited: TimelineValue,
 }
 
 #[derive(Default)]
@@ -58,16 +58,16 @@ impl Recorder {
             retained: Vec::new(),
             command_pools: Default::default(),
             submitted: [0; 2],
-            lane: Lane::Graphics,
+            queue_kind: QueueKind::Graphics,
             open: None,
             awaited: 0,
         };
-        for lane in Lane::BOTH {
+        for queue_kind in QueueKind::BOTH {
             let info = vk::CommandPoolCreateInfo::builder()
-                .queue_family_index(gpu.device.queue(lane).family)
+                .queue_family_index(gpu.device.queue(queue_kind).family)
                 .flags(vk::CommandPoolCreateFlags::TRANSIENT);
             // SAFETY: the device has a queue of this family.
-            recorder.command_pools[lane as usize].raw =
+            recorder.command_pools[queue_kind as usize].raw =
                 unsafe { gpu.device.raw.create_command_pool(&info, None) }?;
         }
         Ok(recorder)
@@ -88,7 +88,7 @@ impl Recorder {
         self.retained.clear();
         self.buffers.next_frame();
         self.query_pools.next_frame();
-        (self.lane, self.open, self.awaited) = (Lane::Graphics, None, 0);
+        (self.queue_kind, self.open, self.awaited) = (QueueKind::Graphics, None, 0);
         Ok(())
     }
 
@@ -97,9 +97,9 @@ impl Recorder {
         self.leave()?;
         let Some(commands) = self.open.take() else { return Ok(()) };
         // SAFETY: the buffer is recording, and retention.
-        self.submitted[self.lane as usize] = unsafe {
+        self.submitted[self.queue_kind as usize] = unsafe {
             self.raw().end_command_buffer(commands)?;
-            self.gpu.device.submit(self.lane, commands, std::mem::take(&mut self.awaited))?
+            self.gpu.device.submit(self.queue_kind, commands, std::mem::take(&mut self.awaited))?
         };
         Ok(())
     }
@@ -109,11 +109,11 @@ impl Recorder {
         self.gpu.device.wait(self.submitted)
     }
 
-    /// Sends the passes that follow to `lane`. A profiled frame stays on one, so that stages do not overlap.
-    pub fn switch_to(&mut self, lane: Lane) -> Result<()> {
-        if lane != self.lane && !self.profiler.enabled {
+    /// Sends the passes that follow to `queue_kind`. A profiled frame stays on one, so that stages do not overlap.
+    pub fn switch_to(&mut self, queue_kind: QueueKind) -> Result<()> {
+        if queue_kind != self.queue_kind && !self.profiler.enabled {
             self.submit()?;
-            self.lane = lane;
+            self.queue_kind = queue_kind;
         }
         Ok(())
     }
@@ -149,7 +149,7 @@ impl Recorder {
         if let Some(commands) = self.open {
             return Ok(commands);
         }
-        let (device, pool) = (&self.gpu.device.raw, &mut self.command_pools[self.lane as usize]);
+        let (device, pool) = (&self.gpu.device.raw, &mut self.command_pools[self.queue_kind as usize]);
         let once = vk::CommandBufferBeginInfo::builder().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
         // SAFETY: buffers from `used` onwards are new or were reset with their pool.
         unsafe {
@@ -171,15 +171,15 @@ impl Recorder {
         images: &[ImageUse],
     ) -> Result<vk::CommandBuffer> {
         let commands = self.commands()?;
-        let (lane, ticket) = (self.lane, self.gpu.device.queue(self.lane).next_ticket());
+        let (queue_kind, submission) = (self.queue_kind, self.gpu.device.queue(self.queue_kind).next_value());
 
         let (mut from, mut to) = (Access::default(), Access::default());
         for &(buffer, access) in buffers {
-            let dependency = buffer.0.hazards.borrow_mut().record(lane, ticket, access, false);
+            let dependency = buffer.0.hazards.borrow_mut().record(queue_kind, submission, access, false);
             if !dependency.after.stages.is_empty() {
                 (from, to) = (from.union(dependency.after), to.union(access));
             }
-            self.awaited = self.awaited.max(dependency.other_lane);
+            self.awaited = self.awaited.max(dependency.other_queue);
             self.retain(&buffer.0);
         }
         let memory = [*vk::MemoryBarrier2::builder()
@@ -191,7 +191,8 @@ impl Recorder {
         let mut transitions = Vec::new();
         for &ImageUse { image, access, layout, discard } in images {
             let previous = image.0.layout.replace(layout);
-            let after = image.0.hazards.borrow_mut().record(lane, ticket, access, previous != layout).after;
+            let after =
+                image.0.hazards.borrow_mut().record(queue_kind, submission, access, previous != layout).after;
             if previous != layout || !after.stages.is_empty() {
                 transitions.push(
                     *vk::ImageMemoryBarrier2::builder()

@@ -7,7 +7,7 @@ use bytemuck::Pod;
 use glam::UVec2;
 
 use super::hazards::Access;
-use super::queue::{Lane, Ticket};
+use super::queue::{QueueKind, TimelineValue};
 use super::recorder::ImageUse;
 use super::{Buffer, Gpu, Image, Memory, Recorder};
 use crate::error::{Error, Result};
@@ -19,17 +19,17 @@ pub(crate) struct Readback<T> {
     gpu: Gpu,
     buffer: Buffer,
     count: usize,
-    ticket: Ticket,
+    submission: TimelineValue,
     items: PhantomData<T>,
 }
 
 impl<T: Pod> Readback<T> {
     /// Blocks until the copy has run. It must have been submitted.
     pub fn wait(self) -> Result<Vec<T>> {
-        if self.ticket >= self.gpu.device.queue(Lane::Graphics).next_ticket() {
+        if self.submission >= self.gpu.device.queue(QueueKind::Graphics).next_value() {
             return Err(Error::Device("a result was read from a frame that never ran".into()));
         }
-        self.gpu.device.wait([self.ticket, 0])?;
+        self.gpu.device.wait([self.submission, 0])?;
         self.buffer.read(self.count)
     }
 }
@@ -148,7 +148,7 @@ impl Recorder {
         self.read_back(count, |recorder, buffer| recorder.copy(source, buffer, buffer.0.bytes))
     }
 
-    /// A target's texels, or pieces of them.
+    /// Reads a target back, as its texels or as pieces of them.
     pub fn read_image<T: Pod>(&mut self, image: &Image) -> Result<Readback<T>> {
         let bytes = image.size().element_product() as usize * image.texel_bytes();
         self.read_back(bytes.div_ceil(size_of::<T>()), |recorder, buffer| {
@@ -174,12 +174,12 @@ impl Recorder {
         count: usize,
         fill: impl FnOnce(&mut Self, &Buffer) -> Result<()>,
     ) -> Result<Readback<T>> {
-        self.switch_to(Lane::Graphics)?;
+        self.switch_to(QueueKind::Graphics)?;
         let buffer = self.pooled(count * size_of::<T>(), Memory::Readback)?;
         fill(self, &buffer)?;
         self.prepare(&[(&buffer, HOST_READ)], &[])?;
-        let ticket = self.gpu.device.queue(Lane::Graphics).next_ticket();
-        Ok(Readback { gpu: self.gpu.clone(), buffer, count, ticket, items: PhantomData })
+        let submission = self.gpu.device.queue(QueueKind::Graphics).next_value();
+        Ok(Readback { gpu: self.gpu.clone(), buffer, count, submission, items: PhantomData })
     }
 }
 

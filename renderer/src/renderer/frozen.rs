@@ -4,12 +4,16 @@ use std::rc::Rc;
 
 use zlab_scenes::Camera;
 
-use super::{Culled, Renderer, Timing};
-use crate::error::{Error, Result};
-use crate::passes::Output;
-use crate::scene::Layout;
-use crate::settings::Settings;
-use crate::stats::{Counters, Fate, FateBuffers, Fates};
+use super::submit::Wanted;
+use super::{Renderer, Timing};
+use crate::error::Result;
+use crate::passes::commands::CullingDetails;
+use crate::passes::cull_reasons::{CullReasonBuffers, CullReasons};
+use crate::passes::culling::DrawList;
+use crate::passes::inputs::Inputs;
+use crate::scene::{Layout, Resident};
+use crate::settings::{Plan, Settings};
+use crate::stats::{Counters, CullReason};
 
 /// What culling chose from one camera. Clones share it, and any renderer of the same scene can replay it.
 #[derive(Clone)]
@@ -17,28 +21,31 @@ pub struct Frozen(Rc<Record>);
 
 struct Record {
     camera: Camera,
-    settings: Settings,
-    culled: Culled,
+    /// The plan as it was asked for.
+    plan: Plan,
+    lists: Rc<[DrawList]>,
     counters: Counters,
-    fates: Option<Fates>,
+    cull_reasons: Option<CullReasons>,
 }
 
 impl Frozen {
+    /// The camera that it was culled for.
     pub fn camera(&self) -> Camera {
         self.0.camera
     }
 
     /// Whether `settings` differ from those that culled only in what becomes of the draws.
     pub fn suits(&self, settings: &Settings) -> bool {
-        self.0.settings.draws_as(&settings.effective())
+        let plan = Plan::without_overrides(settings);
+        Layout::of(&plan) == Layout::of(&self.0.plan) && plan.settings.culls_as(&self.0.plan.settings)
     }
 
-    pub(super) fn fates(&self) -> Option<&Fates> {
-        self.0.fates.as_ref()
+    pub(super) fn cull_reasons(&self) -> Option<&CullReasons> {
+        self.0.cull_reasons.as_ref()
     }
 
-    pub(super) fn culled(&self) -> &Culled {
-        &self.0.culled
+    pub(super) fn lists(&self) -> Rc<[DrawList]> {
+        self.0.lists.clone()
     }
 
     pub(super) fn counters(&self) -> &Counters {
@@ -52,9 +59,9 @@ impl Renderer {
         self.freeze_noting(camera, settings, None)
     }
 
-    /// As [`Renderer::freeze`], and notes which test removed what.
+    /// Freezes as [`Renderer::freeze`] does, and notes which test removed what.
     pub fn freeze_explained(&mut self, camera: &Camera, settings: &Settings) -> Result<Frozen> {
-        self.freeze_noting(camera, settings, Some(FateBuffers::new(&self.scene.data())?))
+        self.freeze_noting(camera, settings, Some(CullReasonBuffers::new(&self.scene.data())?))
     }
 
     /// Whether an explained freeze also draws what it removed, coloured as [`Legend::of_removed`](crate::Legend::of_removed) says.
@@ -63,31 +70,42 @@ impl Renderer {
     }
 
     /// What an explained freeze made of one of the scene's objects.
-    pub fn fate(&self, object: usize) -> Option<Fate> {
-        self.frozen.as_ref()?.fates()?.of(&self.scene.data(), object)
+    pub fn cull_reason(&self, object: usize) -> Option<CullReason> {
+        self.frozen.as_ref()?.cull_reasons()?.of(&self.scene.data(), object)
+    }
+
+    /// Another name for [`Renderer::cull_reason`].
+    pub fn fate(&self, object: usize) -> Option<CullReason> {
+        self.cull_reason(object)
     }
 
     fn freeze_noting(
         &mut self,
         camera: &Camera,
         settings: &Settings,
-        notes: Option<FateBuffers>,
+        reasons: Option<CullReasonBuffers>,
     ) -> Result<Frozen> {
         self.frozen = None;
         for _ in 0..settings.settling_frames() {
             self.render(camera, settings, Timing::Frame)?;
         }
-        let culled = self.submit(camera, settings, Timing::Frame, (Output::Color, notes.clone()))?;
-        let culled = culled.ok_or_else(|| Error::Device("a frame did not cull".into()))?;
+        let details = CullingDetails { cull_reasons: reasons.clone(), ..CullingDetails::default() };
+        let lists = self.submit(camera, settings, Timing::Frame, Wanted { details, ..Wanted::default() })?;
         let counters = self.finish()?.pop().unwrap_or_default().counters;
 
-        let ((view, settings), scene) = (self.fit(camera, settings)?, self.scene.data());
-        let (frustum, geometry) = (view.frustum(), scene.geometry(Layout::of(&settings))?);
-        let read = |notes: FateBuffers| {
-            notes.read(&scene, &settings, culled.plan.selection(), |it| frustum.may_see(geometry.bounds[it]))
+        let (view, plan) = self.fit(camera, settings)?;
+        let scene = &*self.scene.data();
+        let Resident { geometry, textures, .. } = Resident::fit(&mut self.resident, scene, &plan)?;
+        let inputs = Inputs { plan: &plan, scene, geometry, textures };
+        let cull_reasons =
+            reasons.map(|it| it.read(inputs, &view, &lists[0].candidates.items)).transpose()?;
+        let record = Record {
+            camera: *camera,
+            plan: Plan::without_overrides(settings),
+            lists,
+            counters,
+            cull_reasons,
         };
-        let record =
-            Record { camera: *camera, fates: notes.map(read).transpose()?, settings, culled, counters };
         Ok(self.frozen.insert(Frozen(Rc::new(record))).clone())
     }
 
@@ -97,13 +115,14 @@ impl Renderer {
         self.frozen = frozen;
     }
 
+    /// The culling that is being replayed, if any is.
     pub fn frozen(&self) -> Option<&Frozen> {
         self.frozen.as_ref()
     }
 
     pub(super) fn refreeze(&mut self, settings: &Settings) -> Result<()> {
         match self.frozen.as_ref().filter(|frozen| !frozen.suits(settings)) {
-            Some(stale) if stale.fates().is_some() => {
+            Some(stale) if stale.cull_reasons().is_some() => {
                 self.freeze_explained(&stale.camera(), settings).map(drop)
             }
             Some(stale) => self.freeze(&stale.camera(), settings).map(drop),

@@ -3,43 +3,58 @@
 use ash::vk;
 use glam::UVec2;
 use zlab_scenes::Camera;
-use zlab_shaders::shared::{FILTER_COUNT, FilterTally};
+use zlab_shaders::shared::{FILTER_COUNT, FilterCounts};
 
+use super::submit::Wanted;
 use super::{Renderer, Timing};
 use crate::error::{Error, Result};
 use crate::gpu::{Gpu, Image};
-use crate::passes::Output;
-use crate::passes::resolve::resolve;
+use crate::passes::commands::CullingDetails;
+use crate::passes::drawing::resolve::resolve;
 use crate::settings::Settings;
-use crate::stats::{Census, CullingTable, Picture, count_format};
+use crate::stats::{CullingTable, FragmentCounts, Picture};
+use crate::targets::count_format;
 
 impl Renderer {
     /// Renders the next frame to count its fragments rather than to show them, and waits for it.
     /// The figures of frames still in flight are dropped: take them with [`Renderer::finish`] first.
-    pub fn census(&mut self, camera: &Camera, settings: &Settings) -> Result<Census> {
+    pub fn count_fragments(&mut self, camera: &Camera, settings: &Settings) -> Result<FragmentCounts> {
         self.refreeze(settings)?;
         self.finish()?;
-        let (gpu, size) = (self.scene.gpu().clone(), self.fit(camera, settings)?.0.size);
-        let counts = Image::target(&gpu, size, count_format(&gpu)?)?;
-        let filter_tallies = gpu.zeroed_buffer::<FilterTally>(FILTER_COUNT as usize)?;
-        let output = Output::Census { counts: counts.clone(), filter_tallies: Some(filter_tallies.clone()) };
-        self.submit(camera, settings, Timing::Frame, (output, None))?;
+        let gpu = self.scene.gpu().clone();
+        let (view, plan) = self.fit(camera, settings)?;
+        let counts = Image::target(&gpu, view.size, count_format(&gpu)?)?;
+        let filter_counts = gpu.zeroed_buffer::<FilterCounts>(FILTER_COUNT as usize)?;
+        let details =
+            CullingDetails { filter_counts: Some(filter_counts.clone()), ..CullingDetails::default() };
+        self.submit(
+            camera,
+            settings,
+            Timing::Frame,
+            Wanted { fragment_counts: Some(counts.clone()), details },
+        )?;
         let counters = self.finish()?.pop().unwrap_or_default().counters;
-        let (counts, tallies) = gpu.run_now(|recorder| {
-            Ok((recorder.read_image(&counts)?, recorder.read_buffer(&filter_tallies, FILTER_COUNT as usize)?))
-        })?;
+        let counts = gpu.run_now(|recorder| recorder.read_image(&counts))?.wait()?;
+        let filter_counts =
+            gpu.run_now(|recorder| recorder.read_buffer(&filter_counts, FILTER_COUNT as usize))?.wait()?;
         let culling = match self.frozen {
             Some(_) => Vec::new(),
-            None => CullingTable::all(&counters, &tallies.wait()?, &settings.effective()),
+            None => CullingTable::all(&counters, &filter_counts, &plan),
         };
-        Ok(Census::new(size, counters, culling, &counts.wait()?))
+        Ok(FragmentCounts::new(view.size, counters, culling, &counts))
     }
 
-    /// The last frame rendered.
+    /// Another name for [`Renderer::count_fragments`].
+    pub fn census(&mut self, camera: &Camera, settings: &Settings) -> Result<FragmentCounts> {
+        self.count_fragments(camera, settings)
+    }
+
+    /// Reads back the last frame that was rendered.
     pub fn picture(&mut self) -> Result<Picture> {
         let view = self.last_view.ok_or_else(|| Error::Refused("no frame has been rendered yet".into()))?;
         self.last_end = None;
-        let (gpu, targets) = (self.scene.gpu(), &self.targets);
+        let gpu = self.scene.gpu();
+        let targets = &self.targets;
         let color = gpu.run_now(|recorder| {
             resolve(recorder, targets)?;
             let color = recorder.read_image::<[u8; 4]>(&targets.shown)?;

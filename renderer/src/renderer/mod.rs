@@ -1,30 +1,28 @@
-//! Keeps frames in flight, and what carries over from one to the next.
+//! The public API: it keeps frames in flight, and the passes' state between them.
 
 mod frozen;
 mod inspect;
+mod oracle_cache;
 mod submit;
 
 use std::collections::VecDeque;
-use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use ash::vk;
 use glam::UVec2;
 use zlab_scenes::Camera;
-use zlab_shaders::shared::Tally;
+use zlab_shaders::shared::DeviceCounters;
 
 pub use frozen::Frozen;
 
-use crate::GpuScene;
-use crate::carry::Carry;
+use self::oracle_cache::KnownView;
+use self::submit::Wanted;
 use crate::error::{Error, Result};
-use crate::frame::Plan;
-use crate::gpu::{Buffer, Readback, Recorder};
-use crate::passes::Output;
-use crate::passes::oracle::Foresight;
-use crate::passes::queries::GroupResults;
-use crate::settings::{Bits, Occlusion, Settings};
-use crate::stats::{Counters, FrameStats};
+use crate::gpu::{Readback, Recorder};
+use crate::passes::stateful::Passes;
+use crate::scene::{GpuScene, Resident};
+use crate::settings::{Bits, Plan, Settings};
+use crate::stats::FrameStats;
 use crate::targets::Targets;
 use crate::view::{View, near_plane};
 
@@ -43,70 +41,56 @@ pub struct Renderer {
     scene: GpuScene,
     targets: Targets,
     is_in_window: bool,
-    carry: Option<Carry>,
+    resident: Option<Resident>,
+    passes: Passes,
     frozen: Option<Frozen>,
     shows_removed: bool,
-    /// For the view of the difference.
+    /// A renderer of `naive`, for the view of the difference.
     reference: Option<Box<Self>>,
-    /// For `occlusion=oracle`.
-    foresights: Vec<Rc<Foresight>>,
-    /// The oldest first.
+    /// What the oracle has found.
+    known_views: Vec<KnownView>,
+    /// The oldest frame comes first.
     in_flight: VecDeque<InFlight>,
-    /// The longest unused first.
-    idle: VecDeque<Slot>,
+    /// The recorder that has been unused the longest comes first.
+    idle: VecDeque<Recorder>,
     frames: u64,
-    /// What histories are stamped with. It skips a number to make them all expire.
-    stamp: u32,
     last_view: Option<View>,
     /// When the last frame was seen to end, if the pipeline has stayed full since.
     last_end: Option<Instant>,
 }
 
-/// What a frame in flight has to itself.
-struct Slot {
-    recorder: Recorder,
-    group_results: Option<GroupResults>,
-}
-
 struct InFlight {
-    slot: Slot,
+    recorder: Recorder,
     stats: FrameStats,
     timing: Timing,
-    settings: Settings,
-    tally: Readback<Tally>,
-    /// With frozen culling, the counts of the frame that culled.
-    frozen_counters: Option<Counters>,
-}
-
-/// What a frame leaves that another can draw again.
-struct Culled {
     plan: Plan,
-    view_buffer: Buffer,
-    foresight: Option<Rc<Foresight>>,
+    device_counters: Readback<DeviceCounters>,
+    /// A frozen frame's counters are already those of the frame that culled.
+    is_frozen: bool,
 }
 
 impl Renderer {
+    /// A renderer for pictures of `size` pixels.
     pub fn new(scene: &GpuScene, size: UVec2) -> Result<Self> {
         Ok(Self {
             scene: scene.clone(),
             targets: Targets::new(scene.gpu(), size)?,
             is_in_window: false,
-            carry: None,
+            resident: None,
+            passes: Passes::new(&scene.data())?,
             frozen: None,
             shows_removed: false,
             reference: None,
-            foresights: Vec::new(),
+            known_views: Vec::new(),
             in_flight: VecDeque::new(),
             idle: VecDeque::new(),
             frames: 0,
-            // Histories start out stamped with 0, which no frame must take for the one before it.
-            stamp: 1,
             last_view: None,
             last_end: None,
         })
     }
 
-    /// One that keeps [`Renderer::picture_view`] up to date.
+    /// A renderer that keeps [`Renderer::picture_view`] up to date.
     pub fn for_window(scene: &GpuScene, size: UVec2) -> Result<Self> {
         Ok(Self { is_in_window: true, ..Self::new(scene, size)? })
     }
@@ -118,17 +102,19 @@ impl Renderer {
         self.targets.shown.encoded_view()
     }
 
+    /// The picture's size in pixels.
     pub fn size(&self) -> UVec2 {
         self.targets.shown.size()
     }
 
-    /// Does nothing if the size is the same. After an error the old size still works.
+    /// Changes the picture's size, if it differs. After an error the old size still works.
     pub fn resize(&mut self, size: UVec2) -> Result<()> {
         if size != self.size() {
             // A window may still be showing the old image.
             self.scene.gpu().wait_idle()?;
             self.targets = Targets::new(self.scene.gpu(), size)?;
-            (self.last_view, self.last_end) = (None, None);
+            self.last_view = None;
+            self.last_end = None;
         }
         Ok(())
     }
@@ -141,7 +127,7 @@ impl Renderer {
         timing: Timing,
     ) -> Result<Vec<FrameStats>> {
         self.refreeze(settings)?;
-        self.submit(camera, settings, timing, (Output::Color, None))?;
+        self.submit(camera, settings, timing, Wanted::default())?;
         self.retire(settings.frames_in_flight.0 as usize - 1, true)
     }
 
@@ -151,46 +137,25 @@ impl Renderer {
         self.retire(0, false)
     }
 
-    /// With `occlusion=oracle`, finds what each of these cameras sees, so that frames from them can be timed.
-    /// A frame from any other has to find out first, which empties the pipeline and forgets these.
-    pub fn foresee(&mut self, cameras: &[Camera], settings: &Settings) -> Result<()> {
-        let mut known = std::mem::take(&mut self.foresights);
-        if settings.occlusion != Occlusion::Oracle || self.frozen.is_some() {
-            return Ok(());
-        }
-        for camera in cameras {
-            let (view, settings) = self.fit(camera, settings)?;
-            let fits = |foresight: &Rc<Foresight>| foresight.is_of(&view, &settings);
-            if let Some(index) = known.iter().position(fits) {
-                self.foresights.push(known.swap_remove(index));
-            } else if !self.foresights.iter().any(fits) {
-                let scene = &*self.scene.data();
-                let carry = Carry::fit(&mut self.carry, scene, &settings)?;
-                self.foresights.push(Foresight::find((scene, carry, &self.targets), view, &settings)?.into());
-                (self.last_view, self.last_end) = (None, None);
-            }
-        }
-        Ok(())
-    }
-
-    /// Readies the targets. Returns the view and the effective settings, or why no frame can be drawn.
-    fn fit(&mut self, camera: &Camera, settings: &Settings) -> Result<(View, Settings)> {
+    /// Readies the targets. Returns the view and the plan, or why no frame can be drawn.
+    fn fit(&mut self, camera: &Camera, settings: &Settings) -> Result<(View, Plan)> {
         let scene = self.scene.data();
         settings.check(scene.gpu.info()).map_err(|refusal| Error::Refused(refusal.to_string()))?;
         if !camera.is_valid() {
             return Err(Error::Refused("the camera has no usable position or field of view".into()));
         }
-        self.targets.fit(&scene.gpu, settings)?;
+        let plan = Plan::new(settings, scene.gpu.info(), self.size());
+        self.targets.fit(&scene.gpu, &plan)?;
         // Integers have no more precision near 0, so reversing them does not help: the near plane must.
-        let least_near =
+        let min_near =
             if settings.depth_format == Bits::Sixteen { scene.bounds.radius() / 1000.0 } else { 0.0 };
         let view = View::new(
             *camera,
             self.size(),
             scene.bounds,
-            near_plane(scene.bounds, scene.typical_radius).max(least_near),
+            near_plane(scene.bounds, scene.typical_radius).max(min_near),
         );
-        Ok((View { size: self.targets.depth.size(), ..view }, settings.effective()))
+        Ok((View { size: self.targets.depth.size(), ..view }, plan))
     }
 
     /// Waits until at most `keep` frames are in flight.
@@ -198,16 +163,17 @@ impl Renderer {
         let ended = self.in_flight.len().saturating_sub(keep);
         // A frame that is split into stages costs the CPU and the device more, and its neighbours wait for it.
         let is_disturbed = self.in_flight.iter().any(|frame| frame.timing == Timing::Stages);
-        let retire = |InFlight { mut slot, mut stats, settings, tally, frozen_counters, .. }| {
-            let tally = tally.wait()?[0];
+        let retire = |InFlight { mut recorder, mut stats, plan, device_counters, is_frozen, .. }| {
+            let device_counters = device_counters.wait()?[0];
             let now = Instant::now();
             let since = std::mem::replace(&mut self.last_end, (is_full && !is_disturbed).then_some(now));
             stats.frame_ms = since.filter(|_| !is_disturbed).map(|since| milliseconds(now - since));
-            stats.device_ms = slot.recorder.frame_time()?;
-            stats.stages = slot.recorder.stage_times()?;
-            stats.counters.add_device_counts(&tally, &settings);
-            stats.counters = frozen_counters.unwrap_or(stats.counters);
-            self.idle.push_back(slot);
+            stats.device_ms = recorder.frame_time()?;
+            stats.stages = recorder.stage_times()?;
+            if !is_frozen {
+                stats.counters.add_device_counts(&device_counters, &plan);
+            }
+            self.idle.push_back(recorder);
             Ok(stats)
         };
         self.in_flight.drain(..ended).map(retire).collect()

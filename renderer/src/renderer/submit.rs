@@ -1,135 +1,142 @@
-//! Records one frame and sends it off.
+//! Gets a frame's inputs ready, has `frame.rs` record it, and sends it off.
 
+use std::rc::Rc;
 use std::time::Instant;
 
 use zlab_scenes::Camera;
 
-use super::{Culled, Frozen, InFlight, Renderer, Slot, Timing, milliseconds};
-use crate::carry::Carry;
+use super::{InFlight, Renderer, Timing, milliseconds};
+use crate::device::Feature;
 use crate::error::Result;
-use crate::frame;
+use crate::frame::{self, Request};
 use crate::gpu::{Image, Recorder};
-use crate::passes::resolve::resolve;
-use crate::passes::{Frame, Output, views, waves};
-use crate::settings::{Display, Preset, Settings};
-use crate::stats::{FateBuffers, FrameStats};
+use crate::passes::attachments::Output;
+use crate::passes::commands::{Commands, CullingDetails};
+use crate::passes::culling::DrawList;
+use crate::passes::drawing::resolve::resolve;
+use crate::passes::inputs::{DeviceView, Inputs};
+use crate::scene::Resident;
+use crate::settings::{Display, Plan, Preset, Settings};
+use crate::stats::{Counters, FrameStats};
 use crate::view::View;
 
+/// What a caller wants of one frame.
+#[derive(Default)]
+pub(super) struct Wanted {
+    /// An image to count fragments in, in place of drawing a picture.
+    pub fragment_counts: Option<Image>,
+    pub details: CullingDetails,
+}
+
 impl Renderer {
-    /// Returns `None` if culling is frozen.
+    /// Submits a frame, and returns its draws.
     pub(super) fn submit(
         &mut self,
         camera: &Camera,
         settings: &Settings,
         timing: Timing,
-        output: (Output, Option<FateBuffers>),
-    ) -> Result<Option<Culled>> {
-        let (view, settings) = self.fit(camera, settings)?;
+        wanted: Wanted,
+    ) -> Result<Rc<[DrawList]>> {
+        let (view, plan) = self.fit(camera, settings)?;
         self.last_view = None;
-        self.record(view, settings, timing, output).inspect_err(|_| {
+        self.record(view, plan, timing, wanted).inspect_err(|_| {
             // Resources now remember uses that never ran, in place of ones that may still be running.
             let _ = self.scene.gpu().wait_idle();
+            self.passes.queries.forget();
         })
     }
 
     fn record(
         &mut self,
         view: View,
-        settings: Settings,
+        mut plan: Plan,
         timing: Timing,
-        (output, fates): (Output, Option<FateBuffers>),
-    ) -> Result<Option<Culled>> {
-        let camera = &view.camera;
-        if !self.foresights.iter().any(|foresight| foresight.is_of(&view, &settings)) {
-            self.foresee(&[*camera], &settings)?;
-        }
-        let is_picture = matches!(output, Output::Color);
-        let output = match is_picture && settings.view.counts_fragments() {
-            true => Output::Census { counts: self.targets.color.clone(), filter_tallies: None },
-            false => output,
-        };
-        let reference = self.draw_reference(camera, is_picture && settings.view == Display::Difference)?;
-        let mut slot = self.free_slot(&settings)?;
-        let frozen = self.frozen.as_ref().map(Frozen::culled);
-        let foresight = match frozen {
-            Some(culled) => culled.foresight.clone(),
-            None => self.foresights.iter().find(|foresight| foresight.is_of(&view, &settings)).cloned(),
-        };
+        wanted: Wanted,
+    ) -> Result<Rc<[DrawList]>> {
+        let oracle = self.oracle_for(view, &plan)?;
+        let is_picture = wanted.fragment_counts.is_none();
+        let shows_counts = plan.settings.view.counts_fragments().then(|| self.targets.color.clone());
+        let output = wanted.fragment_counts.or(shows_counts).map_or(Output::Color, Output::FragmentCounts);
+        let reference =
+            self.draw_reference(&view.camera, is_picture && plan.settings.view == Display::Difference)?;
+        let mut recorder = self.free_recorder(&plan.settings)?;
+
         let scene = &*self.scene.data();
-        let carry = Carry::fit(&mut self.carry, scene, &settings)?;
-        slot.recorder.restart(timing == Timing::Stages)?;
+        let Resident { geometry, textures, .. } = Resident::fit(&mut self.resident, scene, &plan)?;
+        self.passes.fit(Inputs { plan: &plan, scene, geometry, textures })?;
+        let is_cut = plan.settings.occluder_batches.0 > 1 && self.passes.history.is_cut(scene, &view.camera);
+        if is_cut && self.frozen.is_none() {
+            plan.follow_cut();
+        }
+        let stamp = self.passes.history.next_frame(self.frozen.is_none().then_some(view.camera), is_cut);
+        let inputs = Inputs { plan: &plan, scene, geometry, textures };
+        let shows_removed = self.shows_removed && matches!(output, Output::Color);
+        let request = Request {
+            output,
+            oracle: oracle.as_ref(),
+            frozen: self.frozen.as_ref().map(|frozen| frozen.lists()),
+            removed: self.frozen.as_ref().and_then(|frozen| frozen.cull_reasons()).filter(|_| shows_removed),
+            is_picture,
+            reference: reference.as_ref(),
+        };
+
+        recorder.restart(timing == Timing::Stages)?;
         let began = Instant::now();
         if timing == Timing::Frame {
-            slot.recorder.start_frame_timer()?;
+            recorder.start_frame_timer()?;
         }
-
-        let before = carry.camera.replace(frozen.is_none().then_some(*camera));
-        let in_waves =
-            settings.waves.0 > 1 && before.is_none_or(|before| waves::is_cut(scene, &before, &view));
-        self.stamp = self.stamp.wrapping_add(1 + u32::from(in_waves));
-        let mut frame = Frame::begin(
-            &mut slot.recorder,
-            (scene, carry, &self.targets),
-            (view, self.stamp),
-            &settings,
-            output,
-        )?;
-        frame.in_waves = in_waves;
-        (frame.foresight, frame.group_results, frame.fates) =
-            (foresight.as_deref(), slot.group_results.take(), fates);
-        let plan = match frozen {
-            Some(culled) => {
-                let shows_removed = self.shows_removed && matches!(frame.output, Output::Color);
-                frame.culling_view_buffer = culled.view_buffer.clone();
-                frame::replay(
-                    &mut frame,
-                    &culled.plan,
-                    self.frozen.as_ref().and_then(Frozen::fates).filter(|_| shows_removed),
-                )?;
-                None
-            }
-            None => Some(frame::record(&mut frame)?),
-        };
-        if is_picture && settings.composes_picture() {
-            views::compose(&mut frame, &self.targets.shown, reference.as_ref())?;
-        }
-
-        let Frame { recorder, tally, counters, mut stalled, color, group_results, view_buffer, .. } = frame;
-        slot.group_results = group_results;
-        let tally = recorder.read_buffer(&tally, 1)?;
-        let picture = settings.readback.then(|| recorder.read_image::<u8>(&color.image)).transpose()?;
-        recorder.stop_frame_timer()?;
+        let device_view = DeviceView::upload(&mut recorder, inputs, view, stamp)?;
+        let mut commands = Commands::begin(&mut recorder, &plan, wanted.details)?;
+        let lists =
+            frame::record(&mut commands, inputs, &device_view, &self.targets, &mut self.passes, request)?;
+        let device_counters = commands.recorder.read_buffer(&commands.device_counters, 1)?;
+        let readback = plan
+            .settings
+            .readback
+            .then(|| commands.recorder.read_image::<u8>(&self.targets.color))
+            .transpose()?;
+        commands.recorder.stop_frame_timer()?;
         if self.is_in_window && is_picture {
-            resolve(recorder, &self.targets)?;
-            recorder.offer_for_sampling(&self.targets.shown)?;
+            resolve(commands.recorder, &self.targets)?;
+            commands.recorder.offer_for_sampling(&self.targets.shown)?;
         }
-        recorder.submit()?;
-        if let Some(picture) = picture {
-            let since = Instant::now();
-            picture.wait()?;
-            stalled += since.elapsed();
+        match readback {
+            Some(picture) => commands.stall(|| picture.wait().map(drop))?,
+            None => commands.recorder.submit()?,
         }
 
         let stats = FrameStats {
             frame: self.frames,
-            cpu_ms: milliseconds(began.elapsed().saturating_sub(stalled)),
-            stall_ms: milliseconds(stalled),
-            counters,
+            cpu_ms: milliseconds(began.elapsed().saturating_sub(commands.stalled)),
+            stall_ms: milliseconds(commands.stalled),
+            counters: self.with_what_ran(commands.counters, &plan),
             ..FrameStats::default()
         };
-        let frozen_counters = self.frozen.as_ref().map(|frozen| frozen.counters().clone());
-        self.in_flight.push_back(InFlight { slot, stats, timing, settings, tally, frozen_counters });
+        let is_frozen = self.frozen.is_some();
+        self.in_flight.push_back(InFlight { recorder, stats, timing, plan, device_counters, is_frozen });
         self.frames += 1;
         self.last_view = is_picture.then_some(view);
-        Ok(plan.map(|plan| Culled { plan, view_buffer, foresight }))
+        Ok(lists)
     }
 
-    fn free_slot(&mut self, settings: &Settings) -> Result<Slot> {
+    /// Adds how the frame departed from its settings. A frozen frame has the counts of the one that culled.
+    fn with_what_ran(&self, counters: Counters, plan: &Plan) -> Counters {
+        let mut counters = match &self.frozen {
+            Some(frozen) => Counters { overrides: Vec::new(), ..frozen.counters().clone() },
+            None => counters,
+        };
+        let queue = if self.scene.gpu().has(Feature::SecondQueue) { "second queue" } else { "same queue" };
+        counters.async_culling = plan.settings.async_culling.then_some(queue);
+        counters.overrides.extend_from_slice(&plan.overrides);
+        counters
+    }
+
+    /// The recorder that has been idle the longest, once there is one for each frame in flight.
+    fn free_recorder(&mut self, settings: &Settings) -> Result<Recorder> {
         let wanted = settings.frames_in_flight.0 as usize;
         self.idle.truncate(wanted);
         let has_enough = self.idle.len() + self.in_flight.len() >= wanted;
-        let new = || Ok(Slot { recorder: Recorder::new(self.scene.gpu())?, group_results: None });
-        self.idle.pop_front_if(|_| has_enough).map_or_else(new, Ok)
+        self.idle.pop_front_if(|_| has_enough).map_or_else(|| Recorder::new(self.scene.gpu()), Ok)
     }
 
     /// What `naive` draws, by a renderer that lasts only while it is wanted.

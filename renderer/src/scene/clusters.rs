@@ -13,7 +13,7 @@ pub(super) fn for_device(cluster: &Cluster, first_index: u32, margin: Vec3) -> s
         first_index: first_index + 3 * cluster.triangles.start,
         triangles: cluster.triangles.len() as u32,
         cone: bytemuck::cast(cluster.cone),
-        thinnest: cluster.thinnest,
+        min_altitude: cluster.thinnest,
         padding: UVec2::ZERO,
     }
 }
@@ -22,7 +22,15 @@ pub(super) fn for_device(cluster: &Cluster, first_index: u32, margin: Vec3) -> s
 pub(super) fn all_of(mesh: &shared::Mesh) -> shared::Cluster {
     let shared::Mesh { center, half_extent, first_index, triangles, .. } = *mesh;
     let cone = bytemuck::cast(Cluster::NO_CONE);
-    shared::Cluster { center, half_extent, first_index, triangles, cone, thinnest: 0.0, padding: UVec2::ZERO }
+    shared::Cluster {
+        center,
+        half_extent,
+        first_index,
+        triangles,
+        cone,
+        min_altitude: 0.0,
+        padding: UVec2::ZERO,
+    }
 }
 
 /// The numbers of a mesh's clusters, sorted along each direction in turn. Depth order depends on the view's

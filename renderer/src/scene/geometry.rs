@@ -6,40 +6,41 @@ use glam::Vec3;
 use zlab_scenes::{Aabb, Object, smooth_normals};
 use zlab_shaders::shared;
 
+use super::geometry_buffer::{GeometryBuffer, GeometryBufferBuilder};
 use super::groups::Groups;
-use super::layout::{Layout, Version};
-use super::page::{Page, PageDraft};
-use super::{Reliefs, SceneData, clusters, reliefs, rounding_margin};
+use super::layout::{Layout, PreparedLod};
+use super::{HeightMaps, SceneData, clusters, height_maps, rounding_margin};
 use crate::error::Result;
 use crate::gpu::Buffer;
 
+/// One mesh or level of detail, as the pieces that are drawn.
 #[derive(Clone, Default)]
-pub(crate) struct Whole {
+pub(crate) struct MeshPieces {
     pub pieces: Range<u32>,
     pub triangles: u32,
     pub clusters: u32,
 }
 
-/// A simpler version of a mesh.
+/// A level of detail: a simpler version of a mesh.
 #[derive(Clone, Copy)]
-pub(crate) struct Level {
+pub(crate) struct Lod {
     pub mesh: u32,
-    /// In the mesh's own units.
+    /// How far it strays from the original, in the mesh's own units.
     pub error: f32,
 }
 
 pub(crate) struct Geometry {
     pub layout: Layout,
-    pub pages: Vec<Page>,
+    pub buffers: Vec<GeometryBuffer>,
     /// The scene's meshes, then their simpler versions.
-    pub whole: Vec<Whole>,
+    pub whole: Vec<MeshPieces>,
     /// The pieces of those, which are what is drawn. Only a huge mesh has more than one.
     pub meshes: Vec<shared::Mesh>,
     /// With clusters, `meshes` repeats from here, with each piece as a single cluster.
-    pub first_uncut: u32,
-    /// For each of the scene's meshes, from the finest to the coarsest.
-    pub levels: Vec<Vec<Level>>,
-    /// Of each object in the world, with all that tessellation and rounding can add.
+    pub first_unclustered: u32,
+    /// The simpler versions of each of the scene's meshes, from the finest to the coarsest.
+    pub levels: Vec<Vec<Lod>>,
+    /// The bounds of each object in the world, with all that tessellation and rounding can add.
     pub bounds: Vec<Aabb>,
     pub groups: Groups,
     pub mesh_buffer: Buffer,
@@ -50,28 +51,36 @@ pub(crate) struct Geometry {
 }
 
 impl Geometry {
-    pub fn new(data: &SceneData, layout: Layout, versions: Vec<Version>) -> Result<Self> {
-        let (gpu, scene) = (&data.gpu, &*data.source);
-        let most_bytes = gpu.limits().max_storage_buffer_range as usize;
-        let mut drafts: Vec<PageDraft> = Vec::new();
-        let (mut device_clusters, mut sorted) = (Vec::new(), Vec::new());
+    pub fn new(data: &SceneData, layout: Layout, lods: Vec<PreparedLod>) -> Result<Self> {
+        let gpu = &data.gpu;
+        let scene = &*data.source;
+        let max_bytes = gpu.limits().max_storage_buffer_range as usize;
+        let mut builders: Vec<GeometryBufferBuilder> = Vec::new();
+        let mut device_clusters = Vec::new();
+        let mut sorted = Vec::new();
         let mut meshes = Vec::new();
         let mut levels = vec![Vec::new(); scene.meshes.len()];
-        let bends = if layout.is_tessellated {
+        let smooth_normals = if layout.is_tessellated {
             smooth_normals(&scene.meshes)
         } else {
             vec![Vec::new(); scene.meshes.len()]
         };
         let has_second_uvs =
             scene.materials.iter().flat_map(|it| it.maps).flatten().any(|map| map.uses_second_uvs);
-        let mut whole = vec![Whole::default(); scene.meshes.len()];
-        for Version { source, error, pieces } in versions {
-            let (mesh, bends) = (&scene.meshes[source], &bends[source]);
+        let mut whole = vec![MeshPieces::default(); scene.meshes.len()];
+        for PreparedLod { source, error, pieces } in lods {
+            let mesh = &scene.meshes[source];
+            let smooth_normals = &smooth_normals[source];
             let bounds = mesh.bounds();
             let rounding = rounding_margin(bounds);
             let margin = rounding
-                + if layout.is_tessellated { reliefs::reach(scene, mesh, bends) } else { Vec3::ZERO };
-            let mut sum = Whole { pieces: meshes.len() as u32..meshes.len() as u32, ..Whole::default() };
+                + if layout.is_tessellated {
+                    height_maps::reach(scene, mesh, smooth_normals)
+                } else {
+                    Vec3::ZERO
+                };
+            let mut sum =
+                MeshPieces { pieces: meshes.len() as u32..meshes.len() as u32, ..MeshPieces::default() };
             for mut piece in pieces {
                 let colors = if layout.paints_clusters {
                     clusters::paint(&mut piece, device_clusters.len())
@@ -79,16 +88,17 @@ impl Geometry {
                     Vec::new()
                 };
                 let short = layout.has_short_indices && piece.vertices.len() <= 1 << 16;
-                let fits = |draft: &PageDraft| {
-                    draft.has_short_indices == short && draft.has_room_for(&piece, most_bytes)
+                let fits = |builder: &GeometryBufferBuilder| {
+                    builder.has_short_indices == short && builder.has_room_for(&piece, max_bytes)
                 };
-                let page = drafts.iter().position(fits).unwrap_or_else(|| {
-                    drafts.push(PageDraft::new(layout.vertices, short));
-                    drafts.len() - 1
+                let buffer = builders.iter().position(fits).unwrap_or_else(|| {
+                    builders.push(GeometryBufferBuilder::new(layout.vertices, short));
+                    builders.len() - 1
                 });
                 let (first_index, vertex_offset) =
-                    drafts[page].add((mesh, &piece), bends, &colors, has_second_uvs);
-                let (triangles, clusters) = (piece.indices.len() as u32 / 3, piece.clusters.len() as u32);
+                    builders[buffer].add(mesh, &piece, smooth_normals, &colors, has_second_uvs);
+                let triangles = piece.indices.len() as u32 / 3;
+                let clusters = piece.clusters.len() as u32;
                 meshes.push(shared::Mesh {
                     center: bounds.center(),
                     half_extent: bounds.half_extent() + margin,
@@ -97,13 +107,13 @@ impl Geometry {
                     vertex_offset,
                     first_cluster: device_clusters.len() as u32,
                     clusters,
-                    page: page as u32,
-                    relief: Reliefs::number(mesh),
+                    geometry_buffer: buffer as u32,
+                    height_map: HeightMaps::number(mesh),
                     rounding,
                     earlier_triangles: sum.triangles,
                     earlier_clusters: sum.clusters,
                 });
-                sum = Whole {
+                sum = MeshPieces {
                     pieces: sum.pieces.start..meshes.len() as u32,
                     triangles: sum.triangles + triangles,
                     clusters: sum.clusters + clusters,
@@ -115,7 +125,7 @@ impl Geometry {
             match error {
                 None => whole[source] = sum,
                 Some(error) => {
-                    levels[source].push(Level { mesh: whole.len() as u32, error });
+                    levels[source].push(Lod { mesh: whole.len() as u32, error });
                     whole.push(sum);
                 }
             }
@@ -134,7 +144,7 @@ impl Geometry {
         };
         let bounds = Vec::from_iter(scene.objects.iter().map(world_bounds));
 
-        let first_uncut = meshes.len() as u32;
+        let first_unclustered = meshes.len() as u32;
         for index in (0..meshes.len()).filter(|_| layout.cluster_size.is_some()) {
             meshes.push(shared::Mesh {
                 first_cluster: device_clusters.len() as u32,
@@ -148,8 +158,11 @@ impl Geometry {
             layout,
             groups: Groups::new(gpu, &data.objects, &bounds, |mesh| whole[mesh as usize].pieces.start)?,
             bounds,
-            first_uncut,
-            pages: drafts.into_iter().map(|draft| draft.upload(gpu, layout.memory)).collect::<Result<_>>()?,
+            first_unclustered,
+            buffers: builders
+                .into_iter()
+                .map(|builder| builder.upload(gpu, layout.memory))
+                .collect::<Result<_>>()?,
             first_clusters: [0].into_iter().chain(ends).collect(),
             mesh_buffer: gpu.constant_buffer(&meshes)?,
             meshes,

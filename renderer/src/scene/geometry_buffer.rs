@@ -4,20 +4,21 @@ use ash::vk;
 use glam::{Vec2, Vec3, Vec4};
 use zlab_scenes::{Mesh, PreparedMesh};
 use zlab_shaders::Shader;
+use zlab_shaders::constants::SHORT_INDICES;
 
-use super::VertexLayout;
+use super::vertex::VertexLayout;
 use crate::error::Result;
 use crate::gpu::{Buffer, Gpu, Raster};
 use crate::settings::GeometryMemory;
 
-/// Meshes with one width of index, and few enough for compute to bind each of their buffers.
-pub(crate) struct Page {
+/// The buffers of some meshes: all with one width of index, and few enough for compute to bind each of their buffers.
+pub(crate) struct GeometryBuffer {
     pub positions: Buffer,
-    /// The same buffer, if they are interleaved.
+    /// This is the positions' buffer, if the two are interleaved.
     pub attributes: Buffer,
-    /// Smooth normals, which only tessellation needs.
-    pub bends: Buffer,
-    /// Empty unless a material asks for them.
+    /// The normals with no creases, which only tessellation needs.
+    pub smooth_normals: Buffer,
+    /// This is empty unless a material asks for them.
     pub second_uvs: Buffer,
     pub indices: Buffer,
     index_count: usize,
@@ -25,41 +26,42 @@ pub(crate) struct Page {
     layout: VertexLayout,
 }
 
-/// A page while it is being filled.
-pub(super) struct PageDraft {
+/// A geometry buffer while it is being filled.
+pub(super) struct GeometryBufferBuilder {
     layout: VertexLayout,
     vertices: usize,
     /// Positions, then attributes, unless those are interleaved with the positions.
     streams: [Vec<u32>; 2],
-    bends: Vec<Vec3>,
+    smooth_normals: Vec<Vec3>,
     second_uvs: Vec<Vec2>,
     indices: Vec<u32>,
     pub has_short_indices: bool,
 }
 
-impl PageDraft {
+impl GeometryBufferBuilder {
     pub fn new(layout: VertexLayout, has_short_indices: bool) -> Self {
         Self {
             layout,
             vertices: 0,
             streams: Default::default(),
-            bends: Vec::new(),
+            smooth_normals: Vec::new(),
             second_uvs: Vec::new(),
             indices: Vec::new(),
             has_short_indices,
         }
     }
 
-    pub fn has_room_for(&self, mesh: &PreparedMesh, most_bytes: usize) -> bool {
+    pub fn has_room_for(&self, mesh: &PreparedMesh, max_bytes: usize) -> bool {
         let vertex_words = (self.vertices + mesh.vertices.len()) * self.layout.strides()[1] as usize;
-        4 * vertex_words.max(self.indices.len() + mesh.indices.len()) <= most_bytes
+        4 * vertex_words.max(self.indices.len() + mesh.indices.len()) <= max_bytes
     }
 
     /// Returns the mesh's first index and first vertex. `colors`, if any, stand in for the prepared vertices' own.
     pub fn add(
         &mut self,
-        (mesh, prepared): (&Mesh, &PreparedMesh),
-        bends: &[Vec3],
+        mesh: &Mesh,
+        prepared: &PreparedMesh,
+        smooth_normals: &[Vec3],
         colors: &[Vec3],
         has_second_uvs: bool,
     ) -> (u32, i32) {
@@ -77,7 +79,7 @@ impl PageDraft {
         self.vertices += prepared.vertices.len();
         for (index, vertex) in prepared.vertices.iter().map(|&vertex| vertex as usize).enumerate() {
             let own = mesh.colors.get(vertex).copied().unwrap_or(Vec4::ONE);
-            self.bends.extend(bends.get(vertex));
+            self.smooth_normals.extend(smooth_normals.get(vertex));
             self.layout.write_position(&mut self.streams[0], mesh.positions[vertex]);
             self.layout.write_attributes(
                 &mut self.streams[usize::from(!self.layout.is_interleaved)],
@@ -89,7 +91,7 @@ impl PageDraft {
         start
     }
 
-    pub fn upload(self, gpu: &Gpu, memory: GeometryMemory) -> Result<Page> {
+    pub fn upload(self, gpu: &Gpu, memory: GeometryMemory) -> Result<GeometryBuffer> {
         let Self { layout, streams, has_short_indices, .. } = self;
         let upload = |bytes: &[u8]| match memory {
             GeometryMemory::Device => gpu.constant_buffer(bytes),
@@ -97,14 +99,14 @@ impl PageDraft {
         };
         let positions = upload(bytemuck::cast_slice(&streams[0]))?;
         let short = || self.indices.iter().map(|&index| index as u16).collect::<Vec<_>>();
-        Ok(Page {
+        Ok(GeometryBuffer {
             attributes: if layout.is_interleaved {
                 positions.clone()
             } else {
                 upload(bytemuck::cast_slice(&streams[1]))?
             },
             positions,
-            bends: upload(bytemuck::cast_slice(&self.bends))?,
+            smooth_normals: upload(bytemuck::cast_slice(&self.smooth_normals))?,
             second_uvs: upload(bytemuck::cast_slice(&self.second_uvs))?,
             indices: match has_short_indices {
                 true => upload(bytemuck::cast_slice(&short()))?,
@@ -117,24 +119,24 @@ impl PageDraft {
     }
 }
 
-impl Page {
-    /// `indices`, which have 32 bits, stand in for the page's own.
+impl GeometryBuffer {
+    /// `indices`, which have 32 bits, stand in for its own.
     pub fn bind(&self, raster: &mut Raster, objects: &Buffer, indices: Option<&Buffer>) {
         let width = if self.has_short_indices && indices.is_none() {
             vk::IndexType::UINT16
         } else {
             vk::IndexType::UINT32
         };
-        let streams = [objects, &self.positions, &self.attributes, &self.bends, &self.second_uvs];
+        let streams = [objects, &self.positions, &self.attributes, &self.smooth_normals, &self.second_uvs];
         raster.bind_geometry(&streams, indices.unwrap_or(&self.indices), width);
     }
 
-    /// Its buffers, by the names that `page.glsl` and `patch.vert` give them.
+    /// Its buffers, by the names that `geometry_buffer.glsl` and `patch.vert` give them.
     pub fn buffers(&self) -> [(&'static str, &Buffer); 5] {
         [
             ("positions", &self.positions),
             ("attributes", &self.attributes),
-            ("bends", &self.bends),
+            ("smooth_normals", &self.smooth_normals),
             ("second_uvs", &self.second_uvs),
             ("indices", &self.indices),
         ]
@@ -149,13 +151,13 @@ impl Page {
         Ok(short.wait()?.into_iter().map(u32::from).collect())
     }
 
-    /// The variant of a shader that includes `page.glsl`.
+    /// The variant of a shader that includes `geometry_buffer.glsl`.
     pub fn reading(&self, shader: Shader) -> Shader {
         self.reading_through(None, shader)
     }
 
-    /// The same, where `indices` of 32 bits stand in for the page's own.
+    /// The same variant, where `indices` of 32 bits stand in for its own.
     pub fn reading_through(&self, indices: Option<&Buffer>, shader: Shader) -> Shader {
-        self.layout.reading(shader).with("SHORT_INDICES", self.has_short_indices && indices.is_none())
+        self.layout.reading(shader).with(SHORT_INDICES, self.has_short_indices && indices.is_none())
     }
 }

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 use zlab_scenes::Aabb;
-use zlab_shaders::shared::{Group, MOST_MEMBERS, Member};
+use zlab_shaders::shared::{Group, MAX_MEMBERS, Member};
 
 use super::{ObjectInfo, rounding_margin};
 use crate::error::Result;
@@ -53,9 +53,10 @@ impl Groups {
 pub(super) fn assign(bounds: &[Aabb]) -> Vec<u32> {
     let mut objects: Vec<usize> = (0..bounds.len()).collect();
     let mut groups = vec![0; bounds.len()];
-    let (mut parts, mut next_group) = (vec![&mut objects[..]], 0);
+    let mut parts = vec![&mut objects[..]];
+    let mut next_group = 0;
     while let Some(part) = parts.pop() {
-        if part.len() <= MOST_MEMBERS as usize {
+        if part.len() <= MAX_MEMBERS as usize {
             part.iter().for_each(|&object| groups[object] = next_group);
             next_group += 1;
             continue;

@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 use zlab_scenes::{AlphaMode, ClusterShape, Mesh, PreparedMesh, Scene, TriangleOrder, simplify};
 
-use super::VertexLayout;
-use crate::settings::{self, Bits, Display, GeometryMemory, IndexOrder, Settings};
+use super::vertex::VertexLayout;
+use crate::settings::{self, Bits, Display, GeometryMemory, IndexOrder, Plan};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Layout {
@@ -22,17 +22,18 @@ pub(crate) struct Layout {
 }
 
 /// One level of detail of one of the scene's meshes.
-pub(crate) struct Version {
+pub(crate) struct PreparedLod {
     pub source: usize,
-    /// `None` for the original.
+    /// How far it strays from the original, in the mesh's own units. It is `None` for the original.
     pub error: Option<f32>,
     pub pieces: Vec<PreparedMesh>,
 }
 
 impl Layout {
-    pub fn of(settings: &Settings) -> Self {
+    pub fn of(plan: &Plan) -> Self {
+        let settings = &plan.settings;
         Self {
-            cluster_size: settings.cluster_triangles(),
+            cluster_size: plan.cluster_size,
             cluster_shape: match settings.cluster_shape {
                 settings::ClusterShape::Facing => ClusterShape::Facing,
                 settings::ClusterShape::Compact => ClusterShape::Compact,
@@ -44,15 +45,15 @@ impl Layout {
             },
             paints_clusters: settings.view == Display::Clusters,
             has_levels: settings.lod_error.0 > 0,
-            is_tessellated: settings.tessellates(),
+            is_tessellated: plan.tessellates,
             vertices: VertexLayout::of(settings),
             has_short_indices: settings.indices == Bits::Sixteen,
             memory: settings.geometry_memory,
         }
     }
 
-    /// Each mesh that an object uses, followed by its simpler versions. In parallel.
-    pub(super) fn prepare(self, scene: &Scene, progress: &(dyn Fn(usize, usize) + Sync)) -> Vec<Version> {
+    /// Prepares each mesh that an object uses, followed by its simpler versions, in parallel.
+    pub(super) fn prepare(self, scene: &Scene, progress: &(dyn Fn(usize, usize) + Sync)) -> Vec<PreparedLod> {
         let mut orders = vec![None; scene.meshes.len()];
         for object in &scene.objects {
             let order = orders[object.mesh].get_or_insert(self.order);
@@ -60,22 +61,24 @@ impl Layout {
                 *order = TriangleOrder::Original;
             }
         }
-        let (done, total) = (AtomicUsize::new(0), scene.meshes.iter().map(Mesh::triangle_count).sum());
+        let done = AtomicUsize::new(0);
+        let total = scene.meshes.iter().map(Mesh::triangle_count).sum();
         let clusters = self.cluster_size.zip(Some(self.cluster_shape));
         let count = |triangles| progress(done.fetch_add(triangles, Ordering::Relaxed) + triangles, total);
-        let versions = |(source, order): (usize, Option<TriangleOrder>)| {
-            let (mesh, Some(order)) = (&scene.meshes[source], order) else { return Vec::new() };
-            let version = |mesh: &Mesh, error, progress| Version {
+        let lods = |(source, order): (usize, Option<TriangleOrder>)| {
+            let mesh = &scene.meshes[source];
+            let Some(order) = order else { return Vec::new() };
+            let version = |mesh: &Mesh, error, progress| PreparedLod {
                 source,
                 error,
                 pieces: PreparedMesh::in_pieces(mesh, order, clusters, progress),
             };
-            let mut versions = vec![version(mesh, None, &count as &(dyn Fn(usize) + Sync))];
+            let mut lods = vec![version(mesh, None, &count as &(dyn Fn(usize) + Sync))];
             if self.has_levels {
-                versions.extend(simplify(mesh).map(|(simpler, error)| version(&simpler, Some(error), &drop)));
+                lods.extend(simplify(mesh).map(|(simpler, error)| version(&simpler, Some(error), &drop)));
             }
-            versions
+            lods
         };
-        orders.into_par_iter().enumerate().flat_map_iter(versions).collect()
+        orders.into_par_iter().enumerate().flat_map_iter(lods).collect()
     }
 }

@@ -5,20 +5,21 @@ use std::collections::HashMap;
 use zlab_scenes::{AlphaMode, Map, Object, Scene};
 use zlab_shaders::shared::{FLAG_BLENDED, FLAG_DOUBLE_SIDED, FLAG_MIRRORED};
 
-use super::Reliefs;
+use super::height_maps::HeightMaps;
 use crate::gpu::{Faces, Texture};
 
+/// A material as the device draws it, with what a pipeline needs to know of the mesh and the transform.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Look {
+pub(crate) struct Material {
     pub maps: [Option<Map>; 5],
     pub lighting: Lighting,
-    /// The bits of the floats that follow `first_mark` in `varyings.glsl`.
+    /// The bits of the floats that follow `first_triangle_bit` in `varyings.glsl`.
     factors: [u32; 8],
     pub alpha: Alpha,
     pub faces: Faces,
     pub vertex_colors: bool,
-    /// As [`Reliefs::number`] gives it.
-    pub relief: u32,
+    /// Its height map, as [`HeightMaps::number`] gives it.
+    pub height_map: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -36,26 +37,26 @@ pub(crate) enum Lighting {
     Glossy,
 }
 
-impl Look {
-    pub fn push_constants(&self, first_mark: u32) -> [u32; 11] {
+impl Material {
+    pub fn push_constants(&self, first_triangle_bit: u32) -> [u32; 11] {
         let cutoff = if let Alpha::Mask(bits) = self.alpha { bits } else { 0 };
-        let mut words = [cutoff, self.relief, first_mark, 0, 0, 0, 0, 0, 0, 0, 0];
+        let mut words = [cutoff, self.height_map, first_triangle_bit, 0, 0, 0, 0, 0, 0, 0, 0];
         words[3..].copy_from_slice(&self.factors);
         words
     }
 
-    /// Those of `all` that it samples, by the names that `material.glsl` gives them.
+    /// The textures of `all` that it samples, by the names that `material.glsl` gives them.
     pub fn textures<'a>(&self, all: &'a [Texture]) -> impl Iterator<Item = (&'static str, &'a Texture)> {
         let names =
             ["base_color_map", "metallic_roughness_map", "normal_map", "occlusion_map", "emissive_map"];
         names.into_iter().zip(self.maps).filter_map(|(name, map)| Some((name, &all[map?.texture])))
     }
 
-    pub fn glows(&self) -> bool {
+    pub fn emits(&self) -> bool {
         self.factors[1..4] != [0; 3]
     }
 
-    /// For a [`Candidate`](zlab_shaders::shared::Candidate).
+    /// The flags of a [`Candidate`](zlab_shaders::shared::Candidate).
     pub fn flags(&self) -> u32 {
         let flag = |flag: u32, is_set: bool| if is_set { flag } else { 0 };
         flag(FLAG_BLENDED, self.alpha == Alpha::Blend)
@@ -91,20 +92,21 @@ impl Look {
             },
             faces: Faces { both_sides: material.double_sided, front_is_clockwise: object.is_mirrored() },
             vertex_colors: !scene.meshes[object.mesh].colors.is_empty(),
-            relief: Reliefs::number(&scene.meshes[object.mesh]),
+            height_map: HeightMaps::number(&scene.meshes[object.mesh]),
         }
     }
 }
 
-/// The distinct looks, and which of them each object has.
-pub(super) fn assign(scene: &Scene) -> (Vec<Look>, Vec<u32>) {
-    let (mut looks, mut numbers) = (Vec::new(), HashMap::new());
+/// The distinct materials, and which of them each object has.
+pub(super) fn assign(scene: &Scene) -> (Vec<Material>, Vec<u32>) {
+    let mut materials = Vec::new();
+    let mut numbers = HashMap::new();
     let number = |object| {
-        *numbers.entry(Look::of(object, scene)).or_insert_with_key(|&look| {
-            looks.push(look);
-            looks.len() as u32 - 1
+        *numbers.entry(Material::of(object, scene)).or_insert_with_key(|&material| {
+            materials.push(material);
+            materials.len() as u32 - 1
         })
     };
-    let object_looks = scene.objects.iter().map(number).collect();
-    (looks, object_looks)
+    let object_materials = scene.objects.iter().map(number).collect();
+    (materials, object_materials)
 }

@@ -2,11 +2,12 @@
 
 mod clusters;
 mod geometry;
+mod geometry_buffer;
 mod groups;
+mod height_maps;
 mod layout;
-mod looks;
-mod page;
-mod reliefs;
+mod materials;
+mod resident;
 mod textures;
 mod vertex;
 
@@ -20,15 +21,16 @@ use zlab_scenes::{Aabb, Object, Scene};
 use zlab_shaders::shared;
 
 pub(crate) use geometry::Geometry;
+pub(crate) use height_maps::HeightMaps;
 pub(crate) use layout::Layout;
-pub(crate) use looks::{Alpha, Lighting, Look};
-pub(crate) use reliefs::Reliefs;
-pub(crate) use textures::{Sampling, Textures};
+pub(crate) use materials::{Alpha, Lighting, Material};
+pub(crate) use resident::Resident;
 pub(crate) use vertex::VertexLayout;
 
-use crate::Settings;
+use self::textures::Textures;
 use crate::error::{Error, Result};
 use crate::gpu::{Buffer, Gpu};
+use crate::settings::{Plan, Settings};
 use crate::tiler::occluders::Occluders;
 use crate::view::typical_radius;
 
@@ -41,15 +43,15 @@ pub struct GpuScene(Rc<SceneData>);
 pub struct PreparedScene {
     scene: Arc<Scene>,
     layout: Layout,
-    versions: Vec<layout::Version>,
+    lods: Vec<layout::PreparedLod>,
 }
 
 impl PreparedScene {
-    /// `progress` is told the triangles done and in all, from several threads.
+    /// Prepares the meshes for `settings`. `progress` is told the triangles done and in all, from several threads.
     pub fn new(scene: Scene, settings: &Settings, progress: &(dyn Fn(usize, usize) + Sync)) -> Result<Self> {
         check(&scene)?;
-        let layout = Layout::of(&settings.effective());
-        Ok(Self { versions: layout.prepare(&scene, progress), scene: scene.into(), layout })
+        let layout = Layout::of(&Plan::without_overrides(settings));
+        Ok(Self { lods: layout.prepare(&scene, progress), scene: scene.into(), layout })
     }
 }
 
@@ -72,34 +74,35 @@ pub(crate) struct SceneData {
     pub triangles: u64,
     pub objects: Vec<ObjectInfo>,
     pub object_buffer: Buffer,
-    pub looks: Vec<Look>,
-    pub textures: Textures,
-    pub reliefs: Reliefs,
+    pub materials: Vec<Material>,
+    textures: Textures,
+    pub height_maps: HeightMaps,
     pub occluders: Occluders,
-    /// The most recently used last.
+    /// The geometry that was used most recently comes last.
     geometries: RefCell<Vec<Rc<Geometry>>>,
 }
 
 pub(crate) struct ObjectInfo {
-    /// Of its bounds, in the world.
+    /// The centre of its bounds, in the world.
     pub center: Vec3,
     /// The most that its transform stretches an axis.
     pub scale: f32,
-    /// Among all the scene's, instances counted.
+    /// Where its triangles begin among all the scene's, instances counted.
     pub first_triangle: u32,
     pub mesh: u32,
-    pub look: u32,
+    pub material: u32,
     /// Objects with one group number are near each other.
     pub group: u32,
 }
 
 impl GpuScene {
+    /// Checks the scene and uploads it. Its meshes are prepared by the first frame that needs them.
     pub fn new(gpu: &Gpu, scene: impl Into<Arc<Scene>>) -> Result<Self> {
         let scene: Arc<Scene> = scene.into();
         check(&scene)?;
         let object_bounds = scene.object_bounds();
         let groups = groups::assign(&object_bounds);
-        let (looks, object_looks) = looks::assign(&scene);
+        let (materials, object_materials) = materials::assign(&scene);
         let mut triangles = 0;
         let objects = (0..scene.objects.len())
             .map(|i| ObjectInfo {
@@ -110,7 +113,7 @@ impl GpuScene {
                 center: object_bounds[i].center(),
                 scale: greatest_scale(&scene.objects[i]),
                 mesh: scene.objects[i].mesh as u32,
-                look: object_looks[i],
+                material: object_materials[i],
                 group: groups[i],
             })
             .collect();
@@ -123,29 +126,28 @@ impl GpuScene {
             objects,
             object_buffer: gpu
                 .constant_buffer(&Vec::from_iter(scene.objects.iter().map(|it| device_object(&scene, it))))?,
-            looks,
+            materials,
             textures: Textures::new(gpu, &scene.textures)?,
-            reliefs: Reliefs::new(gpu, &scene.reliefs)?,
+            height_maps: HeightMaps::new(gpu, &scene.reliefs)?,
             occluders: Occluders::new(&scene),
             geometries: RefCell::default(),
             source: scene,
         })))
     }
 
-    pub fn from_prepared(
-        gpu: &Gpu,
-        PreparedScene { scene, layout, versions }: PreparedScene,
-    ) -> Result<Self> {
+    /// Uploads a scene whose meshes have been prepared.
+    pub fn from_prepared(gpu: &Gpu, PreparedScene { scene, layout, lods }: PreparedScene) -> Result<Self> {
         let uploaded = Self::new(gpu, scene)?;
-        uploaded.0.geometries.borrow_mut().push(Rc::new(Geometry::new(&uploaded.0, layout, versions)?));
+        uploaded.0.geometries.borrow_mut().push(Rc::new(Geometry::new(&uploaded.0, layout, lods)?));
         Ok(uploaded)
     }
 
-    /// Shared, so that another thread can open it on a device of its own.
+    /// The scene that this was made from. It is shared, so that another thread can open it on a device of its own.
     pub fn source(&self) -> &Arc<Scene> {
         &self.0.source
     }
 
+    /// The device that it is on.
     pub fn gpu(&self) -> &Gpu {
         &self.0.gpu
     }

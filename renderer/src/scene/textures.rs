@@ -15,7 +15,7 @@ use crate::texels::{compress, mip_levels};
 
 pub(crate) struct Textures {
     plain: Vec<Image>,
-    /// Made when first asked for.
+    /// These are made when first asked for.
     compressed: OnceCell<Vec<Image>>,
 }
 

@@ -3,6 +3,7 @@
 use ash::vk::{Format, VertexInputRate};
 use glam::{Vec2, Vec3, Vec4};
 use half::f16;
+use zlab_shaders::constants::{ATTRIBUTE_OFFSET, ATTRIBUTE_STRIDE, PACKED, POSITION_STRIDE};
 use zlab_shaders::{Shader, shared};
 
 use crate::gpu::VertexStream;
@@ -65,15 +66,16 @@ impl VertexLayout {
     pub fn reading(self, shader: Shader) -> Shader {
         let [positions, attributes] = self.strides();
         shader
-            .with("POSITION_STRIDE", positions)
-            .with("ATTRIBUTE_STRIDE", attributes)
-            .with("ATTRIBUTE_OFFSET", self.attribute_offset())
-            .with("PACKED", self.format == VertexFormat::Packed)
+            .with(POSITION_STRIDE, positions)
+            .with(ATTRIBUTE_STRIDE, attributes)
+            .with(ATTRIBUTE_OFFSET, self.attribute_offset())
+            .with(PACKED, self.format == VertexFormat::Packed)
     }
 
-    /// Objects, positions, other attributes, bends and second UVs, at the locations that `vertex_inputs.glsl` gives them.
+    /// The streams of objects, positions, other attributes, smooth normals and second UVs, at the locations that `vertex_inputs.glsl` gives them.
     pub fn streams(self) -> Vec<VertexStream> {
-        let (vec3, vec4) = (Format::R32G32B32_SFLOAT, Format::R32G32B32A32_SFLOAT);
+        let vec3 = Format::R32G32B32_SFLOAT;
+        let vec4 = Format::R32G32B32A32_SFLOAT;
         let formats = match self.format {
             VertexFormat::Packed => {
                 [(Format::R8G8B8A8_SNORM, 0), (Format::R16G16_SFLOAT, 1), (Format::R8G8B8A8_UNORM, 2)]

@@ -23,7 +23,7 @@ choice! {
     pub(crate) enum Occlusion {
         Off = "off",
         Queries = "queries",
-        Pyramid = "pyramid",
+        Pyramid = "pyramid" | "hi-z" | "hiz" | "hzb",
         Software = "software",
         Oracle = "oracle",
     }
@@ -68,7 +68,7 @@ choice! {
 }
 
 choice! {
-    /// In the order of the shaders' `VIEW_` constants.
+    /// The variants are in the order of the shaders' `VIEW_` constants.
     pub(crate) enum Display {
         Shaded = "shaded",
         Wireframe = "wireframe",
@@ -178,7 +178,7 @@ choice! {
 }
 
 choice! {
-    /// Its number is the side of a square.
+    /// A variant's number is the side of a square.
     pub(crate) enum Checkerboard {
         Off = "off",
         Pixels = "1x1",

@@ -1,100 +1,97 @@
 //! Settings: reading, writing and explaining them. They are declared in `table.rs`.
 
+mod bucket;
 mod choices;
-mod derived;
+mod condition;
+mod plan;
 mod presets;
 mod table;
 
 use serde::ser::{Serialize, Serializer};
 use zlab_scenes::{Scene, suggestion};
 
-use crate::value::{Domain, Number, Signed, Value};
+pub(crate) use bucket::Bucket;
 pub(crate) use choices::*;
+pub use plan::Override;
+pub(crate) use plan::{Plan, TriangleFilter};
 pub use presets::Preset;
+pub(crate) use table::Is;
 pub use table::Settings;
-use table::{NAIVE, TABLE};
+use table::{CONFLICTS, NAIVE, NEEDS, TABLE};
 
-use crate::scene::Layout;
-use crate::{DeviceInfo, Feature};
+use crate::device::DeviceInfo;
+use crate::value::Domain;
 
+/// Why a setting, a value or a combination was refused.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct SettingError(String);
 
-/// One row of the table.
+/// One row of the table of settings.
 #[derive(Debug)]
 pub struct Setting {
     /// The part of the pipeline that it acts on.
     pub group: &'static str,
+    /// The name that `--set` takes, and that results use.
     pub key: &'static str,
+    /// What it does, in a sentence or two.
     pub help: &'static str,
+    /// The values that it takes.
     pub domain: Domain,
-    get: fn(&Settings) -> String,
-    set: fn(&mut Settings, &str) -> Option<()>,
+    /// Another name that is accepted for it.
+    alias: Option<&'static str>,
+    get: fn(&Settings) -> Is,
+    parse: fn(&str) -> Option<Is>,
+    spell: fn(&Settings) -> String,
     loss: Loss,
-    /// It has an effect only while one of these `key=value` pairs holds, if there are any...
-    when: &'static [&'static str],
-    /// ...and none of these.
-    unless: &'static [&'static str],
-    /// Values, and what they need of the device.
-    needs: (&'static [&'static str], &'static [Feature]),
-    conflicts: &'static [Conflict],
+    /// The setting has an effect only while this holds.
+    when: Option<Is>,
+    /// The setting has no effect while this holds.
+    unless: Option<Is>,
     /// It changes what becomes of the draws, and not which they are.
     is_after_culling: bool,
 }
 
-/// A value, the `key=value` pairs that it cannot be used with, and why.
-type Conflict = (&'static str, &'static [&'static str], &'static str);
-
-/// The values that change the picture on purpose.
-#[derive(Debug)]
+/// Which values change the picture on purpose.
+#[derive(Clone, Copy, Debug)]
 enum Loss {
-    At(&'static [&'static str]),
-    /// Any but the one in `naive`.
+    Never,
+    At(Is),
+    /// Every value but the one in `naive` does.
     IfChanged,
 }
 
 impl Setting {
-    const fn new(
-        [group, key, help]: [&'static str; 3],
-        domain: Domain,
-        get: fn(&Settings) -> String,
-        set: fn(&mut Settings, &str) -> Option<()>,
-    ) -> Self {
-        Self {
-            group,
-            key,
-            help,
-            domain,
-            get,
-            set,
-            loss: Loss::At(&[]),
-            conflicts: &[],
-            is_after_culling: false,
-            when: &[],
-            unless: &[],
-            needs: (&[], &[]),
-        }
+    /// What a row has unless it says otherwise.
+    const PLAIN: Self = Self {
+        group: "",
+        key: "",
+        help: "",
+        domain: Domain::Switch,
+        alias: None,
+        get: |_| Is::any(&[]),
+        parse: |_| None,
+        spell: |_| String::new(),
+        loss: Loss::Never,
+        when: None,
+        unless: None,
+        is_after_culling: false,
+    };
+
+    const fn alias(self, alias: &'static str) -> Self {
+        Self { alias: Some(alias), ..self }
     }
 
-    const fn when(self, when: &'static [&'static str]) -> Self {
-        Self { when, ..self }
+    const fn when(self, condition: Is) -> Self {
+        Self { when: Some(condition), ..self }
     }
 
-    const fn unless(self, unless: &'static [&'static str]) -> Self {
-        Self { unless, ..self }
+    const fn unless(self, condition: Is) -> Self {
+        Self { unless: Some(condition), ..self }
     }
 
-    const fn needs(self, values: &'static [&'static str], features: &'static [Feature]) -> Self {
-        Self { needs: (values, features), ..self }
-    }
-
-    const fn conflicts(self, conflicts: &'static [Conflict]) -> Self {
-        Self { conflicts, ..self }
-    }
-
-    const fn lossy_at(self, values: &'static [&'static str]) -> Self {
-        Self { loss: Loss::At(values), ..self }
+    const fn lossy_at(self, value: Is) -> Self {
+        Self { loss: Loss::At(value), ..self }
     }
 
     const fn lossy(self) -> Self {
@@ -105,75 +102,87 @@ impl Setting {
         Self { is_after_culling: true, ..self }
     }
 
+    /// Every setting, in the order of the pipeline.
     pub fn all() -> &'static [Self] {
         TABLE
     }
 
+    /// The setting with this key or alias, or an error that suggests the nearest.
     pub fn named(key: &str) -> Result<&'static Self, SettingError> {
-        TABLE.iter().find(|setting| setting.key == key).ok_or_else(|| {
+        TABLE.iter().find(|setting| setting.key == key || setting.alias == Some(key)).ok_or_else(|| {
             let hint = suggestion(key, TABLE.iter().map(|setting| setting.key));
             SettingError(format!("there is no setting {key:?} (`zlab info` lists them){hint}"))
         })
     }
 
+    /// Another name that [`Setting::named`] accepts for it, if it has one.
+    pub fn other_name(&self) -> Option<&'static str> {
+        self.alias
+    }
+
+    /// Its value in `settings`, as `--set` takes it.
     pub fn value(&self, settings: &Settings) -> String {
-        (self.get)(settings)
+        (self.spell)(settings)
     }
 
     /// Whether this value changes the picture on purpose.
     pub fn is_lossy_at(&self, value: &str) -> bool {
+        (self.parse)(value).is_some_and(|value| self.is_lossy(value))
+    }
+
+    fn is_lossy(&self, value: Is) -> bool {
         match self.loss {
-            Loss::At(values) => values.contains(&value),
-            Loss::IfChanged => value != self.value(&NAIVE),
+            Loss::Never => false,
+            Loss::At(lossy) => value == lossy,
+            Loss::IfChanged => !value.is_set(&NAIVE),
         }
     }
 
     /// Its lossy values in words, if it has any.
     pub fn loss(&self) -> Option<String> {
         match self.loss {
-            Loss::At([]) => None,
-            Loss::At(values) => Some(values.join(", ")),
+            Loss::Never => None,
+            Loss::At(value) => Some(value.spelling()),
             Loss::IfChanged => Some(format!("all but {}", self.value(&NAIVE))),
         }
     }
 
     /// When it has an effect, in words such as "with order=random", unless that is always.
     pub fn condition(&self) -> Option<String> {
-        let clauses = [("with", self.when), ("without", self.unless)];
-        let clauses = clauses.iter().filter(|(_, pairs)| !pairs.is_empty());
-        let words: Vec<String> =
-            clauses.map(|(word, pairs)| format!("{word} {}", pairs.join(" or "))).collect();
-        (!words.is_empty()).then(|| words.join(", and "))
+        let excluded = self.unless.map(Is::alternatives).unwrap_or_default();
+        let with = self.when.map(|when| {
+            let possible = when.alternatives().into_iter().filter(|it| !excluded.contains(it));
+            format!("with {}", Vec::from_iter(possible.map(|it| it.to_string())).join(" or "))
+        });
+        let without = self.unless.map(|unless| format!("without {unless}"));
+        with.into_iter().chain(without).reduce(|with, without| format!("{with}, and {without}"))
     }
 
+    /// Whether its value makes any difference, given the other `settings`.
     pub fn has_effect(&self, settings: &Settings) -> bool {
-        let holds = |pair: &&str| settings.holds(pair);
-        (self.when.is_empty() || self.when.iter().any(holds)) && !self.unless.iter().any(holds)
+        self.when.is_none_or(|when| when.holds(settings)) && !self.unless.is_some_and(|it| it.holds(settings))
     }
 
     /// Turns on what this setting depends on, unless it has an effect already.
     pub fn bring_into_effect(&self, settings: &mut Settings) {
-        let needed = self.when.first().filter(|_| !self.has_effect(settings));
-        if let Some((other, value)) = needed.and_then(|pair| Self::of_pair(pair)) {
-            (other.set)(settings, value);
-            other.bring_into_effect(settings);
+        let needed = self.when.filter(|_| !self.has_effect(settings));
+        if let Some(value) = needed.and_then(|when| when.alternatives().first().copied()) {
+            value.apply(settings);
+            value.setting().inspect(|other| other.bring_into_effect(settings));
         }
-    }
-
-    fn of_pair(pair: &str) -> Option<(&'static Self, &str)> {
-        pair.split_once('=').and_then(|(key, value)| Some((Self::named(key).ok()?, value)))
     }
 }
 
 impl Settings {
+    /// The value of the setting with this key, as `--set` takes it.
     pub fn get(&self, key: &str) -> Result<String, SettingError> {
         Ok(Setting::named(key)?.value(self))
     }
 
-    /// Letter case and surrounding spaces do not matter.
+    /// Changes one setting. Letter case and surrounding spaces do not matter.
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), SettingError> {
         let setting = Setting::named(&key.trim().to_lowercase())?;
-        (setting.set)(self, &value.trim().to_lowercase()).ok_or_else(|| {
+        (setting.parse)(&value.trim().to_lowercase()).map(|value| value.apply(self)).ok_or_else(|| {
             let Setting { key, domain, .. } = setting;
             let hint = if let Domain::Choice(names) = domain {
                 suggestion(value, names.iter().copied())
@@ -184,9 +193,10 @@ impl Settings {
         })
     }
 
-    /// With the settings that `scene` asks for, as far as `device` can do them. Also says what was left out.
+    /// These settings with those that `scene` asks for, as far as `device` can do them, and what was left out.
     pub fn for_scene(&self, scene: &Scene, device: &DeviceInfo) -> (Self, Vec<SettingError>) {
-        let (mut settings, mut refusals) = (self.clone(), Vec::new());
+        let mut settings = self.clone();
+        let mut refusals = Vec::new();
         for (key, value) in &scene.settings {
             let mut changed = settings.clone();
             match changed.set(key, value).and_then(|()| changed.check(device)) {
@@ -199,21 +209,14 @@ impl Settings {
 
     /// Refuses, with the reason, a combination that cannot be drawn on `device`.
     pub fn check(&self, device: &DeviceInfo) -> Result<(), SettingError> {
-        for (setting, value) in self.in_effect() {
-            let (values, features) = setting.needs;
-            let missing = features.iter().find(|&&feature| !device.has(feature));
-            if let Some(feature) = missing.filter(|_| values.contains(&value.as_str())) {
-                let key = setting.key;
-                return Err(SettingError(format!("{key}={value} needs {feature}, which this device lacks")));
+        for &(value, feature) in NEEDS.iter().filter(|(_, feature)| !device.has(*feature)) {
+            if let Some(value) = value.first_that_holds(self) {
+                return Err(SettingError(format!("{value} needs {feature}, which this device lacks")));
             }
-            let mut conflicts = setting.conflicts.iter().filter(|(conflicting, ..)| *conflicting == value);
-            if let Some((pair, reason)) = conflicts
-                .find_map(|(_, pairs, reason)| Some((pairs.iter().find(|pair| self.holds(pair))?, reason)))
-            {
-                return Err(SettingError(format!(
-                    "{}={value} cannot be used with {pair}: {reason}",
-                    setting.key
-                )));
+        }
+        for &(first, second, reason) in CONFLICTS {
+            if let Some((first, second)) = first.first_that_holds(self).zip(second.first_that_holds(self)) {
+                return Err(SettingError(format!("{first} cannot be used with {second}: {reason}")));
             }
         }
         Ok(())
@@ -221,8 +224,7 @@ impl Settings {
 
     /// The settings that change the picture on purpose, as `key=value`.
     pub fn lossy(&self) -> Vec<String> {
-        let lossy = self.in_effect().filter(|(setting, value)| setting.is_lossy_at(value));
-        lossy.map(|(setting, value)| format!("{}={value}", setting.key)).collect()
+        self.lossy_values().map(|value| value.to_string()).collect()
     }
 
     /// What these settings must draw the same picture as: `naive`, with their lossy choices.
@@ -233,19 +235,17 @@ impl Settings {
     /// These settings, with the choices by which `other` changes the picture.
     pub fn with_lossy_from(&self, other: &Self) -> Self {
         let mut settings = self.clone();
-        for (setting, value) in other.in_effect().filter(|(setting, value)| setting.is_lossy_at(value)) {
-            (setting.set)(&mut settings, &value);
-        }
+        other.lossy_values().for_each(|value| value.apply(&mut settings));
         settings
     }
 
     /// The `key=value` pairs that turn `base` into these settings.
     pub fn changes_from(&self, base: &Self) -> Vec<String> {
-        let changed = TABLE.iter().filter(|setting| setting.value(self) != setting.value(base));
+        let changed = TABLE.iter().filter(|setting| !(setting.get)(self).is_set(base));
         changed.map(|setting| format!("{}={}", setting.key, setting.value(self))).collect()
     }
 
-    /// With each `key=value` of a list that spaces or commas separate.
+    /// These settings, with each `key=value` of a list that spaces or commas separate.
     pub fn with(&self, changes: &str) -> Result<Self, SettingError> {
         let mut settings = self.clone();
         for change in changes.split([' ', ',']).filter(|change| !change.is_empty()) {
@@ -256,43 +256,36 @@ impl Settings {
         Ok(settings)
     }
 
-    /// Whether the draws that culling makes for one serve the other.
-    pub(crate) fn draws_as(&self, other: &Self) -> bool {
-        Layout::of(self) == Layout::of(other)
-            && TABLE
-                .iter()
-                .all(|setting| setting.is_after_culling || setting.value(self) == setting.value(other))
+    /// Whether these settings differ from `other` only in what becomes of the draws after culling.
+    pub(crate) fn culls_as(&self, other: &Self) -> bool {
+        TABLE.iter().all(|setting| setting.is_after_culling || (setting.get)(self).is_set(other))
     }
 
-    /// With each setting that has no effect as it is in `naive`, so that equal settings do equal work.
+    /// These settings, with each that has no effect as it is in `naive`, so that equal settings do equal work.
     pub fn effective(&self) -> Self {
         let mut effective = NAIVE;
-        for (setting, value) in self.in_effect() {
-            (setting.set)(&mut effective, &value);
-        }
+        self.in_effect().for_each(|setting| (setting.get)(self).apply(&mut effective));
         effective
     }
 
-    /// Whether a `key=value` pair is set and has an effect.
-    fn holds(&self, pair: &str) -> bool {
-        Setting::of_pair(pair)
-            .is_some_and(|(setting, value)| setting.value(self) == value && setting.has_effect(self))
+    fn in_effect(&self) -> impl Iterator<Item = &'static Setting> {
+        TABLE.iter().filter(|setting| setting.has_effect(self))
     }
 
-    fn in_effect(&self) -> impl Iterator<Item = (&'static Setting, String)> {
-        let settings = TABLE.iter().filter(|setting| setting.has_effect(self));
-        settings.map(|setting| (setting, setting.value(self)))
+    fn lossy_values(&self) -> impl Iterator<Item = Is> {
+        let lossy = self.in_effect().filter(|setting| setting.is_lossy((setting.get)(self)));
+        lossy.map(|setting| (setting.get)(self))
     }
 }
 
-/// The `fast` preset.
+/// The default is the `fast` preset.
 impl Default for Settings {
     fn default() -> Self {
         presets::FAST
     }
 }
 
-/// As a map of every key to its value, spelt as `--set` takes it.
+/// Settings are written as a map of every key to its value, spelt as `--set` takes it.
 impl Serialize for Settings {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_map(TABLE.iter().map(|setting| (setting.key, setting.value(self))))
@@ -306,12 +299,6 @@ mod tests {
     #[test]
     fn every_value_of_every_setting_can_be_set_and_brought_into_effect() {
         for setting in Setting::all() {
-            for pair in
-                setting.when.iter().chain(setting.unless).chain(setting.conflicts.iter().flat_map(|it| it.1))
-            {
-                let (other, value) = Setting::of_pair(pair).unwrap();
-                Settings::default().set(other.key, value).unwrap();
-            }
             for value in setting.domain.samples() {
                 let mut settings = Settings::default();
                 settings.set(setting.key, &value).unwrap();
@@ -320,6 +307,22 @@ mod tests {
                 assert_eq!(settings.get(setting.key).unwrap(), value);
             }
         }
+    }
+
+    #[test]
+    fn the_fields_own_words_are_accepted() {
+        let aliased = NAIVE.with("occlusion=hiz occluder-batches=3 meshlets=on z-prepass=on").unwrap();
+        assert_eq!(
+            aliased.changes_from(&NAIVE),
+            ["occlusion=pyramid", "waves=3", "clusters=on", "prepass=on"]
+        );
+    }
+
+    #[test]
+    fn the_view_of_clusters_is_culled_on_the_device_for_the_table_as_for_the_frame() {
+        let settings = NAIVE.with("view=clusters compaction=off").unwrap();
+        let plan = Plan::without_overrides(&settings);
+        assert!(plan.culls_on_device && !plan.settings.compaction);
     }
 
     #[test]

@@ -1,10 +1,193 @@
-//! What passes ask of the effective settings.
+//! Settings, resolved once for a frame into what will run. Passes read this, and results report it.
 
+use glam::UVec2;
+use serde::{Deserialize, Serialize};
+use zlab_shaders::shared::{
+    FILTER_CLUSTER_CONE, FILTER_CLUSTER_DEPTH, FILTER_CLUSTER_FRUSTUM, FILTER_DEPTH, FILTER_FRUSTUM,
+    FILTER_ORIENTATION, FILTER_SMALL,
+};
+
+use super::bucket::Bucket;
 use super::choices::*;
-use super::table::Settings;
+use super::table::{CLUSTERED, CULLED_ON_DEVICE, HAS_PYRAMID, Is, Settings, TESSELLATED, TESTS_OCCLUSION};
+use crate::device::{DeviceInfo, Feature};
+use crate::pyramid_layout::PyramidLayout;
+use crate::value::{Number, Signed};
+
+/// A setting that a frame ran with another value than it was given.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Override {
+    /// What ran, as `key=value`.
+    pub setting: String,
+    /// Why it did.
+    pub reason: String,
+}
+
+impl Override {
+    pub(crate) fn new(ran: Is, reason: &str) -> Self {
+        Self { setting: ran.to_string(), reason: reason.into() }
+    }
+}
+
+/// What one frame will run.
+#[derive(Clone, Debug)]
+pub(crate) struct Plan {
+    /// The settings that have an effect, with the overrides applied.
+    pub settings: Settings,
+    pub overrides: Vec<Override>,
+    /// The compute rasteriser reads its draws from a buffer, whatever `submit` says.
+    pub submit: Submit,
+    /// How many batches of occluders the frame is drawn in. It is 1 unless the camera has cut.
+    pub occluder_batches: u32,
+    pub culls_on_device: bool,
+    pub tests_occlusion: bool,
+    /// The most triangles in a cluster, if anything works on clusters.
+    pub cluster_size: Option<u32>,
+    /// A bit for each test of clusters. With none, clusters are only the triangle filter's units of work.
+    pub cluster_filters: u32,
+    pub triangle_filter: Option<TriangleFilter>,
+    pub tessellates: bool,
+    pub rasterises_in_compute: bool,
+    /// Whether the frame itself makes the picture from its targets.
+    pub composes_picture: bool,
+}
+
+/// The compute pass that tests triangles or patches one by one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TriangleFilter {
+    /// "triangles" or "patches".
+    pub level: &'static str,
+    /// A bit for each test that is on.
+    pub filters: u32,
+    /// The triangles or patches in a round of drawing.
+    pub round_budget: u32,
+    /// What the survivors are sorted into.
+    pub buckets: &'static [Bucket],
+}
+
+impl Plan {
+    /// Resolves `settings` for a steady frame on `device`, with a picture of `size`.
+    pub fn new(settings: &Settings, device: &DeviceInfo, size: UVec2) -> Self {
+        let mut plan = Self::without_overrides(settings);
+        let asked = plan.settings.clone();
+        let pyramid = PyramidLayout(asked.target_size(size));
+        let limits = device.limits;
+
+        if !device.has(Feature::IndirectCount) {
+            plan.run_instead(Is::compaction(false), "this device lacks indirect-count");
+        }
+        if !device.has(Feature::SubgroupBallot) || !device.has(Feature::SubgroupShuffle) {
+            plan.run_instead(Is::vertex_reuse(false), "this device lacks subgroup ballot or shuffle");
+        }
+        // Scratch buffers come in powers of two.
+        if (4 * pyramid.words(true)).next_power_of_two() > limits.storage_buffer_bytes {
+            plan.run_instead(Is::pixel_test(Number(0)), "the pixels' depths do not fit in one buffer");
+        }
+        let level = Number(asked.pyramid_level.0.min(pyramid.top_level()));
+        plan.run_instead(Is::pyramid_level(level), "the pyramid has no higher level at this size");
+        let bias = Signed(asked.mip_bias.0.clamp(-limits.mip_bias, limits.mip_bias));
+        plan.run_instead(Is::mip_bias(bias), "this device allows no greater bias");
+        let anisotropy = Number(asked.anisotropy.0.min(limits.anisotropy));
+        plan.run_instead(Is::anisotropy(anisotropy), "this device allows no more");
+        if !asked.rasterizer {
+            plan.run_instead(Is::color_clear(true), "nothing else fills the picture");
+        }
+        if asked.blending == Blending::Forced || plan.rasterises_in_compute {
+            plan.run_instead(Is::color_clear(true), "undefined bits can be a NaN, which no blend covers");
+        }
+        plan
+    }
+
+    /// What `settings` ask for, on a device that can do all of it.
+    pub fn without_overrides(settings: &Settings) -> Self {
+        let settings = settings.effective();
+        let rasterises_in_compute = settings.raster == Rasteriser::Compute;
+        Self {
+            overrides: Vec::new(),
+            submit: if rasterises_in_compute { Submit::Indirect } else { settings.submit },
+            occluder_batches: 1,
+            culls_on_device: CULLED_ON_DEVICE.holds(&settings),
+            tests_occlusion: TESTS_OCCLUSION.holds(&settings),
+            cluster_size: CLUSTERED.holds(&settings).then_some(64 << settings.cluster_size as u32),
+            cluster_filters: cluster_filters(&settings),
+            triangle_filter: TriangleFilter::of(&settings),
+            tessellates: TESSELLATED.holds(&settings),
+            rasterises_in_compute,
+            composes_picture: settings.view.is_composed() || settings.checkerboard != Checkerboard::Off,
+            settings,
+        }
+    }
+
+    /// Makes this the plan of the frame after a camera cut, which finds its occluders as it goes.
+    pub fn follow_cut(&mut self) {
+        self.occluder_batches = self.settings.occluder_batches.0;
+        // A hidden group's members get no result, so they would keep the one from an earlier batch.
+        self.run_instead(Is::groups(false), "the frame after a camera cut tests each object");
+    }
+
+    /// Changes a setting that has an effect, and notes that it was changed.
+    fn run_instead(&mut self, value: Is, reason: &str) {
+        if value.has_effect(&self.settings) && !value.holds(&self.settings) {
+            value.apply(&mut self.settings);
+            self.overrides.push(Override::new(value, reason));
+        }
+    }
+
+    /// Whether each cluster is a draw of its own. For why tessellation needs that, see `patch.glsl`.
+    pub fn draws_clusters(&self) -> bool {
+        self.cluster_size.is_some() && !self.settings.triangles
+    }
+
+    /// A bit for each test that is on, of clusters and of triangles.
+    pub fn filters(&self) -> u32 {
+        self.cluster_filters | self.triangle_filter.map_or(0, |filter| filter.filters)
+    }
+
+    /// Whether the colour target holds square roots: see `encoding.glsl`.
+    pub fn is_sqrt_encoded(&self) -> bool {
+        self.settings.color_format == ColorFormat::Sixteen
+    }
+}
+
+fn cluster_filters(settings: &Settings) -> u32 {
+    let depth = u32::from(HAS_PYRAMID.holds(settings)) << FILTER_CLUSTER_DEPTH;
+    // A cone holds the normals of the triangles as they are, not as tessellation bends them.
+    let cone = u32::from(!TESSELLATED.holds(settings)) << FILTER_CLUSTER_CONE;
+    if settings.clusters { 1 << FILTER_CLUSTER_FRUSTUM | cone | depth } else { 0 }
+}
+
+impl TriangleFilter {
+    fn of(settings: &Settings) -> Option<Self> {
+        let depth = u32::from(HAS_PYRAMID.holds(settings)) << FILTER_DEPTH;
+        if settings.triangles {
+            let filters = u32::from(settings.cull_orientation) << FILTER_ORIENTATION
+                | if settings.cull_depth { depth } else { 0 }
+                | u32::from(settings.cull_small) << FILTER_SMALL
+                | u32::from(settings.cull_frustum) << FILTER_FRUSTUM;
+            Some(Self {
+                level: "triangles",
+                filters,
+                round_budget: settings.index_budget.0,
+                buckets: &[Bucket::Flat],
+            })
+        } else if settings.tessellation == Tessellation::Buckets {
+            let all = 1 << FILTER_ORIENTATION | depth | 1 << FILTER_FRUSTUM;
+            let filters = if settings.patch_culling { all } else { 0 };
+            Some(Self {
+                level: "patches",
+                filters,
+                round_budget: settings.patch_budget.0,
+                buckets: &Bucket::ALL,
+            })
+        } else {
+            None
+        }
+    }
+}
 
 impl Settings {
-    /// The frames after a cut that draw more than a steady frame does.
+    /// How many frames after a camera cut draw more than a steady frame does.
     pub fn settling_frames(&self) -> usize {
         match self.occlusion {
             Occlusion::Off | Occlusion::Software | Occlusion::Oracle => 0,
@@ -15,50 +198,8 @@ impl Settings {
         }
     }
 
-    /// The triangles in a cluster, if anything works on clusters.
-    pub(crate) fn cluster_triangles(&self) -> Option<u32> {
-        (self.clusters || self.triangles || self.tessellates() || self.view == Display::Clusters)
-            .then_some(64 << self.cluster_size as u32)
-    }
-
-    /// Whether each cluster is a draw of its own. For why tessellation needs that, see `patch.glsl`.
-    pub(crate) fn draws_clusters(&self) -> bool {
-        self.cluster_triangles().is_some() && !self.triangles
-    }
-
-    /// The triangles or patches in a round, if compute filters them one by one.
-    pub(crate) fn round_budget(&self) -> Option<u32> {
-        let patches = (self.tessellation == Tessellation::Buckets).then_some(self.patch_budget.0);
-        patches.or(self.triangles.then_some(self.index_budget.0))
-    }
-
-    pub(crate) fn rasterises_in_compute(&self) -> bool {
-        self.raster == Rasteriser::Compute
-    }
-
-    /// The compute rasteriser reads its draws from a buffer.
-    pub(crate) fn submission(&self) -> Submit {
-        if self.rasterises_in_compute() { Submit::Indirect } else { self.submit }
-    }
-
-    /// Whether the frame itself makes the picture from its targets.
-    pub(crate) fn composes_picture(&self) -> bool {
-        self.view.is_composed() || self.checkerboard != Checkerboard::Off
-    }
-
-    pub(crate) fn tessellates(&self) -> bool {
-        self.tessellation != Tessellation::Off
-    }
-
-    pub(crate) fn tests_occlusion(&self) -> bool {
-        self.occlusion == Occlusion::Queries || self.has_pyramid()
-    }
-
-    pub(crate) fn has_pyramid(&self) -> bool {
-        matches!(self.occlusion, Occlusion::Pyramid | Occlusion::Software)
-    }
-
-    pub(crate) fn culls_on_device(&self) -> bool {
-        self.tests_occlusion() || self.cluster_triangles().is_some()
+    /// The size of the targets that a picture of `size` is drawn in.
+    pub(crate) fn target_size(&self, size: UVec2) -> UVec2 {
+        ((size * self.resolution.0 + 50) / 100).max(UVec2::ONE)
     }
 }

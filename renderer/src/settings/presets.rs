@@ -1,13 +1,21 @@
+//! The named combinations of settings.
+
 use zlab_scenes::suggestion;
 
-use super::{ClusterShape, NAIVE, Number, Occlusion, Order, SettingError, Settings, Submit};
+use super::SettingError;
+use super::choices::{ClusterShape, Occlusion, Order, Submit};
+use super::table::{NAIVE, Settings};
+use crate::value::Number;
 
 /// A named combination of settings. Every preset is exact.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Preset {
+    /// The name that `--preset` takes.
     pub name: &'static str,
+    /// What it does, in a sentence.
     pub help: &'static str,
+    /// Its value for every setting.
     pub settings: Settings,
 }
 
@@ -16,7 +24,7 @@ const SORTED: Settings = Settings { order: Order::FrontToBack, submit: Submit::I
 const PYRAMID: Settings = Settings { occlusion: Occlusion::Pyramid, ..SORTED };
 pub(super) const FAST: Settings = Settings {
     groups: true,
-    waves: Number(6),
+    occluder_batches: Number(6),
     pixel_test: Number(128),
     clusters: true,
     cluster_shape: ClusterShape::Compact,
@@ -49,10 +57,12 @@ static PRESETS: &[Preset] = &[
 ];
 
 impl Preset {
+    /// Every preset, from `naive` to `fast`.
     pub fn all() -> &'static [Self] {
         PRESETS
     }
 
+    /// The preset with this name, or an error that lists them all.
     pub fn named(name: &str) -> Result<&'static Self, SettingError> {
         PRESETS.iter().find(|preset| preset.name == name).ok_or_else(|| {
             let names: Vec<&str> = PRESETS.iter().map(|preset| preset.name).collect();

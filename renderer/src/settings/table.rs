@@ -1,42 +1,67 @@
 //! The one table of settings. The command line, the HUD, `verify` and the reference page derive from it.
 
+use super::Setting;
 use super::choices::*;
-use super::{Number, Setting, Signed, Value};
-use crate::Feature;
+use crate::device::Feature;
+use crate::value::{Number, Signed, Value};
 
-const TESSELLATED: &[&str] = &["tessellation=buckets", "tessellation=hull"];
-const CLUSTERED: &[&str] =
-    &["clusters=on", "triangles=on", "view=clusters", "tessellation=buckets", "tessellation=hull"];
-const CULLED_ON_DEVICE: &[&str] = &[
-    "occlusion=pyramid",
-    "occlusion=queries",
-    "occlusion=software",
-    "clusters=on",
-    "triangles=on",
-    "tessellation=buckets",
-    "tessellation=hull",
+// Each condition is stated here once, for the rows below and for the plan of a frame.
+pub(super) const TESSELLATED: Is = Is::any(&[BUCKETS, Is::tessellation(Tessellation::Hull)]);
+pub(super) const CLUSTERED: Is =
+    Is::any(&[Is::clusters(true), TRIANGLES, Is::view(Display::Clusters), TESSELLATED]);
+pub(super) const HAS_PYRAMID: Is = Is::any(&[PYRAMID, SOFTWARE]);
+pub(super) const TESTS_OCCLUSION: Is = Is::any(&[PYRAMID, QUERIES, SOFTWARE]);
+pub(super) const CULLED_ON_DEVICE: Is = Is::any(&[TESTS_OCCLUSION, CLUSTERED]);
+
+const PYRAMID: Is = Is::occlusion(Occlusion::Pyramid);
+const QUERIES: Is = Is::occlusion(Occlusion::Queries);
+const SOFTWARE: Is = Is::occlusion(Occlusion::Software);
+const ORACLE: Is = Is::occlusion(Occlusion::Oracle);
+const TRIANGLES: Is = Is::triangles(true);
+const BUCKETS: Is = Is::tessellation(Tessellation::Buckets);
+const COMPUTE_RASTER: Is = Is::raster(Rasteriser::Compute);
+const INSTANCED: Is = Is::submit(Submit::Instanced);
+const ANISOTROPIC: Is = Is::filter(Filtering::Anisotropic);
+const CHECKERBOARD: Is =
+    Is::any(&[Is::checkerboard(Checkerboard::Quads), Is::checkerboard(Checkerboard::Pixels)]);
+const WHOLE_TRIANGLE_VIEWS: Is = Is::any(&[Is::view(Display::Wireframe), Is::view(Display::TriangleSize)]);
+const SURFACE_VIEWS: Is = Is::any(&[
+    WHOLE_TRIANGLE_VIEWS,
+    Is::view(Display::MipLevel),
+    Is::view(Display::Objects),
+    Is::view(Display::Clusters),
+    Is::view(Display::Buckets),
+]);
+
+/// The values that cannot be used together. A refusal names the first, then the second, then the reason.
+pub(super) const CONFLICTS: &[(Is, Is, &str)] = &[
+    (INSTANCED, Is::any(&[CULLED_ON_DEVICE, ORACLE]), "that makes a draw of each survivor"),
+    (
+        ORACLE,
+        Is::any(&[TESSELLATED, Is::view(Display::Clusters)]),
+        "the oracle picks among the scene's own triangles",
+    ),
+    (
+        SOFTWARE,
+        TESSELLATED,
+        "the CPU draws occluders as they are, and they might hide what tessellation shows",
+    ),
+    (COMPUTE_RASTER, TESSELLATED, "it has no tessellator"),
+    (COMPUTE_RASTER, ORACLE, "the oracle knows what the hardware covers"),
+    (COMPUTE_RASTER, Is::depth_format(Bits::Sixteen), "it keeps depth in floats"),
+    (COMPUTE_RASTER, SURFACE_VIEWS, "only the hardware draws that view"),
+    (CHECKERBOARD, ORACLE, "the oracle is the floor of the whole picture"),
+    (Is::view(Display::Objects), INSTANCED, "instances are numbered anew in each frame"),
 ];
 
-const SURFACE_VIEWS: &[&str] = &[
-    "view=wireframe",
-    "view=triangle-size",
-    "view=mip-level",
-    "view=objects",
-    "view=clusters",
-    "view=buckets",
-];
-const ORACLE_SEES_ALL: &str = "the oracle is the floor of the whole picture";
-
-const DRAWN_ONE_BY_ONE: &[&str] = &[
-    "occlusion=pyramid",
-    "occlusion=queries",
-    "occlusion=software",
-    "occlusion=oracle",
-    "view=clusters",
-    "clusters=on",
-    "triangles=on",
-    "tessellation=buckets",
-    "tessellation=hull",
+/// The values that need something of the device.
+pub(super) const NEEDS: &[(Is, Feature)] = &[
+    (ORACLE, Feature::PrimitiveId),
+    (ORACLE, Feature::FragmentStores),
+    (TESSELLATED, Feature::Tessellation),
+    (ANISOTROPIC, Feature::Anisotropy),
+    (Is::compression(true), Feature::BlockCompression),
+    (WHOLE_TRIANGLE_VIEWS, Feature::GeometryShader),
 ];
 
 /// A row is the key, the field with its type and its value in `naive`, the help, and any qualifiers.
@@ -51,13 +76,50 @@ macro_rules! settings {
         pub(super) const NAIVE: Settings = Settings { $($($field: $naive,)*)* };
 
         pub(super) static TABLE: &[Setting] = &[$($(
-            Setting::new(
-                [$group, $key, $help],
-                <$type>::DOMAIN,
-                |settings| settings.$field.spell(),
-                |settings, text| <$type as Value>::parse(text).map(|value| settings.$field = value),
-            )$(.$qualifier $arguments)*,
+            Setting {
+                group: $group,
+                key: $key,
+                help: $help,
+                domain: <$type>::DOMAIN,
+                get: |settings| Is::$field(settings.$field),
+                parse: |text| <$type as Value>::parse(text).map(Is::$field),
+                spell: |settings| settings.$field.spell(),
+                ..Setting::PLAIN
+            }$(.$qualifier $arguments)*,
         )*)*];
+
+        /// A condition on the settings: that one has a value, or that any of several conditions holds.
+        #[expect(non_camel_case_types, reason = "each variant has the name of its field")]
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub(crate) enum Is { $($($field($type),)*)* any(&'static [Is]) }
+
+        impl Is {
+            /// Whether the setting has this value, with or without an effect.
+            pub(super) fn is_set(self, settings: &Settings) -> bool {
+                match self {
+                    $($(Self::$field(value) => settings.$field == value,)*)*
+                    Self::any(alternatives) => alternatives.iter().any(|it| it.is_set(settings)),
+                }
+            }
+
+            /// Gives the setting this value. Of several alternatives it takes the first.
+            pub(super) fn apply(self, settings: &mut Settings) {
+                match self {
+                    $($(Self::$field(value) => settings.$field = value,)*)*
+                    Self::any(alternatives) => alternatives.iter().take(1).for_each(|it| it.apply(settings)),
+                }
+            }
+
+            /// The row that a single condition speaks of.
+            pub(super) fn setting(self) -> Option<&'static Setting> {
+                #[expect(non_camel_case_types, reason = "each variant has the name of its field")]
+                enum Row { $($($field,)*)* }
+                match self {
+                    $($(Self::$field(_) => Some(&TABLE[Row::$field as usize]),)*)*
+                    Self::any(_) => None,
+                }
+            }
+        }
     };
 }
 
@@ -65,15 +127,15 @@ settings! {
     "Submission" {
         "submit" submit: Submit = Submit::Direct,
             "A draw call per object, per mesh with its instances, or one indirect call for all that share a material's state."
-            .unless(&["raster=compute"]).conflicts(&[("instanced", DRAWN_ONE_BY_ONE, "that makes a draw of each survivor")]);
+            .unless(COMPUTE_RASTER);
         "order" order: Order = Order::Scene,
-            "The order of opaque draws. Front to back lets the depth test reject the most fragments.";
+            "The order of opaque draws. Front to back lets early Z reject the most fragments.";
         "seed" seed: Number<0, 1_000_000> = Number(0),
             "Which random order to draw in."
-            .when(&["order=random"]);
+            .when(Is::order(Order::Random));
         "compaction" compaction: bool = true,
             "Pack the draws that survive culling on the device. Off leaves an empty draw for each that does not."
-            .when(CULLED_ON_DEVICE).unless(&["raster=compute"]);
+            .when(CULLED_ON_DEVICE).unless(COMPUTE_RASTER);
         "async" async_culling: bool = false,
             "Cull on a second queue, or on a device with one queue in the same separate submissions."
             .when(CULLED_ON_DEVICE);
@@ -88,41 +150,36 @@ settings! {
         "frustum" frustum: bool = false,
             "Skip objects whose bounds are outside the view.";
         "occlusion" occlusion: Occlusion = Occlusion::Off,
-            "Skip what is hidden, as queries, a depth pyramid, or occluders drawn on the CPU find it. The oracle knows, for free: it is the floor."
-            .needs(&["oracle"], &[Feature::PrimitiveId, Feature::FragmentStores])
-            .conflicts(&[
-                ("oracle", &["tessellation=buckets", "tessellation=hull", "view=clusters"], "the oracle picks among the scene's own triangles"),
-                ("software", TESSELLATED, "the CPU draws occluders as they are, and they might hide what tessellation shows"),
-            ]);
+            "Skip what is hidden, as occlusion queries, a depth pyramid (Hi-Z, or HZB), or occluders drawn on the CPU find it. The oracle knows, for free: it is the floor.";
         "groups" groups: bool = false,
             "Test groups of neighbouring objects first, so that a hidden group costs one test."
-            .when(&["occlusion=pyramid", "occlusion=software"]);
-        "waves" waves: Number<1, 16> = Number(1),
-            "After a camera cut, draw in this many waves, the best occluders first, and test each against those before."
-            .when(&["occlusion=pyramid"]);
+            .when(HAS_PYRAMID);
+        "waves" occluder_batches: Number<1, 16> = Number(1),
+            "After a camera cut, draw in this many occluder batches, the best occluders first, and test each against those before."
+            .alias("occluder-batches").when(PYRAMID);
         "occluder-budget" occluder_budget: Number<0, 1_000_000> = Number(100_000),
             "The most triangles that the CPU draws as occluders."
-            .when(&["occlusion=software"]);
+            .when(SOFTWARE);
         "query-results" query_results: QueryResults = QueryResults::Device,
             "Use query results on the device, wait for them on the CPU (a stall), or use last frame's (popping)."
-            .when(&["occlusion=queries"]).lossy_at(&["last-frame"]);
+            .when(QUERIES).lossy_at(Is::query_results(QueryResults::LastFrame));
         "depth-tiles" depth_tiles: DepthTiles = DepthTiles::Pyramid,
             "Test against a pyramid of depth tiles, or against its flat base alone: tighter, but more to read."
-            .when(&["occlusion=pyramid", "occlusion=software"]);
+            .when(HAS_PYRAMID);
         "pixel-test" pixel_test: Number<0, 1024> = Number(0),
             "An object or cluster of at most this many pixels is tested against each of them, where tiles are too coarse."
-            .when(&["occlusion=pyramid"]);
+            .when(PYRAMID);
         "lod-error" lod_error: Number<0, 64> = Number(0),
             "Draw the simplest version of each mesh that is wrong by at most this many pixels. At 0, always the original."
-            .unless(&["tessellation=buckets", "tessellation=hull", "occlusion=software"]).lossy();
+            .unless(Is::any(&[TESSELLATED, SOFTWARE])).lossy();
     }
     "Clusters" {
         "clusters" clusters: bool = false,
-            "Cull runs of triangles by frustum, by normal cone and, with the pyramid, by depth."
-            .unless(&["occlusion=oracle"]);
+            "Cull clusters (meshlets) of triangles by frustum, by normal cone and, with the pyramid, by depth."
+            .alias("meshlets").unless(ORACLE);
         "cluster-size" cluster_size: ClusterSize = ClusterSize::Small,
             "The most triangles in a cluster. Tessellation always takes 64."
-            .when(CLUSTERED).unless(TESSELLATED);
+            .alias("meshlet-size").when(CLUSTERED).unless(TESSELLATED);
         "cluster-shape" cluster_shape: ClusterShape = ClusterShape::Facing,
             "Gather triangles that face one way, for the cone test, or that lie close together, for the depth test."
             .when(CLUSTERED);
@@ -130,30 +187,30 @@ settings! {
     "Triangles" {
         "triangles" triangles: bool = false,
             "Cull single triangles in compute, and draw the rest from new index buffers."
-            .unless(&["occlusion=oracle", "tessellation=hull", "tessellation=buckets"]);
+            .unless(Is::any(&[ORACLE, TESSELLATED]));
         "cull-orientation" cull_orientation: bool = true,
-            "Remove triangles that face away or have no area."
-            .when(&["triangles=on"]);
+            "Back-face culling: remove triangles that face away or have no area."
+            .alias("cull-back-faces").when(TRIANGLES);
         "cull-depth" cull_depth: bool = true,
             "Remove triangles that the depth tiles hide."
-            .when(&["triangles=on"]).unless(&["occlusion=off", "occlusion=queries"]);
+            .when(TRIANGLES).unless(Is::any(&[Is::occlusion(Occlusion::Off), QUERIES]));
         "cull-small" cull_small: bool = true,
             "Remove triangles that miss every pixel centre."
-            .when(&["triangles=on"]);
+            .when(TRIANGLES);
         "cull-frustum" cull_frustum: bool = true,
             "Remove triangles outside the view."
-            .when(&["triangles=on"]);
+            .when(TRIANGLES);
         "index-buffers" index_buffers: Number<1, 8> = Number(4),
             "How many index buffers are filled in turn."
-            .when(&["triangles=on"]);
+            .when(TRIANGLES);
         "index-budget" index_budget: Number<1024, 4_194_304> = Number(131_072),
             "Triangles in each index buffer. A frame with more is drawn in rounds, and loses nothing."
-            .when(&["triangles=on"]);
+            .when(TRIANGLES);
     }
     "Tessellation" {
         "tessellation" tessellation: Tessellation = Tessellation::Off,
             "Curve and displace triangles: all through the control shader, or sorted into buckets by compute."
-            .lossy().needs(&["hull", "buckets"], &[Feature::Tessellation]);
+            .lossy();
         "edge-pixels" edge_pixels: Number<1, 256> = Number(12),
             "The length on screen to cut each edge down to."
             .when(TESSELLATED).lossy();
@@ -165,18 +222,18 @@ settings! {
             .when(TESSELLATED).lossy();
         "split-from" split_from: Number<2, 33> = Number(8),
             "A patch with an edge of this factor is split in four first. At 33, none is."
-            .when(&["tessellation=buckets"]).lossy();
+            .when(BUCKETS).lossy();
         "patch-culling" patch_culling: bool = false,
             "Cull patches by frustum, by orientation and, with the pyramid, by depth."
-            .when(&["tessellation=buckets"]);
+            .when(BUCKETS);
         "patch-budget" patch_budget: Number<1024, 1_048_576> = Number(131_072),
             "Patches in each bucket's queue. A frame with more is drawn in rounds, and loses nothing."
-            .when(&["tessellation=buckets"]);
+            .when(BUCKETS);
     }
     "Vertex fetch" {
         "vertex-format" vertex_format: VertexFormat = VertexFormat::Full,
             "24 bytes with normal, texture coordinates and colour quantised; 48 bytes of floats; or those padded to 256."
-            .lossy_at(&["packed"]);
+            .lossy_at(Is::vertex_format(VertexFormat::Packed));
         "streams" streams: Streams = Streams::Separate,
             "Positions in a buffer of their own, so that a prepass fetches nothing else, or beside the other attributes.";
         "indices" indices: Bits = Bits::Sixteen,
@@ -186,7 +243,7 @@ settings! {
     }
     "Vertex shading" {
         "index-order" index_order: IndexOrder = IndexOrder::Optimised,
-            "Triangles ordered so that shaded vertices are reused, as the file has them, or at random.";
+            "Triangles ordered for the vertex cache (a low ACMR), as the file has them, or at random.";
         "vertex-shader" vertex_shader: VertexShader = VertexShader::Full,
             "The trivial shader fetches the same data, and transforms only the position."
             .lossy().after_culling();
@@ -197,28 +254,24 @@ settings! {
     "Rasteriser" {
         "raster" raster: Rasteriser = Rasteriser::Hardware,
             "Rasterise with the device's fixed stages, or with the same stages rebuilt in compute, which round differently."
-            .lossy().conflicts(&[
-                ("compute", TESSELLATED, "it has no tessellator"),
-                ("compute", &["occlusion=oracle"], "the oracle knows what the hardware covers"),
-                ("compute", &["depth-format=16"], "it keeps depth in floats"),
-                ("compute", SURFACE_VIEWS, "only the hardware draws that view"),
-            ]);
+            .lossy();
         "vertex-reuse" vertex_reuse: bool = true,
             "Find a batch's shared vertices by subgroup vote, and shade each once. Off shades three for each triangle."
-            .when(&["raster=compute"]).after_culling();
+            .when(COMPUTE_RASTER).after_culling();
         "raster-budget" raster_budget: Number<1024, 262_144> = Number(131_072),
             "Triangles in the queues between its stages. More are streamed through in turns, and none is lost."
-            .when(&["raster=compute"]).after_culling();
+            .when(COMPUTE_RASTER).after_culling();
         "checkerboard" checkerboard: Checkerboard = Checkerboard::Off,
             "Outside the focus, leave out every other square and fill it in afterwards: by coverage in compute, or by discard."
-            .lossy().conflicts(&[("1x1", &["occlusion=oracle"], ORACLE_SEES_ALL), ("2x2", &["occlusion=oracle"], ORACLE_SEES_ALL)]);
+            .lossy();
         "focus" focus: Number<0, 200> = Number(50),
             "The circle in the middle that keeps every pixel. Its diameter is this percentage of the picture's height."
-            .when(&["checkerboard=2x2", "checkerboard=1x1"]).lossy();
+            .when(CHECKERBOARD).lossy();
     }
     "Fragments" {
         "prepass" prepass: bool = false,
-            "Draw depth first, then shade only the fragments at that depth.";
+            "Draw depth first, then shade only the fragments at that depth."
+            .alias("z-prepass");
         "rasterizer" rasterizer: bool = true,
             "Off discards every triangle once its vertices are shaded, and leaves the picture black."
             .lossy().after_culling();
@@ -235,19 +288,19 @@ settings! {
     "Textures" {
         "filter" filter: Filtering = Filtering::Trilinear,
             "A sample reads one texel, four, eight from two levels, or several such along the slope."
-            .lossy().needs(&["anisotropic"], &[Feature::Anisotropy]).after_culling();
+            .lossy().after_culling();
         "anisotropy" anisotropy: Number<2, 16> = Number(8),
             "The most samples along the slope."
-            .when(&["filter=anisotropic"]).lossy().after_culling();
+            .when(ANISOTROPIC).lossy().after_culling();
         "mipmaps" mipmaps: bool = true,
             "Off reads the full-size texture at any distance, which aliases and misses the cache."
             .lossy().after_culling();
         "mip-bias" mip_bias: Signed<-4, 15> = Signed(0),
             "Read this many levels coarser, as far as the device allows."
-            .when(&["mipmaps=on"]).lossy().after_culling();
+            .when(Is::mipmaps(true)).lossy().after_culling();
         "compression" compression: bool = false,
             "Block compression: BC1 at 4 bits a texel, or BC3 at 8 for a texture with alpha."
-            .lossy().needs(&["on"], &[Feature::BlockCompression]).after_culling();
+            .lossy().after_culling();
     }
     "Frame buffer" {
         "color-format" color_format: ColorFormat = ColorFormat::ThirtyTwo,
@@ -258,7 +311,7 @@ settings! {
             .lossy().after_culling();
         "blending" blending: Blending = Blending::Material,
             "Blend the materials that ask for it, every surface (opaque ones still cover what is behind), or none."
-            .lossy_at(&["off"]).after_culling();
+            .lossy_at(Is::blending(Blending::Off)).after_culling();
         "color-clear" color_clear: bool = false,
             "Clear the colour target, although the sky and the scene cover it."
             .after_culling();
@@ -269,10 +322,9 @@ settings! {
     "Display" {
         "view" view: Display = Display::Shaded,
             "What the colours show."
-            .lossy().after_culling().needs(&["wireframe", "triangle-size"], &[Feature::GeometryShader])
-            .conflicts(&[("objects", &["submit=instanced"], "instances are numbered anew in each frame")]);
+            .lossy().after_culling();
         "pyramid-level" pyramid_level: Number<0, 11> = Number(0),
             "Which level to show. Each has tiles of twice the side, from 8 pixels."
-            .when(&["view=pyramid", "view=tile-range"]).lossy().after_culling();
+            .when(Is::any(&[Is::view(Display::Pyramid), Is::view(Display::TileRange)])).lossy().after_culling();
     }
 }

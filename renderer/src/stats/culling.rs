@@ -1,29 +1,32 @@
 //! The culling table: what each filter removes.
 
 use serde::{Deserialize, Serialize};
-use zlab_shaders::shared::{self, FilterTally};
+use zlab_shaders::shared::{self, FilterCounts};
 
-use super::Counters;
-use crate::Settings;
-use crate::passes::{clusters, triangles};
+use super::frame::Counters;
+use crate::settings::Plan;
 
-/// All figures are triangles. `processed` less `culled` is `drawn`, and `in_sequence` adds up to `culled`.
+/// What one level of culling removed. All figures are triangles. `processed` less `culled` is `drawn`, and `in_sequence` adds up to `culled`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CullingTable {
-    /// "clusters", "triangles" or "patches".
+    /// The level: "clusters", "triangles" or "patches".
     pub level: String,
-    /// Those that are on, in the order in which they act.
+    /// The filters that are on, in the order in which they act.
     pub filters: Vec<FilterRow>,
+    /// The triangles that reach this level.
     pub processed: u64,
+    /// The triangles that its filters remove.
     pub culled: u64,
-    /// Handed to the next level, if there is one.
+    /// The triangles that are drawn, or handed to the next level, if there is one.
     pub drawn: u64,
 }
 
+/// The triangles that one filter removes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FilterRow {
+    /// The filter, such as "frustum", or "orientation" for back-face culling.
     pub name: String,
     /// What it would remove if it were the level's only filter.
     pub alone: u64,
@@ -43,12 +46,12 @@ const NAMES: [(u32, &str); shared::FILTER_COUNT as usize] = [
 
 impl CullingTable {
     /// `processed` and `drawn` are counted apart from the filters, so that the sums are a real check.
-    pub(crate) fn all(counters: &Counters, tallies: &[FilterTally], settings: &Settings) -> Vec<Self> {
-        let table = |(level, enabled): (&'static str, u32)| {
+    pub(crate) fn all(counters: &Counters, counts: &[FilterCounts], plan: &Plan) -> Vec<Self> {
+        let table = |level: &'static str, enabled: u32| {
             let [before, after] =
                 counters.survivors.array_windows().find(|[_, after]| after.after == level)?;
             let row = |&(filter, name): &(u32, &'static str)| {
-                let FilterTally { alone, in_sequence } = tallies[filter as usize];
+                let FilterCounts { alone, in_sequence } = counts[filter as usize];
                 FilterRow { name: name.into(), alone: alone.into(), in_sequence: in_sequence.into() }
             };
             let filters: Vec<_> =
@@ -62,10 +65,7 @@ impl CullingTable {
                 drawn: after.triangles,
             })
         };
-        let levels = [
-            ("clusters", clusters::filters(settings)),
-            (triangles::level(settings).unwrap_or_default(), triangles::filters(settings)),
-        ];
-        levels.into_iter().filter_map(table).collect()
+        let triangles = plan.triangle_filter.and_then(|filter| table(filter.level, filter.filters));
+        table("clusters", plan.cluster_filters).into_iter().chain(triangles).collect()
     }
 }

@@ -1,11 +1,9 @@
 //! Exact fragment counts, from a frame that adds up ones instead of shading.
 
-use ash::vk;
 use glam::UVec2;
 
-use super::{Counters, CullingTable};
-use crate::error::{Error, Result};
-use crate::gpu::Gpu;
+use super::culling::CullingTable;
+use super::frame::Counters;
 
 /// The channel of the count target that a draw adds to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -15,23 +13,17 @@ pub(crate) enum CountChannel {
     Blended,
 }
 
-pub(crate) fn count_format(gpu: &Gpu) -> Result<vk::Format> {
-    let format = vk::Format::R32G32B32A32_SFLOAT;
-    if !gpu.supports(format, vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND) {
-        return Err(Error::Device("it cannot blend 32-bit floats, which counting fragments needs".into()));
-    }
-    Ok(format)
-}
-
-/// Fragments per pixel in the colour passes, sky aside, in rows from the top.
+/// The fragments of each pixel in the colour passes, sky aside, in rows from the top.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Census {
-    /// Of the targets, which `resolution` scales.
+pub struct FragmentCounts {
+    /// The size of the targets, which `resolution` scales.
     pub size: UVec2,
+    /// The counters of the same frame.
     pub counters: Counters,
-    /// One for clusters and one for triangles, if they are culled.
+    /// A table for clusters and one for triangles, if they are culled.
     pub culling: Vec<CullingTable>,
+    /// All fragments, before any test.
     pub rasterised: Vec<u32>,
     /// Opaque and masked fragments that passed the depth and alpha tests.
     pub opaque: Vec<u32>,
@@ -39,7 +31,7 @@ pub struct Census {
     pub blended: Vec<u32>,
 }
 
-impl Census {
+impl FragmentCounts {
     pub(crate) fn new(
         size: UVec2,
         counters: Counters,
@@ -52,12 +44,12 @@ impl Census {
         Self { size, counters, culling, rasterised, opaque, blended }
     }
 
-    /// Fragments rasterised per pixel.
+    /// The fragments rasterised for each pixel, on average.
     pub fn depth_complexity(&self) -> f64 {
         mean(&self.rasterised)
     }
 
-    /// Fragments shaded per pixel.
+    /// The fragments that pass early Z and are shaded for each pixel, on average.
     pub fn overdraw(&self) -> f64 {
         mean(&self.opaque) + mean(&self.blended)
     }

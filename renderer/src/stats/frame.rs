@@ -1,10 +1,11 @@
+//! The times and counts that every frame reports.
+
 use serde::Serialize;
-use zlab_shaders::shared::Tally;
+use zlab_shaders::shared::DeviceCounters;
 
-use crate::passes::patches::Bucket;
-use crate::passes::triangles;
-use crate::settings::{Settings, Tessellation};
+use crate::settings::{Bucket, Override, Plan, Tessellation};
 
+/// What one frame took, and what it drew.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct FrameStats {
@@ -20,19 +21,23 @@ pub struct FrameStats {
     pub cpu_ms: f64,
     /// Time that the CPU waited for results of this same frame.
     pub stall_ms: f64,
-    /// Empty unless the frame was rendered with [`Timing::Stages`](crate::Timing::Stages).
+    /// The time of each stage. It is empty unless the frame was rendered with [`Timing::Stages`](crate::Timing::Stages).
     pub stages: Vec<StageTime>,
+    /// What the frame drew and culled.
     pub counters: Counters,
 }
 
+/// One stage of a frame: all the passes that share a name.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct StageTime {
+    /// The stage's name, such as "shade".
     pub name: &'static str,
-    /// `None` on a device without timestamps.
+    /// Its time on the device, or `None` on a device without timestamps.
     pub device_ms: Option<f64>,
-    /// Time spent recording it.
+    /// The time that the CPU spent recording it.
     pub cpu_ms: f64,
+    /// The device's own counts, if it keeps them.
     pub statistics: Option<PipelineStatistics>,
 }
 
@@ -47,13 +52,21 @@ impl StageTime {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct PipelineStatistics {
+    /// The primitives that were assembled.
     pub primitives: u64,
+    /// The runs of the vertex shader. Over the triangles, this is the ACMR.
     pub vertex_invocations: u64,
+    /// The primitives that reached the clipper.
     pub primitives_before_clipping: u64,
+    /// The primitives that left it.
     pub primitives_after_clipping: u64,
+    /// The runs of the fragment shader.
     pub fragment_invocations: u64,
+    /// The patches that the control shader took.
     pub patches: u64,
+    /// The runs of the evaluation shader.
     pub evaluation_invocations: u64,
+    /// The invocations of compute shaders.
     pub compute_invocations: u64,
 }
 
@@ -83,6 +96,7 @@ pub struct Counters {
     pub objects_late: u64,
     /// Draw calls recorded for the scene's surfaces. An indirect call counts once.
     pub draw_calls: u64,
+    /// The occlusion queries that were issued.
     pub occlusion_queries: u64,
     /// With `occlusion=software`, the triangles that the CPU drew.
     pub occluder_triangles: u64,
@@ -90,49 +104,60 @@ pub struct Counters {
     pub vertices_shaded: u64,
     /// How many times an index buffer or a queue of patches or triangles was filled and drawn.
     pub rounds: u64,
-    /// With `async=on`: "second queue" or "same queue".
+    /// Where culling ran with `async=on`: "second queue" or "same queue".
     pub async_culling: Option<&'static str>,
     /// The whole scene, then what is left after each filter that is on.
     pub survivors: Vec<Survivors>,
-    /// With `tessellation=buckets`.
+    /// What each bucket holds, with `tessellation=buckets`.
     pub buckets: Vec<BucketCount>,
+    /// The settings that ran with another value than they were given.
+    pub overrides: Vec<Override>,
 }
 
+/// What one tessellation bucket holds.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct BucketCount {
-    /// "flat", "tessellated" or "split".
+    /// The bucket: "flat", "tessellated" or "split".
     pub name: &'static str,
+    /// The patches that were sorted into it.
     pub patches: u64,
-    /// What those patches become.
+    /// The triangles that those patches become.
     pub triangles: u64,
 }
 
+/// What is left of the scene after one filter.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Survivors {
+    /// The filter's name, or "scene" before any.
     pub after: &'static str,
+    /// The objects that are left.
     pub objects: u64,
+    /// The triangles that are left.
     pub triangles: u64,
 }
 
 impl Counters {
-    pub(crate) fn add_device_counts(&mut self, tally: &Tally, settings: &Settings) {
-        (self.objects_late, self.vertices_shaded) = (tally.objects_late.into(), tally.vertices_shaded.into());
-        if settings.tests_occlusion() {
-            self.survive("occlusion", tally.objects_kept, tally.triangles_in_kept_objects);
+    pub(crate) fn add_device_counts(&mut self, device: &DeviceCounters, plan: &Plan) {
+        let settings = &plan.settings;
+        self.objects_late = device.objects_late.into();
+        self.vertices_shaded = device.vertices_shaded.into();
+        if plan.tests_occlusion {
+            self.survive("occlusion", device.objects_kept, device.triangles_in_kept_objects);
         }
         if settings.clusters {
-            self.survive("clusters", tally.objects_after_clusters, tally.triangles_after_clusters);
+            self.survive("clusters", device.objects_after_clusters, device.triangles_after_clusters);
         }
-        if let Some(level) = triangles::level(settings) {
-            self.survive(level, tally.objects_after_triangles, tally.bucket_patches.element_sum());
+        if let Some(filter) = plan.triangle_filter {
+            self.survive(filter.level, device.objects_after_triangles, device.bucket_patches.element_sum());
         }
         if settings.tessellation == Tessellation::Buckets {
             let count = |bucket: Bucket| {
-                let made = if bucket == Bucket::Flat { tally.bucket_patches } else { tally.bucket_triangles };
+                let made =
+                    if bucket == Bucket::Flat { device.bucket_patches } else { device.bucket_triangles };
                 let [patches, triangles] =
-                    [tally.bucket_patches, made].map(|counts| counts[bucket as usize].into());
+                    [device.bucket_patches, made].map(|counts| counts[bucket as usize].into());
                 BucketCount { name: bucket.name(), patches, triangles }
             };
             self.buckets = Bucket::ALL.map(count).into();
@@ -146,7 +171,8 @@ impl Counters {
         objects: impl Into<u64>,
         triangles: impl Into<u64>,
     ) {
-        (self.objects_drawn, self.triangles_drawn) = (objects.into(), triangles.into());
+        self.objects_drawn = objects.into();
+        self.triangles_drawn = triangles.into();
         self.survivors.push(Survivors {
             after,
             objects: self.objects_drawn,

@@ -3,20 +3,21 @@
 use serde::Serialize;
 use zlab_shaders::palette::{KINDS, RAMP};
 
-use super::fates;
-use crate::passes::patches::Bucket;
-use crate::settings::{Display, Settings};
+use super::cull_reason::CullReason;
+use crate::settings::{Bucket, Display, Plan, Settings};
 
+/// What the colours of a view stand for.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Legend {
+    /// What the view shows.
     pub title: &'static str,
-    /// Labels and sRGB colours.
+    /// Each label with its sRGB colour.
     pub entries: Vec<(String, [u8; 3])>,
 }
 
 impl Legend {
-    /// `None` for the shaded view.
+    /// The legend of the view in `settings`, or `None` for the shaded view.
     pub fn of(settings: &Settings, scene_radius: f32) -> Option<Self> {
         let ramp = |labels: [&str; 8]| Vec::from_iter(labels.map(String::from).into_iter().zip(RAMP));
         let distances = || {
@@ -58,10 +59,11 @@ impl Legend {
         Some(Self { title, entries })
     }
 
-    /// For what frozen culling removed. Only the tests that are on are listed.
+    /// The legend of what frozen culling removed. Only the tests that are on are listed.
     pub fn of_removed(settings: &Settings) -> Self {
-        let entries = fates::possible(&settings.effective())
-            .map(|fate| (fates::name(fate).into(), KINDS[fate as usize - 1]));
+        let plan = Plan::without_overrides(settings);
+        let entries = CullReason::possible(&plan)
+            .map(|reason| (CullReason::name(reason).into(), KINDS[reason as usize - 1]));
         Self { title: "Removed by", entries: entries.collect() }
     }
 }

@@ -1,17 +1,16 @@
 //! What a frame reports: its times, its counts and its pixels.
 
-mod census;
+mod cull_reason;
 mod culling;
-mod fates;
+mod fragment_counts;
 mod frame;
 mod legend;
 mod picture;
 
-pub use census::Census;
-pub(crate) use census::{CountChannel, count_format};
+pub use cull_reason::CullReason;
 pub use culling::{CullingTable, FilterRow};
-pub use fates::Fate;
-pub(crate) use fates::{FateBuffers, Fates};
+pub(crate) use fragment_counts::CountChannel;
+pub use fragment_counts::FragmentCounts;
 pub use frame::{BucketCount, Counters, FrameStats, PipelineStatistics, StageTime, Survivors};
 pub use legend::Legend;
 pub use picture::Picture;

@@ -1,5 +1,5 @@
-// A vertex's other attributes, from the storage buffers of a page.
-#include "page.glsl"
+// A vertex's other attributes, from the storage buffers of a geometry buffer.
+#include "geometry_buffer.glsl"
 
 READ(uint, attributes);
 READ(vec2, second_uvs);

@@ -1,4 +1,4 @@
-// A bin is a *strip*: a whole column of blocks, or a whole row. It has a bit for each triangle of the turn, set
+// A bin is a *strip*: a whole column of blocks, or a whole row. It has a bit for each triangle of the chunk, set
 // if the triangle's bounds cross it. A block's triangles are those in both of its strips, in primitive order.
 //
 // Those bits are level 2. Levels 1 and 0 have a bit for each word below that is not 0, so only they need clearing.
@@ -14,7 +14,7 @@ uint bin_word(uint level, uint word, uint strip) {
     return (first + word) * (block_counts().x + block_counts().y) + strip;
 }
 
-// In the map of the tiles that a turn touches, which has a bit for each.
+// In the map of the tiles that a chunk touches, which has a bit for each.
 uint touched_word(uvec2 tile) {
     return tile.y * ((tile_counts().x + 31) / 32) + tile.x / 32;
 }

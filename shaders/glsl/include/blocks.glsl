@@ -1,5 +1,5 @@
 // The compute rasteriser's picture is cut into tiles, and those into blocks of 4×4 pixels. A mask has a bit for
-// each pixel of a block, in rows. The canvas is stored in rows of whole blocks' width.
+// each pixel of a block, in rows. The frame buffer is stored in rows of whole blocks' width.
 #include "common.glsl"
 
 // Steps of the sub-pixel grid in a pixel.

@@ -5,18 +5,18 @@
 //     D(p) = det(K) p + adj(K) t.
 // So the test is made in the mesh's own space, where the cone was built, and holds under any transform and
 // projection. The least n·D over the cone is concave in p, so over the box it is least at a corner.
-#include "footprint.glsl"
+#include "screen_bounds.glsl"
 
 // Holds the triangles' normals. A sine of 1 is no cone.
 struct Cone {
     vec3 axis;
     float sine;
     // The least altitude of any of the triangles.
-    float thinnest;
+    float min_altitude;
 };
 
-bool faces_away(Cone cone, ClipBox box, vec3 half_extent, Footprint footprint, Object object, uint flags) {
-    if (!(cone.sine < 1.0) || !footprint.bounded || (flags & FLAG_DOUBLE_SIDED) != 0) return false;
+bool is_back_facing(Cone cone, ClipBox box, vec3 half_extent, ScreenBounds bounds, Object object, uint flags) {
+    if (!(cone.sine < 1.0) || !bounds.bounded || (flags & FLAG_DOUBLE_SIDED) != 0) return false;
     float cosine = sqrt(1.0 - cone.sine * cone.sine);
 
     mat3x4 to_clip = mat3x4(view.clip_from_relative) * linear_part(object);
@@ -34,9 +34,9 @@ bool faces_away(Cone cone, ClipBox box, vec3 half_extent, Footprint footprint, O
     float reach = abs(box.axes[0].w) + abs(box.axes[1].w) + abs(box.axes[2].w);
     float nearest = box.center.w - reach, farthest = box.center.w + reach;
     vec2 half_size = vec2(view.size) / 2.0;
-    vec2 off_center = max(abs(footprint.first - half_size), abs(footprint.last - half_size)) + 2.0;
+    vec2 off_center = max(abs(bounds.first - half_size), abs(bounds.last - half_size)) + 2.0;
     mat3 rows = transpose(k);
     vec2 pixels_per_unit = (vec2(length(rows[0]), length(rows[1])) * half_size + length(rows[2]) * off_center) / nearest;
-    float twice_area = half_size.x * half_size.y * lowest / (farthest * farthest * farthest) * cone.thinnest * cone.thinnest;
-    return twice_area > snapped_area_error(pixels_per_unit * cone.thinnest);
+    float twice_area = half_size.x * half_size.y * lowest / (farthest * farthest * farthest) * cone.min_altitude * cone.min_altitude;
+    return twice_area > snapped_area_error(pixels_per_unit * cone.min_altitude);
 }

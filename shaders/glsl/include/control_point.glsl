@@ -2,7 +2,7 @@
 #include "varyings.glsl"
 
 struct ControlPoint {
-    vec3 position, bend;
+    vec3 position, smooth_normal;
     vec4 row_x, row_y, row_z;
     // As in a QueuedPatch. The hull baseline fills them in its control shader.
     uint factors, levels;
@@ -22,5 +22,5 @@ struct ControlPoint {
 
 #define PATCH_OF(points) Patch( \
     mat3(points[0].position, points[1].position, points[2].position), \
-    mat3(points[0].bend, points[1].bend, points[2].bend))
+    mat3(points[0].smooth_normal, points[1].smooth_normal, points[2].smooth_normal))
 #define OBJECT_OF(points) Object(points[0].row_x, points[0].row_y, points[0].row_z, vec4(1.0))

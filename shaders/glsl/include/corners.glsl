@@ -1,4 +1,4 @@
-// The queue between the geometry stage and the tiles. Each triangle has MOST_CORNERS places in it.
+// The queue between the geometry stage and the tiles. Each triangle has MAX_CORNERS places in it.
 #include "common.glsl"
 
 // What the vertex shader hands on.

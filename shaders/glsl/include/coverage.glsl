@@ -1,6 +1,6 @@
 // Which pixels of a block a triangle covers, exactly and by Vulkan's fill rule, in 32-bit integers.
 #include "blocks.glsl"
-#include "checker.glsl"
+#include "checkerboard.glsl"
 
 // Positive if clockwise on screen. Where the integers overflow, the floats are far from 0.
 float twice_area(ivec2 a, ivec2 b, ivec2 c) {

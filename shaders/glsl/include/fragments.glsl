@@ -4,15 +4,15 @@
 #include "varyings.glsl"
 
 // One triangle of a polygon, over one block.
-struct Piece {
+struct FanTriangle {
     // The columns take a pixel of the block, as (1, x, y), to each corner's share.
     mat3 shares;
     vec3 depths;
 };
 
-Piece piece_of(Edge a, Edge b, Edge c, float area, vec3 depths) {
+FanTriangle fan_triangle(Edge a, Edge b, Edge c, float area, vec3 depths) {
     precise mat3 shares = mat3(a.value, b.value, c.value, a.step.x, b.step.x, c.step.x, a.step.y, b.step.y, c.step.y) * (GRID / area);
-    return Piece(shares, depths);
+    return FanTriangle(shares, depths);
 }
 
 vec3 at_pixel(mat3 plane, ivec2 pixel) {
@@ -21,10 +21,10 @@ vec3 at_pixel(mat3 plane, ivec2 pixel) {
 }
 
 // A sum of shares has no cancellation, however far off the corners are. It is held to their range, which culling relies on.
-float depth_at(Piece piece, int bit) {
-    precise vec3 terms = at_pixel(piece.shares, pixel_in_block(bit)) * piece.depths;
+float depth_at(FanTriangle fan, int bit) {
+    precise vec3 terms = at_pixel(fan.shares, pixel_in_block(bit)) * fan.depths;
     precise float depth = terms.x + terms.y + terms.z;
-    return min(depth, min(max(piece.depths.x, max(piece.depths.y, piece.depths.z)), 1.0));
+    return min(depth, min(max(fan.depths.x, max(fan.depths.y, fan.depths.z)), 1.0));
 }
 
 #if NEEDS_COLOR

@@ -1,8 +1,8 @@
-// One page of geometry, as compute reads it.
+// This is one geometry buffer, as compute reads it.
 #include "common.glsl"
 
 READ(float, positions);
-READ(float, bends);
+READ(float, smooth_normals);
 READ(uint, indices);
 
 uint index_at(uint place) {
@@ -22,6 +22,6 @@ vec3 position_of(uint vertex) {
     return vec3(positions[first], positions[first + 1], positions[first + 2]);
 }
 
-vec3 bend_of(uint vertex) {
-    return vec3(bends[3 * vertex], bends[3 * vertex + 1], bends[3 * vertex + 2]);
+vec3 smooth_normal_of(uint vertex) {
+    return vec3(smooth_normals[3 * vertex], smooth_normals[3 * vertex + 1], smooth_normals[3 * vertex + 2]);
 }

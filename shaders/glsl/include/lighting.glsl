@@ -20,8 +20,8 @@ vec3 light_on(vec3 normal, float occlusion) {
 vec3 glossy(vec3 albedo, vec3 normal, vec3 to_eye, float roughness, float metallic, float specular, float occlusion) {
     vec3 halfway = normalize(to_eye + TO_SUN), reflectance = mix(vec3(0.04), albedo, metallic);
     float alpha = max(roughness * roughness, 0.01), along = dot(normal, halfway), turned = dot(halfway, TO_SUN);
-    float lobe = alpha / (along * along * (alpha * alpha - 1.0) + 1.0);
-    vec3 highlight = SUNLIGHT * max(dot(normal, TO_SUN), 0.0) * lobe * lobe / max(4.0 * turned * turned, 0.4);
+    float ggx_root = alpha / (along * along * (alpha * alpha - 1.0) + 1.0);
+    vec3 highlight = SUNLIGHT * max(dot(normal, TO_SUN), 0.0) * ggx_root * ggx_root / max(4.0 * turned * turned, 0.4);
 
     vec3 ray = reflect(-to_eye, normal);
     vec3 sharp = mix(GROUNDLIGHT, mix(HORIZON, ZENITH, max(ray.y, 0.0)), clamp(ray.y / alpha + 0.5, 0.0, 1.0));
@@ -39,7 +39,7 @@ vec3 through_haze(vec3 color, float depth) {
 // It darkens below the horizon, so that a white model stands out.
 vec3 sky(vec3 ray) {
     float low = 1.0 - max(ray.y, 0.0);
-    float glow = 0.004 / (1.012 - dot(ray, TO_SUN));
+    float emission = 0.004 / (1.012 - dot(ray, TO_SUN));
     vec3 horizon = HORIZON * clamp(1.0 + 2.0 * ray.y, 0.35, 1.0);
-    return mix(ZENITH, horizon, low * low * low) + SUNLIGHT * glow * (1.0 - low);
+    return mix(ZENITH, horizon, low * low * low) + SUNLIGHT * emission * (1.0 - low);
 }

@@ -27,7 +27,7 @@ uniform sampler2D base_color_map, metallic_roughness_map, normal_map, occlusion_
 #endif
 
 // A simpler shader still reads every input, or the compiler would simplify the vertex shader too.
-#if SAMPLES || MASKED
+#if SAMPLES_TEXTURES || MASKED
 #define SAMPLE(map, slot) FILTERED(map, slot)
 #else
 #define SAMPLE(map, slot) (1.0 + UV(slot).xyxy * view.zero)
@@ -45,13 +45,13 @@ vec4 albedo() {
 
 #if SHADED
 // From the middle of the picture to a pixel, at unit distance.
-vec3 aside_of(vec2 pixel) {
+vec3 ray_offset(vec2 pixel) {
     vec2 ndc = pixel / vec2(view.size) * 2.0 - 1.0;
     return ndc.x * view.right + ndc.y * view.down;
 }
 
 vec3 position_of(vec2 pixel, float inverse_w) {
-    return view.is_perspective != 0 ? (view.forward + aside_of(pixel)) / inverse_w : aside_of(pixel);
+    return view.is_perspective != 0 ? (view.forward + ray_offset(pixel)) / inverse_w : ray_offset(pixel);
 }
 
 mat2x3 position_steps(vec4 coord) {
@@ -64,48 +64,48 @@ mat2x3 position_steps(vec4 coord) {
 }
 
 // Tangents follow from how position and texture coordinates change across the screen, so mirroring is right.
-vec3 bumped(vec3 normal, vec3 bump, mat2 uv, mat2x3 position) {
+vec3 normal_mapped(vec3 normal, vec3 tangent_normal, mat2 uv, mat2x3 position) {
     vec3 across_x = cross(position[1], normal), across_y = cross(normal, position[0]);
     mat2x3 tangents = mat2x3(across_x, across_y) * transpose(uv) * sign(dot(position[0], across_x));
     vec2 squares = vec2(dot(tangents[0], tangents[0]), dot(tangents[1], tangents[1]));
     // Green is up, and V is down.
-    vec2 slope = bump.xy * vec2(normal_scale, -normal_scale) * inversesqrt(max(squares, 1e-36));
-    return normalize(tangents * slope + normal * max(bump.z, 0.01));
+    vec2 slope = tangent_normal.xy * vec2(normal_scale, -normal_scale) * inversesqrt(max(squares, 1e-36));
+    return normalize(tangents * slope + normal * max(tangent_normal.z, 0.01));
 }
 
 // All the maps are sampled before anything is discarded, since derivatives are undefined afterwards.
 vec3 shade(vec3 albedo, vec3 normal, bool is_front, vec4 frag_coord) {
-    vec3 bump = vec3(0, 0, 1), glow = emissive_factor;
+    vec3 tangent_normal = vec3(0, 0, 1), emission = emissive_factor;
     vec2 roughness_and_metal = vec2(roughness_factor, metallic_factor);
     float occlusion = 1.0;
 #if HAS(METALLIC_ROUGHNESS)
     roughness_and_metal *= SAMPLE(metallic_roughness_map, METALLIC_ROUGHNESS).gb;
 #endif
 #if HAS(NORMAL)
-    bump = SAMPLE(normal_map, NORMAL).xyz * 2.0 - 1.0;
+    tangent_normal = SAMPLE(normal_map, NORMAL).xyz * 2.0 - 1.0;
 #endif
 #if HAS(OCCLUSION)
     occlusion = mix(1.0, SAMPLE(occlusion_map, OCCLUSION).r, occlusion_strength);
 #endif
 #if HAS(EMISSIVE)
-    glow *= SAMPLE(emissive_map, EMISSIVE).rgb;
+    emission *= SAMPLE(emissive_map, EMISSIVE).rgb;
 #endif
 
 #if LIT
     normal = normalize(normal);
 #if HAS(NORMAL)
-    normal = bumped(normal, bump, UV_STEPS(NORMAL), position_steps(frag_coord));
+    normal = normal_mapped(normal, tangent_normal, UV_STEPS(NORMAL), position_steps(frag_coord));
 #endif
     if (DOUBLE_SIDED == 1 && !is_front) normal = -normal;
 #if GLOSSY
-    vec3 to_eye = -normalize(view.forward + aside_of(frag_coord.xy) * float(view.is_perspective));
+    vec3 to_eye = -normalize(view.forward + ray_offset(frag_coord.xy) * float(view.is_perspective));
     vec3 color = glossy(albedo, normal, to_eye, roughness_and_metal.x, roughness_and_metal.y, specular_factor, occlusion);
 #else
     vec3 color = albedo * light_on(normal, occlusion);
 #endif
-    return through_haze(GLOWS == 1 ? color + glow : color, 1.0 / frag_coord.w);
+    return through_haze(EMITS == 1 ? color + emission : color, 1.0 / frag_coord.w);
 #else
-    return albedo + (normal + bump + glow + roughness_and_metal.xyx + occlusion) * view.zero;
+    return albedo + (normal + tangent_normal + emission + roughness_and_metal.xyx + occlusion) * view.zero;
 #endif
 }
 #endif

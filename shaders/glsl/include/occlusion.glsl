@@ -1,4 +1,4 @@
-#include "footprint.glsl"
+#include "screen_bounds.glsl"
 #include "pyramid.glsl"
 
 READ(uint, pyramid);
@@ -12,16 +12,16 @@ const uint MAX_GRID_WORDS = 1024;
 // The rasteriser interpolates depth with its own rounding, which must not reach past our bound.
 const float DEPTH_SLACK = 1.0 + 1.0 / 4096.0;
 
-uint nearest_code(Footprint footprint) {
-    return code_rounded_nearer(max(footprint.nearest, 0.0) * DEPTH_SLACK);
+uint nearest_code(ScreenBounds bounds) {
+    return code_rounded_nearer(max(bounds.nearest, 0.0) * DEPTH_SLACK);
 }
 
-// Whether everything drawn so far is strictly nearer, all over the footprint. False off screen.
-bool is_hidden(Footprint footprint) {
-    if (!footprint.bounded) return false;
-    // A footprint between pixel centres is tested at those on either side.
-    vec2 first_pixel = max(min(footprint.first, footprint.last), 0.0);
-    vec2 last_pixel = min(max(footprint.first, footprint.last), vec2(view.size - 1));
+// Whether everything drawn so far is strictly nearer, all over the bounds. False off screen.
+bool is_occluded(ScreenBounds bounds) {
+    if (!bounds.bounded) return false;
+    // A rectangle between pixel centres is tested at those on either side.
+    vec2 first_pixel = max(min(bounds.first, bounds.last), 0.0);
+    vec2 last_pixel = min(max(bounds.first, bounds.last), vec2(view.size - 1));
     if (any(greaterThan(first_pixel, last_pixel))) return false;
 
     uvec2 first = uvec2(first_pixel) / TILE_SIZE, last = uvec2(last_pixel) / TILE_SIZE;
@@ -36,7 +36,7 @@ bool is_hidden(Footprint footprint) {
     }
 #endif
 
-    uint nearest = nearest_code(footprint);
+    uint nearest = nearest_code(bounds);
     for (uvec2 texel = first; texel.y <= last.y;) {
         if (nearest > farthest_of(pyramid[word_index(level, texel)])) return false;
         texel = texel.x < last.x ? uvec2(texel.x + 1, texel.y) : uvec2(first.x, texel.y + 1);
@@ -44,20 +44,20 @@ bool is_hidden(Footprint footprint) {
     return true;
 }
 
-bool is_off_screen(Footprint footprint) {
-    return any(lessThan(footprint.last, vec2(0.0))) || any(greaterThan(footprint.first, vec2(view.size - 1)));
+bool is_off_screen(ScreenBounds bounds) {
+    return any(lessThan(bounds.last, vec2(0.0))) || any(greaterThan(bounds.first, vec2(view.size - 1)));
 }
 
-// The same as is_hidden, and tighter for a small footprint: one pixel of sky leaves a whole tile open to what is far off.
-bool is_hidden_closely(Footprint footprint) {
-    if (is_hidden(footprint)) return true;
-#if MOST_PIXELS
-    vec2 low = max(footprint.first, 0.0), high = min(footprint.last, vec2(view.size - 1)), sides = high - low + 1.0;
-    if (!footprint.bounded || is_off_screen(footprint)) return false;
+// The same as is_occluded, and tighter for a small rectangle: one pixel of sky leaves a whole tile open to what is far off.
+bool is_occluded_by_pixels(ScreenBounds bounds) {
+    if (is_occluded(bounds)) return true;
+#if MAX_TESTED_PIXELS
+    vec2 low = max(bounds.first, 0.0), high = min(bounds.last, vec2(view.size - 1)), sides = high - low + 1.0;
+    if (!bounds.bounded || is_off_screen(bounds)) return false;
     if (any(lessThan(sides, vec2(1.0)))) return true;
-    if (!(sides.x * sides.y <= MOST_PIXELS)) return false;
+    if (!(sides.x * sides.y <= MAX_TESTED_PIXELS)) return false;
 
-    uint nearest = nearest_code(footprint);
+    uint nearest = nearest_code(bounds);
     uvec2 first = uvec2(low), last = uvec2(high);
     for (uvec2 pixel = first; pixel.y <= last.y;) {
         if (nearest > (pyramid[pixel_word_index(pixel)] >> pixel.x % 2 * 16 & 0xffff)) return false;

@@ -11,9 +11,9 @@ const uint MAX_FACTOR = 32;
 // Boubekeur and Alexa's choice, in "Phong Tessellation" (2008).
 const float PHONG_SHAPE = PHONG_SHAPE_PERCENT / 100.0;
 
-// The columns of each are the corners. `bends` are smooth normals: see `zlab_scenes::smooth_normals`.
+// The columns of each are the corners. `smooth_normals` are smooth normals: see `zlab_scenes::smooth_normals`.
 struct Patch {
-    mat3 positions, bends;
+    mat3 positions, smooth_normals;
 };
 
 float exact_dot(vec3 a, vec3 b) {
@@ -30,7 +30,7 @@ vec3 exact_mix(mat3 corners, vec3 weights) {
 vec3 phong_point(Patch p, vec3 weights) {
     vec3 point = exact_mix(p.positions, weights);
     precise mat3 lifts;
-    for (int i = 0; i < 3; i++) lifts[i] = p.bends[i] * exact_dot(p.positions[i] - point, p.bends[i]);
+    for (int i = 0; i < 3; i++) lifts[i] = p.smooth_normals[i] * exact_dot(p.positions[i] - point, p.smooth_normals[i]);
     precise vec3 curved = point + exact_mix(lifts, weights) * PHONG_SHAPE;
     return curved;
 }
@@ -59,8 +59,8 @@ uvec3 edge_factors(Patch p, Object object) {
     uvec3 factors;
     for (int i = 0; i < 3; i++) {
         int from = (i + 1) % 3, to = (i + 2) % 3;
-        precise vec3 bend = p.bends[from] + p.bends[to];
-        factors[i] = edge_factor(relative[from], relative[to], exact_mix(cofactors(object), bend));
+        precise vec3 smooth_normal = p.smooth_normals[from] + p.smooth_normals[to];
+        factors[i] = edge_factor(relative[from], relative[to], exact_mix(cofactors(object), smooth_normal));
     }
     return factors;
 }

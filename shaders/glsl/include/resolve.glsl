@@ -1,5 +1,5 @@
 // The colour target at a point of the picture, filtered bilinearly in linear light.
-#include "checker.glsl"
+#include "checkerboard.glsl"
 #include "encoding.glsl"
 
 uniform texture2D drawn;
@@ -8,20 +8,20 @@ vec3 fetched(ivec2 texel) {
     return decoded(texelFetch(drawn, clamp(texel, ivec2(0), textureSize(drawn, 0) - 1), 0).rgb);
 }
 
-#if CHECKER
+#if CHECKERBOARD
 // Between the drawn pixels on either side of a gap. The last component is how much those two differ.
 vec4 across_gap(ivec2 texel, ivec2 axis) {
     int place = texel.x * axis.x + texel.y * axis.y, side = int(view.size.x) * axis.x + int(view.size.y) * axis.y;
-    int back = place % CHECKER + 1, ahead = CHECKER + 1 - back;
+    int back = place % CHECKERBOARD + 1, ahead = CHECKERBOARD + 1 - back;
     bool has_back = place >= back, has_ahead = place + ahead < side;
     vec3 a = fetched(texel + axis * (has_back ? -back : ahead)), b = fetched(texel + axis * (has_ahead ? ahead : -back));
-    return vec4(mix(a, b, float(back) / (CHECKER + 1)), has_back && has_ahead ? distance(a, b) : 2.0);
+    return vec4(mix(a, b, float(back) / (CHECKERBOARD + 1)), has_back && has_ahead ? distance(a, b) : 2.0);
 }
 #endif
 
 vec3 drawn_texel(vec2 place) {
     ivec2 texel = clamp(ivec2(place), ivec2(0), textureSize(drawn, 0) - 1);
-#if CHECKER
+#if CHECKERBOARD
     if (is_gap(texel)) {
         // Mostly along the smoother direction, so that an edge is followed and not crossed.
         vec4 row = across_gap(texel, ivec2(1, 0)), column = across_gap(texel, ivec2(0, 1));

@@ -1,7 +1,7 @@
 // Where a box or a triangle can leave fragments.
 #include "transform.glsl"
 
-struct Footprint {
+struct ScreenBounds {
     // The pixels whose centres it may cover, inclusive. They can lie off screen, and there may be none.
     vec2 first, last;
     float nearest;
@@ -13,14 +13,14 @@ vec2 to_pixels(vec2 ndc) {
     return (ndc * 0.5 + 0.5) * vec2(view.size);
 }
 
-Footprint footprint_between(vec3 low, vec3 high, bool bounded) {
+ScreenBounds screen_bounds_between(vec3 low, vec3 high, bool bounded) {
     vec2 first = ceil(to_pixels(low.xy) - 0.5 - view.snap);
     vec2 last = floor(to_pixels(high.xy) - 0.5 + view.snap);
-    return Footprint(first, last, high.z, bounded);
+    return ScreenBounds(first, last, high.z, bounded);
 }
 
-bool covers_no_pixel(Footprint footprint) {
-    return footprint.bounded && any(greaterThan(max(footprint.first, 0.0), min(footprint.last, vec2(view.size - 1))));
+bool covers_no_pixel(ScreenBounds bounds) {
+    return bounds.bounded && any(greaterThan(max(bounds.first, 0.0), min(bounds.last, vec2(view.size - 1))));
 }
 
 // A bit for each plane of the frustum that the point is outside. There is no far plane.
@@ -55,7 +55,7 @@ bool is_outside_frustum(ClipBox box) {
     return planes != 0;
 }
 
-Footprint footprint_of(ClipBox box) {
+ScreenBounds screen_bounds_of(ClipBox box) {
     vec3 low = vec3(1e30), high = vec3(-1e30);
     bool bounded = true;
     for (uint i = 0; i < 8; i++) {
@@ -65,5 +65,5 @@ Footprint footprint_of(ClipBox box) {
         low = min(low, ndc);
         high = max(high, ndc);
     }
-    return footprint_between(low, high, bounded);
+    return screen_bounds_between(low, high, bounded);
 }

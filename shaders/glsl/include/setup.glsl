@@ -1,7 +1,7 @@
 // Clipping, snapping and culling: from a triangle in clip space to a polygon on the sub-pixel grid.
 #include "bins.glsl"
 #include "corners.glsl"
-#include "footprint.glsl"
+#include "screen_bounds.glsl"
 
 // The guard band spans this many pixels, within which `coverage.glsl` has room in 32 bits.
 const float GUARD_PIXELS = 16384.0;
@@ -38,16 +38,16 @@ Point crossing(Point inner, Point outer, int plane) {
 }
 
 // Sutherland and Hodgman's. Returns how many points are left.
-int clip_polygon(inout Point points[MOST_CORNERS], uint planes) {
+int clip_polygon(inout Point points[MAX_CORNERS], uint planes) {
     int count = 3;
     for (; planes != 0; planes &= planes - 1) {
-        Point kept[MOST_CORNERS];
+        Point kept[MAX_CORNERS];
         int end = 0, plane = findLSB(planes);
         for (int i = 0; i < count; i++) {
             Point from = points[i], to = points[i + 1 < count ? i + 1 : 0];
             bool is_from_inside = inside(from.clip, plane) >= 0.0, crosses = is_from_inside != (inside(to.clip, plane) >= 0.0);
-            if (is_from_inside && end < MOST_CORNERS) kept[end++] = from;
-            if (crosses && end < MOST_CORNERS) kept[end++] = crossing(is_from_inside ? from : to, is_from_inside ? to : from, plane);
+            if (is_from_inside && end < MAX_CORNERS) kept[end++] = from;
+            if (crosses && end < MAX_CORNERS) kept[end++] = crossing(is_from_inside ? from : to, is_from_inside ? to : from, plane);
         }
         points = kept;
         count = end;

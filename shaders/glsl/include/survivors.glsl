@@ -2,10 +2,10 @@
 // a word of bits. The includer says how to write a survivor.
 #include "compute.glsl"
 #include "offsets.glsl"
-#include "page.glsl"
+#include "geometry_buffer.glsl"
 
 layout(push_constant) uniform Push { uint round_index; uint bucket; uint is_counted; };
-READ(Work, work);
+READ(DispatchSize, dispatch_sizes);
 READ(PlacedCluster, queue);
 READ(Candidate, candidates);
 READ(Mesh, meshes);
@@ -15,7 +15,7 @@ READ(uint, survivors);
 void write(uint place, uvec3 indices, Mesh mesh, uint object);
 
 void main() {
-    Work words = work[round_index];
+    DispatchSize words = dispatch_sizes[round_index];
     if (invocation() >= words.count) return;
     uint word = words.first + invocation();
     PlacedCluster placed = queue[word / CLUSTER_WORDS];

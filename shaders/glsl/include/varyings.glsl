@@ -10,8 +10,8 @@
 #ifndef OWN_CONSTANTS
 layout(push_constant) uniform Push {
     float alpha_cutoff;
-    uint relief_number;
-    uint first_mark;
+    uint height_map_number;
+    uint first_triangle_bit;
     float occlusion_strength;
     vec3 emissive_factor;
     float metallic_factor, roughness_factor, normal_scale, specular_factor;

@@ -21,8 +21,8 @@ layout(location = 6) in vec2 uv;
 #if VERTEX_COLORS
 layout(location = 7) in vec4 color;
 #endif
-#if BENDS
-layout(location = 8) in vec3 bend;
+#if SMOOTH_NORMALS
+layout(location = 8) in vec3 smooth_normal;
 #endif
 #if NEEDS_SECOND_UV
 layout(location = 9) in vec2 second_uv;

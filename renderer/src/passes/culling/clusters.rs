@@ -1,0 +1,54 @@
+//! Culls the clusters (meshlets) of surviving objects: by frustum, by normal cone for back faces, and by depth.
+
+use zlab_shaders::constants::{DIRECTION, FEEDS_TRIANGLES, FILTERS};
+use zlab_shaders::shared::PlacedCluster;
+
+use super::level::{Expansion, Level, Offsets};
+use crate::error::Result;
+use crate::gpu::Buffer;
+use crate::passes::commands::Commands;
+use crate::passes::scan::Scan;
+use crate::settings::Order;
+
+pub(super) struct Clusters {
+    pub stage: &'static str,
+    /// Every cluster that was tested, in draw order.
+    pub placed: Buffer,
+    /// An invocation for each of them.
+    pub dispatch_size: Buffer,
+    /// The prefix sum of those that go on, which `offsets` has too.
+    pub kept: Buffer,
+    pub offsets: Offsets,
+}
+
+pub(super) fn cull(commands: &mut Commands, level: Level, offsets: Offsets) -> Result<Clusters> {
+    let lists = level.lists;
+    let plan = lists.inputs.plan;
+    let stage = level.test.phase().stage(["clusters", "early clusters", "late clusters"]);
+    let dispatch_size =
+        lists.size_dispatches(commands, stage, &offsets, lists.all(), Expansion::ONE_TO_ONE)?;
+    let placed = commands.recorder.scratch::<PlacedCluster>(lists.candidates.clusters)?;
+    let kept = Scan::new(commands.recorder, lists.candidates.clusters)?;
+
+    let direction = match plan.settings.order {
+        Order::Scene | Order::Random => 0,
+        Order::FrontToBack => 1,
+        Order::BackToFront => 2,
+    };
+    let shader = level
+        .shader(commands, "cull_clusters.comp")
+        .with(FILTERS, plan.cluster_filters)
+        .with(FEEDS_TRIANGLES, plan.triangle_filter.is_some())
+        .with(DIRECTION, direction);
+    level
+        .pass(commands, stage, Some(&offsets))
+        .read("sorted_clusters", &lists.inputs.geometry.sorted_clusters)
+        .write_optional("cluster_history", level.history.clusters.as_ref())
+        .write("placed", &placed)
+        .write("counts", &kept.values)
+        .push(lists.candidates.items.len() as u32)
+        .dispatch_indirect(&shader, &dispatch_size, 0)?;
+    kept.run(commands.recorder, stage, &dispatch_size)?;
+    let offsets = Offsets { clusters: Some(kept.values.clone()), ..offsets };
+    Ok(Clusters { stage, placed, dispatch_size, kept: kept.values, offsets })
+}

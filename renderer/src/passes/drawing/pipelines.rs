@@ -1,0 +1,198 @@
+//! The pipeline that draws a surface. It is specialised, so that a material pays only for what it uses.
+
+use ash::vk;
+use zlab_scenes::Map;
+use zlab_shaders::Shader;
+use zlab_shaders::constants::*;
+
+use crate::gpu::{Blend, DepthTest, RasterState};
+use crate::passes::attachments::Output;
+use crate::scene::{Alpha, Lighting, Material, VertexLayout};
+use crate::settings::{
+    Blending, Bucket, Checkerboard, Display, FragmentShader, Plan, Tessellation, VertexShader,
+};
+use crate::stats::CountChannel;
+
+/// Which surfaces a pass draws, and how it uses depth.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum PassKind {
+    /// The depth prepass, or Z prepass.
+    DepthOnly,
+    /// Opaque colour and depth together.
+    Color,
+    /// Opaque colour, where the prepass left exactly this depth.
+    ColorAfterPrepass,
+    Blended,
+}
+
+impl PassKind {
+    /// How opaque surfaces are drawn the first time.
+    pub fn first(plan: &Plan) -> Self {
+        if plan.settings.prepass { Self::DepthOnly } else { Self::Color }
+    }
+}
+
+/// What a draw's fragments write, besides depth.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum FragmentOutput {
+    None,
+    Color,
+    Count(CountChannel),
+    /// They mark their triangle as visible, for the oracle.
+    MarkVisible,
+}
+
+impl FragmentOutput {
+    pub fn of(kind: PassKind, output: &Output) -> Self {
+        match (output, kind) {
+            (_, PassKind::DepthOnly) => Self::None,
+            (Output::Color, _) => Self::Color,
+            (Output::FragmentCounts(_), PassKind::Blended) => Self::Count(CountChannel::Blended),
+            (Output::FragmentCounts(_), _) => Self::Count(CountChannel::Opaque),
+            (Output::VisibleTriangles(_), _) => Self::MarkVisible,
+        }
+    }
+}
+
+/// All that a pipeline depends on but the material.
+#[derive(Clone, Copy)]
+pub(super) struct SurfacePipeline<'a> {
+    pub plan: &'a Plan,
+    pub kind: PassKind,
+    pub output: FragmentOutput,
+    /// The bucket that is drawn, with `tessellation=buckets`.
+    pub bucket: Option<Bucket>,
+}
+
+impl SurfacePipeline<'_> {
+    fn is_shaded(&self) -> bool {
+        self.output == FragmentOutput::Color
+    }
+
+    /// Whether fragments take the depth and alpha tests. Those that are counted as rasterised do not.
+    fn is_tested(&self) -> bool {
+        self.output != FragmentOutput::Count(CountChannel::Rasterised)
+    }
+
+    fn is_masked(&self, material: &Material) -> bool {
+        self.is_tested() && matches!(material.alpha, Alpha::Mask(_))
+    }
+
+    fn view(&self) -> Display {
+        let view = self.plan.settings.view;
+        if self.is_shaded() && !view.is_composed() { view } else { Display::Shaded }
+    }
+
+    fn is_queued(&self) -> bool {
+        self.bucket.is_some_and(|bucket| bucket != Bucket::Flat)
+    }
+
+    fn is_tessellated(&self) -> bool {
+        self.is_queued() || self.plan.settings.tessellation == Tessellation::Hull
+    }
+
+    /// Sets what all stages must agree on: see `varyings.glsl`.
+    fn variant(&self, file: &'static str, material: &Material) -> Shader {
+        let is_masked = self.is_masked(material);
+        // A depth pass needs the base colour at most, for its alpha.
+        let sampled = if self.is_shaded() { material.maps.len() } else { is_masked.into() };
+        let slot_bits = |wanted: fn(&Map) -> bool| {
+            let maps = material.maps.iter().enumerate().take(sampled);
+            maps.map(|(slot, map)| u32::from(map.as_ref().is_some_and(wanted)) << slot).sum::<u32>()
+        };
+        Shader::new(file)
+            .with(SHADED, self.is_shaded())
+            .with(MASKED, is_masked)
+            .with(MAPS, slot_bits(|_| true))
+            .with(SECOND_UV_MAPS, slot_bits(|map| map.uses_second_uvs))
+            .with(VIEW, self.view() as u32)
+    }
+
+    /// The variant of a shader that works on vertices.
+    pub fn for_vertices(&self, file: &'static str, material: &Material) -> Shader {
+        let settings = &self.plan.settings;
+        let is_displaced = self.plan.tessellates && material.height_map != 0;
+        let has_colors = material.vertex_colors || self.view() == Display::Clusters;
+        self.variant(file, material)
+            .with(TRIVIAL, self.is_shaded() && settings.vertex_shader == VertexShader::Trivial)
+            .with(EXTRA_WORK, settings.vertex_work.0)
+            .with(VERTEX_COLORS, (self.is_shaded() || self.is_masked(material)) && has_colors)
+            .with(DISPLACED, is_displaced)
+            .with(SMOOTH_NORMALS, is_displaced || self.is_tessellated())
+            .with(QUEUED, self.is_queued())
+            .with(SPLIT, self.bucket == Some(Bucket::Split))
+            .with(SILHOUETTES, self.is_tessellated() && settings.silhouettes)
+    }
+
+    /// The variant of a shader that includes `material.glsl`. What only shading needs is off in other passes, so
+    /// that materials share their pipelines there.
+    pub fn for_fragments(&self, file: &'static str, material: &Material) -> Shader {
+        let settings = &self.plan.settings;
+        let shaded = |is_on: bool| self.is_shaded() && is_on;
+        let channel = if let FragmentOutput::Count(channel) = self.output { Some(channel) } else { None };
+        self.variant(file, material)
+            .with(CHECKERBOARD, settings.checkerboard as u32)
+            .with(DOUBLE_SIDED, shaded(material.faces.both_sides))
+            .with(BLENDED, shaded(self.kind == PassKind::Blended))
+            .with(LIT, shaded(settings.shader == FragmentShader::Lit && material.lighting != Lighting::Unlit))
+            .with(GLOSSY, shaded(material.lighting == Lighting::Glossy))
+            .with(EMITS, shaded(material.emits()))
+            .with(SAMPLES_TEXTURES, shaded(settings.shader != FragmentShader::Trivial))
+            .with(EXTRA_WORK, if self.is_shaded() { settings.fragment_work.0 } else { 0 })
+            .with(SQRT_ENCODED, shaded(self.plan.is_sqrt_encoded()))
+            .with(COUNTS, channel.is_some())
+            .with(COUNT_CHANNEL, channel.map_or(0, |channel| channel as u32))
+            // Nothing is ever drawn in a gap, so only a test for equal depth stops a fragment there.
+            .with(SHADES_GAPS, channel.is_some() && self.kind != PassKind::ColorAfterPrepass)
+            .with(MARKS_VISIBLE, self.output == FragmentOutput::MarkVisible)
+    }
+
+    pub fn depth_test(&self) -> DepthTest {
+        match self.kind {
+            _ if !self.is_tested() => DepthTest::Off,
+            PassKind::ColorAfterPrepass => DepthTest::Equal,
+            _ => DepthTest::Nearer,
+        }
+    }
+
+    pub fn writes_depth(&self) -> bool {
+        self.is_tested() && matches!(self.kind, PassKind::DepthOnly | PassKind::Color)
+    }
+
+    pub fn blend(&self) -> Blend {
+        match (self.output, self.plan.settings.blending) {
+            (FragmentOutput::Count(_), _) => Blend::Add,
+            (FragmentOutput::Color, Blending::Forced) => Blend::Over,
+            (FragmentOutput::Color, Blending::Material) if self.kind == PassKind::Blended => Blend::Over,
+            _ => Blend::Replace,
+        }
+    }
+
+    pub fn state(&self, material: &Material) -> RasterState {
+        let settings = &self.plan.settings;
+        let layout = VertexLayout::of(settings);
+        let mut topology = vk::PrimitiveTopology::TRIANGLE_LIST;
+        let mut shaders = vec![self.for_vertices("surface.vert", material)];
+        if self.is_tessellated() {
+            // A patch's corners are found by their vertices' numbers, so the width of an index does not matter.
+            let vertex = layout.reading(shaders[0].sibling("patch.vert")).with(SHORT_INDICES, false);
+            shaders = ["patch.vert", "patch.tesc", "patch.tese"].map(|file| vertex.sibling(file)).into();
+            topology = vk::PrimitiveTopology::PATCH_LIST;
+        }
+        if settings.view.needs_whole_triangles() {
+            shaders.push(shaders[0].sibling("surface.geom"));
+        }
+        let discards = self.is_masked(material) || settings.checkerboard != Checkerboard::Off;
+        if self.output != FragmentOutput::None || discards {
+            shaders.push(self.for_fragments("surface.frag", material));
+        }
+        RasterState {
+            shaders,
+            streams: layout.streams(),
+            topology,
+            depth_test: self.depth_test(),
+            writes_depth: self.writes_depth(),
+            blend: self.blend(),
+        }
+    }
+}

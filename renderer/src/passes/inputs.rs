@@ -1,0 +1,67 @@
+//! What passes read and none may change: the scene, the plan and a view.
+
+use glam::Vec3;
+use zlab_shaders::shared;
+
+use crate::error::Result;
+use crate::gpu::{Buffer, Recorder, Texture};
+use crate::pyramid_layout::PyramidLayout;
+use crate::scene::{Geometry, SceneData};
+use crate::settings::Plan;
+use crate::view::View;
+
+/// The scene, in the form that the plan calls for.
+#[derive(Clone, Copy)]
+pub(crate) struct Inputs<'a> {
+    pub plan: &'a Plan,
+    pub scene: &'a SceneData,
+    pub geometry: &'a Geometry,
+    pub textures: &'a [Texture],
+}
+
+/// A view to cull for or to draw from, for the CPU and for shaders.
+#[derive(Clone)]
+pub(crate) struct DeviceView {
+    pub cpu: View,
+    /// The [`shared::View`] that shaders know as `view`.
+    pub buffer: Buffer,
+    /// How far, in pixels, the device can move a vertex.
+    pub snap: f32,
+}
+
+impl DeviceView {
+    /// `stamp` is the number that this frame writes in the view's histories.
+    pub fn upload(recorder: &mut Recorder, inputs: Inputs, view: View, stamp: u32) -> Result<Self> {
+        let Inputs { scene, plan, .. } = inputs;
+        let settings = &plan.settings;
+        // A vertex moves by a step of the sub-pixel grid, whichever way the device rounds, and by the float error
+        // in getting there. The compute rasteriser's grid has 8 bits.
+        let snap = 0.5f32.powi(scene.gpu.limits().sub_pixel_precision_bits.min(8) as i32)
+            + 4.0 * f32::EPSILON * view.size.max_element() as f32;
+        // An orthographic camera has one direction to see, but its sky may as well have a horizon.
+        let half_height =
+            if view.is_perspective() { view.pixel_size_at(1.0) * view.size.y as f32 / 2.0 } else { 0.5 };
+        let half_size = view.size.as_vec2() / view.size.y as f32 * half_height;
+        let buffer = recorder.upload(&[shared::View {
+            clip_from_relative: view.clip_from_relative,
+            eye: view.camera.eye,
+            haze: if view.is_perspective() { scene.source.haze } else { 0.0 },
+            forward: view.camera.forward(),
+            frame: stamp,
+            right: view.camera.rotation * Vec3::X * half_size.x,
+            snap,
+            down: view.camera.rotation * Vec3::NEG_Y * half_size.y,
+            pyramid_side: PyramidLayout(view.size).base_side(),
+            size: view.size,
+            is_perspective: view.is_perspective().into(),
+            segments_per_unit: 1.0 / (view.shown_pixel_size_at(1.0) * settings.edge_pixels.0 as f32),
+            tessellate_from: settings.tessellate_from.0,
+            split_from: settings.split_from.0,
+            scene_radius: scene.bounds.radius(),
+            zero: 0.0,
+            padding: Vec3::ZERO,
+            focus_diameter: view.size.y * settings.focus.0 / 100,
+        }])?;
+        Ok(Self { cpu: view, buffer, snap })
+    }
+}

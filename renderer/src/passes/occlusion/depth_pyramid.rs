@@ -1,0 +1,142 @@
+//! Hi-Z occlusion culling: builds the depth pyramid, or HZB, and tests objects against it. `pyramid.glsl` has
+//! its layout.
+
+use zlab_shaders::Shader;
+use zlab_shaders::constants::{CHECKERBOARD, FLAT_GRID, FROM_CPU, GROUPED, KEEPS_PIXELS, MAX_TESTED_PIXELS};
+use zlab_shaders::shared::DispatchSize;
+
+use crate::error::Result;
+use crate::gpu::{Buffer, Image, Recorder};
+use crate::passes::inputs::{DeviceView, Inputs};
+use crate::passes::selection::Candidates;
+use crate::passes::visibility::VisibilityHistory;
+use crate::pyramid_layout::PyramidLayout;
+use crate::settings::{DepthTiles, Plan};
+
+const TEST_STAGE: &str = "pyramid test";
+
+pub(crate) struct DepthPyramid {
+    pub buffer: Buffer,
+}
+
+/// What a pyramid's base is made from.
+#[derive(Clone, Copy)]
+pub(crate) enum Depths<'a> {
+    /// The depth drawn so far.
+    Drawn(&'a Image),
+    /// The farthest depth in each tile, from the CPU's occluders.
+    Tiles(&'a Buffer),
+}
+
+/// Builds as many levels as the plan's tests read.
+pub(crate) fn build(
+    recorder: &mut Recorder,
+    plan: &Plan,
+    view: &DeviceView,
+    depths: Depths,
+) -> Result<DepthPyramid> {
+    let top_level = match plan.settings.depth_tiles {
+        DepthTiles::Grid => 0,
+        DepthTiles::Pyramid => PyramidLayout(view.cpu.size).top_level(),
+    };
+    build_up_to(recorder, plan, view, depths, "pyramid build", top_level)
+}
+
+pub(crate) fn build_up_to(
+    recorder: &mut Recorder,
+    plan: &Plan,
+    view: &DeviceView,
+    depths: Depths,
+    stage: &'static str,
+    top_level: u32,
+) -> Result<DepthPyramid> {
+    let layout = PyramidLayout(view.cpu.size);
+    let keeps_pixels = plan.settings.pixel_test.0 > 0;
+    let buffer = recorder.scratch::<u32>(layout.words(keeps_pixels))?;
+
+    let shader = Shader::new("pyramid_tiles.comp")
+        .with(FROM_CPU, matches!(depths, Depths::Tiles(_)))
+        .with(KEEPS_PIXELS, keeps_pixels)
+        .with(CHECKERBOARD, plan.settings.checkerboard as u32);
+    let pass = recorder.pass(stage).read("view", &view.buffer).write("pyramid", &buffer);
+    let pass = match depths {
+        Depths::Drawn(depth) => pass.read_image("depth", depth),
+        Depths::Tiles(farthest) => pass.read("occluder_depths", farthest),
+    };
+    pass.dispatch(&shader, layout.tiles(0))?;
+    for level in 1..=top_level {
+        recorder
+            .pass(stage)
+            .read("view", &view.buffer)
+            .write("pyramid", &buffer)
+            .push(level)
+            .dispatch(&Shader::new("pyramid_reduce.comp"), layout.tiles(level))?;
+    }
+    Ok(DepthPyramid { buffer })
+}
+
+/// Records in `history` which candidates the pyramid does not hide.
+pub(crate) fn test(
+    recorder: &mut Recorder,
+    inputs: Inputs,
+    view: &DeviceView,
+    candidates: &Candidates,
+    pyramid: &DepthPyramid,
+    history: &VisibilityHistory,
+) -> Result<()> {
+    let groups =
+        inputs.plan.settings.groups.then(|| test_groups(recorder, inputs, view, pyramid)).transpose()?;
+    let shader = testing(Shader::new("pyramid_test.comp"), inputs.plan).with(GROUPED, groups.is_some());
+    let pass = recorder
+        .pass(TEST_STAGE)
+        .read("view", &view.buffer)
+        .read("objects", &inputs.scene.object_buffer)
+        .read("meshes", &inputs.geometry.mesh_buffer)
+        .read("pyramid", &pyramid.buffer)
+        .write("visibility", &history.objects);
+    let count = candidates.items.len();
+    match groups {
+        Some(groups) => pass
+            .read("survivors", &groups.members)
+            .read("members", &inputs.geometry.groups.members)
+            .dispatch_indirect(&shader, &groups.dispatch_size, 0),
+        None => pass.read("candidates", &candidates.item_buffer).push(count as u32).dispatch(&shader, count),
+    }
+}
+
+/// The groups that may show.
+struct VisibleGroups {
+    /// The first member of each, and how many it has.
+    members: Buffer,
+    /// An invocation for each place in each of them.
+    dispatch_size: Buffer,
+}
+
+fn test_groups(
+    recorder: &mut Recorder,
+    inputs: Inputs,
+    view: &DeviceView,
+    pyramid: &DepthPyramid,
+) -> Result<VisibleGroups> {
+    let groups = &inputs.geometry.groups;
+    let members = recorder.scratch::<[u32; 2]>(groups.count)?;
+    let dispatch_size = recorder.scratch::<DispatchSize>(1)?;
+    recorder.zero(&dispatch_size)?;
+    recorder
+        .pass(TEST_STAGE)
+        .read("view", &view.buffer)
+        .read("groups", &groups.buffer)
+        .read("pyramid", &pyramid.buffer)
+        .write("survivors", &members)
+        .write("dispatch_sizes", &dispatch_size)
+        .push(groups.count as u32)
+        .dispatch(&testing(Shader::new("pyramid_groups.comp"), inputs.plan), groups.count)?;
+    Ok(VisibleGroups { members, dispatch_size })
+}
+
+/// Sets the constants of a shader that includes `occlusion.glsl`.
+pub(crate) fn testing(shader: Shader, plan: &Plan) -> Shader {
+    shader
+        .with(FLAT_GRID, plan.settings.depth_tiles == DepthTiles::Grid)
+        .with(MAX_TESTED_PIXELS, plan.settings.pixel_test.0)
+}

@@ -1,0 +1,52 @@
+//! Prefix sums on the device: see `scan.comp`.
+
+use zlab_shaders::Shader;
+use zlab_shaders::constants::DOWN;
+use zlab_shaders::shared::{DispatchSize, SCAN_RADIX};
+
+use crate::error::Result;
+use crate::gpu::{Buffer, Recorder};
+
+/// Counts on the device that a pass fills, and that [`Scan::run`] turns into offsets in place.
+pub(super) struct Scan {
+    /// There is one more offset than there were counts, which is their total.
+    pub values: Buffer,
+    capacity: usize,
+}
+
+impl Scan {
+    pub fn new(recorder: &mut Recorder, capacity: usize) -> Result<Self> {
+        Ok(Self { values: recorder.scratch::<u32>(capacity + 1)?, capacity })
+    }
+
+    /// Sums as many counts as a [`DispatchSize`] says, which only the device need know.
+    pub fn run(&self, recorder: &mut Recorder, stage: &'static str, size: &Buffer) -> Result<()> {
+        // Each level holds the sums of the runs of the one below.
+        let mut buffers = vec![self.values.clone()];
+        let mut runs = Vec::new();
+        let mut length = self.capacity + 1;
+        while length > 1 || runs.is_empty() {
+            length = length.div_ceil(SCAN_RADIX as usize);
+            buffers.push(recorder.scratch::<u32>(length)?);
+            runs.push(length);
+        }
+        let mut step = |level: usize, is_down: bool| {
+            recorder
+                .pass(stage)
+                .read("dispatch_sizes", size)
+                .write("values", &buffers[level])
+                .write("sums", &buffers[level + 1])
+                .push(level as u32)
+                .dispatch(&Shader::new("scan.comp").with(DOWN, is_down), runs[level])
+        };
+        (0..runs.len()).try_for_each(|level| step(level, false))?;
+        (0..runs.len() - 1).rev().try_for_each(|level| step(level, true))
+    }
+
+    /// Sums all the counts.
+    pub fn run_whole(&self, recorder: &mut Recorder, stage: &'static str) -> Result<()> {
+        let size =
+            recorder.upload(&[DispatchSize { count: self.capacity as u32, ..DispatchSize::default() }])?;
+        self.run(recorder, stage, &size)
+    }
+}
