@@ -10,7 +10,6 @@ mod hud;
 mod lesson;
 mod opening;
 mod shader_watch;
-mod sharing;
 #[cfg(test)]
 mod soak;
 mod swapchain;

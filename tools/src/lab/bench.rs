@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use serde_json::Value;
 use zlab_renderer::{Gpu, GpuScene, Renderer, Settings, Timing};
 
-use super::judge::SAME_SPEED;
 use super::schema::Figure;
 use crate::diagnose::{self, Verdict};
 use crate::error::{Error, Result};
@@ -14,6 +13,9 @@ use crate::script::Setup;
 use crate::statistics::Interval;
 use crate::verify::{Difference, tour};
 use crate::{Status, capture, model};
+
+/// Two runs of one race can disagree about a smaller ratio, so it may be called the same.
+pub(super) const SAME_SPEED: f64 = 1.05;
 
 /// A race goes on past the fewest while its interval could mean both faster and slower.
 const ROUNDS: std::ops::Range<usize> = Interval::FEWEST_SAMPLES..32;

@@ -3,9 +3,9 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::schema::Command;
-use super::sheet::{self, COPY, GUESS};
-use super::{Lab, Question, Step};
+use super::schema::{Command, GUESS};
+use super::sheet::{self, COPY};
+use super::{Lab, Question};
 use crate::error::{Error, Result};
 
 impl Lab {
@@ -35,10 +35,6 @@ impl Lab {
             created.and_then(|mut file| file.write_all(bytes)).map_err(Error::writing(&path))?;
         }
         Ok(folder.join("handout.md"))
-    }
-
-    pub fn guessed_in<'a>(&'a self, step: &'a Step) -> impl Iterator<Item = &'a Question> {
-        step.guess.iter().filter_map(|key| self.questions().find(|it| it.key == *key))
     }
 
     fn handout(&self) -> Result<String> {

@@ -1,16 +1,12 @@
 //! Whether an answer holds. A ruling against one gives the way that it errs, and keeps the right one back.
 
-use serde::Serialize;
-
+use super::bench::SAME_SPEED;
 use super::schema::{Figure, Judge};
-use super::{Bench, Question, typed};
+use super::{Bench, Question, Ruling, typed};
 use crate::diagnose::Verdict;
 use crate::error::Result;
 use crate::statistics::{Interval, Outcome, SMALLEST_EFFECT};
 use crate::text::figure;
-
-/// Two runs of one race can disagree about a smaller ratio, so it may be called the same.
-pub(super) const SAME_SPEED: f64 = 1.05;
 
 /// Each choice, and then what else people call it.
 type Choices = &'static [&'static [&'static str]];
@@ -41,19 +37,6 @@ const STAGES: Choices = &[
     &["framebuffer", "frame buffer"],
     &["inconclusive"],
 ];
-
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Ruling {
-    pub holds: bool,
-    pub reason: String,
-}
-
-impl Ruling {
-    pub(super) fn new(holds: bool, reason: impl Into<String>) -> Self {
-        Self { holds, reason: reason.into() }
-    }
-}
 
 /// What was measured.
 enum Truth {

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use zlab_renderer::DeviceInfo;
 
-use super::sheet::GUESS;
+use super::schema::GUESS;
 use super::{Bench, Draw, Lab, Ruling, Sheet};
 use crate::error::Result;
 use crate::report::{Block, IntervalRow, Report};

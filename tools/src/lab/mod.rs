@@ -6,6 +6,7 @@ mod goal;
 mod handout;
 mod judge;
 mod marks;
+mod ruling;
 mod schema;
 mod sheet;
 mod typed;
@@ -18,8 +19,8 @@ use zlab_renderer::DeviceInfo;
 use zlab_scenes::toml_file::TomlFile;
 
 pub use bench::Bench;
-pub use judge::Ruling;
 pub use marks::{Mark, Marks};
+pub use ruling::Ruling;
 pub use schema::{Question, Step};
 pub use sheet::Sheet;
 
@@ -165,6 +166,10 @@ impl Lab {
 
     pub fn questions(&self) -> impl Iterator<Item = &Question> {
         self.file.questions()
+    }
+
+    pub fn guessed_in<'a>(&'a self, step: &'a Step) -> impl Iterator<Item = &'a Question> {
+        step.guess.iter().filter_map(|key| self.questions().find(|it| it.key == *key))
     }
 
     /// What to do, and what to avoid.

@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use zlab_renderer::Setting;
 
-use super::sheet::{GUESS, HEADER_KEYS};
 use crate::text::find;
 
 pub const FORMAT: u32 = 1;
+pub const GUESS: &str = "guess-";
+pub const HEADER_KEYS: [&str; 5] = ["format", "lab", "seed", "load", "name"];
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

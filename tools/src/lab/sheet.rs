@@ -6,14 +6,13 @@ use std::path::Path;
 use zlab_scenes::suggestion;
 use zlab_scenes::toml_file::TomlFile;
 
+use super::schema::{GUESS, HEADER_KEYS};
 use super::{Draw, Lab, Question, typed};
 use crate::error::{Error, Result};
 
 pub(super) const FILE: &str = "answers.txt";
 /// Where a lab that is not built in is copied to, so that the student's folder is complete.
 pub(super) const COPY: &str = "lab";
-pub(super) const GUESS: &str = "guess-";
-pub(super) const HEADER_KEYS: [&str; 5] = ["format", "lab", "seed", "load", "name"];
 const FORMAT: u32 = 1;
 
 #[derive(Clone, Debug, Default)]

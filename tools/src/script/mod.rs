@@ -6,6 +6,8 @@ mod plan;
 mod schema;
 mod single;
 
+use std::fmt::Display;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -56,6 +58,11 @@ impl Script {
     /// Opens every scene and settles every variant, and renders nothing.
     pub fn check(self, gpu: &Gpu) -> Result<Run> {
         Ok(Run { plan: self.plan(gpu.info())?, script: self, gpu: gpu.clone() })
+    }
+
+    /// Makes an error that points at `span` of the script's text.
+    fn at(&self, span: Range<usize>, cause: impl Display) -> Error {
+        Error::Input(format!("{}: {}", self.name, self.text.mistake(span, cause)))
     }
 }
 

@@ -1,6 +1,5 @@
 //! Turns a script into the cases to measure, and finds every mistake in it on the way.
 
-use std::fmt::Display;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
@@ -12,7 +11,7 @@ use zlab_scenes::{BuiltIn, Camera, CameraPath, Scene};
 use super::Script;
 use super::expect::Expectation;
 use super::schema::{Sweep, Variant, View};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::interleave::SETTLING_FRAMES;
 use crate::text::{find, parse_size};
 
@@ -64,10 +63,6 @@ struct Swept {
 }
 
 impl Script {
-    pub(super) fn at(&self, span: Range<usize>, cause: impl Display) -> Error {
-        Error::Input(format!("{}: {}", self.name, self.text.mistake(span, cause)))
-    }
-
     fn number(
         &self,
         given: &Option<Spanned<usize>>,

@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use glam::Vec2;
-use zlab_renderer::{Domain, Preset, Renderer, Setting, Settings, Timing};
+use zlab_renderer::{Domain, Preset, Setting, Settings};
 use zlab_tools::diagnose;
 
+use super::sharing::Recording;
 use super::{Selection, Workbench};
 use crate::explorer::actions::Action;
 use crate::explorer::diagnosis::Diagnosing;
 use crate::explorer::opening::Opening;
-use crate::explorer::sharing::Recording;
 use crate::failure::{Failure, Result};
 
 impl Workbench {
@@ -94,19 +94,6 @@ impl Workbench {
     /// Presets differ in how they draw a picture, so choosing one leaves the choice of picture alone.
     pub fn with_preset(&self, preset: &Preset) -> Settings {
         preset.settings.with_lossy_from(&self.settings.reference())
-    }
-
-    pub(super) fn find_floor(&mut self) -> Result<()> {
-        let camera = self.renderer.frozen().map_or(self.flight.camera, |frozen| frozen.camera());
-        let oracle =
-            Settings::default().with_lossy_from(&self.settings).with("occlusion=oracle view=shaded")?;
-        let mut renderer = Renderer::new(&self.scene, self.renderer.size())?;
-        renderer.render(&camera, &oracle, Timing::Frame)?;
-        self.history.floor = renderer
-            .finish()?
-            .pop()
-            .map(|frame| [frame.counters.objects_drawn, frame.counters.triangles_drawn]);
-        Ok(())
     }
 
     /// `point` is in half heights from the middle of the picture, with +Y up.

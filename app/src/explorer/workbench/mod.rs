@@ -2,6 +2,7 @@
 
 mod acting;
 mod rendering;
+mod sharing;
 mod teaching;
 
 use std::path::PathBuf;
@@ -16,13 +17,13 @@ use zlab_tools::diagnose::Verdict;
 use zlab_tools::lab::Lab;
 use zlab_tools::script::Setup;
 
+use self::sharing::Recording;
 use super::diagnosis::Diagnosing;
 use super::flight::Flight;
 use super::history::History;
 use super::lesson::{Lesson, Progress};
 use super::opening::Opening;
 use super::shader_watch::ShaderWatch;
-use super::sharing::Recording;
 use crate::failure::Result;
 
 pub struct Start {

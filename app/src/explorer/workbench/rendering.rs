@@ -118,6 +118,19 @@ impl Workbench {
         Ok(())
     }
 
+    pub(super) fn find_floor(&mut self) -> Result<()> {
+        let camera = self.renderer.frozen().map_or(self.flight.camera, |frozen| frozen.camera());
+        let oracle =
+            Settings::default().with_lossy_from(&self.settings).with("occlusion=oracle view=shaded")?;
+        let mut renderer = Renderer::new(&self.scene, self.renderer.size())?;
+        renderer.render(&camera, &oracle, Timing::Frame)?;
+        self.history.floor = renderer
+            .finish()?
+            .pop()
+            .map(|frame| [frame.counters.objects_drawn, frame.counters.triangles_drawn]);
+        Ok(())
+    }
+
     /// The frames in flight were drawn the old way, and would count towards the new figures.
     pub(super) fn start_over(&mut self) -> std::result::Result<(), Error> {
         (self.history.now, self.still_frames) = (Samples::default(), 0);

@@ -10,7 +10,7 @@ use zlab_tools::capture::Viewpoint;
 use zlab_tools::files;
 use zlab_tools::text::quoted;
 
-use super::workbench::Workbench;
+use super::Workbench;
 use crate::failure::Result;
 
 const KEY_PERIOD: Duration = Duration::from_millis(250);
