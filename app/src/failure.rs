@@ -21,7 +21,7 @@ impl Failure {
             Self::Check(_) => 1,
             Self::Input(_) => 2,
             Self::Device(_) => 3,
-            // As a shell reports Ctrl-C.
+            // A shell reports Ctrl-C as 128 plus SIGINT, which is 2.
             Self::Interrupted => 130,
         }
     }

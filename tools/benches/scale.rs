@@ -28,7 +28,8 @@ fn main() -> Result<()> {
         _ => return Err("expected VIEW SCENE...".into()),
     };
 
-    let (mut loads, mut variants) = (Vec::<[f64; 2]>::new(), Vec::new());
+    let mut loads = Vec::<[f64; 2]>::new();
+    let mut variants = Vec::new();
     for source in sources {
         let output = Command::new(std::env::current_exe()?).args([LOAD, view, source]).output()?;
         loads.push(
@@ -44,7 +45,8 @@ fn main() -> Result<()> {
     println!("{:>9} {:>14} {:>14} {:>8} {:>22}  scene", "objects", "load, s", "peak, MiB", "ms", "ratio");
     for ((source, variant), [seconds, mebibytes]) in sources.iter().zip(&variants).zip(&loads) {
         let objects = variant.last.counters.survivors[0].objects;
-        let (slower, larger) = (seconds / loads[0][0], mebibytes / loads[0][1]);
+        let slower = seconds / loads[0][0];
+        let larger = mebibytes / loads[0][1];
         let ms = Summary::of(variant.frame_ms.iter().copied()).ok_or("no samples")?.median;
         let ratio = Interval::of_ratios(&variant.frame_ms, &variants[0].frame_ms).ok_or("too few rounds")?;
         println!(

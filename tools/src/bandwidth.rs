@@ -72,15 +72,17 @@ impl Costs {
 
     pub fn per_pixel(&self, depth_complexity: f64, overdraw: f64) -> Traffic {
         let depth = (depth_complexity + overdraw) * self.depth;
-        let (color, texture) = (overdraw * self.color, overdraw * self.miss_rate * self.texture);
+        let color = overdraw * self.color;
+        let texture = overdraw * self.miss_rate * self.texture;
         Traffic { depth, color, texture, total: depth + color + texture }
     }
 }
 
 impl Bandwidth {
-    pub fn new(census: &Census, costs: Costs, frame_ms: Option<f64>) -> Self {
-        let (depth_complexity, overdraw) = (census.depth_complexity(), census.overdraw());
-        let pixels = census.rasterised.len() as f64;
+    pub fn new(counts: &Census, costs: Costs, frame_ms: Option<f64>) -> Self {
+        let depth_complexity = counts.depth_complexity();
+        let overdraw = counts.overdraw();
+        let pixels = counts.rasterised.len() as f64;
         let per_second = |ms: f64| {
             let pixel_rate = pixels * 1e3 / ms;
             costs.per_pixel(depth_complexity * pixel_rate, overdraw * pixel_rate)
@@ -88,7 +90,7 @@ impl Bandwidth {
         Self {
             depth_complexity,
             overdraw,
-            random_order_overdraw: census.rasterised.iter().copied().map(harmonic).sum::<f64>() / pixels,
+            random_order_overdraw: counts.rasterised.iter().copied().map(harmonic).sum::<f64>() / pixels,
             costs,
             bytes_per_pixel: costs.per_pixel(depth_complexity, overdraw),
             bytes_per_second: frame_ms.map(per_second),

@@ -127,7 +127,8 @@ fn pair(name: String, [a, b]: [&Variant; 2], folders: [&Path; 2]) -> Pair {
         let outcome = Outcome::of(Interval::of_ratios(a, b));
         Timing { name: name.into(), a_ms, b_ms, ratio: Interval::of_ratios(b, a), outcome }
     };
-    let (own, other) = (a.stage_ms(), b.stage_ms());
+    let own = a.stage_ms();
+    let other = b.stage_ms();
     let samples = |stages: &[(&str, Vec<f64>)], name| {
         stages.iter().find(|it| it.0 == name).map_or(Vec::new(), |it| it.1.clone())
     };
@@ -135,10 +136,10 @@ fn pair(name: String, [a, b]: [&Variant; 2], folders: [&Path; 2]) -> Pair {
         own.iter().chain(other.iter().filter(|it| own.iter().all(|known| known.0 != it.0))).map(|it| it.0);
     let image = |image: &crate::results::Image| {
         let partner = b.images.iter().find(|it| (it.frame, &it.view) == (image.frame, &image.view))?;
-        let (first, second) = (read_png(folders[0], &image.file)?, read_png(folders[1], &partner.file)?);
-        (first.0 == second.0).then(|| {
-            (format!("{}, frame {}", image.view, image.frame), ImageError::between(&first.1, &second.1))
-        })
+        let (a_size, a_pixels) = read_png(folders[0], &image.file)?;
+        let (b_size, b_pixels) = read_png(folders[1], &partner.file)?;
+        let label = format!("{}, frame {}", image.view, image.frame);
+        (a_size == b_size).then(|| (label, ImageError::between(&a_pixels, &b_pixels)))
     };
     let change = |(key, old): (&String, &String)| {
         b.settings.get(key).filter(|new| *new != old).map(|new| format!("{key}: {old} to {new}"))

@@ -18,7 +18,7 @@ pub fn claim(folder: &Path, files: &[&str], replace: bool) -> Result<()> {
             "{folder} already holds {file}: choose another folder, or pass --force"
         )));
     }
-    // Found out now, rather than after a long measurement.
+    // A folder that cannot be written should fail now, and not after a long measurement.
     let probe = std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
     probe.map(drop).map_err(Error::writing(folder))
 }
@@ -28,7 +28,7 @@ pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
     let attempt = || {
         let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
         std::fs::create_dir_all(folder)?;
-        // Opened by hand, since a temporary file is private by default and a result is not.
+        // `tempfile` would make the file private to its owner, so it is opened here with the usual permissions.
         let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
         file.write_all(bytes)?;
         file.persist(path)?;
@@ -85,7 +85,8 @@ pub(crate) fn read_png(folder: &Path, name: &str) -> Option<(UVec2, Vec<[u8; 3]>
 
 /// One channel, `Z`, of 32-bit floats.
 pub(crate) fn write_depth_exr(path: &Path, size: UVec2, distances: &[f32]) -> Result<()> {
-    let (width, height) = (size.x as usize, size.y as usize);
+    let width = size.x as usize;
+    let height = size.y as usize;
     let channels =
         SpecificChannels::build().with_channel("Z").with_pixel_fn(|Vec2(x, y)| (distances[y * width + x],));
     let layer = exr::prelude::Layer::new(

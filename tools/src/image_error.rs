@@ -30,20 +30,20 @@ impl ImageError {
 
 /// The first picture in dim grey, and each pixel that differs from dark red for one step to yellow for 64.
 pub fn illustrate(a: &[[u8; 3]], b: &[[u8; 3]]) -> Vec<[u8; 3]> {
-    let paint =
+    let color =
         |(a, b): (&[u8; 3], &[u8; 3])| match (0..3).map(|channel| a[channel].abs_diff(b[channel])).max() {
             Some(step @ 1..) => [110u8.saturating_add(step.saturating_mul(12)), step.saturating_mul(4), 40],
             _ => [a[1] / 4; 3],
         };
-    a.iter().zip(b).map(paint).collect()
+    a.iter().zip(b).map(color).collect()
 }
 
 impl fmt::Display for ImageError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.greatest {
             0 => f.pad("identical"),
-            most => {
-                f.pad(&format!("{:.1}% of pixels, RMS {:.2}, at most {most}", 100.0 * self.changed, self.rms))
+            max => {
+                f.pad(&format!("{:.1}% of pixels, RMS {:.2}, at most {max}", 100.0 * self.changed, self.rms))
             }
         }
     }

@@ -23,7 +23,8 @@ pub(crate) fn play(
     cameras: &[Camera],
     on_frame: &mut dyn FnMut(),
 ) -> Result<Vec<FrameStats>> {
-    let (Some(first), Some(last)) = (cameras.first(), cameras.last()) else { return Ok(Vec::new()) };
+    let Some(first) = cameras.first() else { return Ok(Vec::new()) };
+    let last = &cameras[cameras.len() - 1];
     let keeps_full = timing == Timing::Frame;
     let lead_in = lead_in.max(keeps_full.into());
     renderer.finish()?;

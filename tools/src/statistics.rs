@@ -85,7 +85,8 @@ impl Interval {
     pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
         let sorted = sorted(values);
         let samples = sorted.len();
-        let (mut log_chance, mut tail) = (samples as f64 * 0.5f64.ln(), 0.0);
+        let mut log_chance = samples as f64 * 0.5f64.ln();
+        let mut tail = 0.0;
         let ranks_in_tail = (0..samples).take_while(|&heads| {
             tail += log_chance.exp();
             log_chance += ((samples - heads) as f64 / (heads + 1) as f64).ln();
@@ -248,7 +249,8 @@ fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
 /// Interpolates between the two nearest ranks.
 fn quantile(sorted: &[f64], share: f64) -> f64 {
     let rank = share * (sorted.len() - 1) as f64;
-    let (below, above) = (sorted[rank as usize], sorted[rank.ceil() as usize]);
+    let below = sorted[rank as usize];
+    let above = sorted[rank.ceil() as usize];
     below + (above - below) * rank.fract()
 }
 

@@ -15,7 +15,7 @@ use zlab_tools::files;
 pub struct Diagnose {
     #[arg(help = SCENE_HELP)]
     scene: OsString,
-    /// The most time to spend measuring
+    /// The maximum time to spend measuring
     #[arg(long, value_name = "SECONDS", default_value_t = 60.0, allow_negative_numbers = true, value_parser = parse_budget)]
     budget: f64,
     /// Stop at the verdict, and try no techniques
@@ -53,7 +53,8 @@ impl Diagnose {
         self.settings.check()?;
         let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;
         let mut options = Options::new(settings, self.view.size, camera);
-        (options.budget_seconds, options.optimises) = (self.budget, !self.verdict_only);
+        options.budget_seconds = self.budget;
+        options.optimises = !self.verdict_only;
 
         self.out
             .iter()
@@ -66,12 +67,13 @@ impl Diagnose {
         drop(progress);
         let flags = self.settings.flags_with(&diagnosis.advice.changes);
         let mut page = diagnosis.report(options.optimises.then_some(&flags));
-        let (text, outcome) = (page.to_text(), Outcome { diagnosis, flags });
+        let text = page.to_text();
+        let outcome = Outcome { diagnosis, flags };
         report(&outcome, self.json, |_| text)?;
         let failure = outcome.diagnosis.advice.stopped_by.clone().map(Failure::Device);
         if let Some(out) = &self.out {
             files::write_json(&out.join("diagnosis.json"), &outcome)?;
-            // First without its pictures, since those need the device.
+            // The page is first written without its pictures, since those need the device, which may fail.
             page.write_html(&out.join("report.html"))?;
             if failure.is_none() {
                 page.blocks.extend(outcome.diagnosis.pictures(&scene, &options)?);

@@ -188,7 +188,7 @@ fn parse_assignment(text: &str) -> Parsed<(String, String)> {
 }
 
 fn parse_point(text: &str) -> Parsed<Vec3> {
-    // Beyond this, squared distances overflow.
+    // The square of a coordinate much beyond 1e18 overflows an f32.
     let coordinate = |text: &str| text.trim().parse().ok().filter(|number: &f32| number.abs() < 1e18);
     let numbers: Option<Vec<f32>> = text.split(',').map(coordinate).collect();
     let numbers = numbers.and_then(|numbers| <[f32; 3]>::try_from(numbers).ok());

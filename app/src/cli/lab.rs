@@ -133,7 +133,8 @@ impl Begin {
 
 impl Check {
     fn run(self, log: &ValidationLog) -> Result<()> {
-        let ((lab, sheet), gpu) = (Sheet::read(&self.folder)?, self.device.open(log)?);
+        let (lab, sheet) = Sheet::read(&self.folder)?;
+        let gpu = self.device.open(log)?;
         let marks = {
             let progress = Progress::new();
             let mut show = |status: zlab_tools::Status| {
@@ -142,7 +143,8 @@ impl Check {
             };
             Bench::new(&gpu, lab.set_up(gpu.info())?, &mut show)?.mark(&lab, &sheet, self.solutions)?
         };
-        let (page, path) = (marks.report(&lab), self.folder.join("lab-report.html"));
+        let page = marks.report(&lab);
+        let path = self.folder.join("lab-report.html");
         report(&marks, self.json, |_| format!("{}\nThe report is {}", page.to_text(), shown(&path)))?;
         page.write_html(&path)?;
         if marks.all_hold { Ok(()) } else { Err(Failure::Check(page.conclusions.concat())) }
@@ -155,10 +157,12 @@ impl Open {
         explorer::check_display()?;
         let mut device = self.device.options(log);
         device.presents = true;
-        let (shaders, gpu) = (device.shaders.take(), Gpu::open(&device)?);
+        let shaders = device.shaders.take();
+        let gpu = Gpu::open(&device)?;
         let setup = lab.set_up(gpu.info())?;
-        let (scene, source, camera) =
-            (GpuScene::new(&gpu, setup.scene.clone())?, setup.source.clone(), setup.camera);
+        let scene = GpuScene::new(&gpu, setup.scene.clone())?;
+        let source = setup.source.clone();
+        let camera = setup.camera;
         let start = Start {
             device,
             shaders,

@@ -48,7 +48,7 @@ enum Command {
     Run(run::Run),
     /// Compare two folders of results
     Compare(compare::Compare),
-    /// Model what tiled hardware would do with a frame: depth tiles, texture cache and vertex reuse
+    /// Model what tiled hardware would do with a frame: Hi-Z depth tiles, texture cache and vertex reuse (ACMR)
     Model(model::Model),
     /// Exercises that check themselves: predict, measure, explain
     Lab(lab::Lab),

@@ -17,7 +17,7 @@ use crate::failure::{Failure, Result};
 pub struct Model {
     #[arg(help = SCENE_HELP)]
     scene: OsString,
-    /// Pixels along the side of a depth tile
+    /// Pixels along the side of a Hi-Z depth tile
     #[arg(long, value_name = "N", default_value = "8", value_parser = PossibleValuesParser::new(["4", "8", "16", "32", "64"]).try_map(|it| it.parse::<u32>()))]
     tile: u32,
     /// The bits of a tile's stored depths
@@ -59,9 +59,12 @@ impl Model {
         self.settings.check()?;
         let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;
         let mut options = Options::new(settings, self.view.size, camera);
-        (options.tiles.tile, options.tiles.bits, options.tiles.bound) = (self.tile, self.bits, self.bound);
-        (options.cache_bytes, options.warp, options.is_timed) =
-            (1024 * self.cache as usize, self.warp as usize, !self.untimed);
+        options.tiles.tile = self.tile;
+        options.tiles.bits = self.bits;
+        options.tiles.bound = self.bound;
+        options.cache_bytes = 1024 * self.cache as usize;
+        options.warp = self.warp as usize;
+        options.is_timed = !self.untimed;
 
         self.out.iter().try_for_each(|out| files::claim(out, &["model.json", "report.html"], self.force))?;
         let model = model::run(&scene, &options, &mut progress("modelling"))?;

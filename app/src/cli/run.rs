@@ -27,7 +27,8 @@ pub struct Run {
 
 impl Run {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
-        let (script, gpu) = (Script::read(&self.script)?, self.device.open(log)?);
+        let script = Script::read(&self.script)?;
+        let gpu = self.device.open(log)?;
         let run = with_spinner("checking the script", || script.check(&gpu))?;
         run.warnings().iter().for_each(|warning| warn(warning));
         let results = run.run(&self.out, self.force, &mut interruptible_progress())?;

@@ -59,7 +59,8 @@ impl Verify {
         };
 
         let cases = verify::run(&scene, &cases, &stops, Some(&self.out), &mut progress("verifying"))?;
-        let (failed, total) = (cases.iter().filter(|case| !case.exact).count(), cases.len());
+        let failed = cases.iter().filter(|case| !case.exact).count();
+        let total = cases.len();
         let scene = SceneSummary::of(scene.source());
         report(&Verification { format: 1, device, scene, exact: failed == 0, cases }, self.json, describe)?;
         match failed {
@@ -88,7 +89,8 @@ fn describe(verification: &Verification) -> String {
         );
     }
     let frames = verification.cases.first().map_or(0, |case| case.frames);
-    let (scene, device) = (&verification.scene.name, &verification.device.name);
+    let scene = &verification.scene.name;
+    let device = &verification.device.name;
     format!(
         "{scene} on {device}: pixels that differ from naive in {frames} frames\n\n{}\n{images}",
         table(&rows, 2)

@@ -11,6 +11,7 @@ use egui_ash::event::{AppEvent, Event};
 use egui_ash::{AshRenderState, CreationContext, ExitSignal, HandleRedraw, ImageRegistry};
 use glam::UVec2;
 
+use super::history::HudTime;
 use super::hud::{self, Hud};
 use super::swapchain::Presenter;
 use super::workbench::Workbench;
@@ -92,7 +93,7 @@ impl egui_ash::AppCreator<Allocator> for Creator {
             device: raw.device,
             queue: raw.queue,
             queue_family_index: raw.queue_family,
-            // Only for swapchains that egui-ash owns, and it owns none.
+            // egui-ash uses this pool only for swapchains of its own, and it has none here.
             command_pool: vk::CommandPool::null(),
             allocator: raw.allocator,
         };
@@ -158,8 +159,8 @@ impl egui_ash::App for App {
         let device_ms = self.window.with(|window| window.presenter.as_ref()?.device_ms);
         self.bench.borrow_mut().history.is_capped =
             self.window.with(|window| window.presenter.as_ref().is_some_and(|it| it.is_capped));
-        self.bench.borrow_mut().history.hud_ms =
-            (began.elapsed().saturating_sub(self.rendering).as_secs_f64() * 1e3, device_ms);
+        let cpu_ms = began.elapsed().saturating_sub(self.rendering).as_secs_f64() * 1e3;
+        self.bench.borrow_mut().history.hud = HudTime { cpu_ms, device_ms };
 
         // egui-ash paints at the zoom factor and forgets the display's own scale, so lend it the product.
         let scale = context.pixels_per_point();
@@ -167,7 +168,9 @@ impl egui_ash::App for App {
     }
 
     fn request_redraw(&mut self, _: egui::ViewportId) -> HandleRedraw {
-        let (window, exit, context) = (self.window.clone(), self.exit.clone(), self.context.clone());
+        let window = self.window.clone();
+        let exit = self.exit.clone();
+        let context = self.context.clone();
         HandleRedraw::Handle(Box::new(move |size, command| {
             context.options_mut(|options| options.zoom_factor = 1.0);
             let size = UVec2::new(size.width, size.height);

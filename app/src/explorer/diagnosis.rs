@@ -39,7 +39,8 @@ struct News {
 
 impl Diagnosing {
     pub fn start(device: GpuOptions, scene: Arc<Scene>, options: Options) -> Self {
-        let ((sender, news), is_stopped) = (mpsc::channel(), Arc::new(AtomicBool::new(false)));
+        let (sender, news) = mpsc::channel();
+        let is_stopped = Arc::new(AtomicBool::new(false));
         let stop = is_stopped.clone();
         let thread = std::thread::spawn(move || {
             let scene = GpuScene::new(&Gpu::open(&device)?, scene)?;
@@ -80,7 +81,7 @@ impl Diagnosing {
 impl Drop for Job {
     fn drop(&mut self) {
         self.is_stopped.store(true, Ordering::Relaxed);
-        // At most one sample away. The process must not end under a thread that is inside the driver.
+        // The process must not end while the thread is inside the driver. The wait is one sample at most.
         drop(self.thread.take().map(JoinHandle::join));
     }
 }

@@ -6,9 +6,9 @@ use zlab_scenes::{Aabb, Camera, CameraPath, Projection, Scene};
 
 const RADIANS_PER_POINT: f32 = 0.004;
 /// Just short of straight up, where yaw has no meaning.
-const STEEPEST_PITCH: f32 = 1.56;
+const MAX_PITCH: f32 = 1.56;
 /// A long frame must not throw the camera out of the scene.
-const LONGEST_STEP_SECONDS: f32 = 0.25;
+const MAX_STEP_SECONDS: f32 = 0.25;
 
 const PATH_SECONDS: f32 = 60.0;
 
@@ -43,7 +43,8 @@ impl Flight {
         let bounds = scene.bounds();
         // A place is crossed in about half a minute, and a lone model in a few seconds.
         let crossing_seconds = (scene.objects.len() as f32).sqrt().clamp(3.0, 40.0);
-        let (scene_radius, is_model) = (bounds.radius(), scene.cameras.is_empty());
+        let scene_radius = bounds.radius();
+        let is_model = scene.cameras.is_empty();
         let reach = if is_model { camera.eye.distance(bounds.center()) } else { scene_radius / 10.0 };
         Self {
             camera,
@@ -56,7 +57,8 @@ impl Flight {
     }
 
     pub fn go_to(&mut self, camera: Camera) {
-        (self.camera, self.playing) = (camera, None);
+        self.camera = camera;
+        self.playing = None;
     }
 
     /// Keeps the direction of view.
@@ -69,12 +71,13 @@ impl Flight {
 
     /// `view` is the widget that shows the scene.
     pub fn steer(&mut self, view: &Response) {
-        let (before, typing) = (self.camera, view.ctx.wants_keyboard_input());
+        let before = self.camera;
+        let typing = view.ctx.wants_keyboard_input();
         let drag = view.drag_delta() * RADIANS_PER_POINT;
-        // In the frame of the press, the movement includes the way to it.
+        // In the frame of the press, the delta includes the pointer's movement before it, so it is skipped.
         if drag != egui::Vec2::ZERO && !view.drag_started() {
             let (yaw, pitch, _) = self.camera.rotation.to_euler(EulerRot::YXZ);
-            let pitch = (pitch - drag.y).clamp(-STEEPEST_PITCH, STEEPEST_PITCH);
+            let pitch = (pitch - drag.y).clamp(-MAX_PITCH, MAX_PITCH);
             self.camera.rotation = Quat::from_euler(EulerRot::YXZ, yaw - drag.x, pitch, 0.0);
             if self.orbits || view.dragged_by(PointerButton::Secondary) {
                 self.camera.eye += (before.forward() - self.camera.forward()) * self.reach;
@@ -89,8 +92,8 @@ impl Flight {
                 MOVES.iter().filter(|(key, _)| !typing && (input.key_down(*key) || input.key_pressed(*key)));
             let heading: Vec3 = held.map(|(_, direction)| direction).sum();
             let heading = self.camera.rotation * heading.with_y(0.0) + Vec3::Y * heading.y;
-            let (boost, seconds) =
-                (if input.modifiers.shift { 4.0 } else { 1.0 }, input.unstable_dt.min(LONGEST_STEP_SECONDS));
+            let boost = if input.modifiers.shift { 4.0 } else { 1.0 };
+            let seconds = input.unstable_dt.min(MAX_STEP_SECONDS);
             self.camera.eye += heading * self.speed * boost * seconds;
             seconds
         });

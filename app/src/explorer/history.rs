@@ -19,16 +19,36 @@ pub struct History {
     /// Every stage seen so far. A stage's place here is its colour, so colours stay put.
     pub stage_names: Vec<&'static str>,
     pub now: Samples,
-    pub pinned: Option<(Settings, Samples)>,
+    pub pinned: Option<Baseline>,
     pub counters: Counters,
     /// While the view is still.
-    pub census: Option<(Bandwidth, Vec<CullingTable>)>,
+    pub fragment_counts: Option<FragmentFigures>,
     /// The objects and triangles that own a pixel.
     pub floor: Option<[u64; 2]>,
     /// The window's own latest cost on the CPU, and on the device.
-    pub hud_ms: (f64, Option<f64>),
+    pub hud: HudTime,
     /// Whether the window waits for the display's refresh, which then counts as its frame time.
     pub is_capped: bool,
+}
+
+/// The figures that the user pinned, to compare later frames with.
+pub struct Baseline {
+    pub settings: Settings,
+    pub samples: Samples,
+}
+
+/// What the HUD shows of a frame whose fragments were counted.
+pub struct FragmentFigures {
+    pub bandwidth: Bandwidth,
+    pub culling: Vec<CullingTable>,
+}
+
+/// What drawing the HUD cost in one frame.
+#[derive(Default)]
+pub struct HudTime {
+    pub cpu_ms: f64,
+    /// This is `None` on a device without timestamps.
+    pub device_ms: Option<f64>,
 }
 
 /// Taken under one set of settings, oldest first.
@@ -53,14 +73,15 @@ pub struct StageSamples {
 impl History {
     pub fn extend(&mut self, frames: Vec<FrameStats>) {
         for frame in frames {
-            (self.now.triangles, self.counters) = (frame.counters.triangles_drawn, frame.counters);
+            self.now.triangles = frame.counters.triangles_drawn;
+            self.counters = frame.counters;
             if frame.stages.is_empty() {
                 frame.frame_ms.inspect(|&ms| push(&mut self.now.window, ms, SUMMARISED_FRAMES));
                 frame.device_ms.inspect(|&ms| push(&mut self.now.device, ms, SUMMARISED_FRAMES));
                 push(&mut self.now.cpu, frame.cpu_ms, SUMMARISED_FRAMES);
             } else {
                 let stages = frame.stages.iter().map(|stage| (stage.name, stage.cpu_ms, stage.device_ms));
-                self.add_stages(stages.chain([(HUD_STAGE, self.hud_ms.0, self.hud_ms.1)]).collect());
+                self.add_stages(stages.chain([(HUD_STAGE, self.hud.cpu_ms, self.hud.device_ms)]).collect());
             }
         }
     }
@@ -87,7 +108,7 @@ impl History {
     /// The present speed-up over the baseline, by one of the clocks.
     pub fn speed_up(&self, clock: fn(&Samples) -> &[f64]) -> Option<Interval> {
         let now = clock(&self.now);
-        let pinned = clock(&self.pinned.as_ref()?.1);
+        let pinned = clock(&self.pinned.as_ref()?.samples);
         Interval::of_ratios(pinned, &now[now.len().saturating_sub(pinned.len())..])
     }
 }
@@ -99,7 +120,7 @@ impl Samples {
     }
 }
 
-fn push(samples: &mut Vec<f64>, sample: f64, most: usize) {
-    samples.drain(..(samples.len() + 1).saturating_sub(most));
+fn push(samples: &mut Vec<f64>, sample: f64, max_len: usize) {
+    samples.drain(..(samples.len() + 1).saturating_sub(max_len));
     samples.push(sample);
 }

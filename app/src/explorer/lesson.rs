@@ -15,7 +15,7 @@ pub struct Lesson {
     pub setup: Setup,
     pub step: usize,
     /// The step and the settings last sent to be judged.
-    asked: Option<(usize, Settings)>,
+    asked: Option<Request>,
     /// On those, once it is in.
     pub ruling: Option<Result<Ruling, String>>,
     judge: Judge,
@@ -30,8 +30,15 @@ pub struct Progress {
     goal: Option<Ruling>,
 }
 
+/// Settings to be judged against the goal of one step.
+#[derive(Clone, PartialEq)]
+struct Request {
+    step: usize,
+    settings: Settings,
+}
+
 struct Judge {
-    requests: Option<mpsc::Sender<(usize, Settings)>>,
+    requests: Option<mpsc::Sender<Request>>,
     rulings: mpsc::Receiver<Result<Option<Ruling>, Error>>,
     is_busy: bool,
     is_stopped: Arc<AtomicBool>,
@@ -66,10 +73,12 @@ impl Lesson {
     /// Keeps the ruling up with the settings, once those are on screen. True while the judge is measuring.
     pub fn follow(&mut self, settings: &Settings, is_shown: bool) -> bool {
         // A view is a way of looking, and no part of an answer.
-        let wanted = self.goal().and_then(|_| Some((self.step, settings.with("view=shaded").ok()?)));
+        let wanted = self
+            .goal()
+            .and_then(|_| Some(Request { step: self.step, settings: settings.with("view=shaded").ok()? }));
         if let Ok(ruling) = self.judge.rulings.try_recv() {
-            (self.ruling, self.judge.is_busy) =
-                (ruling.map_err(|error| error.to_string()).transpose(), false);
+            self.ruling = ruling.map_err(|error| error.to_string()).transpose();
+            self.judge.is_busy = false;
         }
         if wanted != self.asked {
             self.ruling = None;
@@ -97,7 +106,8 @@ impl Lesson {
 
 impl Judge {
     fn start(lab: Arc<Lab>, setup: Setup, device: GpuOptions) -> Self {
-        let ((requests, inbox), (outbox, rulings)) = (mpsc::channel::<(usize, Settings)>(), mpsc::channel());
+        let (requests, inbox) = mpsc::channel::<Request>();
+        let (outbox, rulings) = mpsc::channel();
         let is_stopped = Arc::new(AtomicBool::new(false));
         let stop = is_stopped.clone();
         let serve = move || {
@@ -110,7 +120,7 @@ impl Judge {
                 Ok(bench) => bench,
                 Err(error) => return drop(outbox.send(Err(error))),
             };
-            for (step, settings) in [first].into_iter().chain(inbox) {
+            for Request { step, settings } in [first].into_iter().chain(inbox) {
                 drop(
                     outbox.send(
                         goal_of(&lab.steps()[step])

@@ -27,7 +27,8 @@ impl Opening {
     /// The scene's own settings are laid over `settings`.
     pub fn start(source: PathBuf, settings: Settings, device: DeviceInfo) -> Self {
         let percent = Arc::new(AtomicUsize::new(0));
-        let (path, progress) = (source.clone(), percent.clone());
+        let path = source.clone();
+        let progress = percent.clone();
         let thread = std::thread::spawn(move || {
             let scene = zlab_scenes::open(path).map_err(zlab_tools::Error::from)?;
             let (settings, left_out) = settings.for_scene(&scene, &device);

@@ -10,21 +10,24 @@ const SCENES: [&str; 3] = ["layers:count=2", "layers:count=5,seed=2", "stress-fr
 
 #[test]
 fn two_thousand_random_frames_leave_memory_flat() {
-    let (log, mut device) = (ValidationLog::default(), GpuOptions::default());
-    (device.device, device.validation) =
-        (Some(std::env::var("ZLAB_TEST_DEVICE").unwrap_or("llvmpipe".into())), Some(log.clone()));
+    let log = ValidationLog::default();
+    let mut device = GpuOptions::default();
+    device.device = Some(std::env::var("ZLAB_TEST_DEVICE").unwrap_or("llvmpipe".into()));
+    device.validation = Some(log.clone());
     let gpu = Gpu::open(&device).unwrap();
     let scene = GpuScene::new(&gpu, zlab_scenes::open(SCENES[0]).unwrap()).unwrap();
-    let (camera, source) = (scene.source().default_camera(), SCENES[0].into());
+    let camera = scene.source().default_camera();
+    let source = SCENES[0].into();
     let mut bench = Workbench::new(
         Start { device, shaders: None, source, scene, settings: Settings::default(), camera, lab: None },
         UVec2::ONE,
     )
     .unwrap();
 
-    // The same run four times over, so that the first fills every cache.
+    // The same run is made four times. The first fills every cache, so the second is the baseline.
     let memory = [(); 4].map(|()| {
-        let (mut random, mut size) = (fastrand::Rng::with_seed(2), UVec2::ONE);
+        let mut random = fastrand::Rng::with_seed(2);
+        let mut size = UVec2::ONE;
         bench.settings = Settings::default();
         open(&mut bench, SCENES[0]);
         for _ in 0..500 {

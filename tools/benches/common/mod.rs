@@ -24,7 +24,8 @@ pub fn shots(scene: &Scene, view: &str) -> Result<Vec<Vec<Camera>>> {
             scene.paths.iter().find(|path| path.name == name).ok_or("no such path")?.frames(PATH_FRAMES)
         }
         Some(("moving", start)) => {
-            let (start, radius) = (camera(scene, start)?, scene.bounds().radius());
+            let start = camera(scene, start)?;
+            let radius = scene.bounds().radius();
             (0..ROUNDS * FRAMES_PER_ROUND).map(|frame| walked(start, radius, frame as f32)).collect()
         }
         _ => vec![camera(scene, view)?; ROUNDS * FRAMES_PER_ROUND],

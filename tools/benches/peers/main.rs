@@ -28,7 +28,8 @@ fn main() -> Result<()> {
     let arguments = common::arguments();
     let (source, views) =
         arguments.split_first().map_or(("city", &[][..]), |(source, views)| (source, views));
-    let (original, folder) = (zlab_scenes::open(source)?, Path::new(env!("CARGO_TARGET_TMPDIR")));
+    let original = zlab_scenes::open(source)?;
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
     let mut glb = Path::new(source).to_owned();
     if glb.extension().is_none_or(|extension| extension != "glb") {
         glb = folder.join("scene.glb");
@@ -70,18 +71,22 @@ fn measure(
     shots: &[Vec<Camera>],
     [own_picture, peer_picture]: [&PathBuf; 2],
 ) -> Result<[Vec<f64>; 6]> {
-    let (start, fast) = (shots[0][0], Settings::default());
+    let start = shots[0][0];
+    let fast = Settings::default();
     let variant = |settings: &Settings| Variant::new(scene, SIZE, settings.clone(), &start);
     let mut steady = [
         variant(&fast)?,
         variant(&Preset::named("frustum")?.settings)?,
         variant(&fast.with("occlusion=oracle")?)?,
     ];
-    let (mut first, mut cut, mut peer) = (variant(&fast)?, variant(&fast)?, Vec::new());
+    let mut first = variant(&fast)?;
+    let mut cut = variant(&fast)?;
+    let mut peer = Vec::new();
     files::write_png(own_picture, SIZE, &steady[0].renderer.picture()?.color)?;
     panda.frame_ms(&[start; 2], Some(peer_picture))?;
 
-    let (mut order, mut random) = ([0, 1, 2, 3, 4, 5], fastrand::Rng::with_seed(0));
+    let mut order = [0, 1, 2, 3, 4, 5];
+    let mut random = fastrand::Rng::with_seed(0);
     for shot in shots {
         random.shuffle(&mut order);
         for row in order {

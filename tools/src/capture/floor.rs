@@ -37,7 +37,8 @@ pub(super) fn oracle(captured: &Settings) -> Result<Settings> {
 /// The oracle comes first. All are interleaved on one still view.
 pub(super) fn measure(
     scene: &GpuScene,
-    (size, camera): (UVec2, Camera),
+    size: UVec2,
+    camera: Camera,
     captured: &Settings,
     progress: Progress,
 ) -> Result<Vec<FloorRow>> {
@@ -53,7 +54,8 @@ pub(super) fn measure(
         progress(done, ROUNDS);
     }
 
-    let (floor, triangles) = (&variants[0], |variant: &Variant| variant.last.counters.triangles_drawn);
+    let floor = &variants[0];
+    let triangles = |variant: &Variant| variant.last.counters.triangles_drawn;
     let row = |(&(name, _), variant): (&(&'static str, _), &Variant)| FloorRow {
         name,
         triangles: triangles(variant),

@@ -70,21 +70,29 @@ pub fn run(scene: &GpuScene, options: &Options, progress: Progress) -> Result<Ca
         floor::oracle(settings)?.check(scene.gpu().info())?;
     }
     files::claim(folder, &FILES, *force)?;
-    let (capture, picture, frames) = measure(scene, options, progress)?;
+    let Measured { capture, picture, frames } = measure(scene, options, progress)?;
     files::write_png(&folder.join("color.png"), *size, &picture.color)?;
     files::write_depth_exr(&folder.join("depth.exr"), *size, &picture.distances())?;
-    files::write_csv(&folder.join("frames.csv"), frames.iter().enumerate().map(Row::new))?;
+    files::write_csv(
+        &folder.join("frames.csv"),
+        frames.iter().enumerate().map(|(frame, stats)| Row::new(frame, stats)),
+    )?;
     files::write_json(&folder.join("capture.json"), &capture)?;
     Ok(capture)
 }
 
+/// Everything that a capture writes to its files.
+pub(crate) struct Measured {
+    pub capture: Capture,
+    /// The last frame's colour and depth.
+    pub picture: Picture,
+    /// The frames that were timed whole, and not split into stages.
+    pub frames: Vec<FrameStats>,
+}
+
 /// Plays the frames twice, for frame times and then for stage times, and counts the fragments of the last.
 /// Each playing starts afresh, so all see the same frames.
-pub(crate) fn measure(
-    scene: &GpuScene,
-    options: &Options,
-    progress: Progress,
-) -> Result<(Capture, Picture, Vec<FrameStats>)> {
+pub(crate) fn measure(scene: &GpuScene, options: &Options, progress: Progress) -> Result<Measured> {
     let Options { settings, size, warmup, floor, .. } = options;
     let (last, earlier) =
         options.cameras.split_last().ok_or_else(|| Error::Input("a capture needs a frame".into()))?;
@@ -119,12 +127,12 @@ pub(crate) fn measure(
     for camera in &history[history.len().saturating_sub(2 * SETTLING_FRAMES)..] {
         renderer.render(camera, settings, Timing::Frame)?;
     }
-    let mut capture =
-        Capture::new(scene, options, last, (&timed, &staged), &renderer.census(last, settings)?);
+    let fragment_counts = renderer.census(last, settings)?;
+    let mut capture = Capture::new(scene, options, last, &timed, &staged, &fragment_counts);
     capture.warmup = warmup_frames;
     capture.vertex_reuse = VertexReuse::of(scene, options, last, &capture.counters.frame)?;
-    capture.floor = floor.then(|| floor::measure(scene, (*size, *last), settings, progress)).transpose()?;
-    Ok((capture, picture, timed))
+    capture.floor = floor.then(|| floor::measure(scene, *size, *last, settings, progress)).transpose()?;
+    Ok(Measured { capture, picture, frames: timed })
 }
 
 #[derive(Serialize)]
@@ -142,7 +150,7 @@ struct Row {
 }
 
 impl Row {
-    fn new((frame, stats): (usize, &FrameStats)) -> Self {
+    fn new(frame: usize, stats: &FrameStats) -> Self {
         let counters = &stats.counters;
         Self {
             frame,

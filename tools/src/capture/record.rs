@@ -89,8 +89,9 @@ impl Capture {
         scene: &GpuScene,
         options: &Options,
         camera: &Camera,
-        (timed, staged): (&[FrameStats], &[FrameStats]),
-        census: &Census,
+        timed: &[FrameStats],
+        staged: &[FrameStats],
+        counts: &Census,
     ) -> Self {
         let frame_ms = Summary::of(timed.iter().filter_map(|frame| frame.frame_ms));
         let costs = Costs::of(&options.settings, scene.source());
@@ -111,12 +112,12 @@ impl Capture {
             stall_ms: Summary::of(timed.iter().map(|frame| frame.stall_ms)),
             stages: StageSummary::of(staged),
             counters: CaptureCounters {
-                frame: census.counters.clone(),
-                depth_complexity: census.depth_complexity(),
-                overdraw: census.overdraw(),
+                frame: counts.counters.clone(),
+                depth_complexity: counts.depth_complexity(),
+                overdraw: counts.overdraw(),
             },
-            culling: census.culling.clone(),
-            bandwidth: Bandwidth::new(census, costs, frame_ms.map(|summary| summary.median)),
+            culling: counts.culling.clone(),
+            bandwidth: Bandwidth::new(counts, costs, frame_ms.map(|summary| summary.median)),
             floor: None,
             vertex_reuse: None,
         }
@@ -131,7 +132,7 @@ impl SceneSummary {
 
 impl Viewpoint {
     pub fn of(camera: &Camera) -> Self {
-        // Far enough ahead that rounding the target does not turn the view.
+        // The target is far enough ahead that rounding the target does not turn the view.
         let target = camera.eye + camera.forward() * camera.eye.length().max(1.0);
         let fov = match camera.projection {
             Projection::Perspective { fov_y } => Some(fov_y.to_degrees()),

@@ -38,8 +38,16 @@ impl<'a> Bench<'a> {
     /// `report` is told of progress, and returns false to stop.
     pub fn new(gpu: &Gpu, setup: Setup, report: &'a mut dyn FnMut(Status) -> bool) -> Result<Self> {
         let scene = GpuScene::new(gpu, setup.scene.clone())?;
-        let (printed, speed_ups, wrong_pixels, verdicts) = Default::default();
-        Ok(Self { setup, scene, report, spent: 0.0, printed, speed_ups, wrong_pixels, verdicts })
+        Ok(Self {
+            setup,
+            scene,
+            report,
+            spent: 0.0,
+            printed: HashMap::new(),
+            speed_ups: HashMap::new(),
+            wrong_pixels: HashMap::new(),
+            verdicts: HashMap::new(),
+        })
     }
 
     fn go_on(&mut self, purpose: &str) -> Result<()> {
@@ -57,7 +65,8 @@ impl<'a> Bench<'a> {
         settings: &Settings,
         key: &str,
     ) -> Result<Option<f64>> {
-        let (Setup { size, camera, .. }, entry) = (&self.setup, (is_modelled, settings.clone()));
+        let Setup { size, camera, .. } = &self.setup;
+        let entry = (is_modelled, settings.clone());
         if !self.printed.contains_key(&entry) {
             let json = if is_modelled {
                 let options = model::Options {
@@ -69,7 +78,7 @@ impl<'a> Bench<'a> {
                 let options =
                     capture::Options::new(settings.clone(), *size, vec![*camera], Default::default());
                 let options = capture::Options { warmup: settings.settling_frames(), ..options };
-                serde_json::to_value(capture::measure(&self.scene, &options, &mut |_, _| {})?.0)
+                serde_json::to_value(capture::measure(&self.scene, &options, &mut |_, _| {})?.capture)
             };
             self.printed.insert(entry.clone(), json.map_err(|error| Error::Input(error.to_string()))?);
             self.go_on("counting")?;
@@ -113,20 +122,20 @@ impl<'a> Bench<'a> {
         if let Some(&known) = self.wrong_pixels.get(&pair) {
             return Ok(known);
         }
-        let (Setup { size, camera, .. }, mut wrong) = (&self.setup, 0);
+        let Setup { size, camera, .. } = &self.setup;
+        let mut wrong = 0;
         let stops = tour(&self.setup.scene, *camera, *size, COMPARED_FRAMES);
-        let [mut first, mut second, mut counter] = [
-            Renderer::new(&self.scene, *size)?,
-            Renderer::new(&self.scene, *size)?,
-            Renderer::new(&self.scene, *size)?,
-        ];
+        let mut first = Renderer::new(&self.scene, *size)?;
+        let mut second = Renderer::new(&self.scene, *size)?;
+        let mut tie_finder = Renderer::new(&self.scene, *size)?;
         for stop in stops {
             self.go_on("comparing pictures")?;
             first.render(&stop.camera, &pair[0], Timing::Frame)?;
             second.render(&stop.camera, &pair[1], Timing::Frame)?;
             let found = Difference::allowing_ties(
-                &mut counter,
-                (&stop.camera, &pair[1]),
+                &mut tie_finder,
+                &stop.camera,
+                &pair[1],
                 &second.picture()?,
                 &first.picture()?,
             )?;
@@ -144,7 +153,8 @@ impl<'a> Bench<'a> {
             budget_seconds: 20.0,
             ..diagnose::Options::new(settings.clone(), self.setup.size, self.setup.camera)
         };
-        let (report, spent) = (&mut self.report, self.spent);
+        let report = &mut self.report;
+        let spent = self.spent;
         let diagnosis =
             diagnose::run(&self.scene, &options, &mut |status| report(Status { spent, ..status }))?;
         Ok(*self.verdicts.entry(settings).or_insert(diagnosis.examination.verdict))

@@ -14,6 +14,13 @@ const SHARE_OF_TIME: f64 = 0.7;
 /// These stand for what the scene's shaders have to do, which no goal may wish away.
 const GIVEN: [&str; 2] = ["vertex-work", "fragment-work"];
 
+/// One of the lab's own solutions to a goal.
+struct Rival {
+    settings: Settings,
+    /// The factor by which it improves on the goal's starting variant.
+    gain: f64,
+}
+
 impl Bench<'_> {
     /// Whether these settings reach the question's goal; `None` if it has none.
     pub fn judge_settings(&mut self, question: &Question, settings: &Settings) -> Result<Option<Ruling>> {
@@ -28,8 +35,8 @@ impl Bench<'_> {
     }
 
     pub(super) fn best_changes(&mut self, goal: &Goal) -> Result<String> {
-        let (start, (_, best)) = (self.setup.variant(&goal.from)?, self.best_rival(goal)?);
-        Ok(best.changes_from(&start).join(" "))
+        let start = self.setup.variant(&goal.from)?;
+        Ok(self.best_rival(goal)?.settings.changes_from(&start).join(" "))
     }
 
     fn rule(&mut self, goal: &Goal, settings: &Settings) -> Result<Ruling> {
@@ -52,7 +59,7 @@ impl Bench<'_> {
             return refusal(format!("That cannot be drawn: {cause}."));
         }
 
-        let (best, _) = self.best_rival(goal)?;
+        let best = self.best_rival(goal)?.gain;
         let target = best.max(1.0).powf(if goal.lower.is_some() { SHARE_OF_COUNT } else { SHARE_OF_TIME });
         if changes.is_empty() {
             return refusal(format!("Nothing is changed yet. The target is a gain of {target:.2} times."));
@@ -69,13 +76,15 @@ impl Bench<'_> {
         ))
     }
 
-    fn best_rival(&mut self, goal: &Goal) -> Result<(f64, Settings)> {
+    fn best_rival(&mut self, goal: &Goal) -> Result<Rival> {
         let start = self.setup.variant(&goal.from)?;
-        let mut best = (0.0, start.clone());
+        let mut best = Rival { settings: start.clone(), gain: 0.0 };
         for name in &goal.rivals {
             let rival = self.setup.variant(name)?;
             let gain = self.gain(goal, rival.clone(), &start)?.median;
-            best = if gain > best.0 { (gain, rival) } else { best };
+            if gain > best.gain {
+                best = Rival { settings: rival, gain };
+            }
         }
         Ok(best)
     }

@@ -62,7 +62,8 @@ impl Lab {
                     .chain(step.questions.iter().map(|it| item("", it))),
             );
         }
-        let ([to_do, avoid], [good, bad]) = (self.advice().map(str::trim), &self.file.takeaway.effect);
+        let [to_do, avoid] = self.advice().map(str::trim);
+        let [good, bad] = &self.file.takeaway.effect;
         Ok(format!(
             "{text}\n## What to take away\n\n**Do.** {to_do}\n\n**Avoid.** {avoid}\n\n**The measured effect.** Run `zlab lab check .` \
              Once every answer holds, it times `{good}` against `{bad}` on your\ndevice. Hand in the `lab-report.html` that it writes.\n\n\
@@ -104,7 +105,8 @@ fn gather(from: &Path, to: &Path, files: &mut Vec<(PathBuf, Vec<u8>)>) -> Result
     let unreadable = |cause| Error::Input(format!("cannot read {}: {cause}", from.display()));
     for entry in std::fs::read_dir(from).map_err(unreadable)? {
         let entry = entry.map_err(unreadable)?;
-        let (path, copy) = (entry.path(), to.join(entry.file_name()));
+        let path = entry.path();
+        let copy = to.join(entry.file_name());
         match entry.file_type().map_err(unreadable)? {
             _ if entry.file_name().as_encoded_bytes().starts_with(b".") => {}
             kind if kind.is_dir() => gather(&path, &copy, files)?,

@@ -8,6 +8,9 @@ use crate::error::Result;
 use crate::statistics::{Interval, Outcome, SMALLEST_EFFECT};
 use crate::text::figure;
 
+/// Results are printed to two places, so a correct reading can be off by 0.005. This allows a little more.
+const ROUNDING: f64 = 0.006;
+
 /// Each choice, and then what else people call it.
 type Choices = &'static [&'static [&'static str]];
 
@@ -79,10 +82,9 @@ impl Bench<'_> {
 
     fn truth(&mut self, question: &Question) -> Result<Truth> {
         let within = |default: f64| question.within.unwrap_or(default);
-        // Results are printed to two places, and a rounded reading must do.
         let number = |value: f64, percent: f64| Truth::Number {
             value,
-            tolerance: value.abs() * percent / 100.0 + 0.006,
+            tolerance: value.abs() * percent / 100.0 + ROUNDING,
             is_percent: false,
         };
         let share = |value: f64| Truth::Number { value, tolerance: within(1.0), is_percent: true };
@@ -116,7 +118,7 @@ impl Bench<'_> {
 impl Truth {
     /// A difference too small to be printed may be called none.
     fn of_amounts(a: f64, b: f64) -> Self {
-        let allowed = [a > b, a < b, (a - b).abs() < 0.006];
+        let allowed = [a > b, a < b, (a - b).abs() < ROUNDING];
         Self::Choice {
             choices: AMOUNTS,
             allowed: (0..3).filter(|&it| allowed[it]).collect(),

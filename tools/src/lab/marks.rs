@@ -47,7 +47,8 @@ pub struct Mark {
 
 impl Bench<'_> {
     pub fn mark(&mut self, lab: &Lab, sheet: &Sheet, gives_solutions: bool) -> Result<Marks> {
-        let (total, mut answers) = (lab.questions().count(), Vec::new());
+        let total = lab.questions().count();
+        let mut answers = Vec::new();
         for question in lab.questions() {
             self.spent = answers.len() as f64 / total as f64;
             let answer = sheet.get(&question.key);
@@ -63,7 +64,8 @@ impl Bench<'_> {
                 ruling,
             });
         }
-        let (all_hold, [good, bad]) = (answers.iter().all(|it| it.ruling.holds), &lab.file.takeaway.effect);
+        let all_hold = answers.iter().all(|it| it.ruling.holds);
+        let [good, bad] = &lab.file.takeaway.effect;
         Ok(Marks {
             format: 1,
             lab: lab.name.clone(),
@@ -102,7 +104,8 @@ impl Marks {
             blocks.push(Block::Notes([row!["Question", mark.ask]].into_iter().chain(lines).collect()));
         }
         if let Some(effect) = self.effect {
-            let ([to_do, avoid], [good, bad]) = (lab.advice().map(unwrapped), &lab.file.takeaway.effect);
+            let [to_do, avoid] = lab.advice().map(unwrapped);
+            let [good, bad] = &lab.file.takeaway.effect;
             blocks.extend([
                 Block::Heading("What to take away".into()),
                 Block::Notes(vec![row!["Do", to_do], row!["Avoid", avoid]]),

@@ -98,7 +98,8 @@ fn built_in() -> Vec<(&'static str, &'static Dir<'static>)> {
 impl Lab {
     /// A built-in lab's name or number, or a lab's folder.
     pub fn open(source: &Path, draw: Draw) -> Result<Self> {
-        let (labs, word) = (built_in(), source.to_string_lossy().trim().to_lowercase());
+        let labs = built_in();
+        let word = source.to_string_lossy().trim().to_lowercase();
         let by_number = word.parse::<usize>().ok().and_then(|number| labs.get(number.checked_sub(1)?));
         match by_number.map_or_else(|| find("lab", &word, &labs, |it| it.0), Ok) {
             Ok(&(name, dir)) => {
@@ -123,14 +124,12 @@ impl Lab {
     ) -> Result<Self> {
         let wrong =
             |file: &str, cause: &dyn ToString| Error::Input(format!("{name}/{file}: {}", cause.to_string()));
-        let (lab, script) =
-            (lab.map_err(|it| wrong("lab.toml", &it))?, script.map_err(|it| wrong("script.toml", &it))?);
+        let lab = lab.map_err(|it| wrong("lab.toml", &it))?;
+        let script = script.map_err(|it| wrong("script.toml", &it))?;
         let parse = |text: &TomlFile| text.parse::<File>(FORMAT).map_err(|it| wrong("lab.toml", &it));
 
-        let (mut random, mut numbers) = (
-            fastrand::Rng::with_seed(draw.seed.into()),
-            vec![("seed".into(), draw.seed), ("load".into(), draw.load)],
-        );
+        let mut random = fastrand::Rng::with_seed(draw.seed.into());
+        let mut numbers = vec![("seed".into(), draw.seed), ("load".into(), draw.load)];
         numbers.extend(
             parse(&lab)?.numbers.into_iter().map(|(key, [a, b])| (key, random.u32(a.min(b)..=a.max(b)))),
         );

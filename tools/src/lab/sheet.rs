@@ -92,7 +92,8 @@ impl Sheet {
 impl Lab {
     /// The lines that say which lab an answer file is for.
     pub(super) fn header(&self) -> String {
-        let (name, Draw { seed, load }) = (if self.folder.is_some() { COPY } else { &self.name }, self.draw);
+        let name = if self.folder.is_some() { COPY } else { &self.name };
+        let Draw { seed, load } = self.draw;
         format!("format = {FORMAT}\nlab = {name}\nseed = {seed}\nload = {load}\n")
     }
 

@@ -97,14 +97,15 @@ pub struct ReuseRow {
 
 pub fn run(scene: &GpuScene, options: &Options, progress: Progress) -> Result<Model> {
     let Options { size, camera, tiles, .. } = options;
-    // Of the settings, the rasteriser knows only these.
+    // The CPU's rasteriser obeys only these settings, so the device draws with them alone too.
     let kept = ["frustum", "order", "seed"]
         .map(|key| options.settings.get(key).map(|value| format!("{key}={value}")));
     let settings = Preset::named("naive")?
         .settings
         .with(&kept.into_iter().collect::<std::result::Result<Vec<_>, _>>()?.join(" "))?;
     let tiler = Tiler::new(scene.source().clone())?;
-    let (shot, mut renderer) = (tiler.shot(camera, *size, &settings)?, Renderer::new(scene, *size)?);
+    let shot = tiler.shot(camera, *size, &settings)?;
+    let mut renderer = Renderer::new(scene, *size)?;
 
     let by_strategy = STRATEGIES.map(|strategy| shot.depth_traffic(strategy, *tiles));
     let by_bound = BOUNDS.map(|bound| {
@@ -122,18 +123,18 @@ pub fn run(scene: &GpuScene, options: &Options, progress: Progress) -> Result<Mo
 
     let texture_cache = shot.texture_traffic(options.cache_bytes);
     let mut costs = Costs::of(&settings, scene.source());
-    let census = renderer.census(camera, &settings)?;
+    let fragment_counts = renderer.census(camera, &settings)?;
     // Untextured and magnified fragments read fewer than eight texels.
-    let shaded = census.overdraw() * f64::from(size.element_product());
-    (costs.miss_rate, costs.texture) =
-        (texture_cache.miss_rate, 4.0 * texture_cache.texel_reads as f64 / shaded.max(1.0));
+    let shaded = fragment_counts.overdraw() * f64::from(size.element_product());
+    costs.miss_rate = texture_cache.miss_rate;
+    costs.texture = 4.0 * texture_cache.texel_reads as f64 / shaded.max(1.0);
     renderer.render(camera, &settings, Timing::Frame)?;
     let agreement = agreement(&plain.depth, &renderer.picture()?.depth);
     progress(2, 4);
 
     let orders = [("original", TriangleOrder::Original), ("optimised", TriangleOrder::Optimised)];
     let vertex_reuse = orders
-        .map(|order| reuse(&shot, &mut renderer, (options, &settings), order))
+        .map(|(name, order)| reuse(&shot, &mut renderer, options, &settings, name, order))
         .into_iter()
         .collect::<Result<_>>()?;
     progress(3, 4);
@@ -165,7 +166,7 @@ pub fn run(scene: &GpuScene, options: &Options, progress: Progress) -> Result<Mo
             .collect(),
         changed_pixels: changed.count() as u64,
         sweep: Sweep::new(*tiles)?,
-        bandwidth: Bandwidth::new(&census, costs, None),
+        bandwidth: Bandwidth::new(&fragment_counts, costs, None),
         texture_cache,
         vertex_reuse,
         rasteriser: options
@@ -184,8 +185,10 @@ pub fn agreement(a: &[f32], b: &[f32]) -> f64 {
 fn reuse(
     shot: &Shot,
     renderer: &mut Renderer,
-    (options, settings): (&Options, &Settings),
-    (index_order, order): (&'static str, TriangleOrder),
+    options: &Options,
+    settings: &Settings,
+    index_order: &'static str,
+    order: TriangleOrder,
 ) -> Result<ReuseRow> {
     renderer.render(
         &options.camera,

@@ -13,7 +13,8 @@ impl Model {
             format!("{:.0}%", 100.0 * (1.0 - reads as f64 / self.depth_reads["plain"].max(1) as f64))
         };
         let strategies = STRATEGIES.map(|it| it.to_string()).map(|name| {
-            let (reads, bytes) = (self.depth_reads[&name], self.depth_bytes[&name]);
+            let reads = self.depth_reads[&name];
+            let bytes = self.depth_bytes[&name];
             row![name, count(reads), saved(reads), count(self.depth_writes), count(bytes)]
         });
         let bounds = BOUNDS
@@ -109,7 +110,7 @@ impl Model {
             .map(|legend| legend.entries)
             .unwrap_or_default();
         let heat = |caption: String, counts: &[u32]| {
-            // As the view of overdraw has it: 1, 2, 3, 4, and then doubling.
+            // The colours are those of the overdraw view: one each for 1, 2, 3 and 4, then one for each doubling.
             let color = |&count: &u32| {
                 count.checked_sub(1).map_or([0; 3], |_| {
                     scale[(if count < 4 { count - 1 } else { count.ilog2() + 1 }).min(7) as usize].1

@@ -29,14 +29,16 @@ pub struct SweepPoint {
 
 impl Sweep {
     pub(super) fn new(tiles: TileCulling) -> Result<Self> {
-        let (size, mut points) = (UVec2::splat(tiles.tile), Vec::new());
+        let size = UVec2::splat(tiles.tile);
+        let mut points = Vec::new();
         for depth in DEPTHS {
             let layers = zlab_scenes::open(format!("layers:count={depth}"))?;
-            // Aside, so that no tile is shared by a layer's two triangles.
+            // The camera is off centre, so that a layer's two triangles never share the tile.
             let mut camera = layers.default_camera();
-            (camera.eye, camera.projection) =
-                (glam::vec3(0.0, -1.0, 0.0), zlab_scenes::Projection::Orthographic { height: 0.1 });
-            let (tiler, mut reads) = (Tiler::new(layers.into())?, [0; 2]);
+            camera.eye = glam::vec3(0.0, -1.0, 0.0);
+            camera.projection = zlab_scenes::Projection::Orthographic { height: 0.1 };
+            let tiler = Tiler::new(layers.into())?;
+            let mut reads = [0; 2];
             for seed in 0..ORDERS {
                 let shot = tiler.shot(
                     &camera,
@@ -51,7 +53,8 @@ impl Sweep {
             points.push(SweepPoint { depth_complexity: depth.into(), zmax, zmin });
         }
         let crossing = points.array_windows().find_map(|[a, b]: &[SweepPoint; 2]| {
-            let (before, after) = (a.zmax - a.zmin, b.zmax - b.zmin);
+            let before = a.zmax - a.zmin;
+            let after = b.zmax - b.zmin;
             (before >= 0.0 && after < 0.0).then(|| {
                 a.depth_complexity + (b.depth_complexity - a.depth_complexity) * before / (before - after)
             })

@@ -12,7 +12,7 @@ use crate::statistics::{Interval, Summary};
 
 /// Slow scenes stop early, once they have the fewest rounds that give an interval.
 const ROUNDS: std::ops::Range<usize> = 4..24;
-const PATIENCE_SECONDS: f64 = 8.0;
+const MAX_SECONDS: f64 = 8.0;
 
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -49,8 +49,9 @@ impl Speed {
                 .build()
                 .map_err(|error| Error::Input(error.to_string()))
         };
-        let (all, one, prepass) =
-            (pool(rayon::current_num_threads())?, pool(1)?, settings.with("prepass=on")?);
+        let all = pool(rayon::current_num_threads())?;
+        let one = pool(1)?;
+        let prepass = settings.with("prepass=on")?;
         let time = |pool: &rayon::ThreadPool, until| {
             let began = Instant::now();
             pool.install(|| drop(shot.draw(until)));
@@ -65,10 +66,12 @@ impl Speed {
         };
         on_device()?;
 
-        let (began, mut device) = (Instant::now(), Vec::new());
-        let (mut totals, mut alone) = (Stage::ALL.map(|_| Vec::new()), [Vec::new(), Vec::new()]);
+        let began = Instant::now();
+        let mut device = Vec::new();
+        let mut totals = Stage::ALL.map(|_| Vec::new());
+        let mut alone = [Vec::new(), Vec::new()];
         while totals[0].len() < ROUNDS.start
-            || (totals[0].len() < ROUNDS.end && began.elapsed().as_secs_f64() < PATIENCE_SECONDS)
+            || (totals[0].len() < ROUNDS.end && began.elapsed().as_secs_f64() < MAX_SECONDS)
         {
             Stage::ALL
                 .into_iter()

@@ -23,13 +23,14 @@ pub struct Series {
 impl Chart {
     fn to_svg(&self) -> Result<String, Box<dyn std::error::Error>> {
         let points = || self.series.iter().flat_map(|series| &series.points);
-        let (left, right) =
-            points().fold((f64::MAX, f64::MIN), |(left, right), (x, _)| (x.min(left), x.max(right)));
+        let left = points().fold(f64::MAX, |left, (x, _)| x.min(left));
+        let right = points().fold(f64::MIN, |right, (x, _)| x.max(right));
         let top = points().fold(1e-9, |top, (_, y)| y.max(top)) * 1.08;
         if left > right {
             return Ok(String::new());
         }
-        let (mut svg, ink) = (String::new(), RGBColor(70, 76, 86));
+        let mut svg = String::new();
+        let axis_color = RGBColor(70, 76, 86);
         let area = SVGBackend::with_string(&mut svg, (900, 320)).into_drawing_area();
         let mut chart = ChartBuilder::on(&area)
             .margin(14)
@@ -40,18 +41,22 @@ impl Chart {
         (chart.configure_mesh().x_desc(&self.x_axis).y_desc(&self.y_axis).y_labels(6))
             .x_label_formatter(&number)
             .y_label_formatter(&number)
-            .label_style(("sans-serif", 16, &ink))
+            .label_style(("sans-serif", 16, &axis_color))
             .light_line_style(TRANSPARENT)
-            .bold_line_style(ink.mix(0.12))
+            .bold_line_style(axis_color.mix(0.12))
             .draw()?;
         for (series, [red, green, blue]) in self.series.iter().zip(COLORS.into_iter().cycle()) {
             let style = RGBColor(red, green, blue).stroke_width(2).filled();
             chart.draw_series(LineSeries::new(series.points.clone(), style).point_size(3))?;
         }
         for (x, label) in &self.marks {
-            chart.draw_series(DashedLineSeries::new([(*x, 0.0), (*x, top)], 5, 4, ink.into()))?;
+            chart.draw_series(DashedLineSeries::new([(*x, 0.0), (*x, top)], 5, 4, axis_color.into()))?;
             chart.draw_series([EmptyElement::at((*x, top))
-                + Text::new(label.clone(), (6, 4), ("sans-serif", 16, &ink).into_text_style(&area))])?;
+                + Text::new(
+                    label.clone(),
+                    (6, 4),
+                    ("sans-serif", 16, &axis_color).into_text_style(&area),
+                )])?;
         }
         area.present()?;
         drop(chart);

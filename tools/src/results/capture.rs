@@ -77,7 +77,8 @@ pub(super) fn read(folder: &Path) -> Result<Results> {
     let point = |key: &str| {
         [0, 1, 2].map(|axis| format!("{:.2}", camera[key][axis].as_f64().unwrap_or(0.0))).join(",")
     };
-    let (source, view) = (scene.name.clone(), format!("from {} to {}", point("eye"), point("target")));
+    let source = scene.name.clone();
+    let view = format!("from {} to {}", point("eye"), point("target"));
     let case = Case { source, scene, view, is_path: false, size, sweep: Vec::new(), variants: vec![variant] };
     Ok(Results { format: FORMAT, device, cases: vec![case], ..Results::default() })
 }

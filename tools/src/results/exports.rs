@@ -4,13 +4,23 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::{Frame, Results};
+use super::{Case, Frame, Results, StageFrame};
 use crate::error::Result;
 use crate::files::{self, inert};
 use crate::text::row;
 
 const COUNTERS: [&str; 5] =
     ["objects_drawn", "triangles_drawn", "objects_late", "draw_calls", "occlusion_queries"];
+
+/// One frame of the trace, whether it was timed whole or by stage.
+struct TracedFrame<'a> {
+    case: &'a Case,
+    variant: &'a str,
+    start_ms: f64,
+    cpu_ms: f64,
+    /// The name and the length in milliseconds of each span on the device's track.
+    spans: Vec<(String, f64)>,
+}
 
 impl Results {
     pub(crate) fn write_frames(&self, path: &Path) -> Result<()> {
@@ -62,34 +72,34 @@ impl Results {
         for (case, variant) in
             self.cases.iter().flat_map(|case| case.variants.iter().map(move |variant| (case, variant)))
         {
-            let about = json!({ "case": case.label(), "variant": variant.name });
-            let whole = |it: &Frame| {
-                (
-                    it.start_ms,
-                    it.cpu_ms + it.stall_ms,
-                    vec![(variant.name.clone(), it.device_ms.unwrap_or(it.frame_ms))],
-                )
+            let whole = |it: &Frame| TracedFrame {
+                case,
+                variant: &variant.name,
+                start_ms: it.start_ms,
+                cpu_ms: it.cpu_ms + it.stall_ms,
+                spans: vec![(variant.name.clone(), it.device_ms.unwrap_or(it.frame_ms))],
             };
-            let staged = variant.stage_frames.iter().map(|it| (it.start_ms, it.cpu_ms, it.stages.clone()));
-            frames.extend(
-                variant
-                    .frames
-                    .iter()
-                    .map(whole)
-                    .chain(staged)
-                    .map(|frame| (frame, &variant.name, about.clone())),
-            );
+            let staged = |it: &StageFrame| TracedFrame {
+                case,
+                variant: &variant.name,
+                start_ms: it.start_ms,
+                cpu_ms: it.cpu_ms,
+                spans: it.stages.clone(),
+            };
+            frames.extend(variant.frames.iter().map(whole));
+            frames.extend(variant.stage_frames.iter().map(staged));
         }
-        frames.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+        frames.sort_by(|a, b| a.start_ms.total_cmp(&b.start_ms));
 
         let mut device_free = 0f64;
-        for ((start, cpu_ms, spans), name, about) in frames {
+        for TracedFrame { case, variant, start_ms, cpu_ms, spans } in frames {
+            let about = json!({ "case": case.label(), "variant": variant });
             let span = |tid, name: &str, start: f64, ms: f64| -> Value {
                 let [from, to] = [start, start + ms].map(|ms| (ms * 1e3) as u64);
                 json!({ "ph": "X", "pid": 1, "tid": tid, "name": name, "ts": from, "dur": to - from, "args": about })
             };
-            events.push(span(CPU, name, start, cpu_ms));
-            device_free = device_free.max(start + cpu_ms);
+            events.push(span(CPU, variant, start_ms, cpu_ms));
+            device_free = device_free.max(start_ms + cpu_ms);
             for (name, ms) in spans {
                 events.push(span(DEVICE, &name, device_free, ms));
                 device_free += ms;

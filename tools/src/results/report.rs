@@ -14,7 +14,8 @@ use crate::timing::LimitedBy;
 impl Results {
     /// With the pictures in `folder`, if that is given.
     pub fn report(&self, folder: Option<&Path>) -> Report {
-        let (curves, failed) = (self.curves(), self.expectations.iter().filter(|check| !check.holds));
+        let curves = self.curves();
+        let failed = self.expectations.iter().filter(|check| !check.holds);
         let mut warnings: Vec<_> =
             self.stopped_by.iter().map(|cause| format!("These results are partial: {cause}.")).collect();
         warnings.extend(
@@ -140,7 +141,8 @@ fn rank(first: &Variant, others: &[Variant], speed_up: fn(&Variant) -> Option<In
 }
 
 fn case_blocks(case: &Case, folder: Option<&Path>) -> Vec<Block> {
-    let (variants, Some(first)) = (&case.variants, case.variants.first()) else { return Vec::new() };
+    let variants = &case.variants;
+    let Some(first) = variants.first() else { return Vec::new() };
     let line = |variant: &Variant| {
         let [median, p95] = milliseconds(variant.frame_ms);
         let counts = ["objects_drawn", "triangles_drawn"]
@@ -192,10 +194,9 @@ fn case_blocks(case: &Case, folder: Option<&Path>) -> Vec<Block> {
             name: it.name.clone(),
             points: it.frames.iter().map(|it| (it.frame as f64, it.frame_ms)).collect(),
         };
-        let (x_axis, y_axis) = ("frame along the path".into(), "frame time, ms".into());
         blocks.push(Block::Chart(Chart {
-            x_axis,
-            y_axis,
+            x_axis: "frame along the path".into(),
+            y_axis: "frame time, ms".into(),
             series: variants.iter().map(series).collect(),
             marks: Vec::new(),
         }));
@@ -217,7 +218,8 @@ fn case_blocks(case: &Case, folder: Option<&Path>) -> Vec<Block> {
 
 /// Each of the first variant's, with a slider for each other variant's that differs.
 fn pictures(case: &Case, first: &Variant, folder: &Path) -> Vec<Block> {
-    let (mut alone, mut sliders) = (Vec::new(), Vec::new());
+    let mut alone = Vec::new();
+    let mut sliders = Vec::new();
     for (index, image) in first.images.iter().enumerate() {
         let Some((size, pixels)) = read_png(folder, &image.file) else { continue };
         let figure =

@@ -87,8 +87,8 @@ mod tests {
     fn break_even(speed_ups: &[(u32, f64)]) -> Option<(f64, bool)> {
         let case = |&(work, median): &(u32, f64)| {
             let speed_up = Some(Interval { median, low: median - 0.1, high: median + 0.1, samples: 8 });
-            let (scene, sweep) =
-                (SceneSummary::of(&Default::default()), vec![("work".into(), work.to_string())]);
+            let scene = SceneSummary::of(&Default::default());
+            let sweep = vec![("work".into(), work.to_string())];
             let variants = vec![Variant::default(), Variant { speed_up, ..Variant::default() }];
             Case {
                 source: "a".into(),

@@ -68,7 +68,8 @@ impl Expectation {
 
     /// `wrong_pixels` is what comparing the pictures found.
     pub fn check(&self, case: &Case, wrong_pixels: u64) -> Check {
-        let (own, name) = (&case.variants[self.variant], |index: usize| &case.variants[index].name);
+        let own = &case.variants[self.variant];
+        let name = |index: usize| &case.variants[index].name;
         let (expected, found, holds) = match self.claim {
             Claim::SameImage { other } => (
                 format!("to draw what {} does", name(other)),
@@ -90,13 +91,14 @@ impl Expectation {
                     .map(|frame| &frame.counters)
                     .chain([&own.counters])
                     .filter_map(|it| it.get(key));
-                let (least, most) =
-                    counts.fold((f64::MAX, f64::MIN), |(least, most), it| (it.min(least), it.max(most)));
+                let lowest = counts.clone().copied().fold(f64::MAX, f64::min);
+                let highest = counts.copied().fold(f64::MIN, f64::max);
                 let bounds = [("at least", min), ("at most", max)]
                     .into_iter()
                     .filter_map(|(words, bound)| Some(format!("{words} {}", bound?)));
-                let holds = min.is_none_or(|min| least >= min) && max.is_none_or(|max| most <= max);
-                let found = if least == most { least.to_string() } else { format!("{least} to {most}") };
+                let holds = min.is_none_or(|min| lowest >= min) && max.is_none_or(|max| highest <= max);
+                let found =
+                    if lowest == highest { lowest.to_string() } else { format!("{lowest} to {highest}") };
                 (format!("to have {key} {}", Vec::from_iter(bounds).join(" and ")), found, holds)
             }
         };

@@ -86,14 +86,17 @@ impl Bench<'_> {
     /// The frames before these settle culling and fill the pipeline, and those after keep it full. The last of
     /// all times the stages, and is recorded only once the timed frames have ended.
     pub fn sample(&mut self, variant: usize, round: usize) -> Result<(Vec<Frame>, StageFrame)> {
-        let (settings, timed) = (&self.case.variants[variant].1, self.frames_of(round));
+        let settings = &self.case.variants[variant].1;
+        let timed = self.frames_of(round);
         let settling = if self.case.view.cameras.len() > 1 { settings.settling_frames() } else { 0 };
         let before =
             if round == 0 && !self.plan.warms_up_by_time { self.plan.warmup } else { settling }.max(1);
         let after = settings.get("frames-in-flight")?.parse::<usize>().unwrap_or(2);
         let cameras = self.cameras(timed.start as isize - before as isize..(timed.end + after) as isize);
 
-        let (renderer, mut starts, mut stats) = (&mut self.renderers[variant], Vec::new(), Vec::new());
+        let renderer = &mut self.renderers[variant];
+        let mut starts = Vec::new();
+        let mut stats = Vec::new();
         renderer.foresee(&cameras, settings)?;
         for (index, camera) in cameras.iter().enumerate() {
             starts.push(self.began.elapsed().as_secs_f64() * 1e3);
@@ -144,26 +147,29 @@ impl Bench<'_> {
         let settings = &self.case.variants[variant].1;
         let camera =
             self.approach(variant, settings, self.plan.saved_frames.first().copied().unwrap_or(0))?;
-        let census = self.renderers[variant].census(&camera, settings)?;
+        let counts = self.renderers[variant].census(&camera, settings)?;
         let model = Bandwidth::new(
-            &census,
+            &counts,
             Costs::of(settings, self.scene.source()),
             result.frame_ms.map(|it| it.median),
         );
-        result.counters = counts_of(&census.counters);
+        result.counters = counts_of(&counts.counters);
         result.counters.extend([
             ("depth_complexity".into(), model.depth_complexity),
             ("overdraw".into(), model.overdraw),
         ]);
-        (result.culling, result.bandwidth) = (census.culling, Some(model));
+        result.culling = counts.culling;
+        result.bandwidth = Some(model);
         Ok(())
     }
 
     /// `number` is the case's. It and the variant's number keep apart the names that look alike in a path.
     pub fn save(
         &mut self,
-        (frame, view): (usize, &Option<String>),
-        (folder, number): (&Path, usize),
+        frame: usize,
+        view: &Option<String>,
+        folder: &Path,
+        number: usize,
         case: &mut Case,
     ) -> Result<()> {
         let mut first: Option<Picture> = None;
@@ -187,16 +193,16 @@ impl Bench<'_> {
 
     /// Over the saved frames, as `verify` counts them.
     pub fn wrong_pixels(&mut self, [reference, other]: [usize; 2]) -> Result<u64> {
-        let (variants, mut wrong) = (&self.case.variants, 0);
+        let variants = &self.case.variants;
+        let mut wrong = 0;
         for &frame in if self.plan.saved_frames.is_empty() { &[0][..] } else { &self.plan.saved_frames } {
-            let (a, b) = (
-                self.picture(reference, &variants[reference].1, frame)?,
-                self.picture(other, &variants[other].1, frame)?,
-            );
+            let a = self.picture(reference, &variants[reference].1, frame)?;
+            let b = self.picture(other, &variants[other].1, frame)?;
             let camera = self.approach(reference, &variants[reference].1.reference(), frame)?;
             let difference = Difference::allowing_ties(
                 &mut self.renderers[reference],
-                (&camera, &variants[reference].1),
+                &camera,
+                &variants[reference].1,
                 &a,
                 &b,
             )?;

@@ -75,7 +75,8 @@ impl Run {
     /// written all the same, marked as partial.
     pub fn run(&self, folder: &Path, force: bool, report: &mut dyn FnMut(Status) -> bool) -> Result<Results> {
         files::claim(folder, &results::FILES, force)?;
-        let (script, device) = (&self.script, self.gpu.info());
+        let script = &self.script;
+        let device = self.gpu.info();
         let stem = || Path::new(&script.name).file_stem().unwrap_or_default().to_string_lossy().into();
         let mut results = Results {
             format: results::FORMAT,
@@ -93,10 +94,10 @@ impl Run {
         let outcome = self.measure(&mut results, folder, report);
         results.cases.retain(|case| !case.variants[0].frames.is_empty());
         results.break_evens = results.find_break_evens();
-        (results.partial, results.stopped_by) =
-            (outcome.is_err(), outcome.as_ref().err().map(ToString::to_string));
+        results.partial = outcome.is_err();
+        results.stopped_by = outcome.as_ref().err().map(ToString::to_string);
 
-        // Each is tried whatever became of the one before.
+        // Every file is attempted, so that one failure does not lose the others.
         let written = [
             files::write_json(&folder.join("results.json"), &results),
             results.write_frames(&folder.join("frames.csv")),
@@ -112,7 +113,9 @@ impl Run {
         folder: &Path,
         report: &mut dyn FnMut(Status) -> bool,
     ) -> Result<()> {
-        let (plan, began, mut saved) = (&self.plan, Instant::now(), Instant::now());
+        let plan = &self.plan;
+        let began = Instant::now();
+        let mut saved = Instant::now();
         let mut loaded: Option<(&str, GpuScene)> = None;
         for (number, case) in plan.cases.iter().enumerate() {
             let scene =
@@ -129,7 +132,8 @@ impl Run {
             let mut bench = Bench { plan, case, scene: &scene, began, renderers, min_frames: 0 };
             results.cases.push(bench.blank());
 
-            let (label, count) = (results.cases[number].label(), case.variants.len());
+            let label = results.cases[number].label();
+            let count = case.variants.len();
             let mut steps = 0;
             let mut go_on = || {
                 let in_case = (steps as f64 / (count * (plan.rounds + 3)) as f64).min(1.0);
@@ -141,8 +145,8 @@ impl Run {
                 go_on()?;
                 bench.warm_up(variant)?;
             }
-            let (mut order, mut random): (Vec<usize>, _) =
-                ((0..count).collect(), fastrand::Rng::with_seed(0));
+            let mut order = Vec::from_iter(0..count);
+            let mut random = fastrand::Rng::with_seed(0);
             for round in 0..plan.rounds {
                 random.shuffle(&mut order);
                 let sample =
@@ -164,13 +168,11 @@ impl Run {
                 go_on()?;
                 bench.count(variant, &mut result.variants[variant])?;
             }
-            for picture in plan
-                .saved_frames
-                .iter()
-                .flat_map(|&frame| plan.saved_views.iter().map(move |view| (frame, view)))
-            {
-                go_on()?;
-                bench.save(picture, (folder, number), result)?;
+            for &frame in &plan.saved_frames {
+                for view in &plan.saved_views {
+                    go_on()?;
+                    bench.save(frame, view, folder, number, result)?;
+                }
             }
             for expectation in &plan.expectations {
                 let wrong_pixels = expectation.compared().map_or(Ok(0), |pair| bench.wrong_pixels(pair))?;

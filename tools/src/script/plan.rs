@@ -15,8 +15,8 @@ use crate::error::Result;
 use crate::interleave::SETTLING_FRAMES;
 use crate::text::{find, parse_size};
 
-const MOST_CASES: usize = 10_000;
-const MOST_FRAMES: usize = 1_000_000;
+const MAX_CASES: usize = 10_000;
+const MAX_FRAMES: usize = 1_000_000;
 
 pub(super) struct Plan {
     pub warmup: usize,
@@ -79,14 +79,14 @@ impl Script {
 
     pub(super) fn plan(&self, device: &DeviceInfo) -> Result<Plan> {
         let file = &self.file;
-        let frames = self.number(&file.frames, 24, 1..=MOST_FRAMES)?;
+        let frames = self.number(&file.frames, 24, 1..=MAX_FRAMES)?;
         let saved_view = |view: &Spanned<String>| -> Result<_> {
             Settings::default().set("view", view.get_ref()).map_err(|cause| self.at(view.span(), cause))?;
             Ok(Some(view.get_ref().trim().to_lowercase()))
         };
         let names = self.variant_names()?;
         let mut plan = Plan {
-            warmup: self.number(&file.warmup, SETTLING_FRAMES, 0..=MOST_FRAMES)?,
+            warmup: self.number(&file.warmup, SETTLING_FRAMES, 0..=MAX_FRAMES)?,
             warms_up_by_time: file.warmup.is_none(),
             frames,
             measures_by_time: file.frames.is_none(),
@@ -182,8 +182,8 @@ impl Script {
             if points[0].iter().any(|it| it.key == *key.get_ref() && it.is_parameter == parameter.is_some()) {
                 return Err(self.at(key.span(), "this is swept twice"));
             }
-            if points.len() * values.len() * cases_at_each > MOST_CASES {
-                return Err(self.at(spanned.span(), format!("the sweeps make more than {MOST_CASES} cases")));
+            if points.len() * values.len() * cases_at_each > MAX_CASES {
+                return Err(self.at(spanned.span(), format!("the sweeps make more than {MAX_CASES} cases")));
             }
             let swept = |value: &Spanned<_>| Swept {
                 key: key.get_ref().clone(),
@@ -262,7 +262,7 @@ impl Script {
 
     fn view(&self, spanned: &Spanned<View>, scene: &Scene, frames: usize) -> Result<PlannedView> {
         let View { name, camera, path, keys, length } = spanned.get_ref();
-        let length = self.number(length, frames.max(600), frames.max(2)..=MOST_FRAMES)?;
+        let length = self.number(length, frames.max(600), frames.max(2)..=MAX_FRAMES)?;
         let (own_name, cameras) = match (camera, path, keys) {
             (None, None, None) => ("default view", vec![scene.default_camera()]),
             (Some(name), None, None) => {

@@ -66,7 +66,8 @@ impl Script {
 
     /// The arguments that make a command draw one variant.
     pub(crate) fn arguments(&self, name: &str, folder: &Path) -> Result<String> {
-        let (file, mut words) = (&self.file, vec![quoted(&self.scene_in(folder))]);
+        let file = &self.file;
+        let mut words = vec![quoted(&self.scene_in(folder))];
         let mut flag = |flag: &str, value: &str| words.push(format!("--{flag} {}", quoted(value)));
         file.view.iter().flat_map(|view| &view.get_ref().camera).for_each(|it| flag("camera", it.get_ref()));
         file.sizes.iter().for_each(|it| flag("size", it.get_ref()));

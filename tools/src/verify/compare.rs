@@ -35,11 +35,13 @@ impl Difference {
     /// `reference` was drawn by `renderer` from this camera with these settings.
     pub(crate) fn allowing_ties(
         renderer: &mut Renderer,
-        view: (&Camera, &Settings),
+        camera: &Camera,
+        settings: &Settings,
         reference: &Picture,
         picture: &Picture,
     ) -> Result<Self> {
-        let ties = if reference.color == picture.color { Vec::new() } else { ties(renderer, view)? };
+        let ties =
+            if reference.color == picture.color { Vec::new() } else { ties(renderer, camera, settings)? };
         Ok(Self::between(reference, picture, &ties))
     }
 
@@ -60,15 +62,15 @@ impl Difference {
 }
 
 /// The pixels that take colour from a tie.
-pub(super) fn ties(renderer: &mut Renderer, (camera, settings): (&Camera, &Settings)) -> Result<Vec<bool>> {
+pub(super) fn ties(renderer: &mut Renderer, camera: &Camera, settings: &Settings) -> Result<Vec<bool>> {
     // After a prepass, every fragment that is shaded lies at exactly the final depth.
-    let (census, size) =
-        (renderer.census(camera, &settings.reference().with("prepass=on")?)?, renderer.size());
-    let is_tie = |x: u32, y: u32| census.opaque[(y * census.size.x + x) as usize] > 1;
+    let counts = renderer.census(camera, &settings.reference().with("prepass=on")?)?;
+    let size = renderer.size();
+    let is_tie = |x: u32, y: u32| counts.opaque[(y * counts.size.x + x) as usize] > 1;
     let touches_tie = |pixel: u32| {
         let center = UVec2::new(pixel % size.x, pixel / size.x).as_dvec2() + 0.5;
-        let place = center * census.size.as_dvec2() / size.as_dvec2() - 0.5;
-        let [low, high] = [place.floor(), place.ceil()].map(|texel| texel.as_uvec2().min(census.size - 1));
+        let place = center * counts.size.as_dvec2() / size.as_dvec2() - 0.5;
+        let [low, high] = [place.floor(), place.ceil()].map(|texel| texel.as_uvec2().min(counts.size - 1));
         is_tie(low.x, low.y) || is_tie(high.x, low.y) || is_tie(low.x, high.y) || is_tie(high.x, high.y)
     };
     Ok((0..size.element_product()).map(touches_tie).collect())
@@ -76,13 +78,13 @@ pub(super) fn ties(renderer: &mut Renderer, (camera, settings): (&Camera, &Setti
 
 /// The reference in dim grey, with wrong depth in magenta, wrong colour in yellow and ties in blue.
 pub(super) fn illustrate(reference: &Picture, picture: &Picture, ties: &[bool]) -> Vec<[u8; 3]> {
-    let paint = |(pixel, color): (Pixel, &[u8; 3])| match pixel {
+    let shade = |(pixel, color): (Pixel, &[u8; 3])| match pixel {
         Pixel::Same => [color[1] / 3; 3],
         Pixel::Depth => [255, 0, 255],
         Pixel::Color => [255, 230, 0],
         Pixel::Tie => [60, 140, 255],
     };
-    classify(reference, picture, ties).zip(&reference.color).map(paint).collect()
+    classify(reference, picture, ties).zip(&reference.color).map(shade).collect()
 }
 
 /// Pixels past the end of `ties` are none.

@@ -103,7 +103,8 @@ pub fn run(
             let difference = Difference::between(&reference.picture, &picture, &reference.ties);
             outcome.difference.add(difference);
             if !difference.is_exact() && outcome.exact {
-                (outcome.exact, outcome.first_failed_frame) = (false, Some(frame));
+                outcome.exact = false;
+                outcome.first_failed_frame = Some(frame);
                 outcome.difference_image = failures.map(|folder| folder.join(image_name(&case.name, frame)));
                 if let Some(path) = &outcome.difference_image {
                     let pixels = compare::illustrate(&reference.picture, &picture, &reference.ties);
@@ -148,7 +149,8 @@ struct References {
 }
 
 struct Reference {
-    key: (usize, Settings),
+    frame: usize,
+    settings: Settings,
     picture: Picture,
     /// Empty until a picture differs in colour, since finding them takes three more passes.
     ties: Vec<bool>,
@@ -162,16 +164,16 @@ impl References {
         settings: Settings,
         compared: &Picture,
     ) -> Result<&Reference> {
-        let key = (frame, settings);
-        let index = self.known.iter().position(|known| known.key == key).unwrap_or(self.known.len());
+        let is_wanted = |known: &Reference| known.frame == frame && known.settings == settings;
+        let index = self.known.iter().position(is_wanted).unwrap_or(self.known.len());
         if index == self.known.len() {
-            let picture = render(&mut self.renderer, stop, &key.1)?;
-            self.known.push(Reference { key, picture, ties: Vec::new() });
+            let picture = render(&mut self.renderer, stop, &settings)?;
+            self.known.push(Reference { frame, settings, picture, ties: Vec::new() });
         }
         let reference = &mut self.known[index];
         if reference.ties.is_empty() && reference.picture.color != compared.color {
             self.renderer.resize(stop.size)?;
-            reference.ties = compare::ties(&mut self.renderer, (&stop.camera, &reference.key.1))?;
+            reference.ties = compare::ties(&mut self.renderer, &stop.camera, &reference.settings)?;
         }
         Ok(reference)
     }

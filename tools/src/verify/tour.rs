@@ -18,7 +18,8 @@ pub struct Stop {
 /// Shots start from `first`, then from the scene's cameras and paths, then from places among its objects.
 /// The same arguments give the same tour.
 pub fn tour(scene: &Scene, first: Camera, size: UVec2, frames: usize) -> Vec<Stop> {
-    let (bounds, objects) = (scene.bounds(), scene.object_bounds());
+    let bounds = scene.bounds();
+    let objects = scene.object_bounds();
     let mut random = fastrand::Rng::with_seed(0);
     let named = scene.cameras.iter().map(|named| named.camera).filter(|&camera| camera != first);
     let on_paths = scene.paths.iter().map(|path| path.at(0.5));
@@ -38,8 +39,8 @@ pub fn tour(scene: &Scene, first: Camera, size: UVec2, frames: usize) -> Vec<Sto
         shots.flat_map(|start| (0..FRAMES_PER_SHOT).map(move |step| moved(start, step as f32, stride)));
     let stop = |(frame, camera): (usize, Camera)| {
         // The size changes in the middle of a shot, so that no cut masks it.
-        let spell = (frame + FRAMES_PER_SHOT / 2) / FRAMES_PER_SHOT;
-        Stop { camera, size: [size, odd_size, size, AWKWARD_SIZE][spell % 4] }
+        let size_index = (frame + FRAMES_PER_SHOT / 2) / FRAMES_PER_SHOT;
+        Stop { camera, size: [size, odd_size, size, AWKWARD_SIZE][size_index % 4] }
     };
     cameras.take(frames).enumerate().map(stop).collect()
 }

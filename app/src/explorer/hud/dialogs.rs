@@ -23,7 +23,7 @@ pub fn keys(context: &egui::Context, is_open: &mut bool) {
     dialog("Keys").open(is_open).show(context, |ui| {
         Grid::new("keys").spacing([18.0, 4.0]).show(ui, |ui| {
             for (key, help) in
-                POINTER_AND_FLIGHT.into_iter().chain(ACTIONS.map(|(_, key, _, help)| (key.name(), help)))
+                POINTER_AND_FLIGHT.into_iter().chain(ACTIONS.map(|it| (it.key.name(), it.help)))
             {
                 ui.strong(key);
                 ui.label(help);
@@ -35,7 +35,8 @@ pub fn keys(context: &egui::Context, is_open: &mut bool) {
 
 pub fn path(context: &egui::Context, typed: &mut Option<String>, bench: &mut Workbench) {
     let Some(text) = typed else { return };
-    let (mut is_open, mut is_entered) = (true, false);
+    let mut is_open = true;
+    let mut is_entered = false;
     dialog("Open").open(&mut is_open).show(context, |ui| {
         ui.add(
             TextEdit::singleline(text)

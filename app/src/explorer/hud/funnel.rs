@@ -11,14 +11,15 @@ use crate::explorer::workbench::Workbench;
 const COLUMN: f32 = 72.0;
 
 pub fn show(ui: &mut Ui, bench: &Workbench, asked: &mut Vec<Action>) {
-    let (history, counters) = (&bench.history, &bench.history.counters);
+    let history = &bench.history;
+    let counters = &bench.history.counters;
     ui.add_space(8.0);
     figures(ui, |ui| drop(ui.strong("Culling")), &["objects".into(), "triangles".into()], COLUMN);
-    let most = counters.survivors.first().map_or(0, |left| left.triangles);
+    let total = counters.survivors.first().map_or(0, |left| left.triangles);
     let step = |ui: &mut Ui, name: &str, [objects, triangles]: [u64; 2], fill: Color32| {
-        let width = ui.available_width() * (triangles as f32).ln_1p() / (most as f32).ln_1p().max(1.0);
+        let width = ui.available_width() * (triangles as f32).ln_1p() / (total as f32).ln_1p().max(1.0);
         ui.painter().rect_filled(Rect::from_min_size(ui.cursor().min, vec2(width, 16.0)), 2.0, fill);
-        let share = 100.0 * triangles as f64 / most.max(1) as f64;
+        let share = 100.0 * triangles as f64 / total.max(1) as f64;
         figures(ui, plain(&format!(" {name}")), &[count(objects), count(triangles)], COLUMN)
             .on_hover_text(format!("{share:.2}% of the scene's triangles. The bars are logarithmic."));
     };
@@ -39,8 +40,8 @@ pub fn show(ui: &mut Ui, bench: &Workbench, asked: &mut Vec<Action>) {
         }
         None => action_button(ui, Action::FindFloor, false, asked),
     }
-    let per_pixel =
-        history.census.as_ref().map(|(it, _)| [it.depth_complexity, it.overdraw, it.bytes_per_pixel.total]);
+    let bandwidth = history.fragment_counts.as_ref().map(|counts| &counts.bandwidth);
+    let per_pixel = bandwidth.map(|it| [it.depth_complexity, it.overdraw, it.bytes_per_pixel.total]);
     for (index, (name, help)) in [
         ("rasterised per pixel", "Depth complexity."),
         ("shaded per pixel", "Overdraw."),
@@ -75,7 +76,7 @@ pub fn show(ui: &mut Ui, bench: &Workbench, asked: &mut Vec<Action>) {
 }
 
 fn details(ui: &mut Ui, bench: &Workbench) {
-    for table in bench.history.census.iter().flat_map(|(_, tables)| tables) {
+    for table in bench.history.fragment_counts.iter().flat_map(|counts| &counts.culling) {
         figures(ui, |ui| drop(ui.strong(&table.level)), &["alone".into(), "in turn".into()], 56.0);
         for (name, removed) in culling_rows(table) {
             let [counts, shares] =

@@ -11,8 +11,10 @@ use crate::explorer::workbench::Workbench;
 
 pub fn show(ui: &mut Ui, bench: &mut Workbench, asked: &mut Vec<Action>) {
     let Some(lesson) = &bench.lesson else { return };
-    let (lab, step) = (lesson.lab.clone(), lesson.current());
-    let (mut chosen, mut is_closed) = (None, false);
+    let lab = lesson.lab.clone();
+    let step = lesson.current();
+    let mut chosen = None;
+    let mut is_closed = false;
     ui.add_space(6.0);
     ui.horizontal(|ui| {
         ui.strong(format!("{} of {}: {}", lesson.step + 1, lab.steps().len(), step.title))

@@ -20,7 +20,7 @@ use super::workbench::Workbench;
 const SETTINGS_WIDTH: f32 = 212.0;
 const FIGURES_WIDTH: f32 = 236.0;
 /// In a smaller window the panels would leave the scene no room.
-const SMALLEST_WINDOW: egui::Vec2 = egui::vec2(SETTINGS_WIDTH + FIGURES_WIDTH + 200.0, 160.0);
+const MIN_WINDOW_SIZE: egui::Vec2 = egui::vec2(SETTINGS_WIDTH + FIGURES_WIDTH + 200.0, 160.0);
 
 const PRESET_KEYS: [Key; 9] =
     [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6, Key::Num7, Key::Num8, Key::Num9];
@@ -53,7 +53,7 @@ impl Hud {
     /// False when the user quits.
     pub fn show(&mut self, context: &egui::Context, bench: &mut Workbench) -> bool {
         self.listen(context, bench);
-        if !self.is_hidden && context.screen_rect().size().min(SMALLEST_WINDOW) == SMALLEST_WINDOW {
+        if !self.is_hidden && context.screen_rect().size().min(MIN_WINDOW_SIZE) == MIN_WINDOW_SIZE {
             TopBottomPanel::top("bar")
                 .exact_height(30.0)
                 .show(context, |ui| bar::show(ui, bench, &mut self.asked));
@@ -90,7 +90,7 @@ impl Hud {
                 egui::Event::Key { key, pressed: true, repeat: false, modifiers, .. }
                     if !is_typing && !modifiers.command =>
                 {
-                    self.asked.extend(ACTIONS.iter().find(|action| action.1 == key).map(|action| action.0));
+                    self.asked.extend(ACTIONS.iter().find(|it| it.key == key).map(|it| it.action));
                     if let Some((preset, _)) =
                         Preset::all().iter().zip(PRESET_KEYS).find(|(_, own)| *own == key)
                     {
@@ -118,7 +118,8 @@ impl Hud {
                 context.copy_text(line);
             }
             Action::Quit if self.shows_keys || self.path.is_some() => {
-                (self.shows_keys, self.path) = (false, None)
+                self.shows_keys = false;
+                self.path = None;
             }
             Action::Quit if matches!(bench.diagnosing, Diagnosing::Running(_)) => {
                 bench.diagnosing = Diagnosing::Idle

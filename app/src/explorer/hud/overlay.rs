@@ -25,17 +25,17 @@ pub fn show(ui: &Ui, area: Rect, bench: &mut Workbench, asked: &mut Vec<Action>)
     let frozen = bench.renderer.frozen().map(|frozen| frozen.camera());
     if let Some(camera) = frozen.filter(|camera| *camera != bench.flight.camera) {
         let reach = camera.eye.distance(bench.bounds.center()) + bench.bounds.radius() / 2.0;
-        let corner = |pick: BVec3| {
+        let corner = |is_max: BVec3| {
             let (start, direction) = camera.ray(
-                Vec2::select(glam::BVec2::new(pick.x, pick.y), Vec2::ONE, Vec2::NEG_ONE)
+                Vec2::select(glam::BVec2::new(is_max.x, is_max.y), Vec2::ONE, Vec2::NEG_ONE)
                     * Vec2::new(area.aspect_ratio(), 1.0),
             );
-            start + direction * if pick.z { reach } else { 0.0 }
+            start + direction * if is_max.z { reach } else { 0.0 }
         };
         lines.solid(corner, Color32::WHITE);
     }
     if let Some(bounds) = bench.selected_bounds() {
-        lines.solid(|pick| Vec3::select(pick, bounds.max, bounds.min), Color32::YELLOW);
+        lines.solid(|is_max| Vec3::select(is_max, bounds.max, bounds.min), Color32::YELLOW);
     }
     if area.width() < 200.0 || area.height() < 120.0 {
         return;
@@ -93,12 +93,12 @@ fn show_legend(ui: &mut Ui, legend: &Legend) {
     }
 }
 
-fn show_selection(ui: &mut Ui, Selection { name, triangles, fate, .. }: &Selection) {
+fn show_selection(ui: &mut Ui, Selection { name, triangles, cull_reason, .. }: &Selection) {
     ui.strong(format!("{name:.48}"));
     note(ui, format!("{} triangles", count(*triangles as u64)));
-    let Some(fate) = fate else { return };
-    ui.label(fate.rejected_by.map_or("Drawn".into(), |test| format!("Rejected by {test}")));
-    for (filter, removed) in &fate.removed {
+    let Some(reason) = cull_reason else { return };
+    ui.label(reason.rejected_by.map_or("Drawn".into(), |test| format!("Rejected by {test}")));
+    for (filter, removed) in &reason.removed {
         ui.label(format!("{} removed by {filter}", count(*removed)));
     }
 }

@@ -49,7 +49,8 @@ pub fn show(ui: &mut Ui, bench: &mut Workbench) {
 }
 
 fn row(ui: &mut Ui, setting: &Setting, is_lossy: bool, bench: &mut Workbench) {
-    let (key, value) = (setting.key, setting.value(&bench.settings));
+    let key = setting.key;
+    let value = setting.value(&bench.settings);
     ui.set_enabled(setting.has_effect(&bench.settings));
     let help = setting.loss().map_or(setting.help.into(), |loss| format!("{} Lossy: {loss}.", setting.help));
     let why_not = format!("It has an effect only {}.", setting.condition().unwrap_or_default());
@@ -71,10 +72,10 @@ fn row(ui: &mut Ui, setting: &Setting, is_lossy: bool, bench: &mut Workbench) {
                 }
             }))
         }
-        Domain::Range(least, most) => {
-            let mut number: i32 = value.parse().unwrap_or(least);
+        Domain::Range(min, max) => {
+            let mut number: i32 = value.parse().unwrap_or(min);
             let speed = (f64::from(number) / 100.0).max(0.1);
-            if ui.add(DragValue::new(&mut number).speed(speed).clamp_range(least..=most)).changed() {
+            if ui.add(DragValue::new(&mut number).speed(speed).clamp_range(min..=max)).changed() {
                 bench.settings = bench.with(key, &number.to_string()).unwrap_or(bench.settings.clone());
             }
         }

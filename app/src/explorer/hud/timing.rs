@@ -9,7 +9,7 @@ use zlab_tools::timing::LimitedBy;
 
 use super::widgets::{GOOD, WARNING, action_button, color, figures, flush_right, keyed, note, plain};
 use crate::explorer::actions::Action;
-use crate::explorer::history::{HUD_STAGE, History, PLOTTED_FRAMES, Samples};
+use crate::explorer::history::{Baseline, HUD_STAGE, History, PLOTTED_FRAMES, Samples};
 use crate::explorer::workbench::Workbench;
 
 const COLUMN: f32 = 48.0;
@@ -19,7 +19,8 @@ fn summary(samples: &[f64]) -> Option<Summary> {
 }
 
 pub fn show(ui: &mut Ui, bench: &Workbench, asked: &mut Vec<Action>) {
-    let (history, now) = (&bench.history, &bench.history.now);
+    let history = &bench.history;
+    let now = &bench.history.now;
     ui.add_space(6.0);
     ui.horizontal(|ui| {
         let headline =
@@ -46,15 +47,19 @@ pub fn show(ui: &mut Ui, bench: &Workbench, asked: &mut Vec<Action>) {
     for stage in &now.stages {
         let [[cpu, _], [device, p95]] =
             [&stage.cpu, &stage.device].map(|samples| milliseconds(summary(samples)));
-        let pinned =
-            history.pinned.iter().flat_map(|(_, samples)| &samples.stages).find(|it| it.name == stage.name);
+        let pinned = history
+            .pinned
+            .iter()
+            .flat_map(|baseline| &baseline.samples.stages)
+            .find(|it| it.name == stage.name);
         let before = pinned.map_or(String::new(), |it| {
             format!(" The baseline's median was {}.", milliseconds(summary(&it.device))[0])
         });
         figures(ui, keyed(stage_color(history, stage.name), stage.name), &[cpu, device], COLUMN)
             .on_hover_text(format!("On the device, p95 is {p95}.{before}"));
     }
-    let (size, gpu) = (bench.renderer.size(), bench.scene.gpu());
+    let size = bench.renderer.size();
+    let gpu = bench.scene.gpu();
     note(ui, format!("{}x{}, {} MiB on the device", size.x, size.y, count(gpu.memory_in_use() >> 20)))
         .on_hover_text(&gpu.info().name);
 }
@@ -102,7 +107,7 @@ fn outcome(ui: &mut Ui, prefix: &str, speed_up: Option<Interval>) {
 }
 
 fn baseline(ui: &mut Ui, bench: &Workbench) {
-    let Some((settings, pinned)) = &bench.history.pinned else { return };
+    let Some(Baseline { settings, samples: pinned }) = &bench.history.pinned else { return };
     outcome(ui, "", bench.history.speed_up(Samples::headline));
     let cpu_matters = |samples: &Samples| {
         summary(&samples.cpu)
@@ -140,7 +145,8 @@ fn plot(ui: &mut Ui, history: &History) {
     for (age, stages) in history.plotted.iter().rev().enumerate() {
         let mut below = 0.0;
         for &(name, ms) in stages {
-            let (height, fill) = (ms.min(top - below), stage_color(history, name));
+            let height = ms.min(top - below);
+            let fill = stage_color(history, name);
             bars.push(
                 Bar::new(-(age as f64), height)
                     .base_offset(below)

@@ -2,7 +2,7 @@
 
 use egui::{Align, Color32, Layout, Response, RichText, SelectableLabel, Sense, Ui, vec2};
 
-use crate::explorer::actions::Action;
+use crate::explorer::actions::{Action, Binding};
 use crate::explorer::workbench::Workbench;
 
 pub const WARNING: Color32 = Color32::from_rgb(230, 159, 0);
@@ -25,7 +25,8 @@ pub fn note(ui: &mut Ui, text: impl Into<String>) -> Response {
 pub fn figures(ui: &mut Ui, label: impl FnOnce(&mut Ui), cells: &[String], width: f32) -> Response {
     let row = ui.horizontal(|ui| {
         label(ui);
-        let (right, middle) = (ui.max_rect().right(), ui.min_rect().center().y);
+        let right = ui.max_rect().right();
+        let middle = ui.min_rect().center().y;
         let font = egui::TextStyle::Body.resolve(ui.style());
         for (from_right, cell) in cells.iter().rev().enumerate() {
             let anchor = egui::pos2(right - from_right as f32 * width, middle);
@@ -58,7 +59,7 @@ pub fn flush_right(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
 }
 
 pub fn action_button(ui: &mut Ui, action: Action, is_on: bool, asked: &mut Vec<Action>) {
-    let (key, label, help) = action.about();
+    let Binding { key, label, help, .. } = action.binding();
     if ui
         .add(egui::Button::new(label).selected(is_on))
         .on_hover_text(format!("{help} ({})", key.name()))

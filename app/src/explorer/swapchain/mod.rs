@@ -65,8 +65,9 @@ impl Presenter {
             device_ms: None,
             is_capped: false,
         };
-        let (device, display, window) =
-            (&raw.device, window.raw_display_handle(), window.raw_window_handle());
+        let device = &raw.device;
+        let display = window.raw_display_handle();
+        let window = window.raw_window_handle();
         let signalled = vk::FenceCreateInfo::builder().flags(vk::FenceCreateFlags::SIGNALED);
         let pool = vk::CommandPoolCreateInfo::builder().queue_family_index(raw.queue_family);
         // SAFETY: the window and the device outlive the presenter, which frees what is made here.
@@ -109,13 +110,16 @@ impl Presenter {
         self.timer.iter_mut().for_each(|timer| timer.start(self.commands));
         frame.record(self.commands, index as usize);
         self.timer.iter_mut().for_each(|timer| timer.stop(self.commands));
-        let (waits, commands, signals) = ([self.acquired], [self.commands], [rendered]);
+        let waits = [self.acquired];
+        let commands = [self.commands];
+        let signals = [rendered];
         let submit = vk::SubmitInfo::builder()
             .wait_semaphores(&waits)
             .wait_dst_stage_mask(&[vk::PipelineStageFlags::COLOR_ATTACHMENT_OUTPUT])
             .command_buffers(&commands)
             .signal_semaphores(&signals);
-        let (swapchains, indices) = ([self.swapchain], [index]);
+        let swapchains = [self.swapchain];
+        let indices = [index];
         let present = vk::PresentInfoKHR::builder()
             .wait_semaphores(&signals)
             .swapchains(&swapchains)
@@ -188,17 +192,17 @@ impl Presenter {
     /// A window without area can have no swapchain: the old one is then kept, unused.
     fn recreate(&mut self, size: UVec2, frame: &mut EguiCommand) -> Result<()> {
         self.suits = None;
-        let (surfaces, gpu, surface) = (&self.surfaces, self.physical_device, self.surface);
+        let surfaces = &self.surfaces;
+        let gpu = self.physical_device;
+        let surface = self.surface;
         // SAFETY: the surface is alive, and the device can present to it.
-        let (limits, formats, modes) = unsafe {
-            (
-                surfaces.get_physical_device_surface_capabilities(gpu, surface)?,
-                surfaces.get_physical_device_surface_formats(gpu, surface)?,
-                surfaces.get_physical_device_surface_present_modes(gpu, surface)?,
-            )
-        };
+        let limits = unsafe { surfaces.get_physical_device_surface_capabilities(gpu, surface) }?;
+        // SAFETY: the surface is alive, and the device can present to it.
+        let formats = unsafe { surfaces.get_physical_device_surface_formats(gpu, surface) }?;
+        // SAFETY: the surface is alive, and the device can present to it.
+        let modes = unsafe { surfaces.get_physical_device_surface_present_modes(gpu, surface) }?;
         let Some(extent) = extent(size, &limits) else { return Ok(()) };
-        // egui blends, and the picture arrives, already encoded as sRGB.
+        // egui's colours and the picture are already encoded as sRGB, so the format must not encode them again.
         let plain = [vk::Format::B8G8R8A8_UNORM, vk::Format::R8G8B8A8_UNORM];
         let format = formats.iter().find(|offered| plain.contains(&offered.format));
         let format =
@@ -208,12 +212,12 @@ impl Presenter {
         let mode =
             unthrottled.into_iter().find(|mode| modes.contains(mode)).unwrap_or(vk::PresentModeKHR::FIFO);
         self.is_capped = mode == vk::PresentModeKHR::FIFO;
-        let most_images = if limits.max_image_count == 0 { u32::MAX } else { limits.max_image_count };
+        let max_images = if limits.max_image_count == 0 { u32::MAX } else { limits.max_image_count };
         // The lowest bit is `OPAQUE`, where that is offered.
         let alpha = 1 << limits.supported_composite_alpha.as_raw().trailing_zeros();
         let info = vk::SwapchainCreateInfoKHR::builder()
             .surface(surface)
-            .min_image_count((limits.min_image_count + 1).min(most_images))
+            .min_image_count((limits.min_image_count + 1).min(max_images))
             .image_format(format.format)
             .image_color_space(format.color_space)
             .image_extent(extent)
@@ -235,8 +239,12 @@ impl Presenter {
             }
             self.images.iter().map(|&(image, _)| image).collect()
         };
-        let (width, height, surface_format) = (extent.width, extent.height, format.format);
-        frame.update_swapchain(SwapchainUpdateInfo { width, height, swapchain_images, surface_format });
+        frame.update_swapchain(SwapchainUpdateInfo {
+            width: extent.width,
+            height: extent.height,
+            swapchain_images,
+            surface_format: format.format,
+        });
         self.suits = Some(size);
         Ok(())
     }
@@ -244,7 +252,7 @@ impl Presenter {
     /// # Safety
     /// The device must be idle.
     unsafe fn destroy_swapchain(&mut self) {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller promises that the device is idle.
         unsafe {
             self.images.drain(..).for_each(|(_, semaphore)| self.device.destroy_semaphore(semaphore, None));
             self.swapchains.destroy_swapchain(std::mem::take(&mut self.swapchain), None);
@@ -269,9 +277,9 @@ impl Drop for Presenter {
 
 /// `None` if the window has no area, as when it is minimised.
 fn extent(window: UVec2, limits: &vk::SurfaceCapabilitiesKHR) -> Option<vk::Extent2D> {
-    let [least, most] =
+    let [min, max] =
         [limits.min_image_extent, limits.max_image_extent].map(|it| UVec2::new(it.width, it.height));
-    let size = window.max(least).min(most);
+    let size = window.max(min).min(max);
     (size.min(window).min_element() > 0).then_some(vk::Extent2D { width: size.x, height: size.y })
 }
 
@@ -281,12 +289,13 @@ mod tests {
 
     #[test]
     fn a_window_without_area_gets_no_swapchain() {
-        let between = |least: [u32; 2], most: [u32; 2]| {
+        let between = |min: [u32; 2], max: [u32; 2]| {
             let [min_image_extent, max_image_extent] =
-                [least, most].map(|[width, height]| vk::Extent2D { width, height });
+                [min, max].map(|[width, height]| vk::Extent2D { width, height });
             vk::SurfaceCapabilitiesKHR { min_image_extent, max_image_extent, ..Default::default() }
         };
-        let (free, minimised) = (between([1, 1], [4096, 4096]), between([0, 0], [0, 0]));
+        let free = between([1, 1], [4096, 4096]);
+        let minimised = between([0, 0], [0, 0]);
         assert_eq!(extent(UVec2::new(640, 0), &free), None);
         assert_eq!(extent(UVec2::new(640, 480), &minimised), None);
         assert_eq!(extent(UVec2::new(9000, 480), &free), Some(vk::Extent2D { width: 4096, height: 480 }));

@@ -62,7 +62,7 @@ impl Timer {
 
 impl Drop for Timer {
     fn drop(&mut self) {
-        // SAFETY: the owner's promise.
+        // SAFETY: the owner drops the timer only while the device is idle.
         unsafe { self.device.destroy_query_pool(self.pool, None) };
     }
 }

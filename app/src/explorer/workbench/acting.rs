@@ -10,6 +10,7 @@ use super::sharing::Recording;
 use super::{Selection, Workbench};
 use crate::explorer::actions::Action;
 use crate::explorer::diagnosis::Diagnosing;
+use crate::explorer::history::Baseline;
 use crate::explorer::opening::Opening;
 use crate::failure::{Failure, Result};
 
@@ -21,7 +22,8 @@ impl Workbench {
     }
 
     fn try_to(&mut self, action: Action) -> Result<()> {
-        let (scene, camera) = (self.scene.source().clone(), self.flight.camera);
+        let scene = self.scene.source().clone();
+        let camera = self.flight.camera;
         match action {
             Action::NextView => self.next_view()?,
             Action::NextCamera => {
@@ -48,7 +50,10 @@ impl Workbench {
                 self.start_over()?;
             }
             Action::Pin if self.history.pinned.is_some() => self.history.pinned = None,
-            Action::Pin => self.history.pinned = Some((self.settings.clone(), self.history.now.clone())),
+            Action::Pin => {
+                self.history.pinned =
+                    Some(Baseline { settings: self.settings.clone(), samples: self.history.now.clone() })
+            }
             Action::FindFloor => self.find_floor()?,
             Action::Diagnose if matches!(self.diagnosing, Diagnosing::Running(_)) => {}
             Action::Diagnose => {
@@ -68,17 +73,15 @@ impl Workbench {
             },
             Action::NextStep => self.turn_page(1)?,
             Action::PreviousStep => self.turn_page(-1)?,
-            // These are the HUD's own.
+            // The HUD handles these itself.
             Action::Open | Action::CopyCommand | Action::HidePanels | Action::Help | Action::Quit => {}
         }
         Ok(())
     }
 
     fn next_view(&mut self) -> Result<()> {
-        let (Domain::Choice(names), now) = (Setting::named("view")?.domain, self.settings.get("view")?)
-        else {
-            return Ok(());
-        };
+        let Domain::Choice(names) = Setting::named("view")?.domain else { return Ok(()) };
+        let now = self.settings.get("view")?;
         let later = names.iter().cycle().skip_while(|name| **name != now).skip(1).take(names.len());
         let next = later.into_iter().find_map(|name| self.with("view", name).ok());
         self.settings = next.unwrap_or(self.settings.clone());
@@ -98,7 +101,8 @@ impl Workbench {
 
     /// `point` is in half heights from the middle of the picture, with +Y up.
     pub fn pick(&mut self, point: Vec2) {
-        let (scene, camera) = (self.scene.source(), self.flight.camera);
+        let scene = self.scene.source();
+        let camera = self.flight.camera;
         let hit = scene.pick(camera.ray(point));
         self.selection = hit.map(|hit| {
             let object = &scene.objects[hit.object];
@@ -107,7 +111,7 @@ impl Workbench {
                 object: hit.object,
                 name: object.name.to_string(),
                 triangles: scene.meshes[object.mesh].triangle_count(),
-                fate: None,
+                cull_reason: None,
             }
         });
     }

@@ -58,9 +58,17 @@ pub struct Workbench {
     pub(super) notice: Option<Notice>,
     device: GpuOptions,
     /// What the last frame showed, and for how many frames before it that had been so.
-    shown: (Settings, Camera, UVec2),
+    shown: Shown,
     still_frames: u64,
     frames: u64,
+}
+
+/// Everything that decides a frame's picture. The view is still while this stays the same.
+#[derive(PartialEq)]
+struct Shown {
+    settings: Settings,
+    camera: Camera,
+    size: UVec2,
 }
 
 #[derive(Clone, Serialize)]
@@ -69,7 +77,8 @@ pub struct Selection {
     pub name: String,
     pub triangles: usize,
     /// While the view is still, or culling is frozen.
-    pub fate: Option<Fate>,
+    #[serde(rename = "fate")]
+    pub cull_reason: Option<Fate>,
 }
 
 pub struct Notice {
@@ -117,7 +126,7 @@ impl Workbench {
             recording: None,
             shaders: shaders.map(ShaderWatch::new).transpose()?,
             notice: None,
-            shown: (settings.clone(), camera, size),
+            shown: Shown { settings: settings.clone(), camera, size },
             still_frames: 0,
             frames: 0,
             bounds: scene.source().bounds(),

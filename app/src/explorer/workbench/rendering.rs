@@ -7,10 +7,10 @@ use glam::UVec2;
 use zlab_renderer::{Error, GpuScene, Renderer, Settings, Timing};
 use zlab_tools::bandwidth::{Bandwidth, Costs};
 
-use super::Workbench;
+use super::{Shown, Workbench};
 use crate::explorer::diagnosis::Diagnosing;
 use crate::explorer::flight::Flight;
-use crate::explorer::history::{History, Samples};
+use crate::explorer::history::{FragmentFigures, History, Samples};
 use crate::explorer::opening::Opening;
 use crate::failure::Result;
 
@@ -20,7 +20,7 @@ const STAGE_PERIOD: u64 = 8;
 const STAGE_FRAMES: u64 = 2;
 
 /// Fragments are counted once the view has been still for this many frames, since that takes a frame.
-const CENSUS_DELAY: u64 = 6;
+const FRAGMENT_COUNT_DELAY: u64 = 6;
 
 /// The floor costs three frames without culling, so past this many triangles in view it waits to be asked for.
 const QUICK_FLOOR_TRIANGLES: u64 = 300_000;
@@ -35,7 +35,7 @@ impl Workbench {
         {
             self.tell(failure, true);
         }
-        let is_shown = self.settings == self.shown.0 && self.still_frames > 2;
+        let is_shown = self.settings == self.shown.settings && self.still_frames > 2;
         let is_judging = self.lesson.as_mut().is_some_and(|lesson| lesson.follow(&self.settings, is_shown));
         if (self.diagnosing.poll() || is_judging) && size == self.renderer.size() && self.frames > 0 {
             self.renderer.finish()?;
@@ -48,7 +48,7 @@ impl Workbench {
         }
         self.recording.iter_mut().for_each(|recording| recording.follow(self.flight.camera));
 
-        let last_drawn = self.shown.0.clone();
+        let last_drawn = self.shown.settings.clone();
         while let Err(error) = self.draw(size) {
             match error {
                 Error::Shader(ref cause)
@@ -67,8 +67,8 @@ impl Workbench {
     }
 
     fn draw(&mut self, size: UVec2) -> std::result::Result<(), Error> {
-        let now = (self.settings.clone(), self.flight.camera, size);
-        if (&now.0, now.2) != (&self.shown.0, self.shown.2) {
+        let now = Shown { settings: self.settings.clone(), camera: self.flight.camera, size };
+        if now.settings != self.shown.settings || now.size != self.shown.size {
             self.start_over()?;
         }
         self.still_frames = if now == self.shown { self.still_frames + 1 } else { 0 };
@@ -90,29 +90,31 @@ impl Workbench {
 
     /// The figures that take extra frames.
     fn inspect(&mut self) -> std::result::Result<(), Error> {
-        let (camera, is_frozen) = (self.flight.camera, self.renderer.frozen().is_some());
+        let camera = self.flight.camera;
+        let is_frozen = self.renderer.frozen().is_some();
         if self.still_frames == 0 {
-            self.history.census = None;
+            self.history.fragment_counts = None;
             self.history.floor.take_if(|_| !is_frozen);
-            self.selection.iter_mut().for_each(|selection| selection.fate = None);
-        } else if self.still_frames == CENSUS_DELAY {
-            let census = self.renderer.census(&camera, &self.settings)?;
-            self.history.census = Some((
-                Bandwidth::new(&census, Costs::of(&self.settings, self.scene.source()), None),
-                census.culling,
-            ));
-            if census.counters.survivors.iter().take(2).any(|left| left.triangles < QUICK_FLOOR_TRIANGLES) {
-                // Where there can be no floor, the button says why.
+            self.selection.iter_mut().for_each(|selection| selection.cull_reason = None);
+        } else if self.still_frames == FRAGMENT_COUNT_DELAY {
+            let counts = self.renderer.census(&camera, &self.settings)?;
+            let costs = Costs::of(&self.settings, self.scene.source());
+            let bandwidth = Bandwidth::new(&counts, costs, None);
+            self.history.fragment_counts = Some(FragmentFigures { bandwidth, culling: counts.culling });
+            if counts.counters.survivors.iter().take(2).any(|left| left.triangles < QUICK_FLOOR_TRIANGLES) {
+                // A failure is ignored here. The button stays, and pressing it shows the reason.
                 drop(self.find_floor());
             }
         }
-        if let Some(selection) =
-            self.selection.as_mut().filter(|it| is_frozen || (it.fate.is_none() && self.still_frames > 1))
+        if let Some(selection) = self
+            .selection
+            .as_mut()
+            .filter(|it| is_frozen || (it.cull_reason.is_none() && self.still_frames > 1))
         {
             if !is_frozen {
                 self.renderer.freeze_explained(&camera, &self.settings)?;
             }
-            selection.fate = self.renderer.fate(selection.object);
+            selection.cull_reason = self.renderer.fate(selection.object);
             self.renderer.replay(self.renderer.frozen().filter(|_| is_frozen).cloned());
         }
         Ok(())
@@ -133,14 +135,16 @@ impl Workbench {
 
     /// The frames in flight were drawn the old way, and would count towards the new figures.
     pub(super) fn start_over(&mut self) -> std::result::Result<(), Error> {
-        (self.history.now, self.still_frames) = (Samples::default(), 0);
+        self.history.now = Samples::default();
+        self.still_frames = 0;
         self.renderer.finish().map(drop)
     }
 
     fn replace_renderer(&mut self, renderer: Renderer) -> Result<()> {
         // The window may still be showing the old one's picture.
         self.scene.gpu().wait_idle()?;
-        (self.renderer, self.picture_number) = (renderer, self.picture_number + 1);
+        self.renderer = renderer;
+        self.picture_number += 1;
         Ok(())
     }
 
@@ -156,10 +160,16 @@ impl Workbench {
     pub(super) fn show(&mut self, source: PathBuf, scene: GpuScene, settings: Settings) -> Result<()> {
         self.replace_renderer(Renderer::for_window(&scene, self.renderer.size())?)?;
         self.flight = Flight::new(scene.source().default_camera(), scene.source());
-        (self.history, self.diagnosing) = (History::default(), Diagnosing::Idle);
-        (self.selection, self.recording, self.lesson, self.notice) = (None, None, None, None);
-        (self.bounds, self.source, self.scene, self.settings) =
-            (scene.source().bounds(), source, scene, settings);
+        self.history = History::default();
+        self.diagnosing = Diagnosing::Idle;
+        self.selection = None;
+        self.recording = None;
+        self.lesson = None;
+        self.notice = None;
+        self.bounds = scene.source().bounds();
+        self.source = source;
+        self.scene = scene;
+        self.settings = settings;
         Ok(())
     }
 }

@@ -34,16 +34,18 @@ impl Recording {
 
 impl Workbench {
     pub fn save_screenshot(&mut self) -> Result<PathBuf> {
-        let (picture, path) = (self.renderer.picture()?, unused_name("picture", "png"));
+        let picture = self.renderer.picture()?;
+        let path = unused_name("picture", "png");
         files::write_png(&path, picture.size(), &picture.color)?;
         Ok(path)
     }
 
     pub fn command_line(&self) -> String {
-        let ((preset, changes), size, camera) =
-            (self.settings_in_short(), self.renderer.size(), &self.flight.camera);
-        let (Viewpoint { eye, target, fov, .. }, point) =
-            (Viewpoint::of(camera), |point: [f32; 3]| point.map(|it| it.to_string()).join(","));
+        let (preset, changes) = self.settings_in_short();
+        let size = self.renderer.size();
+        let camera = &self.flight.camera;
+        let Viewpoint { eye, target, fov, .. } = Viewpoint::of(camera);
+        let point = |point: [f32; 3]| point.map(|it| it.to_string()).join(",");
         let view = match (
             self.scene.source().cameras.iter().find(|named| named.camera == *camera),
             camera.projection,
@@ -73,7 +75,8 @@ impl Workbench {
             };
             format!("    {{ eye = {eye:?}, target = {target:?}, {lens} }},\n")
         };
-        let ((preset, changes), size) = (self.settings_in_short(), self.renderer.size());
+        let (preset, changes) = self.settings_in_short();
+        let size = self.renderer.size();
         let sets = changes
             .iter()
             .filter_map(|change| change.split_once('='))

@@ -9,7 +9,8 @@ use crate::failure::Result;
 
 impl Workbench {
     pub fn begin_lab(&mut self, name: &str) -> Result<()> {
-        let (lab, gpu) = (Lab::open(name.as_ref(), Draw::default())?, self.scene.gpu());
+        let lab = Lab::open(name.as_ref(), Draw::default())?;
+        let gpu = self.scene.gpu();
         let setup = lab.set_up(gpu.info())?;
         self.show(setup.source.clone(), GpuScene::new(gpu, setup.scene.clone())?, Settings::default())?;
         self.lesson = Some(Lesson::new(lab, setup, self.device.clone()));
