@@ -56,7 +56,7 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-/// Up to the first steady frame.
+/// Opens and uploads a scene, and renders it until its frames are steady.
 fn load(gpu: &Gpu, source: &str, view: &str) -> Result<Variant> {
     let scene = GpuScene::new(gpu, zlab_scenes::open(source)?)?;
     Ok(Variant::new(&scene, SIZE, Settings::default(), &common::shots(scene.source(), view)?[0][0])?)

@@ -8,48 +8,58 @@ use serde::{Deserialize, Serialize};
 use zlab_renderer::{Census, Settings};
 use zlab_scenes::Scene;
 
-/// The lecture's figure. Vulkan does not tell the true one.
+/// The texture cache's miss rate in the lecture's example. Vulkan does not report the true one.
 const ASSUMED_MISS_RATE: f64 = 0.2;
 
-/// The bytes that one access moves.
+/// The model's constants: the bytes that each kind of access moves, and the texture cache's miss rate.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Costs {
-    /// Zr and Zw.
+    /// The bytes of one depth read or write (Zr and Zw).
     pub depth: f64,
-    /// Cw.
+    /// The bytes of one colour write (Cw).
     pub color: f64,
-    /// Tr: all the texels of one filtered sample.
+    /// The bytes of all the texels in one filtered sample (Tr).
     pub texture: f64,
-    /// m: the share of those that the cache does not have.
+    /// The share of those texels that miss the texture cache (m).
     pub miss_rate: f64,
 }
 
+/// Modelled memory traffic by kind, in bytes for each pixel or for each second.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Traffic {
+    /// The bytes of depth read and written.
     pub depth: f64,
+    /// The bytes of colour written.
     pub color: f64,
+    /// The bytes of texels fetched on cache misses.
     pub texture: f64,
+    /// The sum of the three kinds.
     pub total: f64,
 }
 
-/// Counts are measured; bytes are modelled.
+/// The model applied to one frame. The fragment counts are measured, and the bytes are modelled.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Bandwidth {
+    /// The mean number of fragments rasterised for each pixel (d).
     pub depth_complexity: f64,
+    /// The mean number of fragments shaded for each pixel (o).
     pub overdraw: f64,
     /// What overdraw would average if each pixel's fragments came in random order.
     pub random_order_overdraw: f64,
+    /// The constants that the bytes were modelled with.
     pub costs: Costs,
+    /// The traffic of an average pixel.
     pub bytes_per_pixel: Traffic,
-    /// At the measured frame rate.
+    /// The traffic at the measured frame rate. It is `None` if the frame was not timed.
     pub bytes_per_second: Option<Traffic>,
 }
 
 impl Costs {
-    /// Every fragment of a scene with textures is taken to sample one.
+    /// Derives the costs from the formats and the filter in `settings`. In a scene with textures, every fragment is
+    /// assumed to sample one.
     pub fn of(settings: &Settings, scene: &Scene) -> Self {
         let value = |key| settings.get(key).unwrap_or_default();
         let texels = match value("filter").as_str() {
@@ -70,6 +80,7 @@ impl Costs {
         }
     }
 
+    /// Evaluates the model's formula for a depth complexity d and an overdraw o.
     pub fn per_pixel(&self, depth_complexity: f64, overdraw: f64) -> Traffic {
         let depth = (depth_complexity + overdraw) * self.depth;
         let color = overdraw * self.color;
@@ -79,6 +90,7 @@ impl Costs {
 }
 
 impl Bandwidth {
+    /// Applies the model to a frame's fragment counts. `frame_ms` is needed only for the bytes per second.
     pub fn new(counts: &Census, costs: Costs, frame_ms: Option<f64>) -> Self {
         let depth_complexity = counts.depth_complexity();
         let overdraw = counts.overdraw();
@@ -98,7 +110,8 @@ impl Bandwidth {
     }
 }
 
-/// 1 + 1/2 + … + 1/n. Of fragments in random order, the k-th is the nearest so far one time in k.
+/// Returns 1 + 1/2 + … + 1/n, the expected overdraw of `n` fragments in random order. The k-th of them is the
+/// nearest so far one time in k.
 pub fn harmonic(n: u32) -> f64 {
     (1..=n).fold(0.0, |sum, k| sum + 1.0 / f64::from(k))
 }

@@ -13,41 +13,55 @@ use crate::statistics::{Interval, Outcome, Summary};
 use crate::text::row;
 use crate::timing::LimitedBy;
 
+/// Two folders of results compared: A is the baseline, and B is judged against it.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Comparison {
+    /// The version of this JSON layout.
     pub format: u32,
+    /// The path of the baseline's folder.
     pub a: String,
+    /// The path of the other folder.
     pub b: String,
+    /// Reasons to distrust the comparison, such as a different device or scene.
     pub warnings: Vec<String>,
+    /// The variants that could be matched between the folders.
     pub pairs: Vec<Pair>,
 }
 
-/// One variant of one case, in both.
+/// One variant of one case, as both folders measured it.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Pair {
+    /// The case's label and the variant's name.
     pub name: String,
-    /// As `key: a to b`.
+    /// The settings that differ, each as `key: a to b`.
     pub settings: Vec<String>,
+    /// The frame's wall time.
     pub frame: Timing,
     /// The frame's time on the device alone.
     pub device: Timing,
     /// Whether the CPU limits the frame on either side, so that only `device` shows what the device gains.
     pub is_cpu_limited: bool,
+    /// The device time of each stage that either side ran.
     pub stages: Vec<Timing>,
-    /// Names, and the values in A and B.
+    /// Each counter's name, its value in A, and its value in B.
     pub counters: Vec<(String, f64, f64)>,
+    /// A label for each picture that both sides saved at one size, and how far the two differ.
     pub images: Vec<(String, ImageError)>,
 }
 
+/// One time, as A and B measured it.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Timing {
+    /// This is "frame", "device" or the name of a stage.
     pub name: String,
+    /// A's median, if it has any samples.
     pub a_ms: Option<f64>,
+    /// B's median, if it has any samples.
     pub b_ms: Option<f64>,
-    /// B's time over A's.
+    /// B's time divided by A's. It is `None` with fewer than four samples.
     pub ratio: Option<Interval>,
     /// How B's speed compares with A's.
     pub outcome: Outcome,
@@ -55,7 +69,10 @@ pub struct Timing {
 
 type Entry<'a> = (&'a Case, &'a Variant);
 
-/// Variants are matched by case and name. A lone one, such as a capture, is matched with all on the other side.
+/// Reads two folders of runs or captures, A and then B, and compares them.
+///
+/// Variants are matched by case and name. A lone one, such as a capture, is matched with all on the other side. It
+/// is an error if nothing matches.
 pub fn compare(folders: [&Path; 2]) -> Result<Comparison> {
     let results = [Results::read(folders[0])?, Results::read(folders[1])?];
     let [a, b] = folders.map(|folder| folder.display().to_string());
@@ -161,13 +178,15 @@ fn pair(name: String, [a, b]: [&Variant; 2], folders: [&Path; 2]) -> Pair {
 }
 
 impl Comparison {
-    /// The pairs in which B's frame is slower by more than `threshold`, a share, and by more than the noise.
+    /// Returns the pairs in which B's frame is slower by more than the noise and by more than `threshold`, where
+    /// 0.05 means 5%.
     pub fn slower_by(&self, threshold: f64) -> impl Iterator<Item = &Pair> {
         self.pairs.iter().filter(move |pair| {
             pair.frame.ratio.is_some_and(|it| it.shows_difference() && it.median > 1.0 + threshold)
         })
     }
 
+    /// Lays the comparison out for reading, with a conclusion for each pair.
     pub fn report(&self) -> Report {
         let conclusion = |pair: &Pair| match pair.is_cpu_limited {
             true => format!(

@@ -43,6 +43,7 @@ fn write(path: &Path, encode: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> Re
     write_bytes(path, &bytes)
 }
 
+/// Writes `value` as indented JSON with a final newline, in the manner of [`write_bytes`].
 pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
     write(path, |bytes| {
         serde_json::to_writer_pretty(&mut *bytes, value)?;
@@ -58,12 +59,13 @@ pub(crate) fn write_csv<Row: Serialize>(path: &Path, rows: impl IntoIterator<Ite
     })
 }
 
-/// A spreadsheet would run a cell that begins like a formula.
+/// Puts a quote before text that begins like a formula, since a spreadsheet would run it.
 pub(crate) fn inert(text: &str) -> String {
     let is_live = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
     format!("{}{text}", if is_live { "'" } else { "" })
 }
 
+/// Writes 8-bit RGB pixels, in rows from the top, as a PNG. There must be exactly as many as `size` holds.
 pub fn write_png(path: &Path, size: UVec2, pixels: &[[u8; 3]]) -> Result<()> {
     write(path, |bytes| encode_png(bytes, size, pixels))
 }
@@ -74,7 +76,7 @@ pub(crate) fn encode_png(bytes: &mut Vec<u8>, size: UVec2, pixels: &[[u8; 3]]) -
         .map_err(io::Error::other)
 }
 
-/// `name` comes from a results file, so it must not lead out of `folder`.
+/// Reads a picture's size and pixels. `name` comes from a results file, so it may not lead out of `folder`.
 pub(crate) fn read_png(folder: &Path, name: &str) -> Option<(UVec2, Vec<[u8; 3]>)> {
     let stays_inside =
         Path::new(name).components().all(|part| matches!(part, std::path::Component::Normal(_)));
@@ -83,7 +85,7 @@ pub(crate) fn read_png(folder: &Path, name: &str) -> Option<(UVec2, Vec<[u8; 3]>
     Some((image.dimensions().into(), image.as_chunks().0.to_vec()))
 }
 
-/// One channel, `Z`, of 32-bit floats.
+/// Writes an OpenEXR file with one channel, `Z`, of 32-bit floats.
 pub(crate) fn write_depth_exr(path: &Path, size: UVec2, distances: &[f32]) -> Result<()> {
     let width = size.x as usize;
     let height = size.y as usize;

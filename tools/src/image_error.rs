@@ -4,19 +4,20 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-/// Over the sRGB channels, in steps of 1 in 255.
+/// The difference between two pictures, measured over their sRGB channels in steps of 1 in 255.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ImageError {
     /// The share of pixels that differ at all, from 0 to 1.
     pub changed: f64,
-    /// The root of the mean square.
+    /// The root mean square of the differences, over every channel of every pixel.
     pub rms: f64,
+    /// The largest difference in any channel of any pixel.
     pub greatest: u8,
 }
 
 impl ImageError {
-    /// Of two pictures of one size.
+    /// Measures the difference between two pictures, which must have the same size.
     pub fn between(a: &[[u8; 3]], b: &[[u8; 3]]) -> Self {
         let steps = || a.as_flattened().iter().zip(b.as_flattened()).map(|(a, b)| a.abs_diff(*b));
         let pixels = a.len().max(1) as f64;
@@ -28,7 +29,7 @@ impl ImageError {
     }
 }
 
-/// The first picture in dim grey, and each pixel that differs from dark red for one step to yellow for 64.
+/// Draws the first picture in dim grey, and each pixel that differs from dark red for one step to yellow for 64.
 pub fn illustrate(a: &[[u8; 3]], b: &[[u8; 3]]) -> Vec<[u8; 3]> {
     let color =
         |(a, b): (&[u8; 3], &[u8; 3])| match (0..3).map(|channel| a[channel].abs_diff(b[channel])).max() {

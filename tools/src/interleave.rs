@@ -9,7 +9,7 @@ use zlab_scenes::Camera;
 use crate::error::Result;
 use crate::timing::{SAMPLE_MS, frames_to_fill, median, warm_up};
 
-/// Occlusion culling takes this long to settle on a still view; query groups are the slowest.
+/// The number of frames that occlusion culling takes to settle on a still view. Query groups are the slowest.
 pub const SETTLING_FRAMES: usize = 5;
 
 /// Renders `cameras` in order, after `lead_in`, and returns the figures of those frames alone.
@@ -44,12 +44,15 @@ pub(crate) fn play(
 /// Settings under test, with a renderer of their own and a sample for each round so far.
 #[non_exhaustive]
 pub struct Variant {
+    /// The settings under test.
     pub settings: Settings,
+    /// The variant's own renderer, so that its frame history is not mixed with another's.
     pub renderer: Renderer,
+    /// The wall time of a frame, with one sample for each round.
     pub frame_ms: Vec<f64>,
-    /// The same samples by the device's clock. Empty if it has no timestamps.
+    /// The same samples by the device's clock. It is empty if the device has no timestamps.
     pub device_ms: Vec<f64>,
-    /// The last frame timed.
+    /// The times and counters of the last frame that was timed.
     pub last: FrameStats,
     /// How many frames of a still view last long enough to be a sample.
     frames_in_sample: usize,

@@ -1,4 +1,9 @@
-//! Experiments on a renderer: captures, verification, diagnosis, scripts and labs, and the statistics that they report.
+//! Experiments on zlab's renderer: captures, verification, diagnosis, scripts and labs, and the statistics that
+//! they report.
+//!
+//! To compare settings, start with [`interleave`] and [`statistics`]. The `examples` folder has two short programs.
+
+#![deny(missing_docs)]
 
 pub mod bandwidth;
 pub mod capture;
@@ -20,15 +25,16 @@ pub mod verify;
 
 pub use error::Error;
 
-/// Told the steps done and the steps in all, as a long job goes on.
+/// A callback that a long job calls with the number of steps done and the number of steps in all.
 pub type Progress<'a> = &'a mut dyn FnMut(usize, usize);
 
-/// How a job that can be stopped is getting on.
+/// The progress of a job that can be stopped.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Status<'a> {
+    /// What the job is doing now, in a few words.
     pub purpose: &'a str,
-    /// The share of the work, or of its budget, that is gone.
+    /// The share of the work, or of its time budget, that is used up, from 0 to 1.
     pub spent: f64,
     /// A sentence for the user, if something has just been settled.
     pub finding: Option<&'a str>,

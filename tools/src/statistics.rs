@@ -1,4 +1,5 @@
-//! Frame times have long tails, so these are rank statistics, which assume no distribution.
+//! Summaries, confidence intervals and the outcome of a comparison. Frame times have long tails, so these are rank
+//! statistics, which assume no distribution.
 
 use std::fmt;
 
@@ -20,9 +21,9 @@ const SAME_WITHIN: f64 = 1.1;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Outcome {
-    /// Faster, beyond the noise.
+    /// The whole interval of the speed-up is above 1, and the effect is large enough to matter.
     Faster,
-    /// Slower, beyond the noise.
+    /// The whole interval of the speed-up is below 1, and the effect is large enough to matter.
     Slower,
     /// The interval is narrow, and holds no change.
     Same,
@@ -49,16 +50,20 @@ impl fmt::Display for Outcome {
     }
 }
 
+/// The middle and the upper tail of some samples.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Summary {
+    /// The value that half of the samples are below.
     pub median: f64,
+    /// The 95th percentile, interpolated between the two nearest samples.
     pub p95: f64,
+    /// The number of samples that were summarised.
     pub samples: usize,
 }
 
 impl Summary {
-    /// `None` without a sample.
+    /// Summarises `values`, or returns `None` if there are none.
     pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
         let sorted = sorted(values);
         let summary =
@@ -71,9 +76,13 @@ impl Summary {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Interval {
+    /// The median of the samples.
     pub median: f64,
+    /// The lower bound on the true median.
     pub low: f64,
+    /// The upper bound on the true median.
     pub high: f64,
+    /// The number of samples behind the interval.
     pub samples: usize,
 }
 
@@ -81,7 +90,8 @@ impl Interval {
     /// The fewest samples whose range holds the median 99 times in 100.
     pub const FEWEST_SAMPLES: usize = 8;
 
-    /// By the sign test: each sample falls below the median as a fair coin falls heads.
+    /// Finds the interval by the sign test: each sample falls below the median as often as a fair coin falls heads.
+    /// Returns `None` for fewer than [`Self::FEWEST_SAMPLES`] values.
     pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
         let sorted = sorted(values);
         let samples = sorted.len();
@@ -101,11 +111,11 @@ impl Interval {
         })
     }
 
-    /// For differences between paired samples, whose noise is symmetric. Wilcoxon's signed-rank interval uses
-    /// that, and is narrower than the sign test's.
+    /// Finds the interval of differences between paired samples, whose noise is symmetric. Wilcoxon's signed-rank
+    /// interval uses that, and is narrower than the sign test's.
     ///
-    /// Four to seven samples get Student's interval instead. That is for frames too slow to take more of: each
-    /// is a sum of many small delays, and so is near enough to normal.
+    /// Four to seven samples get Student's interval instead. That is for frames too slow to take more of: each is a
+    /// sum of many small delays, and so is near enough to normal. Fewer than four give `None`.
     pub fn of_differences(values: &[f64]) -> Option<Self> {
         let samples = values.len();
         if samples < Self::FEWEST_SAMPLES {
@@ -132,7 +142,8 @@ impl Interval {
         Self { median, low: low.min(median), high: high.max(median), samples: values.len() }
     }
 
-    /// Of `a[i] / b[i]`. Pairing samples that were taken together cancels a machine's drift.
+    /// Finds the interval of `a[i] / b[i]`, or returns `None` for fewer than four pairs. Pairing samples that were
+    /// taken together cancels a machine's drift. With the baseline's times as `a`, this is the speed-up of `b`.
     pub fn of_ratios(a: &[f64], b: &[f64]) -> Option<Self> {
         let logs: Vec<f64> =
             a.iter().zip(b).map(|(a, b)| (a / b).ln()).filter(|log| log.is_finite()).collect();
@@ -140,12 +151,12 @@ impl Interval {
         Some(log.map(f64::exp))
     }
 
-    /// Of a ratio: whether it is not 1, beyond the noise.
+    /// Returns whether a ratio differs from 1: the interval excludes 1, and the median is about 2% from it or more.
     pub fn shows_difference(&self) -> bool {
         !self.contains(1.0) && self.median.ln().abs() >= SMALLEST_EFFECT
     }
 
-    /// What this comes to as a speed-up, where over 1 is faster.
+    /// Reads the interval as a speed-up, where more than 1 is faster.
     pub fn outcome(&self) -> Outcome {
         if self.shows_difference() {
             if self.median > 1.0 { Outcome::Faster } else { Outcome::Slower }
@@ -156,6 +167,7 @@ impl Interval {
         }
     }
 
+    /// Returns whether `value` lies within the bounds, or on one of them.
     pub fn contains(&self, value: f64) -> bool {
         (self.low..=self.high).contains(&value)
     }

@@ -6,19 +6,19 @@ use zlab_renderer::CullingTable;
 
 use crate::statistics::{Interval, Summary};
 
-/// With thousands separated.
+/// Formats a number with commas between the thousands.
 pub fn count(number: u64) -> String {
     let digits = number.to_string();
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     groups.join(",")
 }
 
-/// A whole number as a count, and any other to two places.
+/// Formats a whole number as a count, and any other to two places.
 pub fn figure(value: f64) -> String {
     if value >= 0.0 && value.fract() == 0.0 { count(value as u64) } else { format!("{value:.2}") }
 }
 
-/// The median and the 95th percentile, or dashes where the device cannot tell.
+/// Formats the median and the 95th percentile, or gives dashes if nothing was measured.
 pub fn milliseconds(summary: Option<Summary>) -> [String; 2] {
     match summary {
         Some(summary) => [summary.median, summary.p95].map(|ms| format!("{ms:.2}")),
@@ -26,7 +26,7 @@ pub fn milliseconds(summary: Option<Summary>) -> [String; 2] {
     }
 }
 
-/// A share of the frame, with its interval.
+/// Formats a share of the frame as a percentage, with its interval.
 pub fn saving(share: &Interval) -> String {
     let [median, low, high] =
         [share.median, share.low, share.high].map(|share| (100.0 * share).round() as i64);
@@ -36,7 +36,7 @@ pub fn saving(share: &Interval) -> String {
 /// A name, then the triangles removed alone and in sequence, each as a count and a share of those processed.
 type CullingRow<'a> = (&'a str, [Option<[String; 2]>; 2]);
 
-/// The filters, then the totals.
+/// Returns a row for each filter, and then rows for the totals.
 pub fn culling_rows(table: &CullingTable) -> Vec<CullingRow<'_>> {
     let figure = |part: u64| {
         Some([count(part), format!("{:.0}%", 100.0 * part as f64 / table.processed.max(1) as f64)])
@@ -49,19 +49,19 @@ pub fn culling_rows(table: &CullingTable) -> Vec<CullingRow<'_>> {
     filters.chain(totals.map(|(name, total)| (name, [None, figure(total)]))).collect()
 }
 
-/// Names come from files, and a control character in one must not steer the terminal.
+/// Replaces control characters. Names come from files, and must not be able to steer the terminal.
 pub fn printable(text: &str) -> String {
     text.replace(|letter: char| letter.is_control() && letter != '\n', "\u{fffd}")
 }
 
-/// Each paragraph on one line.
+/// Joins the lines of each paragraph into one.
 pub fn unwrapped(text: &str) -> String {
     let paragraphs =
         text.trim().split("\n\n").map(|paragraph| Vec::from_iter(paragraph.split_whitespace()).join(" "));
     Vec::from_iter(paragraphs).join("\n\n")
 }
 
-/// Rows in aligned columns: the first `left` of them flush left, and the rest flush right.
+/// Aligns rows in columns: the first `left` of them flush left, and the rest flush right.
 pub fn table(rows: &[Vec<String>], left: usize) -> String {
     let width = |column: usize| {
         rows.iter().filter_map(|row| Some(row.get(column)?.chars().count())).max().unwrap_or(0)
@@ -83,6 +83,7 @@ macro_rules! row {
 
 pub use row;
 
+/// Reads a picture's size from text such as `1280x720`.
 pub fn parse_size(text: &str) -> Result<UVec2, &'static str> {
     let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=16_384).contains(side));
     let size = text
@@ -91,19 +92,19 @@ pub fn parse_size(text: &str) -> Result<UVec2, &'static str> {
     size.ok_or("expected WxH with sides from 1 to 16384, such as 1280x720")
 }
 
-/// A short name that is safe in a path on any system.
+/// Shortens a name, and makes it safe in a path on any system.
 pub fn slug(name: &str) -> String {
     name.chars().take(40).map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '-' }).collect()
 }
 
-/// For a POSIX shell.
+/// Quotes a word for a POSIX shell, if it needs that.
 pub fn quoted(word: &str) -> String {
     let is_plain =
         !word.is_empty() && word.chars().all(|it| it.is_ascii_alphanumeric() || "-_./:=,".contains(it));
     if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
 
-/// The item called `wanted`, or a message that lists what there is.
+/// Returns the item called `wanted`, or a message that lists what there is.
 pub fn find<'a, T>(
     kind: &str,
     wanted: &str,

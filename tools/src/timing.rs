@@ -14,7 +14,7 @@ use crate::statistics::{SMALLEST_EFFECT, Summary};
 /// A sample lasts at least this long, which averages out the timer's step and the scheduler's time slices.
 pub(crate) const SAMPLE_MS: f64 = 20.0;
 
-/// Bounds the memory that a sample's figures take, however quick the frames are.
+/// This limit bounds the memory that a sample's figures take, however quick the frames are.
 const MAX_FRAMES_IN_SAMPLE: f64 = 500.0;
 
 /// A GPU's clocks rise over hundreds of milliseconds, and may stand still between steps.
@@ -37,7 +37,7 @@ pub enum LimitedBy {
 }
 
 impl LimitedBy {
-    /// From typical times of one frame. `device_ms` is `None` on a device without timestamps.
+    /// Decides from the typical times of one frame. `device_ms` is `None` on a device without timestamps.
     pub fn of(device: &DeviceInfo, frame_ms: f64, cpu_ms: f64, device_ms: Option<f64>) -> Self {
         if device.is_cpu() { Self::Shared } else { Self::on_gpu(frame_ms, cpu_ms, device_ms) }
     }
@@ -52,7 +52,7 @@ impl LimitedBy {
         if is_cpu { Self::Cpu } else { Self::Device }
     }
 
-    /// From the medians of some frames. `None` if none of them has a frame time.
+    /// Decides from the median times of some frames. Returns `None` if none of them has a frame time.
     pub fn of_frames(device: &DeviceInfo, frames: &[FrameStats]) -> Option<Self> {
         let frame_ms = median(frames.iter().filter_map(|frame| frame.frame_ms))?;
         let cpu_ms = median(frames.iter().map(|frame| frame.cpu_ms))?;
@@ -83,7 +83,7 @@ pub(crate) fn frames_to_fill(span_ms: f64, frame_ms: f64) -> usize {
 pub(crate) struct WarmUp {
     min_ms: f64,
     times: Vec<f64>,
-    /// Judging sorts the times, so it is done ever more rarely.
+    /// The time of the next check. Each check sorts the times, so they are made ever more rarely.
     next_check_ms: f64,
 }
 

@@ -1,3 +1,5 @@
+//! `zlab capture`: renders without a window, and writes images, times and counters.
+
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 

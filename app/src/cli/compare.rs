@@ -1,3 +1,5 @@
+//! `zlab compare`: sets two folders of results side by side.
+
 use std::path::PathBuf;
 
 use clap::Args;

@@ -1,3 +1,5 @@
+//! `zlab diagnose`: finds a view's bottleneck, and the techniques that help.
+
 use std::ffi::OsString;
 use std::path::PathBuf;
 

@@ -1,3 +1,5 @@
+//! `zlab explore`: opens a scene in a window.
+
 use std::ffi::OsString;
 
 use clap::Args;

@@ -1,3 +1,5 @@
+//! `zlab export`: writes a scene as a GLB file.
+
 use std::ffi::OsString;
 use std::path::PathBuf;
 

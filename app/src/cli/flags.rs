@@ -80,7 +80,7 @@ impl SettingFlags {
         Ok(settings)
     }
 
-    /// The flags that were given, with further `key=value` changes.
+    /// Returns the flags that were given, with further `key=value` changes as `--set` flags.
     pub fn flags_with(&self, further: &[String]) -> String {
         let is_replaced = |key: &str| further.iter().any(|change| change.split('=').next() == Some(key));
         let given =
@@ -91,7 +91,7 @@ impl SettingFlags {
         preset.chain(sets).collect::<Vec<_>>().join(" ")
     }
 
-    /// What was asked for, in words; `None` if nothing was.
+    /// Returns the preset and the changes that were asked for, or `None` if there were none.
     pub fn describe(&self) -> Option<String> {
         let changes = self.changes().map(|(key, value)| format!("{key}={value}"));
         let words: Vec<String> = self.preset.clone().into_iter().chain(changes).collect();

@@ -1,3 +1,5 @@
+//! `zlab info`: lists devices, scenes and settings, or describes one scene.
+
 use std::ffi::OsString;
 
 use clap::Args;

@@ -1,3 +1,5 @@
+//! `zlab lab`: lists, starts, marks and shows the exercises.
+
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand, value_parser};

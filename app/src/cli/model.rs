@@ -1,3 +1,5 @@
+//! `zlab model`: models what tiled hardware would do with a frame.
+
 use std::ffi::OsString;
 use std::path::PathBuf;
 

@@ -34,13 +34,14 @@ pub fn warn(message: &str) {
     eprintln!("warning: {}", printable(message));
 }
 
-/// Told the steps done and in all.
+/// Returns a callback that shows progress, given the steps done and the steps in all.
 pub fn progress(label: &'static str) -> impl Fn(usize, usize) + Sync {
     let progress = Progress::new();
     move |done, total| progress.show(label, done as f64 / total.max(1) as f64)
 }
 
-/// On a terminal it is a bar that clears itself when dropped. A log gets a line now and then.
+/// A display of progress. On a terminal it is a bar that clears itself when dropped, and a log gets a line now and
+/// then.
 pub struct Progress {
     bar: ProgressBar,
     lines: AtomicU64,
@@ -93,7 +94,7 @@ pub fn interruptible_progress() -> impl FnMut(Status) -> bool {
     }
 }
 
-/// For work of unknown length.
+/// Runs work of unknown length, and shows a spinner meanwhile.
 pub fn with_spinner<T>(label: &'static str, work: impl FnOnce() -> T) -> T {
     let spinner = ProgressBar::new_spinner().with_message(label).with_finish(ProgressFinish::AndClear);
     spinner.enable_steady_tick(Duration::from_millis(120));

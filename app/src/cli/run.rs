@@ -1,3 +1,5 @@
+//! `zlab run`: measures a script.
+
 use std::path::PathBuf;
 
 use clap::Args;

@@ -1,3 +1,5 @@
+//! `zlab verify`: checks that exact techniques leave the picture unchanged.
+
 use std::ffi::OsString;
 use std::path::PathBuf;
 

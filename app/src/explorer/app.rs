@@ -22,7 +22,7 @@ type Allocator = Arc<Mutex<gpu_allocator::vulkan::Allocator>>;
 /// What a redraw handler, which must be `Send`, shares with the app.
 #[derive(Default)]
 struct Window {
-    /// `None` before the window opens and after it closes.
+    /// The presenter exists only while the window is open.
     presenter: Option<Presenter>,
     failure: Option<Failure>,
 }
@@ -107,7 +107,7 @@ struct App {
     context: egui::Context,
     exit: ExitSignal,
     images: ImageRegistry,
-    /// The renderer's picture as egui knows it, and its number.
+    /// The texture that egui knows the renderer's picture by, and the `picture_number` it was registered at.
     picture: Option<(egui::TextureId, u64)>,
     hud: Hud,
     /// The part of the last frame that went on the scene, and so not on the HUD.

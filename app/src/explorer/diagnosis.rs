@@ -18,7 +18,7 @@ pub enum Diagnosing {
     Done(Box<Result<Diagnosis>>),
 }
 
-/// Dropping it stops the diagnosis.
+/// A diagnosis in progress. Dropping the job stops it.
 pub struct Job {
     pub purpose: String,
     /// The share of the budget that is gone.
@@ -63,7 +63,7 @@ impl Diagnosing {
         })
     }
 
-    /// Takes in the thread's progress, or its result. True while it runs.
+    /// Takes in the thread's progress, or its result. Returns true while it runs.
     pub fn poll(&mut self) -> bool {
         let Self::Running(job) = self else { return false };
         for news in job.news.try_iter() {

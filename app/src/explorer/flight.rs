@@ -5,11 +5,12 @@ use glam::{EulerRot, Quat, Vec3};
 use zlab_scenes::{Aabb, Camera, CameraPath, Projection, Scene};
 
 const RADIANS_PER_POINT: f32 = 0.004;
-/// Just short of straight up, where yaw has no meaning.
+/// This is just short of π/2, since yaw has no meaning when the camera looks straight up.
 const MAX_PITCH: f32 = 1.56;
-/// A long frame must not throw the camera out of the scene.
+/// A frame counts as at most this long, so that a slow one does not throw the camera out of the scene.
 const MAX_STEP_SECONDS: f32 = 0.25;
 
+/// Every path takes this long to play, whatever its length.
 const PATH_SECONDS: f32 = 60.0;
 
 const MOVES: [(Key, Vec3); 10] = [
@@ -33,7 +34,7 @@ pub struct Flight {
     pub reach: f32,
     /// A path that is playing, and how far along it the camera is.
     pub playing: Option<(CameraPath, f32)>,
-    /// Scene units per second.
+    /// The speed of flight, in scene units per second.
     speed: f32,
     scene_radius: f32,
 }
@@ -61,7 +62,7 @@ impl Flight {
         self.playing = None;
     }
 
-    /// Keeps the direction of view.
+    /// Moves the camera so that `bounds` fill the view, and keeps its direction.
     pub fn frame(&mut self, bounds: Aabb) {
         self.reach = 2.1 * bounds.radius().max(self.scene_radius * 1e-4);
         let mut camera = self.camera.with_projection(Projection::default());
@@ -69,7 +70,7 @@ impl Flight {
         self.go_to(camera);
     }
 
-    /// `view` is the widget that shows the scene.
+    /// Moves the camera by this frame's mouse and keys. `view` is the widget that shows the scene.
     pub fn steer(&mut self, view: &Response) {
         let before = self.camera;
         let typing = view.ctx.wants_keyboard_input();

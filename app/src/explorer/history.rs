@@ -21,11 +21,11 @@ pub struct History {
     pub now: Samples,
     pub pinned: Option<Baseline>,
     pub counters: Counters,
-    /// While the view is still.
+    /// The figures from counting fragments, which are known only while the view is still.
     pub fragment_counts: Option<FragmentFigures>,
     /// The objects and triangles that own a pixel.
     pub floor: Option<[u64; 2]>,
-    /// The window's own latest cost on the CPU, and on the device.
+    /// The latest cost of the window's own drawing.
     pub hud: HudTime,
     /// Whether the window waits for the display's refresh, which then counts as its frame time.
     pub is_capped: bool,
@@ -51,7 +51,7 @@ pub struct HudTime {
     pub device_ms: Option<f64>,
 }
 
-/// Taken under one set of settings, oldest first.
+/// Recent times in milliseconds, all taken under one set of settings, with the oldest first.
 #[derive(Clone, Default)]
 pub struct Samples {
     /// Wall time, with the window's own drawing and its wait for the display.

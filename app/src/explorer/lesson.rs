@@ -16,16 +16,16 @@ pub struct Lesson {
     pub step: usize,
     /// The step and the settings last sent to be judged.
     asked: Option<Request>,
-    /// On those, once it is in.
+    /// The judge's ruling on that request, once it has arrived.
     pub ruling: Option<Result<Ruling, String>>,
     judge: Judge,
 }
 
-/// What `--json` prints of it.
+/// The state of the lab, as `--json` prints it.
 #[derive(Serialize)]
 pub struct Progress {
     name: String,
-    /// From 1.
+    /// The number of the current step, counted from 1.
     step: usize,
     goal: Option<Ruling>,
 }
@@ -70,7 +70,8 @@ impl Lesson {
         goal_of(self.current())
     }
 
-    /// Keeps the ruling up with the settings, once those are on screen. True while the judge is measuring.
+    /// Asks for a new ruling when the settings have changed and are on screen. Returns true while the judge is
+    /// measuring.
     pub fn follow(&mut self, settings: &Settings, is_shown: bool) -> bool {
         // A view is a way of looking, and no part of an answer.
         let wanted = self

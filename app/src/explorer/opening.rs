@@ -9,10 +9,10 @@ use zlab_renderer::{DeviceInfo, PreparedScene, Settings};
 
 use crate::failure::{Failure, Result};
 
-/// Dropping it lets the thread run out unheard.
+/// A scene that is being opened. If this is dropped, the thread runs to its end and the result is discarded.
 pub struct Opening {
     pub source: PathBuf,
-    /// Of the meshes, once the file is read.
+    /// The percentage of the meshes that are prepared. It stays at 0 while the file is read.
     percent: Arc<AtomicUsize>,
     thread: JoinHandle<Result<Opened>>,
 }
@@ -24,7 +24,7 @@ pub struct Opened {
 }
 
 impl Opening {
-    /// The scene's own settings are laid over `settings`.
+    /// Starts opening `source`. The scene's own settings are laid over `settings`.
     pub fn start(source: PathBuf, settings: Settings, device: DeviceInfo) -> Self {
         let percent = Arc::new(AtomicUsize::new(0));
         let path = source.clone();

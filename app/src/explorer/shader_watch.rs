@@ -7,15 +7,15 @@ use zlab_renderer::{Gpu, Shaders};
 
 use crate::failure::Result;
 
-/// Reading a few dozen small files this often costs less than watching them would in code.
+/// The folder is polled this often. A few dozen small files are cheap to read, and need no file watcher.
 const PERIOD: Duration = Duration::from_millis(300);
 
 pub struct ShaderWatch {
     pub folder: PathBuf,
-    /// With the file and line, until the files are mended.
+    /// The latest error, with its file and line. It stays until the files are mended.
     pub error: Option<String>,
     seen: Shaders,
-    /// The last that drew a frame.
+    /// The last shaders that drew a frame.
     good: Shaders,
     looked: Option<Instant>,
 }
@@ -31,7 +31,7 @@ impl ShaderWatch {
         Ok(Self { folder, error: None, seen: Shaders::default(), good: Shaders::default(), looked: None })
     }
 
-    /// True if the shaders changed.
+    /// Recompiles the shaders if their files have changed. Returns true if new ones are now in use.
     pub fn poll(&mut self, gpu: &Gpu) -> bool {
         if self.looked.is_some_and(|looked| looked.elapsed() < PERIOD) {
             return false;
@@ -50,8 +50,8 @@ impl ShaderWatch {
         self.good = gpu.shaders();
     }
 
-    /// After a frame failed on a shader: goes back to the last good ones, or from those to the built-in ones.
-    /// False if there is nothing to go back to.
+    /// Recovers from a frame that failed on a shader, by going back to the last good shaders, or from those to the
+    /// built-in ones. Returns false if there is nothing to go back to.
     pub fn retreat(&mut self, gpu: &Gpu, error: String) -> bool {
         let failed = gpu.shaders();
         if failed == self.good {

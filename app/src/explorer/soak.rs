@@ -1,4 +1,4 @@
-//! A long, random run of the workbench, and no window.
+//! A soak test: a long, random run of the workbench without a window.
 
 use glam::{UVec2, Vec2};
 use zlab_renderer::{Gpu, GpuOptions, GpuScene, Setting, Settings, ValidationLog};
@@ -62,7 +62,7 @@ fn open(bench: &mut Workbench, source: &str) {
     }
 }
 
-/// 0 where the system does not say.
+/// Returns the process's resident memory, or 0 where the system does not report it.
 fn resident_kilobytes() -> u64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     status.split("VmRSS:").nth(1).map_or(0, |rest| rest.split_whitespace().next().unwrap().parse().unwrap())

@@ -11,7 +11,7 @@ const FRAMES_PER_ROUND: usize = 3;
 /// A path is cut into this many frames, and each round takes a few from a different part of it.
 const PATH_FRAMES: usize = 1200;
 
-/// Without the one that Cargo adds.
+/// Returns the program's arguments, without the `--bench` that Cargo adds.
 pub fn arguments() -> Vec<String> {
     std::env::args().skip(1).filter(|argument| argument != "--bench").collect()
 }
@@ -33,7 +33,8 @@ pub fn shots(scene: &Scene, view: &str) -> Result<Vec<Vec<Camera>>> {
     Ok(frames.chunks(frames.len() / ROUNDS).map(|part| part[..FRAMES_PER_ROUND].to_vec()).collect())
 }
 
-/// At 60 frames a second, it turns by 30° a second and crosses the scene in about a minute.
+/// Moves the camera on by some frames. At 60 frames a second, it turns by 30° a second and crosses the scene in
+/// about a minute.
 fn walked(mut camera: Camera, scene_radius: f32, frames: f32) -> Camera {
     camera.eye += camera.forward() * frames * scene_radius / 2000.0;
     camera.rotation = (Quat::from_rotation_y(-frames * 0.5f32.to_radians()) * camera.rotation).normalize();

@@ -64,7 +64,7 @@ fn all_views(scene: &Scene) -> Vec<String> {
     cameras.flat_map(|name| [name.into(), format!("moving:{name}")]).chain(paths).collect()
 }
 
-/// For each of [`ROWS`], a sample from each shot.
+/// Returns the frame times of each of [`ROWS`], with a sample from each shot.
 fn measure(
     scene: &GpuScene,
     panda: &mut Panda,

@@ -18,7 +18,7 @@ pub struct Panda {
 }
 
 impl Panda {
-    /// `ZLAB_PYTHON` names an interpreter that has Panda3D.
+    /// Starts Panda3D on a GLB file. `ZLAB_PYTHON` may name an interpreter that has it installed.
     pub fn open(glb: &Path) -> Result<Self> {
         let mut child = Command::new(std::env::var_os("ZLAB_PYTHON").unwrap_or("python3".into()))
             .args(["-c", include_str!("panda.py")])
@@ -33,7 +33,7 @@ impl Panda {
         Ok(panda)
     }
 
-    /// Draws these in a row, and returns the time of each.
+    /// Draws a frame from each camera in a row, and returns the time of each.
     pub fn frame_ms(&mut self, cameras: &[Camera], picture: Option<&Path>) -> Result<Vec<f64>> {
         let describe = |camera: &Camera| {
             let Projection::Perspective { fov_y } = camera.projection else {

@@ -10,19 +10,24 @@ use crate::error::Result;
 use crate::interleave::{Variant, round};
 use crate::statistics::{Interval, Summary};
 
+/// Every preset is timed, so the rounds are the fewest that give the sign test's interval.
 const ROUNDS: usize = Interval::FEWEST_SAMPLES;
 
+/// One set of settings compared with the oracle.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct FloorRow {
-    /// "oracle", a preset, or "captured" for the capture's own settings if they are neither.
+    /// This is "oracle", a preset's name, or "captured" for the capture's own settings if they are neither.
     pub name: &'static str,
+    /// The triangles that reached the colour pass.
     pub triangles: u64,
-    /// `None` if the oracle draws nothing.
+    /// Those triangles as a multiple of the oracle's. It is `None` if the oracle draws nothing.
     pub triangles_multiple: Option<f64>,
+    /// The wall time of a frame, with one sample for each round.
     pub frame_ms: Option<Summary>,
+    /// The frame time as a multiple of the oracle's.
     pub time_multiple: Option<Interval>,
-    /// The same by the device's clock, which the CPU's time cannot hide.
+    /// The device time as a multiple of the oracle's. It shows a difference even when the CPU limits the frame.
     pub device_multiple: Option<Interval>,
 }
 
@@ -34,7 +39,7 @@ pub(super) fn oracle(captured: &Settings) -> Result<Settings> {
     Ok(settings)
 }
 
-/// The oracle comes first. All are interleaved on one still view.
+/// Times the oracle and every preset, interleaved on one still view. The oracle's row comes first.
 pub(super) fn measure(
     scene: &GpuScene,
     size: UVec2,

@@ -21,24 +21,28 @@ use crate::interleave::{SETTLING_FRAMES, play};
 use crate::timing::{frames_to_fill, warm_up};
 use crate::{Progress, files};
 
-/// Frames that are measured by time last this long together.
+/// With [`Options::measures_by_time`], the measured frames last at least this long together.
 const MEASURED_MS: f64 = 100.0;
 
 const FILES: [&str; 4] = ["capture.json", "color.png", "depth.exr", "frames.csv"];
 
+/// What to capture, and where to write it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
+    /// The settings to draw with.
     pub settings: Settings,
+    /// The picture's width and height in pixels.
     pub size: UVec2,
-    /// One for each frame to measure. The images and counters are those of the last.
+    /// A camera for each frame to measure. The images and counters are those of the last.
     pub cameras: Vec<Camera>,
-    /// Frames from the first camera that are rendered beforehand and not measured.
+    /// The number of frames to render from the first camera before measuring.
     pub warmup: usize,
     /// Whether the warm-up goes on past `warmup` frames, until frame times settle.
     pub warms_up_by_time: bool,
     /// Whether, after such a warm-up, the last camera is repeated until the frames last long enough for the timer.
     pub measures_by_time: bool,
+    /// The folder for `capture.json`, `color.png`, `depth.exr` and `frames.csv`.
     pub folder: PathBuf,
     /// Whether an earlier capture in the folder may be replaced.
     pub force: bool,
@@ -47,6 +51,7 @@ pub struct Options {
 }
 
 impl Options {
+    /// Makes options that warm up for [`SETTLING_FRAMES`] frames, measure each camera once, and replace no files.
     pub fn new(settings: Settings, size: UVec2, cameras: Vec<Camera>, folder: PathBuf) -> Self {
         Self {
             settings,
@@ -62,7 +67,8 @@ impl Options {
     }
 }
 
-/// Measures, and writes the files.
+/// Measures the frames and writes the capture's files. It fails before rendering if the device cannot do the
+/// settings or the folder cannot be used.
 pub fn run(scene: &GpuScene, options: &Options, progress: Progress) -> Result<Capture> {
     let Options { settings, size, folder, force, floor, .. } = options;
     settings.check(scene.gpu().info())?;
@@ -135,6 +141,7 @@ pub(crate) fn measure(scene: &GpuScene, options: &Options, progress: Progress) -
     Ok(Measured { capture, picture, frames: timed })
 }
 
+/// One line of `frames.csv`.
 #[derive(Serialize)]
 struct Row {
     frame: usize,

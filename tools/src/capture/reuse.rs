@@ -8,18 +8,20 @@ use zlab_scenes::{Camera, TriangleOrder};
 use super::Options;
 use crate::error::Result;
 
-/// Runs of the vertex shader for each triangle.
+/// The average cache miss ratio (ACMR): the runs of the vertex shader for each triangle.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct VertexReuse {
+    /// The ACMR that the compute rasteriser counted.
     pub measured: f64,
-    /// For static batches of `warp` triangles, over the whole meshes in the frustum.
+    /// The modelled ACMR for static batches of `warp` triangles, over the whole meshes in the frustum.
     pub predicted: f64,
+    /// The subgroup size that the prediction assumes.
     pub warp: u32,
 }
 
 impl VertexReuse {
-    /// `None` unless the compute rasteriser drew something.
+    /// Returns `None` unless the compute rasteriser drew something.
     pub(super) fn of(
         scene: &GpuScene,
         Options { settings, size, .. }: &Options,

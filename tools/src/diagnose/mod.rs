@@ -45,43 +45,60 @@ const SECOND_PROBES_BEGIN_BY: f64 = 0.8;
 
 const FORMAT: u32 = 1;
 
+/// What to diagnose, and how long to spend on it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
+    /// The settings to start from.
     pub settings: Settings,
+    /// The picture's width and height in pixels.
     pub size: UVec2,
+    /// The still view to diagnose.
     pub camera: Camera,
+    /// The time to spend measuring. What does not fit in it is reported as undecided or left out.
     pub budget_seconds: f64,
-    /// Whether to go on from the verdict and try techniques.
+    /// Whether to search for techniques that help, besides finding the bottleneck.
     pub optimises: bool,
 }
 
 impl Options {
+    /// Makes options for a full diagnosis with a budget of 60 seconds.
     pub fn new(settings: Settings, size: UVec2, camera: Camera) -> Self {
         Self { settings, size, camera, budget_seconds: 60.0, optimises: true }
     }
 }
 
+/// The bottleneck of one view, and the techniques that help it.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Diagnosis {
+    /// The version of this JSON layout.
     pub format: u32,
+    /// The device that drew the frames.
     pub device: DeviceInfo,
+    /// The scene's name and size.
     pub scene: SceneSummary,
+    /// The picture's width and height in pixels.
     pub size: [u32; 2],
+    /// The view that was diagnosed.
     pub camera: Viewpoint,
+    /// The settings that the diagnosis started from.
     pub settings: Settings,
+    /// The bottleneck under those settings, with the evidence for it.
     #[serde(flatten)]
     pub examination: Examination,
-    /// The frame's passes, by their timestamps.
+    /// The time of each of the frame's passes, from timestamps.
     pub stages: Vec<StageSummary>,
+    /// The modelled memory traffic under the starting settings.
     pub bandwidth: Bandwidth,
+    /// The techniques that were tried, and those to use.
     #[serde(flatten)]
     pub advice: Advice,
+    /// How long the diagnosis took.
     pub seconds: f64,
 }
 
-/// `report` is told of progress, and returns false to stop the diagnosis.
+/// Diagnoses one view of `scene`. `report` is told of progress, and returns false to stop the diagnosis.
 pub fn run(scene: &GpuScene, options: &Options, report: &mut dyn FnMut(Status) -> bool) -> Result<Diagnosis> {
     let Options { settings, size, camera, .. } = options;
     settings.check(scene.gpu().info())?;

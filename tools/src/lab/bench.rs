@@ -17,17 +17,19 @@ use crate::{Status, capture, model};
 /// Two runs of one race can disagree about a smaller ratio, so it may be called the same.
 pub(super) const SAME_SPEED: f64 = 1.05;
 
-/// A race goes on past the fewest while its interval could mean both faster and slower.
+/// A race takes at least the first number of rounds, and goes on to the second while its interval could mean both
+/// faster and slower.
 const ROUNDS: std::ops::Range<usize> = Interval::FEWEST_SAMPLES..32;
-/// Two shots, and so one cut.
+/// Pictures are compared over two of the tour's shots, of four frames each, so that there is one camera cut.
 const COMPARED_FRAMES: usize = 8;
 
+/// A lab's scene on a device, with the measurements taken so far. It judges answers and marks sheets.
 pub struct Bench<'a> {
     pub(super) setup: Setup,
     pub(super) scene: GpuScene,
     report: &'a mut dyn FnMut(Status) -> bool,
     pub(super) spent: f64,
-    /// What `model`, or else `capture`, prints.
+    /// The JSON that `model` (for true) or `capture` (for false) prints with these settings.
     printed: HashMap<(bool, Settings), Value>,
     speed_ups: HashMap<[Settings; 2], Interval>,
     wrong_pixels: HashMap<[Settings; 2], u64>,
@@ -35,7 +37,7 @@ pub struct Bench<'a> {
 }
 
 impl<'a> Bench<'a> {
-    /// `report` is told of progress, and returns false to stop.
+    /// Uploads the lab's scene to `gpu`. `report` is told of progress, and returns false to stop.
     pub fn new(gpu: &Gpu, setup: Setup, report: &'a mut dyn FnMut(Status) -> bool) -> Result<Self> {
         let scene = GpuScene::new(gpu, setup.scene.clone())?;
         Ok(Self {
@@ -54,11 +56,12 @@ impl<'a> Bench<'a> {
         if (self.report)(Status::new(purpose, self.spent)) { Ok(()) } else { Err(Error::Stopped) }
     }
 
-    /// `None` if this device cannot tell.
+    /// Measures a figure, or returns `None` if this device cannot.
     pub(super) fn figure(&mut self, Figure { is_modelled, variant, key }: &Figure) -> Result<Option<f64>> {
         self.printed(*is_modelled, &self.setup.variant(variant)?, key)
     }
 
+    /// Returns the number at the dotted path `key` in the JSON of `model` or of `capture`.
     pub(super) fn printed(
         &mut self,
         is_modelled: bool,
@@ -94,7 +97,7 @@ impl<'a> Bench<'a> {
             .as_f64())
     }
 
-    /// Of the first over the second.
+    /// Races the two settings, and returns the speed-up of the first over the second.
     pub(super) fn speed_up(&mut self, pair: [Settings; 2]) -> Result<Interval> {
         if let Some(&known) = self.speed_ups.get(&pair) {
             return Ok(known);
@@ -117,7 +120,7 @@ impl<'a> Bench<'a> {
         Err(Error::Input("the frames could not be timed".into()))
     }
 
-    /// Along the start of `verify`'s tour.
+    /// Counts the pixels at which the two settings differ, along the start of `verify`'s tour.
     pub(super) fn wrong_pixels(&mut self, pair: [Settings; 2]) -> Result<u64> {
         if let Some(&known) = self.wrong_pixels.get(&pair) {
             return Ok(known);
@@ -161,7 +164,8 @@ impl<'a> Bench<'a> {
     }
 }
 
-/// A list's member goes by any name that it has. Whatever is inside null is null.
+/// Looks up one part of a dotted path. An item of a list is found by the value of any of its fields, and every
+/// member of null is null.
 fn member<'a>(value: &'a Value, key: &str) -> Option<&'a Value> {
     match value {
         Value::Array(items) => items

@@ -7,11 +7,12 @@ use super::{Bench, Question, Ruling, typed};
 use crate::error::Result;
 use crate::statistics::Interval;
 
-/// The target is the best rival's gain to this power. A time needs the more room, for its noise.
+/// The target for a counter is the best rival's gain raised to this power.
 const SHARE_OF_COUNT: f64 = 0.9;
+/// The power for a frame time is lower, to leave room for its noise.
 const SHARE_OF_TIME: f64 = 0.7;
 
-/// These stand for what the scene's shaders have to do, which no goal may wish away.
+/// These settings stand for work that the scene's shaders have to do, so by default an answer may not change them.
 const GIVEN: [&str; 2] = ["vertex-work", "fragment-work"];
 
 /// One of the lab's own solutions to a goal.
@@ -22,7 +23,7 @@ struct Rival {
 }
 
 impl Bench<'_> {
-    /// Whether these settings reach the question's goal; `None` if it has none.
+    /// Measures whether these settings reach the question's goal. Returns `None` if it has no goal.
     pub fn judge_settings(&mut self, question: &Question, settings: &Settings) -> Result<Option<Ruling>> {
         question.goal().map(|goal| self.rule(goal, settings)).transpose()
     }

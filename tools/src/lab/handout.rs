@@ -9,7 +9,8 @@ use super::{Lab, Question};
 use crate::error::{Error, Result};
 
 impl Lab {
-    /// Writes nothing if any of its files is there already. Returns the handout's path.
+    /// Writes the handout, a blank answer file and the scripts into `folder`, and returns the handout's path. It
+    /// writes nothing if any of those files is there already.
     pub fn start(&self, folder: &Path) -> Result<PathBuf> {
         let mut files = vec![
             ("handout.md".into(), self.handout()?.into_bytes()),
@@ -78,7 +79,7 @@ impl Lab {
         commands.filter_map(|command| if let Command::Race(names) = command { Some(names) } else { None })
     }
 
-    /// Under a comment that names its variants.
+    /// Writes out a command for the shell, under a comment that names its variants.
     fn command_line(&self, command: &Command) -> Result<String> {
         let arguments = |name: &str| self.script.arguments(name, Path::new(COPY));
         let line = match command {
@@ -100,7 +101,7 @@ impl Lab {
     }
 }
 
-/// Every file under `from`, by its path under `to`. Hidden ones stay behind, as do links to folders.
+/// Adds every file under `from` to `files`, by its path under `to`. It skips hidden files and links to folders.
 fn gather(from: &Path, to: &Path, files: &mut Vec<(PathBuf, Vec<u8>)>) -> Result<()> {
     let unreadable = |cause| Error::Input(format!("cannot read {}: {cause}", from.display()));
     for entry in std::fs::read_dir(from).map_err(unreadable)? {

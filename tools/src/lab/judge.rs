@@ -1,4 +1,4 @@
-//! Whether an answer holds. A ruling against one gives the way that it errs, and keeps the right one back.
+//! Judges answers. A ruling against one says in which direction it is wrong, but does not give the right one.
 
 use super::bench::SAME_SPEED;
 use super::schema::{Figure, Judge};
@@ -11,7 +11,7 @@ use crate::text::figure;
 /// Results are printed to two places, so a correct reading can be off by 0.005. This allows a little more.
 const ROUNDING: f64 = 0.006;
 
-/// Each choice, and then what else people call it.
+/// The possible answers to a question. Each is a list of its usual name and then its synonyms.
 type Choices = &'static [&'static [&'static str]];
 
 const SAME: &[&str] = &[
@@ -41,7 +41,7 @@ const STAGES: Choices = &[
     &["inconclusive"],
 ];
 
-/// What was measured.
+/// The measurement that an answer is checked against.
 enum Truth {
     Number {
         value: f64,
@@ -58,6 +58,7 @@ enum Truth {
 }
 
 impl Bench<'_> {
+    /// Measures what the question asks about, and rules on `answer` as the student typed it.
     pub fn judge(&mut self, question: &Question, answer: &str) -> Result<Ruling> {
         match question.goal() {
             _ if answer.trim().is_empty() => Ok(Ruling::new(false, "There is no answer yet.")),
@@ -66,7 +67,7 @@ impl Bench<'_> {
         }
     }
 
-    /// An answer that holds.
+    /// Measures what the question asks about, and returns an answer that holds.
     pub fn solution(&mut self, question: &Question) -> Result<String> {
         if let Some(goal) = question.goal() {
             return self.best_changes(goal);

@@ -10,42 +10,58 @@ use crate::report::{Block, IntervalRow, Report};
 use crate::statistics::Interval;
 use crate::text::{row, unwrapped};
 
+/// A student's answer file, marked by measuring on one device.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Marks {
+    /// The version of this JSON layout.
     pub format: u32,
+    /// The lab's name, or the path of its folder.
     pub lab: String,
+    /// The lab's title, as the handout gives it.
     pub title: String,
+    /// The seed and the load that the student's lab was made with.
     #[serde(flatten)]
     pub draw: Draw,
-    /// The student's.
+    /// The student's name, if the answer file gives one.
     pub name: Option<String>,
+    /// The device that the answers were checked on.
     pub device: DeviceInfo,
+    /// Whether every answer is accepted.
     pub all_hold: bool,
+    /// A mark for each question, in the lab's order.
     pub answers: Vec<Mark>,
-    /// Of following the lab's advice, once all hold.
+    /// The speed-up from following the lab's advice. It is measured only once every answer holds.
     pub effect: Option<Interval>,
+    /// Messages about lines of the answer file that did not count.
     pub warnings: Vec<String>,
 }
 
+/// One question, with the student's answer and the ruling on it.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Mark {
+    /// The question's key in the answer file.
     pub key: String,
+    /// The text of the question.
     pub ask: String,
+    /// What the student predicted before measuring. Guesses are not marked.
     pub guess: Option<String>,
+    /// What the student answered, unless it was left blank.
     pub answer: Option<String>,
+    /// Whether the answer holds, and why.
     #[serde(flatten)]
     pub ruling: Ruling,
-    /// If it holds.
+    /// The lab's explanation, which is given only if the answer holds.
     pub why: Option<String>,
-    /// If it does not.
+    /// The lab's hint, which is given only if the answer does not hold.
     pub hint: Option<String>,
-    /// If solutions were asked for.
+    /// An answer that holds, if solutions were asked for.
     pub solution: Option<String>,
 }
 
 impl Bench<'_> {
+    /// Judges every answer on `sheet`. With `gives_solutions`, each mark also has an answer that holds.
     pub fn mark(&mut self, lab: &Lab, sheet: &Sheet, gives_solutions: bool) -> Result<Marks> {
         let total = lab.questions().count();
         let mut answers = Vec::new();
@@ -84,6 +100,7 @@ impl Bench<'_> {
 }
 
 impl Marks {
+    /// Lays the marks out as the report that the student hands in.
     pub fn report(&self, lab: &Lab) -> Report {
         let mut blocks = Vec::new();
         for mark in &self.answers {

@@ -29,14 +29,15 @@ use crate::error::{Error, Result};
 use crate::script::{Script, Setup};
 use crate::text::find;
 
-/// Each folder is named by the lab's number and its name.
+/// The built-in labs. Each folder is named by the lab's number and its name, as in `01-overdraw`.
 static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/labs");
 
 /// What makes one student's lab differ from another's.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Draw {
+    /// The seed from which the lab's random numbers are drawn.
     pub seed: u32,
-    /// Multiplies the work of the labs that use it, for a faster device.
+    /// A factor on the work in the labs that use it, for a faster device.
     pub load: u32,
 }
 
@@ -46,25 +47,29 @@ impl Default for Draw {
     }
 }
 
+/// A lab whose files have been read and checked, with one student's numbers filled in.
 pub struct Lab {
     name: String,
-    /// Unless it is built in.
+    /// The folder that the lab was read from. It is `None` for a built-in lab.
     folder: Option<PathBuf>,
     draw: Draw,
     file: File,
     script: Script,
 }
 
+/// One lab in a listing.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Entry {
-    /// What [`Lab::open`] takes.
+    /// The name or the path that [`Lab::open`] takes.
     pub name: String,
+    /// The title at the head of its handout.
     pub title: String,
+    /// Roughly how long a student takes over it.
     pub minutes: u32,
 }
 
-/// The built-in labs in order, then those of `folders`, each of which is a lab or holds some.
+/// Lists the built-in labs in order, then those of `folders`, each of which is a lab or holds some.
 pub fn list(folders: &[PathBuf]) -> Result<Vec<Entry>> {
     let mut names = Vec::from_iter(built_in().into_iter().map(|(name, _)| PathBuf::from(name)));
     for folder in folders {
@@ -96,7 +101,7 @@ fn built_in() -> Vec<(&'static str, &'static Dir<'static>)> {
 }
 
 impl Lab {
-    /// A built-in lab's name or number, or a lab's folder.
+    /// Opens a lab by a built-in lab's name or number, or by the path of a lab's folder.
     pub fn open(source: &Path, draw: Draw) -> Result<Self> {
         let labs = built_in();
         let word = source.to_string_lossy().trim().to_lowercase();
@@ -151,32 +156,37 @@ impl Lab {
         Ok(Self { name, folder, draw, file, script })
     }
 
+    /// Returns a built-in lab's name, or the path that any other was opened by.
     pub fn name(&self) -> &str {
         &self.name
     }
 
+    /// Returns the title at the head of the handout.
     pub fn title(&self) -> &str {
         &self.file.title
     }
 
+    /// Returns the steps in the order in which a student takes them.
     pub fn steps(&self) -> &[Step] {
         &self.file.steps
     }
 
+    /// Returns the questions of every step, in order.
     pub fn questions(&self) -> impl Iterator<Item = &Question> {
         self.file.questions()
     }
 
+    /// Returns the later questions whose answers `step` asks the student to predict.
     pub fn guessed_in<'a>(&'a self, step: &'a Step) -> impl Iterator<Item = &'a Question> {
         step.guess.iter().filter_map(|key| self.questions().find(|it| it.key == *key))
     }
 
-    /// What to do, and what to avoid.
+    /// Returns the lab's closing advice: what to do, and then what to avoid.
     pub fn advice(&self) -> [&str; 2] {
         [&self.file.takeaway.to_do, &self.file.takeaway.avoid]
     }
 
-    /// Opens the scene and settles the variants.
+    /// Opens the lab's scene, and resolves each variant's settings for `device`.
     pub fn set_up(&self, device: &DeviceInfo) -> Result<Setup> {
         self.script.set_up(device)
     }

@@ -8,7 +8,9 @@ use zlab_renderer::Setting;
 use crate::text::find;
 
 pub const FORMAT: u32 = 1;
+/// In the answer file, a guess has its question's key after this prefix.
 pub const GUESS: &str = "guess-";
+/// The answer file uses these keys itself, so no question may have one.
 pub const HEADER_KEYS: [&str; 5] = ["format", "lab", "seed", "load", "name"];
 
 #[derive(Deserialize)]
@@ -18,7 +20,7 @@ pub struct File {
     _format: Option<u32>,
     pub title: String,
     pub minutes: u32,
-    /// The least and the most of each number that the seed draws.
+    /// The minimum and the maximum of each number that the seed draws.
     #[serde(default)]
     pub numbers: BTreeMap<String, [u32; 2]>,
     #[serde(rename = "step")]
@@ -26,18 +28,21 @@ pub struct File {
     pub takeaway: Takeaway,
 }
 
+/// One section of a lab's handout.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Step {
+    /// The section's heading.
     pub title: String,
-    /// Markdown.
+    /// The section's prose, in Markdown.
     pub text: String,
     /// The keys of later questions, to be guessed here.
     #[serde(default)]
     pub guess: Vec<String>,
     #[serde(default)]
     pub(super) run: Vec<Command>,
+    /// The questions to answer at this step.
     #[serde(default, rename = "question")]
     pub questions: Vec<Question>,
 }
@@ -49,9 +54,9 @@ pub enum Command {
     Model(String),
     Verify(String),
     Diagnose(String),
-    /// The first is the baseline.
+    /// The variants are timed in turn, with the first as the baseline.
     Race(Vec<String>),
-    /// Two variants that have been captured.
+    /// The captures of two variants are compared.
     Compare([String; 2]),
 }
 
@@ -67,16 +72,21 @@ impl Command {
     }
 }
 
+/// A question whose answer is checked by measuring.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Question {
+    /// The name under which it is answered in the answer file.
     pub key: String,
+    /// The text of the question.
     pub ask: String,
     pub(super) judge: Judge,
-    /// Per cent of a number, or points of a percentage.
+    /// The tolerance: per cent of a number, or points of a percentage.
     pub(super) within: Option<f64>,
+    /// The help that is shown after a wrong answer.
     pub hint: String,
+    /// The explanation that is shown after a right answer.
     pub why: String,
 }
 
@@ -102,7 +112,7 @@ pub enum Judge {
 pub struct Goal {
     pub from: String,
     pub rivals: Vec<String>,
-    /// A key of a capture to bring down, or else the frame time.
+    /// The key of the capture's figure to bring down. Without one, the goal is a lower frame time.
     pub lower: Option<String>,
     pub may_change: Option<Vec<String>>,
 }
@@ -140,7 +150,7 @@ impl TryFrom<String> for Figure {
 }
 
 impl Step {
-    /// The variants that its commands draw, and the one that its goal starts from.
+    /// Returns the names of the variant that its goal starts from and of those that its commands draw, each once.
     pub fn variants(&self) -> Vec<&str> {
         let run = self.run.iter().flat_map(Command::variants);
         let mut names = Vec::new();
@@ -156,12 +166,12 @@ impl Question {
         if let Judge::Goal(goal) = &self.judge { Some(goal) } else { None }
     }
 
-    /// If the answer is a set of changes, the variant that they change.
+    /// If the answer is a set of changes to settings, returns the name of the variant that they change.
     pub fn goal_start(&self) -> Option<&str> {
         Some(&self.goal()?.from)
     }
 
-    /// What an answer looks like.
+    /// Describes what an answer looks like, such as "a number" or "yes or no".
     pub fn form(&self) -> &'static str {
         match self.judge {
             Judge::Number(_) | Judge::Ratio(_) => "a number",
@@ -194,7 +204,7 @@ impl File {
         self.steps.iter().flat_map(|step| &step.questions)
     }
 
-    /// That each name stands for something. `variants` are the script's.
+    /// Checks that every name in the lab is well formed and refers to something. `variants` are the script's.
     pub fn check(&self, variants: &[String]) -> Result<(), String> {
         let is_word =
             |word: &str| !word.is_empty() && word.chars().all(|it| matches!(it, 'a'..='z' | '0'..='9' | '-'));

@@ -15,15 +15,16 @@ pub(super) const FILE: &str = "answers.txt";
 pub(super) const COPY: &str = "lab";
 const FORMAT: u32 = 1;
 
+/// The answers that a student has typed, by key.
 #[derive(Clone, Debug, Default)]
 pub struct Sheet {
-    /// Those that are not blank, each with its line.
+    /// The answers that are not blank, each with its line number.
     entries: BTreeMap<String, (usize, String)>,
     warnings: Vec<String>,
 }
 
 impl Sheet {
-    /// With the lab that it belongs to.
+    /// Reads `answers.txt` in `folder`, and opens the lab that it belongs to.
     pub fn read(folder: &Path) -> Result<(Lab, Self)> {
         let path = folder.join(FILE);
         let wrong = |cause: String| Error::Input(format!("{}: {cause}", path.display()));
@@ -45,6 +46,7 @@ impl Sheet {
         Ok((Lab::open(&source, Draw { seed: number("seed")?, load: number("load")? })?, sheet))
     }
 
+    /// Reads the text of an answer file. A line that cannot be understood becomes a warning, and not an error.
     pub fn parse(text: &str) -> Self {
         let mut sheet = Self::default();
         for (number, line) in (1..).zip(text.lines()) {
@@ -71,11 +73,12 @@ impl Sheet {
         sheet
     }
 
+    /// Returns the answer under `key`, unless it is missing or blank.
     pub fn get(&self, key: &str) -> Option<&str> {
         Some(&self.entries.get(key)?.1)
     }
 
-    /// What was typed and will not count.
+    /// Returns a message for each thing that was typed and will not count, such as a key that `lab` does not have.
     pub fn warnings(&self, lab: &Lab) -> Vec<String> {
         let keys = || lab.questions().map(|it| it.key.as_str()).chain(HEADER_KEYS);
         let unknown = self

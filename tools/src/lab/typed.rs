@@ -1,12 +1,12 @@
-//! What people mean by what they type.
+//! Reads answers leniently, whatever the student's keyboard and habits.
 
-/// Small letters and digits, with one hyphen for each run of anything else.
+/// Reduces text to small letters and digits, with one hyphen for each run of anything else.
 pub fn words(text: &str) -> String {
     let lower = text.to_lowercase();
     Vec::from_iter(lower.split(|it: char| !it.is_alphanumeric()).filter(|word| !word.is_empty())).join("-")
 }
 
-/// With ASCII for the full-width forms that East Asian keyboards type.
+/// Replaces the full-width forms that East Asian keyboards type with their ASCII equivalents.
 pub fn narrowed(text: &str) -> String {
     let narrow =
         |it: char| if ('！'..='～').contains(&it) { char::from((it as u32 - 0xfee0) as u8) } else { it };
@@ -21,7 +21,7 @@ pub fn unquoted(text: &str) -> &str {
         .map_or(text, str::trim)
 }
 
-/// Each way to read the one number in `text`: "1,250" is a thousand and more to some, and under two to others.
+/// Returns each way to read the one number in `text`: "1,250" is 1250 in some countries, and 1.25 in others.
 pub fn numbers(text: &str) -> Vec<f64> {
     let is_digit = |it: char| it.is_ascii_digit();
     let Some((first, last)) = text.find(is_digit).zip(text.rfind(is_digit)) else { return Vec::new() };
@@ -46,7 +46,7 @@ pub fn numbers(text: &str) -> Vec<f64> {
     readings
 }
 
-/// As `Settings::with` takes them, from a command line's flags or a looser list.
+/// Rewrites a command line's flags, or a looser list of settings, in the form that `Settings::with` takes.
 pub fn changes(text: &str) -> String {
     let plain = text.replace("--set=", " ").replace("--set", " ").replace([';', ',', '"', '\'', '`'], " ");
     let joined = Vec::from_iter(plain.split(['=', ':']).map(str::trim)).join("=");

@@ -23,23 +23,31 @@ use crate::error::Result;
 const STRATEGIES: [Strategy; 4] = [Strategy::Plain, Strategy::Zmax, Strategy::Zmin, Strategy::Both];
 const BOUNDS: [DepthBound; 4] =
     [DepthBound::Vertices, DepthBound::Corners, DepthBound::Tighter, DepthBound::Clipped];
+/// The model's depth buffer holds 32-bit floats.
 const DEPTH_BYTES: u64 = 4;
 
+/// The frame to model, and the hardware to model it on.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
+    /// The settings to draw with. Only `frustum`, `order` and `seed` count.
     pub settings: Settings,
+    /// The picture's width and height in pixels.
     pub size: UVec2,
+    /// The view to draw.
     pub camera: Camera,
+    /// The size, precision and depth bound of the Hi-Z tiles.
     pub tiles: TileCulling,
+    /// The size of the modelled texture cache.
     pub cache_bytes: usize,
-    /// Threads in a warp, for static batching.
+    /// The number of threads in a warp, for static batching.
     pub warp: usize,
     /// Whether to time the rasteriser too.
     pub is_timed: bool,
 }
 
 impl Options {
+    /// Makes options for the default tiles, a texture cache of 16 KiB and a warp of 32, with timing on.
     pub fn new(settings: Settings, size: UVec2, camera: Camera) -> Self {
         Self {
             settings,
@@ -53,48 +61,66 @@ impl Options {
     }
 }
 
+/// The modelled depth traffic, texture traffic and vertex reuse of one frame.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Model {
+    /// The version of this JSON layout.
     pub format: u32,
+    /// The device that the model was checked against.
     pub device: DeviceInfo,
+    /// The scene's name and size.
     pub scene: SceneSummary,
+    /// The picture's width and height in pixels.
     pub size: [u32; 2],
+    /// The view that was modelled.
     pub camera: Viewpoint,
+    /// The value of the `order` setting, which decides how much Hi-Z can cull.
     pub order: String,
-    /// Submitted to the rasteriser.
+    /// The number of triangles submitted to the rasteriser.
     pub triangles: u64,
-    /// The share of pixels at which its depth is the device's.
+    /// The share of pixels at which the model's depth matches the device's, by [`agreement`].
     pub agreement: f64,
+    /// The Hi-Z tiles that were modelled.
     pub tiles: TileCulling,
-    /// By strategy, as are the bytes.
+    /// The per-pixel depth reads under each strategy: "plain", "zmax", "zmin" and "both".
     pub depth_reads: BTreeMap<String, u64>,
+    /// The per-pixel depth writes without tile culling.
     pub depth_writes: u64,
+    /// The bytes of depth read and written under each strategy.
     pub depth_bytes: BTreeMap<String, u64>,
-    /// With both kinds of culling, by the way that a triangle's depth is bounded.
+    /// The depth reads with both Zmin and Zmax culling, for each way to bound a triangle's depth.
     pub depth_reads_by_bound: BTreeMap<String, u64>,
-    /// Pixels whose depth any of those changed. Anything but 0 is a fault.
+    /// The number of pixels whose depth any strategy or bound changed. Anything but 0 is a fault.
     pub changed_pixels: u64,
+    /// Zmax against Zmin at several depth complexities, on a scene of layers.
     pub sweep: Sweep,
+    /// The reads and misses of the modelled texture cache.
     pub texture_cache: CacheTraffic,
-    /// With the cache's miss rate.
+    /// The bandwidth model, with that cache's miss rate in place of the assumed one.
     pub bandwidth: Bandwidth,
+    /// The vertex reuse for the original index order and for the optimised one.
     pub vertex_reuse: Vec<ReuseRow>,
+    /// The CPU rasteriser's own times, if [`Options::is_timed`] asked for them.
     pub rasteriser: Option<Speed>,
     #[serde(skip)]
     reads_by_pixel: Vec<Vec<u32>>,
 }
 
+/// The average cache miss ratio (ACMR) of one index order: the runs of the vertex shader for each triangle.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ReuseRow {
+    /// This is "original" or "optimised".
     pub index_order: &'static str,
+    /// The ACMR under each modelled way to reuse vertices.
     #[serde(flatten)]
     pub modelled: Reuse,
-    /// By the device's own count, if it keeps one.
+    /// The ACMR by the device's pipeline statistics, if it keeps them.
     pub device: Option<f64>,
 }
 
+/// Draws one frame with the CPU's rasteriser, models its traffic, and checks its depth against the device's.
 pub fn run(scene: &GpuScene, options: &Options, progress: Progress) -> Result<Model> {
     let Options { size, camera, tiles, .. } = options;
     // The CPU's rasteriser obeys only these settings, so the device draws with them alone too.
@@ -177,7 +203,7 @@ pub fn run(scene: &GpuScene, options: &Options, progress: Progress) -> Result<Mo
     })
 }
 
-/// The share of pixels at which two depth buffers are within 1 part in 1,000.
+/// Returns the share of pixels at which two depth buffers are within 1 part in 1,000.
 pub fn agreement(a: &[f32], b: &[f32]) -> f64 {
     a.iter().zip(b).filter(|&(a, b)| (a - b).abs() <= 1e-3 * a.max(*b)).count() as f64 / a.len() as f64
 }

@@ -1,3 +1,5 @@
+//! The model's tables, chart and heat maps.
+
 use zlab_renderer::tiler::{Stage, Tiler};
 use zlab_renderer::{GpuScene, Legend};
 
@@ -7,6 +9,7 @@ use crate::report::{Block, Chart, Figure, IntervalRow, Report, Series};
 use crate::text::{count, milliseconds, row};
 
 impl Model {
+    /// Lays the model out for reading. [`Model::pictures`] has the blocks that need drawing.
     pub fn report(&self) -> Report {
         let Self { size: [width, height], tiles, texture_cache: cache, .. } = self;
         let saved = |reads: u64| {
@@ -100,7 +103,8 @@ impl Model {
         })
     }
 
-    /// The rasteriser's own picture, and the heat maps.
+    /// Draws the rasteriser's own picture, and heat maps of the depth reads and the texture-cache misses. The
+    /// arguments must be those that the model was made with.
     pub fn pictures(&self, scene: &GpuScene, options: &Options) -> Result<Vec<Block>> {
         let picture = Tiler::new(scene.source().clone())?
             .shot(&options.camera, options.size, &options.settings)?

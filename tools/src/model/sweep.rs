@@ -8,22 +8,28 @@ use zlab_renderer::tiler::{Strategy, TileCulling, Tiler};
 use crate::error::Result;
 
 const DEPTHS: [u32; 8] = [1, 2, 3, 4, 5, 6, 8, 12];
+/// Each stack is drawn in this many random orders, and the reads are averaged.
 const ORDERS: u32 = 400;
 
+/// The depth reads that Zmax and Zmin culling leave, as the depth complexity rises.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Sweep {
+    /// A point for each stack of layers, from the shallowest to the deepest.
     pub points: Vec<SweepPoint>,
-    /// The depth complexity above which Zmax saves more.
+    /// The depth complexity above which Zmax saves more than Zmin, if the two cross.
     pub crossing: Option<f64>,
 }
 
-/// Reads for each pixel.
+/// The mean depth reads for each pixel of one stack of layers.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct SweepPoint {
+    /// The number of layers, which is also the reads without culling.
     pub depth_complexity: f64,
+    /// The reads with Zmax culling alone.
     pub zmax: f64,
+    /// The reads with Zmin culling alone.
     pub zmin: f64,
 }
 

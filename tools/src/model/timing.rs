@@ -12,27 +12,34 @@ use crate::statistics::{Interval, Summary};
 
 /// Slow scenes stop early, once they have the fewest rounds that give an interval.
 const ROUNDS: std::ops::Range<usize> = 4..24;
+/// No round beyond the fewest begins after this long.
 const MAX_SECONDS: f64 = 8.0;
 
+/// The measured speed of the CPU's rasteriser.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Speed {
+    /// The number of threads that it ran on.
     pub threads: usize,
+    /// The cost of each of its stages, in order.
     pub stages: Vec<StageCost>,
-    /// Of all the threads over one, for depth alone and with shading.
+    /// The speed-up of all the threads over one: for depth alone, and then with shading.
     pub thread_speed_up: [Option<Interval>; 2],
+    /// The time of the device's depth prepass on the same frame, if it has timestamps.
     pub device_prepass_ms: Option<Summary>,
-    /// Of depth alone over the device's prepass.
+    /// The speed-up of the CPU, drawing depth alone, over the device's prepass.
     pub speed_up_over_device: Option<Interval>,
 }
 
+/// The time of one stage of the CPU's rasteriser.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct StageCost {
+    /// The stage that these times are for.
     pub stage: Stage,
-    /// With every later stage removed.
+    /// The time of a frame that stops after this stage.
     pub total_ms: Option<Summary>,
-    /// What it adds to the stage before.
+    /// The median time that this stage adds to those before it.
     pub own_ms: f64,
 }
 

@@ -5,18 +5,25 @@ use serde::{Serialize, Serializer};
 
 use super::COLORS;
 
+/// A line chart whose Y axis starts at 0.
 #[derive(Clone, Debug, Default)]
 pub struct Chart {
+    /// The label of the X axis.
     pub x_axis: String,
+    /// The label of the Y axis.
     pub y_axis: String,
+    /// The lines, which take their colours from [`COLORS`] in order.
     pub series: Vec<Series>,
     /// Places along X to draw a line at, each with a word or two.
     pub marks: Vec<(f64, String)>,
 }
 
+/// One line of a chart.
 #[derive(Clone, Debug)]
 pub struct Series {
+    /// The line's name in the legend.
     pub name: String,
+    /// The X and Y of each point, in the order in which they are joined.
     pub points: Vec<(f64, f64)>,
 }
 

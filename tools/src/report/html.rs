@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::files;
 
 impl Report {
+    /// Writes the report as one web page, with its pictures and charts embedded.
     pub fn write_html(&self, path: &Path) -> Result<()> {
         let mut templates = Environment::new();
         templates

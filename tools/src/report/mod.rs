@@ -26,62 +26,86 @@ pub const COLORS: [[u8; 3]; 8] = [
     [153, 153, 153],
 ];
 
+/// A result laid out for reading, in no particular file format.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Report {
+    /// The heading of the whole report.
     pub title: String,
-    /// What it was measured on.
+    /// A line under the title that says what the result was measured on.
     pub subtitle: String,
+    /// Reasons for caution, which come before everything else.
     pub warnings: Vec<String>,
+    /// The findings, in a sentence or two each.
     pub conclusions: Vec<String>,
+    /// The evidence, in reading order.
     pub blocks: Vec<Block>,
 }
 
+/// One piece of a report. Plain text and Markdown leave out the kinds that only a web page can show.
 #[derive(Clone, Debug, Serialize)]
 #[serde(tag = "kind", content = "it", rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Block {
+    /// The heading of a section.
     Heading(String),
+    /// A paragraph of plain text.
     Text(String),
-    /// The first row names the columns. The first `left` of those hold words, and the rest figures.
+    /// A table whose first row names the columns.
     Table {
+        /// The cells of each row.
         rows: Vec<Vec<String>>,
+        /// The number of columns that hold words and are flush left. The rest hold figures.
         left: usize,
     },
-    /// Rows of a label and some prose.
+    /// Rows of a label and some prose. Markdown leaves them out.
     Notes(Vec<Vec<String>>),
-    /// Each beside a line at `origin`, which stands for no effect.
+    /// Confidence intervals on one axis.
     Intervals {
+        /// The label of the axis.
         axis: String,
+        /// The value that stands for no effect, where a line is drawn.
         origin: f64,
+        /// The intervals, from the top down.
         rows: Vec<IntervalRow>,
     },
-    /// For each label, named parts laid end to end. Web pages only, as are those below.
+    /// Stacked bars, on web pages only.
     Bars {
+        /// The label of the axis.
         axis: String,
+        /// Each bar's label, and the names and lengths of its parts.
         rows: Vec<(String, Vec<(String, f64)>)>,
     },
+    /// A line chart, on web pages only.
     Chart(Chart),
+    /// Pictures side by side, on web pages only.
     Pictures(Vec<Figure>),
-    /// A legend: labels and sRGB colours.
+    /// A legend of labels and sRGB colours, on web pages only.
     Swatches(Vec<(String, [u8; 3])>),
-    /// Two pictures under a slider, and a third beside them.
+    /// Two pictures under a slider and a third beside them, on web pages only.
     Slider([Figure; 3]),
-    /// Folded away under its title.
+    /// Blocks that are folded away under a title, on web pages only.
     Details(String, Vec<Block>),
+    /// Preformatted text, such as a script, on web pages only.
     Listing(String),
 }
 
+/// One row of [`Block::Intervals`].
 #[derive(Clone, Debug, Serialize)]
 pub struct IntervalRow {
+    /// The name of what was measured.
     pub label: String,
+    /// The median and the bounds to draw.
     pub interval: Interval,
-    /// The interval in words.
+    /// The interval as it is printed, such as "1.50 (1.40 to 1.62)".
     pub figures: String,
+    /// Whether the effect is beyond the noise, and so should stand out.
     pub is_significant: bool,
+    /// A remark to print after the figures.
     pub note: String,
 }
 
+/// A picture with its caption, encoded for a web page.
 #[derive(Clone, Debug, Serialize)]
 pub struct Figure {
     caption: String,
@@ -89,6 +113,7 @@ pub struct Figure {
 }
 
 impl Figure {
+    /// Encodes 8-bit RGB pixels, in rows from the top. There must be exactly as many as `size` holds.
     pub fn new(caption: impl Into<String>, size: UVec2, pixels: &[[u8; 3]]) -> Self {
         use base64::Engine;
         let mut png = Vec::new();
@@ -99,7 +124,7 @@ impl Figure {
 }
 
 impl IntervalRow {
-    /// A row for a speed-up. Its outcome goes before the note.
+    /// Makes a row for a speed-up. Its outcome goes before the note.
     pub fn speed_up(label: impl Into<String>, interval: Interval, note: impl Into<String>) -> Self {
         let note = match note.into() {
             note if note.is_empty() => interval.outcome().to_string(),
@@ -111,10 +136,12 @@ impl IntervalRow {
 }
 
 impl Block {
+    /// Makes a table whose first `left` columns hold words, and the rest figures.
     pub fn table(left: usize, heading: Vec<String>, rows: impl IntoIterator<Item = Vec<String>>) -> Self {
         Self::Table { rows: [heading].into_iter().chain(rows).collect(), left }
     }
 
+    /// Makes a table of the triangles that each culling filter removes, alone and in sequence.
     pub fn culling(table: &CullingTable) -> Self {
         let rows = culling_rows(table).into_iter().map(|(name, figures)| {
             [name.into()].into_iter().chain(figures.into_iter().flat_map(Option::unwrap_or_default)).collect()
@@ -122,6 +149,7 @@ impl Block {
         Self::table(1, row![format!("filters on {}", table.level), "alone", "", "in sequence", ""], rows)
     }
 
+    /// Makes a table of modelled memory traffic, with a row for each name.
     pub fn bandwidth<'a>(rows: impl IntoIterator<Item = (&'a str, &'a Bandwidth)>) -> Self {
         let line = |(name, model): (&str, &Bandwidth)| {
             let bytes = model.bytes_per_pixel;

@@ -4,6 +4,7 @@ use super::{Block, Report};
 use crate::text::{row, table};
 
 impl Report {
+    /// Returns the report as plain text for a terminal.
     pub fn to_text(&self) -> String {
         let warnings = self.warnings.iter().map(|warning| format!("Warning: {warning}\n"));
         let lines: String = warnings.chain(self.conclusions.iter().map(|line| format!("{line}\n"))).collect();
@@ -12,6 +13,7 @@ impl Report {
         parts.collect::<Vec<_>>().join("\n")
     }
 
+    /// Returns the report as Markdown for a pull request, with all its text escaped.
     pub fn to_markdown(&self) -> String {
         let mut parts = vec![format!("### {}", escaped(&self.title)), escaped(&self.subtitle)];
         parts.extend(self.warnings.iter().map(|warning| format!("> **Warning:** {}", escaped(warning))));
@@ -22,6 +24,7 @@ impl Report {
 }
 
 impl Block {
+    /// Returns the block as plain text, which is empty if only a web page can show it.
     pub fn to_text(&self) -> String {
         match self {
             Self::Heading(text) | Self::Text(text) => format!("{text}\n"),
@@ -72,7 +75,7 @@ impl Block {
     }
 }
 
-/// Names stay text: they make no markup, link or mention.
+/// Escapes Markdown, so that a name from a file cannot make markup, a link or a mention.
 fn escaped(text: &str) -> String {
     let escape = |letter: char| match letter {
         '\n' | '\r' => " ".into(),

@@ -61,8 +61,8 @@ impl Results {
         files::write_csv(path, rows)
     }
 
-    /// In Chrome's trace format. The device's clock is not the CPU's, so its spans have their true lengths,
-    /// and each begins once it is submitted and the one before has ended.
+    /// Writes the frames in Chrome's trace format. The device's clock is not the CPU's, so its spans have their
+    /// true lengths, and each begins once it is submitted and the one before has ended.
     pub(crate) fn write_trace(&self, path: &Path) -> Result<()> {
         const CPU: u32 = 1;
         const DEVICE: u32 = 2;

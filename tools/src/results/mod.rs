@@ -24,27 +24,39 @@ use crate::timing::{LimitedBy, median};
 pub(crate) const FORMAT: u32 = 1;
 pub(crate) const FILES: [&str; 5] = ["results.json", "frames.csv", "trace.json", "report.html", "images"];
 
+/// Everything that a run of a script measured. Times are in milliseconds.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Results {
+    /// The version of this JSON layout.
     pub format: u32,
+    /// The script's title, or else the name of its file.
     pub title: String,
     /// Whether the run ended early. What is here was measured in full.
     pub partial: bool,
-    /// Why it did.
+    /// The reason that the run ended early, if it did.
     pub stopped_by: Option<String>,
+    /// The device that drew the frames.
     pub device: Device,
+    /// The full text of the script that was run.
     pub script: String,
+    /// The cases in the order in which they were measured.
     pub cases: Vec<Case>,
+    /// The places along the sweeps where one variant overtakes another.
     pub break_evens: Vec<BreakEven>,
+    /// Each of the script's expectations, checked in each case.
     pub expectations: Vec<Check>,
 }
 
+/// Enough about a device to tell whether two results are from the same one.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Device {
+    /// The name that the driver gives the device.
     pub name: String,
+    /// The driver's name and version.
     pub driver: String,
+    /// The kind of device, as `zlab info` lists it.
     #[serde(rename = "type")]
     pub kind: String,
 }
@@ -53,92 +65,125 @@ pub struct Device {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Case {
-    /// As the script names it.
+    /// The scene as the script names it.
     pub source: String,
+    /// The scene's name and size.
     pub scene: SceneSummary,
+    /// The name of the camera or the path.
     pub view: String,
+    /// Whether the camera moves from frame to frame.
     pub is_path: bool,
+    /// The picture's width and height in pixels.
     pub size: [u32; 2],
-    /// Keys and values.
+    /// The key of each sweep, and its value in this case.
     pub sweep: Vec<(String, String)>,
+    /// The variants in the script's order. The first is the baseline.
     pub variants: Vec<Variant>,
 }
 
+/// The measurements of one set of settings in one case.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Variant {
+    /// The variant's name in the script.
     pub name: String,
+    /// The value of every setting, by key.
     pub settings: BTreeMap<String, String>,
+    /// The settings that change the picture on purpose.
     pub lossy: Vec<String>,
+    /// The wall time of a frame, over all the rounds.
     pub frame_ms: Option<Summary>,
-    /// From the first timestamp of a frame to its last. `None` if the device has no timestamps.
+    /// The time from a frame's first timestamp to its last. It is `None` if the device has no timestamps.
     pub device_ms: Option<Summary>,
+    /// Whether the CPU or the device sets the pace of the frames.
     pub limited_by: Option<LimitedBy>,
-    /// Over the case's first variant.
+    /// The speed-up over the case's first variant. It is `None` for that variant, and with too few rounds.
     pub speed_up: Option<Interval>,
-    /// What `speed_up` comes to. `None` for the first variant.
+    /// Whether `speed_up` means faster, slower, the same or undecided. It is `None` for the first variant.
     pub outcome: Option<Outcome>,
     /// The speed-up by the device's clock, which the CPU's time cannot hide.
     pub device_speed_up: Option<Interval>,
+    /// Every frame that was timed whole, in order.
     pub frames: Vec<Frame>,
-    /// One in each round.
+    /// The frames that were timed by stage, one in each round.
     pub stage_frames: Vec<StageFrame>,
-    /// These three are of the first frame that is saved.
+    /// The counters of the first saved frame, with its depth complexity and overdraw.
     pub counters: Counts,
+    /// What each culling filter removed in the first saved frame.
     pub culling: Vec<CullingTable>,
+    /// The modelled memory traffic of the first saved frame.
     pub bandwidth: Option<Bandwidth>,
+    /// The pictures that were saved.
     pub images: Vec<Image>,
 }
 
+/// The values of counters by name, such as `triangles_drawn`.
 pub type Counts = BTreeMap<String, f64>;
 
+/// One frame that was timed whole.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Frame {
+    /// The round that it was timed in, from 0.
     pub round: usize,
-    /// Along the path, if there is one.
+    /// The frame's number, which on a path is its place along that path.
     pub frame: usize,
-    /// When recording began, since the run did.
+    /// The time from the start of the run until its recording began.
     pub start_ms: f64,
+    /// The wall time since the frame before it ended.
     pub frame_ms: f64,
+    /// The time from its first timestamp to its last. It is `None` if the device has no timestamps.
     pub device_ms: Option<f64>,
+    /// The time that the CPU spent selecting objects and recording commands.
     pub cpu_ms: f64,
+    /// The time that the CPU waited for results of the same frame.
     pub stall_ms: f64,
+    /// The counts of what this frame drew.
     pub counters: Counts,
 }
 
+/// One frame that was timed by stage.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct StageFrame {
+    /// The time from the start of the run until its recording began.
     pub start_ms: f64,
+    /// The time that the CPU spent selecting objects and recording commands.
     pub cpu_ms: f64,
-    /// Names, and times on the device.
+    /// Each stage's name, and its time on the device.
     pub stages: Vec<(String, f64)>,
 }
 
+/// A picture that a run saved.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Image {
+    /// The number of the frame that it shows.
     pub frame: usize,
+    /// The value of the `view` setting that it was drawn with.
     pub view: String,
-    /// Within the results' folder.
+    /// The path of the PNG, relative to the results' folder.
     pub file: String,
-    /// Against the case's first variant.
+    /// How far it is from the first variant's picture. It is `None` for the first variant.
     pub error: Option<ImageError>,
 }
 
-/// An expectation, in one case.
+/// One of a script's expectations, checked in one case.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Check {
+    /// The label of the case, as [`Case::label`] gives it.
     pub case: String,
+    /// What the script expects, as a phrase that begins with the variant's name.
     pub expected: String,
+    /// What was measured, as a phrase.
     pub found: String,
+    /// Whether the measurement meets the expectation.
     pub holds: bool,
 }
 
 impl Results {
-    /// From the folder of a run or of a capture.
+    /// Reads the folder of a run, or that of a capture as a run of one variant.
     pub fn read(folder: &Path) -> Result<Self> {
         match ["results.json", "capture.json"].map(|name| folder.join(name).is_file()) {
             [true, _] => read_json(&folder.join("results.json")),
@@ -165,6 +210,7 @@ fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
 }
 
 impl Case {
+    /// Returns the scene, view, size and swept values on one line, which names the case in reports.
     pub fn label(&self) -> String {
         self.label_without(None)
     }
@@ -177,12 +223,12 @@ impl Case {
 }
 
 impl Variant {
-    /// The median frame time of each round.
+    /// Returns the median frame time of each round.
     pub fn round_ms(&self) -> Vec<f64> {
         self.by_round(|frame| Some(frame.frame_ms))
     }
 
-    /// The median device time of each round. Empty if the device has no timestamps.
+    /// Returns the median device time of each round, or nothing if the device has no timestamps.
     pub fn round_device_ms(&self) -> Vec<f64> {
         self.by_round(|frame| frame.device_ms)
     }
@@ -192,7 +238,7 @@ impl Variant {
         rounds.filter_map(|frames| median(frames.iter().filter_map(time))).collect()
     }
 
-    /// Each stage's samples, in the order in which stages first ran.
+    /// Returns each stage's name and samples, in the order in which the stages first ran.
     pub fn stage_ms(&self) -> Vec<(&str, Vec<f64>)> {
         let mut stages: Vec<(&str, Vec<f64>)> = Vec::new();
         for (name, _) in self.stage_frames.iter().flat_map(|frame| &frame.stages) {

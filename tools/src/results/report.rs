@@ -12,7 +12,7 @@ use crate::text::{count, milliseconds, row};
 use crate::timing::LimitedBy;
 
 impl Results {
-    /// With the pictures in `folder`, if that is given.
+    /// Lays the results out for reading. If the results' `folder` is given, the saved pictures are included.
     pub fn report(&self, folder: Option<&Path>) -> Report {
         let curves = self.curves();
         let failed = self.expectations.iter().filter(|check| !check.holds);
@@ -216,7 +216,7 @@ fn case_blocks(case: &Case, folder: Option<&Path>) -> Vec<Block> {
     blocks
 }
 
-/// Each of the first variant's, with a slider for each other variant's that differs.
+/// Shows the first variant's pictures, with a slider for each picture of another variant that differs.
 fn pictures(case: &Case, first: &Variant, folder: &Path) -> Vec<Block> {
     let mut alone = Vec::new();
     let mut sliders = Vec::new();

@@ -4,16 +4,21 @@ use serde::{Deserialize, Serialize};
 
 use super::{Case, Results};
 
+/// The value of a swept number at which a variant and the baseline are equally fast.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct BreakEven {
-    /// What stays the same along the curve.
+    /// The label of the cases along the curve, without the swept number.
     pub case: String,
+    /// The name of the variant that is faster on one side and slower on the other.
     pub variant: String,
+    /// The name of the baseline variant.
     pub over: String,
+    /// The setting or the scene's parameter that was swept.
     pub key: String,
-    /// Interpolated between two values of the sweep.
+    /// The value at which they break even, interpolated between two values of the sweep.
     pub at: f64,
+    /// Whether the variant is the faster one above that value, rather than below it.
     pub is_faster_above: bool,
 }
 
@@ -52,7 +57,8 @@ impl Results {
 }
 
 impl Curve<'_> {
-    /// There is one only if the variant is measurably faster somewhere and measurably slower elsewhere.
+    /// Finds where a variant crosses the baseline. It must be measurably faster somewhere and measurably slower
+    /// elsewhere.
     fn break_even(&self, variant: usize) -> Option<BreakEven> {
         let speed_ups: Vec<_> = self
             .points

@@ -22,7 +22,7 @@ const COUNTERS: [&str; 10] = [
     "overdraw",
 ];
 
-/// Variants go by their place in the script.
+/// A claim about one variant. Variants are identified by their index in the script.
 pub(super) struct Expectation {
     variant: usize,
     claim: Claim,
@@ -66,7 +66,7 @@ impl Expectation {
         if let Claim::SameImage { other } = self.claim { Some([other, self.variant]) } else { None }
     }
 
-    /// `wrong_pixels` is what comparing the pictures found.
+    /// Checks the claim against a measured case. `wrong_pixels` is the result of comparing the pictures, if any.
     pub fn check(&self, case: &Case, wrong_pixels: u64) -> Check {
         let own = &case.variants[self.variant];
         let name = |index: usize| &case.variants[index].name;

@@ -24,14 +24,14 @@ pub(super) struct Bench<'a> {
     pub case: &'a PlannedCase,
     pub scene: &'a GpuScene,
     pub began: Instant,
-    /// One for each variant.
+    /// A renderer for each variant, so that none inherits another's frame history.
     pub renderers: Vec<Renderer>,
     /// The fewest frames in a round, so that it lasts long enough for the timer.
     pub min_frames: usize,
 }
 
 impl Bench<'_> {
-    /// With nothing measured yet.
+    /// Returns the case's result with nothing measured yet.
     pub fn blank(&self) -> Case {
         let PlannedCase { source, view, size, sweep, variants, .. } = self.case;
         let variant = |(name, settings): &(String, Settings)| Variant {
@@ -69,7 +69,7 @@ impl Bench<'_> {
         Ok(())
     }
 
-    /// Frames before a path's start and past its end stand still.
+    /// Returns a camera for each frame. Before a path's start and past its end, the camera stands still.
     fn cameras(&self, frames: Range<isize>) -> Vec<Camera> {
         let all = &self.case.view.cameras;
         frames.map(|frame| all[frame.clamp(0, all.len() as isize - 1) as usize]).collect()
@@ -83,8 +83,9 @@ impl Bench<'_> {
         frames * round / rounds + skipped..frames * (round + 1) / rounds + skipped
     }
 
-    /// The frames before these settle culling and fill the pipeline, and those after keep it full. The last of
-    /// all times the stages, and is recorded only once the timed frames have ended.
+    /// Times one round of a variant. Extra frames before the timed ones settle culling and fill the pipeline, and
+    /// those after keep it full. The last of all times the stages, and is recorded only once the timed frames have
+    /// ended.
     pub fn sample(&mut self, variant: usize, round: usize) -> Result<(Vec<Frame>, StageFrame)> {
         let settings = &self.case.variants[variant].1;
         let timed = self.frames_of(round);
@@ -143,6 +144,8 @@ impl Bench<'_> {
         Ok(self.renderers[variant].picture()?)
     }
 
+    /// Fills in a variant's counters, culling tables and bandwidth from the fragment counts of the first saved
+    /// frame.
     pub fn count(&mut self, variant: usize, result: &mut Variant) -> Result<()> {
         let settings = &self.case.variants[variant].1;
         let camera =
@@ -163,7 +166,8 @@ impl Bench<'_> {
         Ok(())
     }
 
-    /// `number` is the case's. It and the variant's number keep apart the names that look alike in a path.
+    /// Saves one frame of every variant in one view. The file names hold the case's `number` and the variant's
+    /// index, since different names can give the same slug.
     pub fn save(
         &mut self,
         frame: usize,
@@ -191,7 +195,7 @@ impl Bench<'_> {
         Ok(())
     }
 
-    /// Over the saved frames, as `verify` counts them.
+    /// Counts the pixels at which two variants differ in the saved frames, by the same rule as `verify`.
     pub fn wrong_pixels(&mut self, [reference, other]: [usize; 2]) -> Result<u64> {
         let variants = &self.case.variants;
         let mut wrong = 0;

@@ -27,9 +27,9 @@ const CHECKPOINT: Duration = Duration::from_secs(3);
 
 /// A script whose syntax is sound.
 pub struct Script {
-    /// For messages.
+    /// The name that error messages give the script.
     name: String,
-    /// What its paths are relative to.
+    /// The folder that the script's paths are relative to.
     folder: PathBuf,
     text: TomlFile,
     file: schema::File,
@@ -43,19 +43,21 @@ pub struct Run {
 }
 
 impl Script {
+    /// Reads a script's file and checks its syntax. Paths in it are relative to the file's folder.
     pub fn read(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
         let text = TomlFile::read(path).map_err(|mistake| Error::Input(format!("{name}: {mistake}")))?;
         Self::parse(name, path.parent().unwrap_or(Path::new("")), text)
     }
 
+    /// Checks the syntax of a script's text. Errors call it `name`, and paths in it are relative to `folder`.
     pub fn parse(name: String, folder: &Path, text: TomlFile) -> Result<Self> {
         let file =
             text.parse(schema::FORMAT).map_err(|mistake| Error::Input(format!("{name}: {mistake}")))?;
         Ok(Self { name, folder: folder.into(), text, file })
     }
 
-    /// Opens every scene and settles every variant, and renders nothing.
+    /// Opens every scene and resolves every variant's settings for `gpu`, to find any mistake before rendering.
     pub fn check(self, gpu: &Gpu) -> Result<Run> {
         Ok(Run { plan: self.plan(gpu.info())?, script: self, gpu: gpu.clone() })
     }
@@ -67,12 +69,13 @@ impl Script {
 }
 
 impl Run {
+    /// Returns what checking found that does not stop the run, such as a scene's import warnings.
     pub fn warnings(&self) -> &[String] {
         &self.plan.warnings
     }
 
-    /// Writes the results to `folder`. If `report` returns false or anything fails, what was finished is
-    /// written all the same, marked as partial.
+    /// Measures every case, and writes the results to `folder`; `force` allows it to replace earlier ones. If
+    /// `report` returns false or anything fails, what was finished is written all the same, marked as partial.
     pub fn run(&self, folder: &Path, force: bool, report: &mut dyn FnMut(Status) -> bool) -> Result<Results> {
         files::claim(folder, &results::FILES, force)?;
         let script = &self.script;

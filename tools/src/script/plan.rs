@@ -15,7 +15,9 @@ use crate::error::Result;
 use crate::interleave::SETTLING_FRAMES;
 use crate::text::{find, parse_size};
 
+/// Sweeps multiply, so a small mistake could plan more cases than would ever finish.
 const MAX_CASES: usize = 10_000;
+/// This is the same limit as on the `--frames` of `zlab capture`.
 const MAX_FRAMES: usize = 1_000_000;
 
 pub(super) struct Plan {
@@ -27,18 +29,18 @@ pub(super) struct Plan {
     pub measures_by_time: bool,
     pub rounds: usize,
     pub saved_frames: Vec<usize>,
-    /// `None` is each variant's own.
+    /// The views to save each picture in. `None` stands for each variant's own view.
     pub saved_views: Vec<Option<String>>,
     pub expectations: Vec<Expectation>,
     pub cases: Vec<PlannedCase>,
     pub warnings: Vec<String>,
-    /// The first case's, so that a script of one scene reads it once.
+    /// The first case's scene, which is kept so that a script of one scene reads it only once.
     pub first_scene: Option<Arc<Scene>>,
 }
 
 pub(super) struct PlannedCase {
     pub source: String,
-    /// With the swept parameters.
+    /// The source with the swept parameters added.
     pub full_source: String,
     pub view: PlannedView,
     pub size: UVec2,
@@ -49,7 +51,7 @@ pub(super) struct PlannedCase {
 #[derive(Clone)]
 pub(super) struct PlannedView {
     pub name: String,
-    /// One for a still view, or one for each frame of a path.
+    /// A still view has one camera, and a path has one for each frame.
     pub cameras: Arc<[Camera]>,
 }
 
@@ -222,7 +224,7 @@ impl Script {
         Ok(full)
     }
 
-    /// The preset's settings, then the scene's, the variant's and the sweeps'.
+    /// Resolves each variant's settings: the preset's, then the scene's, then the variant's own, then the sweeps'.
     fn variants(
         &self,
         names: &[String],

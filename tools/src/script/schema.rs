@@ -40,7 +40,7 @@ pub struct View {
     pub name: Option<String>,
     pub camera: Option<Text>,
     pub path: Option<Text>,
-    /// One is a still view of the script's own, and more are a path.
+    /// One key makes a still view, and more make a path.
     pub keys: Option<Vec<Spanned<CameraKey>>>,
     /// The frames that a path takes.
     pub length: Option<Spanned<usize>>,

@@ -12,18 +12,23 @@ use super::Script;
 use crate::error::{Error, Result};
 use crate::text::{find, quoted};
 
-/// What there is to look at, and the ways to draw it.
+/// A lab's scene and view, with the settings of each variant resolved for one device.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Setup {
+    /// The path of the scene's file, or a built-in scene's name with its parameters.
     pub source: PathBuf,
+    /// The scene, opened but not yet on a device.
     pub scene: Arc<Scene>,
+    /// The still view that every measurement is taken from.
     pub camera: Camera,
+    /// The picture's width and height in pixels.
     pub size: UVec2,
     variants: Vec<(String, Settings)>,
 }
 
 impl Setup {
+    /// Returns the settings of the variant called `name`, or an error that lists the names there are.
     pub fn variant(&self, name: &str) -> Result<Settings> {
         Ok(find("variant", name, &self.variants, |it| &it.0).map_err(Error::Input)?.1.clone())
     }
@@ -55,7 +60,7 @@ impl Script {
         Ok(Setup { source, scene, camera: case.view.cameras[0], size: case.size, variants: case.variants })
     }
 
-    /// The scene, if the script lay in `folder`.
+    /// Returns the scene's source as it would be named if the script were in `folder`.
     fn scene_in(&self, folder: &Path) -> String {
         let source = self.file.scenes.get_ref().first().map_or("", |it| it.get_ref());
         match BuiltIn::named(source.split(':').next().unwrap_or_default()) {

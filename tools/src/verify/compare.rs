@@ -7,15 +7,16 @@ use zlab_scenes::Camera;
 
 use crate::error::Result;
 
-/// Pixels at which two pictures differ.
+/// The numbers of pixels at which two pictures differ, by kind.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Difference {
-    /// In depth, by even one bit.
+    /// The pixels whose depth differs, by even one bit.
     pub depth_pixels: u64,
-    /// In colour alone, and not at a tie.
+    /// The pixels that differ in colour alone, and are not at a tie.
     pub color_pixels: u64,
-    /// In colour alone, where two or more surfaces lie at exactly the final depth. No failure.
+    /// The pixels that differ in colour alone, where two or more surfaces lie at exactly the final depth. Draw
+    /// order decides those, so they are not a failure.
     pub tie_pixels: u64,
 }
 
@@ -28,11 +29,13 @@ enum Pixel {
 }
 
 impl Difference {
+    /// Returns whether the pictures are the same, apart from ties.
     pub fn is_exact(&self) -> bool {
         self.depth_pixels == 0 && self.color_pixels == 0
     }
 
-    /// `reference` was drawn by `renderer` from this camera with these settings.
+    /// Compares `picture` with `reference`, which was drawn from `camera` with `settings`. If their colours differ,
+    /// `renderer` draws that view again to find the ties.
     pub(crate) fn allowing_ties(
         renderer: &mut Renderer,
         camera: &Camera,
@@ -61,7 +64,7 @@ impl Difference {
     }
 }
 
-/// The pixels that take colour from a tie.
+/// Returns, for each pixel, whether it takes colour from a place where surfaces tie in depth.
 pub(super) fn ties(renderer: &mut Renderer, camera: &Camera, settings: &Settings) -> Result<Vec<bool>> {
     // After a prepass, every fragment that is shaded lies at exactly the final depth.
     let counts = renderer.census(camera, &settings.reference().with("prepass=on")?)?;
@@ -76,7 +79,7 @@ pub(super) fn ties(renderer: &mut Renderer, camera: &Camera, settings: &Settings
     Ok((0..size.element_product()).map(touches_tie).collect())
 }
 
-/// The reference in dim grey, with wrong depth in magenta, wrong colour in yellow and ties in blue.
+/// Draws the reference in dim grey, with wrong depth in magenta, wrong colour in yellow and ties in blue.
 pub(super) fn illustrate(reference: &Picture, picture: &Picture, ties: &[bool]) -> Vec<[u8; 3]> {
     let shade = |(pixel, color): (Pixel, &[u8; 3])| match pixel {
         Pixel::Same => [color[1] / 3; 3],
@@ -87,7 +90,7 @@ pub(super) fn illustrate(reference: &Picture, picture: &Picture, ties: &[bool]) 
     classify(reference, picture, ties).zip(&reference.color).map(shade).collect()
 }
 
-/// Pixels past the end of `ties` are none.
+/// Says how each pixel differs. A pixel past the end of `ties` is not a tie, so that slice may be empty.
 fn classify(reference: &Picture, picture: &Picture, ties: &[bool]) -> impl Iterator<Item = Pixel> {
     (0..reference.depth.len()).map(move |i| match reference.color[i] == picture.color[i] {
         _ if reference.depth[i].to_bits() != picture.depth[i].to_bits() => Pixel::Depth,

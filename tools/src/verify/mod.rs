@@ -17,23 +17,30 @@ use crate::{Progress, files};
 /// Settings to check, under a name.
 #[derive(Clone, Debug)]
 pub struct Case {
+    /// The name that the outcome and any difference image are given.
     pub name: String,
+    /// The settings whose pictures are compared with their reference's.
     pub settings: Settings,
 }
 
+/// The result of checking one case along a tour.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Outcome {
+    /// The name of the case that was checked.
     pub name: String,
+    /// Whether every frame matched its reference, apart from ties.
     pub exact: bool,
+    /// The number of frames that were compared.
     pub frames: usize,
-    /// Summed over the frames.
+    /// The pixels that differ, summed over the frames.
     #[serde(flatten)]
     pub difference: Difference,
+    /// The index of the first frame that did not match, if there is one.
     pub first_failed_frame: Option<usize>,
-    /// Of that frame.
+    /// The picture that shows where that frame differs, if one was written.
     pub difference_image: Option<PathBuf>,
-    /// Of each frame: an equal picture cannot show that anything was culled.
+    /// Each frame's counters. An equal picture alone cannot show that anything was culled.
     #[serde(skip)]
     pub counters: Vec<Counters>,
 }
@@ -42,13 +49,14 @@ pub struct Outcome {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Coverage {
-    /// Each other exact choice of each setting that has an effect in `fast`.
+    /// The cases cover each other exact choice of each setting that has an effect in `fast`.
     Techniques,
-    /// Those of every setting, with what it depends on turned on, and both ends of each range.
+    /// The cases cover the exact choices of every setting, with what it depends on turned on, and both ends of each
+    /// range.
     Everything,
 }
 
-/// Every preset, then `fast` with one setting changed at a time, as far as the scene's device allows.
+/// Lists every preset, then `fast` with one setting changed at a time, as far as the scene's device allows.
 pub fn cases(scene: &GpuScene, coverage: Coverage) -> Vec<Case> {
     let device = scene.gpu().info();
     let for_scene = |settings: &Settings| settings.for_scene(scene.source(), device).0;
@@ -152,7 +160,7 @@ struct Reference {
     frame: usize,
     settings: Settings,
     picture: Picture,
-    /// Empty until a picture differs in colour, since finding them takes three more passes.
+    /// This is empty until a picture differs in colour, since finding the ties takes three more passes.
     ties: Vec<bool>,
 }
 

@@ -5,18 +5,20 @@ use zlab_scenes::{Aabb, Camera, Scene};
 
 const FRAMES_PER_SHOT: usize = 4;
 
-/// Neither side is a whole number of depth tiles, and each level of the pyramid is odd somewhere.
+/// Neither side is a whole number of depth tiles, and each level of the Hi-Z pyramid is odd somewhere.
 const AWKWARD_SIZE: UVec2 = UVec2::new(127, 65);
 
 /// One frame to compare.
 #[derive(Clone, Copy, Debug)]
 pub struct Stop {
+    /// The view to draw the frame from.
     pub camera: Camera,
+    /// The picture's width and height in pixels.
     pub size: UVec2,
 }
 
-/// Shots start from `first`, then from the scene's cameras and paths, then from places among its objects.
-/// The same arguments give the same tour.
+/// Plans a tour of `frames` stops, with a camera cut every four. Shots start from `first`, then from the scene's
+/// cameras and paths, then from places among its objects. The same arguments give the same tour.
 pub fn tour(scene: &Scene, first: Camera, size: UVec2, frames: usize) -> Vec<Stop> {
     let bounds = scene.bounds();
     let objects = scene.object_bounds();
@@ -45,7 +47,7 @@ pub fn tour(scene: &Scene, first: Camera, size: UVec2, frames: usize) -> Vec<Sto
     cameras.take(frames).enumerate().map(stop).collect()
 }
 
-/// Forwards and sideways while turning, so that every frame uncovers something.
+/// Moves the camera forwards and sideways while turning it, so that every frame uncovers something.
 fn moved(mut camera: Camera, steps: f32, stride: f32) -> Camera {
     camera.eye += camera.rotation * Vec3::new(0.6, 0.1, -0.8) * stride * steps;
     camera.rotation = (Quat::from_rotation_y(0.04 * steps) * camera.rotation).normalize();

@@ -1,4 +1,4 @@
-//! From the whole scene down to the pixels.
+//! The panel that shows what each stage of culling leaves, from the whole scene down to the pixels.
 
 use egui::{CollapsingHeader, Color32, Rect, Ui, vec2};
 use zlab_tools::report::COLORS;

@@ -81,7 +81,7 @@ fn goal(ui: &mut Ui, lesson: &Lesson, bench: &Workbench) {
     }
 }
 
-/// Of Markdown, only `code` is marked out.
+/// Lays out Markdown as plain text. Only `code` is highlighted.
 fn prose(text: &str, color: Color32) -> LayoutJob {
     let mut job = LayoutJob::default();
     for (index, part) in unwrapped(text).split('`').enumerate() {

@@ -43,14 +43,14 @@ pub fn set_style(context: &egui::Context) {
 pub struct Hud {
     is_hidden: bool,
     shows_keys: bool,
-    /// While a path is being typed.
+    /// The text in the box for a path, while that box is open.
     path: Option<String>,
-    /// From keys and buttons alike.
+    /// The actions that keys and buttons have asked for since the last frame.
     asked: Vec<Action>,
 }
 
 impl Hud {
-    /// False when the user quits.
+    /// Draws the panels and dialogs, and carries out what was asked. Returns false when the user quits.
     pub fn show(&mut self, context: &egui::Context, bench: &mut Workbench) -> bool {
         self.listen(context, bench);
         if !self.is_hidden && context.screen_rect().size().min(MIN_WINDOW_SIZE) == MIN_WINDOW_SIZE {

@@ -137,7 +137,7 @@ struct Lines {
 }
 
 impl Lines {
-    /// The twelve edges between eight corners.
+    /// Draws the twelve edges of a box or a frustum. `corner` is told, for each axis, whether to take its maximum.
     fn solid(&self, corner: impl Fn(BVec3) -> Vec3, color: Color32) {
         let at = |bits: u32| corner(BVec3::new(bits & 1 != 0, bits & 2 != 0, bits & 4 != 0));
         for (from, axis) in

@@ -64,7 +64,7 @@ pub fn show(ui: &mut Ui, bench: &Workbench, asked: &mut Vec<Action>) {
         .on_hover_text(&gpu.info().name);
 }
 
-/// One decimal place, or two for a fast GPU's frames.
+/// Formats a time to one decimal place, or to two for a fast GPU's frames.
 fn rounded(ms: f64) -> String {
     format!("{ms:.*}", if ms < 2.0 { 2 } else { 1 })
 }
@@ -125,7 +125,7 @@ fn baseline(ui: &mut Ui, bench: &Workbench) {
     }
 }
 
-/// Once the colours run out, they come round again darker.
+/// Returns a stage's colour. Once the colours run out, they come round again darker.
 fn stage_color(history: &History, name: &str) -> Color32 {
     let index =
         history.stage_names.iter().filter(|known| **known != HUD_STAGE).position(|known| *known == name);
@@ -134,7 +134,7 @@ fn stage_color(history: &History, name: &str) -> Color32 {
     })
 }
 
-/// Spikes are cut off, so that one cannot flatten the rest.
+/// Plots recent stage times as stacked bars. Spikes are cut off, so that one cannot flatten the rest.
 fn plot(ui: &mut Ui, history: &History) {
     let totals = history.plotted.iter().map(|stages| stages.iter().map(|(_, ms)| ms).sum());
     let top = Summary::of(totals)
@@ -179,7 +179,7 @@ fn plot(ui: &mut Ui, history: &History) {
         .show(ui, |plot| plot.bar_chart(BarChart::new(bars)));
 }
 
-/// About half of `top`, to one figure.
+/// Returns a spacing for the grid: half of `top`, rounded down to one significant figure.
 fn round_step(top: f64) -> f64 {
     let half = top.max(0.02) / 2.0;
     let unit = 10f64.powf(half.log10().floor());

@@ -70,7 +70,7 @@ pub fn action_button(ui: &mut Ui, action: Action, is_on: bool, asked: &mut Vec<A
     }
 }
 
-/// One value of a setting. If it cannot be chosen, hovering says why.
+/// Adds a button for one value of a setting. If the value cannot be chosen, hovering says why.
 pub fn value_button(ui: &mut Ui, bench: &mut Workbench, key: &str, value: &str, label: &str) {
     let outcome = bench.with(key, value);
     let button = ui.add_enabled(

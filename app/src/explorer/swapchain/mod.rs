@@ -15,7 +15,8 @@ use zlab_renderer::RawHandles;
 use self::timer::Timer;
 use crate::failure::{Failure, Result};
 
-/// Must be dropped before the window and the device. All its handles are its own, or null.
+/// The window's surface and swapchain. It must be dropped before the window and the device. Every handle that it
+/// destroys is its own, or null.
 pub struct Presenter {
     device: ash::Device,
     physical_device: vk::PhysicalDevice,
@@ -24,7 +25,8 @@ pub struct Presenter {
     swapchains: khr::Swapchain,
     surface: vk::SurfaceKHR,
     swapchain: vk::SwapchainKHR,
-    /// Each with its own semaphore, which is free again only when that image is acquired again.
+    /// The swapchain's images. Each has its own semaphore, which is free again only when that image is acquired
+    /// again.
     images: Vec<(vk::Image, vk::Semaphore)>,
     /// The window size that the swapchain suits; `None` if it has to be made again.
     suits: Option<UVec2>,
@@ -34,7 +36,7 @@ pub struct Presenter {
     commands: vk::CommandBuffer,
     /// Frames that could not be shown. They carry texture updates, so they are recorded all the same.
     unshown: Vec<EguiCommand>,
-    /// For the scene's picture.
+    /// The sampler that egui draws the scene's picture with.
     pub sampler: vk::Sampler,
     timer: Option<Timer>,
     /// The device's time to draw the last frame's panels, and to copy the picture under them.
@@ -275,7 +277,7 @@ impl Drop for Presenter {
     }
 }
 
-/// `None` if the window has no area, as when it is minimised.
+/// Returns the swapchain's size, or `None` if the window has no area, as when it is minimised.
 fn extent(window: UVec2, limits: &vk::SurfaceCapabilitiesKHR) -> Option<vk::Extent2D> {
     let [min, max] =
         [limits.min_image_extent, limits.max_image_extent].map(|it| UVec2::new(it.width, it.height));

@@ -5,7 +5,8 @@ use zlab_renderer::RawHandles;
 
 use crate::failure::Result;
 
-/// Must be dropped while the device is idle. The presenter has one frame in flight, so two queries do.
+/// A pair of timestamp queries, which is enough for the presenter's one frame in flight. It must be dropped while
+/// the device is idle.
 pub struct Timer {
     device: ash::Device,
     pool: vk::QueryPool,
@@ -15,7 +16,7 @@ pub struct Timer {
 }
 
 impl Timer {
-    /// `None` on a device without timestamps.
+    /// Returns `None` on a device without timestamps.
     pub fn new(raw: &RawHandles) -> Result<Option<Self>> {
         let Some((valid_bits, period_ns)) = raw.timestamps else { return Ok(None) };
         let info = vk::QueryPoolCreateInfo::builder().query_type(vk::QueryType::TIMESTAMP).query_count(2);
@@ -35,7 +36,7 @@ impl Timer {
         self.is_written = true;
     }
 
-    /// With a barrier after it, as the renderer's are.
+    /// Writes a timestamp with a barrier after it, as the renderer does, so that the times can be compared.
     fn stamp(&self, commands: vk::CommandBuffer, query: u32) {
         let all = vk::PipelineStageFlags2::ALL_COMMANDS;
         let barrier = [*vk::MemoryBarrier2::builder().src_stage_mask(all).dst_stage_mask(all)];
@@ -47,7 +48,7 @@ impl Timer {
         }
     }
 
-    /// In milliseconds, once the frame has finished.
+    /// Returns the last frame's time in milliseconds. That frame must have finished.
     pub fn read(&mut self) -> Option<f64> {
         let mut ticks = std::mem::take(&mut self.is_written).then_some([0u64; 2])?;
         // SAFETY: the driver writes no more than the size of `ticks`, which it is told.

@@ -99,7 +99,7 @@ impl Workbench {
         preset.settings.with_lossy_from(&self.settings.reference())
     }
 
-    /// `point` is in half heights from the middle of the picture, with +Y up.
+    /// Selects the object under `point`, which is in half heights from the middle of the picture, with +Y up.
     pub fn pick(&mut self, point: Vec2) {
         let scene = self.scene.source();
         let camera = self.flight.camera;
@@ -121,7 +121,7 @@ impl Workbench {
         Some(self.scene.source().meshes[object.mesh].bounds().transformed(&object.transform))
     }
 
-    /// What the present scene asked for does not carry over.
+    /// Starts opening another scene. The settings that the present scene asked for go back to their defaults.
     pub fn open(&mut self, source: PathBuf) {
         let mut settings = self.settings.clone();
         for (key, _) in &self.scene.source().settings {

@@ -34,7 +34,7 @@ pub struct Start {
     pub scene: GpuScene,
     pub settings: Settings,
     pub camera: Camera,
-    /// One whose scene this is.
+    /// The lab to show, if any. `scene` must be that lab's scene.
     pub lab: Option<(Lab, Setup)>,
 }
 
@@ -46,7 +46,7 @@ pub struct Workbench {
     pub(super) flight: Flight,
     pub(super) history: History,
     pub(super) renderer: Renderer,
-    /// Goes up whenever the renderer's picture becomes another image.
+    /// This number goes up whenever the renderer's picture becomes another image, which egui must then register.
     pub(super) picture_number: u64,
     pub(super) shows_removed: bool,
     pub(super) selection: Option<Selection>,
@@ -57,8 +57,9 @@ pub struct Workbench {
     pub(super) shaders: Option<ShaderWatch>,
     pub(super) notice: Option<Notice>,
     device: GpuOptions,
-    /// What the last frame showed, and for how many frames before it that had been so.
+    /// What the last frame showed.
     shown: Shown,
+    /// The number of frames before the last that showed the same.
     still_frames: u64,
     frames: u64,
 }
@@ -76,7 +77,8 @@ pub struct Selection {
     pub object: usize,
     pub name: String,
     pub triangles: usize,
-    /// While the view is still, or culling is frozen.
+    /// Which test culled the object or its triangles. It is known only while the view is still or culling is
+    /// frozen.
     #[serde(rename = "fate")]
     pub cull_reason: Option<Fate>,
 }
@@ -101,7 +103,7 @@ pub struct State {
     selection: Option<Selection>,
     settings: Settings,
     counters: Counters,
-    /// Of a diagnosis that is still shown.
+    /// The verdict of a diagnosis that is still shown.
     verdict: Option<Verdict>,
     lab: Option<Progress>,
     /// The error that is shown.

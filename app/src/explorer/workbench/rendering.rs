@@ -14,8 +14,8 @@ use crate::explorer::history::{FragmentFigures, History, Samples};
 use crate::explorer::opening::Opening;
 use crate::failure::Result;
 
-/// Of every so many frames, the last few time their stages. Their barriers make them and their neighbours no
-/// samples of the window's time, so they come together, and leave room for four frames in flight.
+/// In every period of this many frames, the last `STAGE_FRAMES` time their stages. Their barriers spoil their own
+/// and their neighbours' frame times, so they come together, and leave room for four frames in flight.
 const STAGE_PERIOD: u64 = 8;
 const STAGE_FRAMES: u64 = 2;
 
@@ -88,7 +88,7 @@ impl Workbench {
         Ok(())
     }
 
-    /// The figures that take extra frames.
+    /// Updates the figures that take extra frames: the fragment counts, the floor and the selection's cull reason.
     fn inspect(&mut self) -> std::result::Result<(), Error> {
         let camera = self.flight.camera;
         let is_frozen = self.renderer.frozen().is_some();
@@ -120,6 +120,7 @@ impl Workbench {
         Ok(())
     }
 
+    /// Draws the view with oracle visibility, to count the objects and triangles that own a pixel.
     pub(super) fn find_floor(&mut self) -> Result<()> {
         let camera = self.renderer.frozen().map_or(self.flight.camera, |frozen| frozen.camera());
         let oracle =
@@ -133,7 +134,7 @@ impl Workbench {
         Ok(())
     }
 
-    /// The frames in flight were drawn the old way, and would count towards the new figures.
+    /// Discards the samples and the frames in flight, which were drawn the old way and would spoil the new figures.
     pub(super) fn start_over(&mut self) -> std::result::Result<(), Error> {
         self.history.now = Samples::default();
         self.still_frames = 0;

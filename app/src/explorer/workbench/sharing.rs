@@ -13,6 +13,7 @@ use zlab_tools::text::quoted;
 use super::Workbench;
 use crate::failure::Result;
 
+/// A recording keeps the camera as a key this often.
 const KEY_PERIOD: Duration = Duration::from_millis(250);
 /// A recorded path takes as long at 60 frames a second as the flight did.
 const FRAMES_PER_KEY: usize = 15;
@@ -106,7 +107,7 @@ impl Workbench {
         ways.min_by_key(|(_, changes)| changes.len()).unwrap_or_default()
     }
 
-    /// Good from any folder.
+    /// Returns the scene's source in a form that works from any folder.
     fn portable_source(&self) -> String {
         let text = self.source.to_string_lossy();
         match BuiltIn::named(text.split(':').next().unwrap_or_default()) {

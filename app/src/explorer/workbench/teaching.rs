@@ -21,7 +21,7 @@ impl Workbench {
         self.go_to_step(self.lesson.as_ref().map_or(0, |lesson| lesson.step.saturating_add_signed(pages)))
     }
 
-    /// A step that draws nothing of its own shows what the next will start with.
+    /// Shows a step with its first variant. A step that has none shows the one that the next step will start with.
     pub(super) fn go_to_step(&mut self, step: usize) -> Result<()> {
         let Some(lesson) = self.lesson.as_mut().filter(|lesson| step < lesson.lab.steps().len()) else {
             return Ok(());
