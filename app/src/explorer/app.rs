@@ -11,6 +11,7 @@ use egui_ash::event::{AppEvent, Event};
 use egui_ash::{AshRenderState, CreationContext, ExitSignal, HandleRedraw, ImageRegistry};
 use glam::UVec2;
 
+use super::history::HudTime;
 use super::hud::{self, Hud};
 use super::swapchain::Presenter;
 use super::workbench::Workbench;
@@ -21,7 +22,7 @@ type Allocator = Arc<Mutex<gpu_allocator::vulkan::Allocator>>;
 /// What a redraw handler, which must be `Send`, shares with the app.
 #[derive(Default)]
 struct Window {
-    /// `None` before the window opens and after it closes.
+    /// The presenter exists only while the window is open.
     presenter: Option<Presenter>,
     failure: Option<Failure>,
 }
@@ -92,7 +93,7 @@ impl egui_ash::AppCreator<Allocator> for Creator {
             device: raw.device,
             queue: raw.queue,
             queue_family_index: raw.queue_family,
-            // Only for swapchains that egui-ash owns, and it owns none.
+            // egui-ash uses this pool only for swapchains of its own, and it has none here.
             command_pool: vk::CommandPool::null(),
             allocator: raw.allocator,
         };
@@ -106,7 +107,7 @@ struct App {
     context: egui::Context,
     exit: ExitSignal,
     images: ImageRegistry,
-    /// The renderer's picture as egui knows it, and its number.
+    /// The texture that egui knows the renderer's picture by, and the `picture_number` it was registered at.
     picture: Option<(egui::TextureId, u64)>,
     hud: Hud,
     /// The part of the last frame that went on the scene, and so not on the HUD.
@@ -158,8 +159,8 @@ impl egui_ash::App for App {
         let device_ms = self.window.with(|window| window.presenter.as_ref()?.device_ms);
         self.bench.borrow_mut().history.is_capped =
             self.window.with(|window| window.presenter.as_ref().is_some_and(|it| it.is_capped));
-        self.bench.borrow_mut().history.hud_ms =
-            (began.elapsed().saturating_sub(self.rendering).as_secs_f64() * 1e3, device_ms);
+        let cpu_ms = began.elapsed().saturating_sub(self.rendering).as_secs_f64() * 1e3;
+        self.bench.borrow_mut().history.hud = HudTime { cpu_ms, device_ms };
 
         // egui-ash paints at the zoom factor and forgets the display's own scale, so lend it the product.
         let scale = context.pixels_per_point();
@@ -167,7 +168,9 @@ impl egui_ash::App for App {
     }
 
     fn request_redraw(&mut self, _: egui::ViewportId) -> HandleRedraw {
-        let (window, exit, context) = (self.window.clone(), self.exit.clone(), self.context.clone());
+        let window = self.window.clone();
+        let exit = self.exit.clone();
+        let context = self.context.clone();
         HandleRedraw::Handle(Box::new(move |size, command| {
             context.options_mut(|options| options.zoom_factor = 1.0);
             let size = UVec2::new(size.width, size.height);

@@ -15,23 +15,30 @@ pub struct Lesson {
     pub setup: Setup,
     pub step: usize,
     /// The step and the settings last sent to be judged.
-    asked: Option<(usize, Settings)>,
-    /// On those, once it is in.
+    asked: Option<Request>,
+    /// The judge's ruling on that request, once it has arrived.
     pub ruling: Option<Result<Ruling, String>>,
     judge: Judge,
 }
 
-/// What `--json` prints of it.
+/// The state of the lab, as `--json` prints it.
 #[derive(Serialize)]
 pub struct Progress {
     name: String,
-    /// From 1.
+    /// The number of the current step, counted from 1.
     step: usize,
     goal: Option<Ruling>,
 }
 
+/// Settings to be judged against the goal of one step.
+#[derive(Clone, PartialEq)]
+struct Request {
+    step: usize,
+    settings: Settings,
+}
+
 struct Judge {
-    requests: Option<mpsc::Sender<(usize, Settings)>>,
+    requests: Option<mpsc::Sender<Request>>,
     rulings: mpsc::Receiver<Result<Option<Ruling>, Error>>,
     is_busy: bool,
     is_stopped: Arc<AtomicBool>,
@@ -63,13 +70,16 @@ impl Lesson {
         goal_of(self.current())
     }
 
-    /// Keeps the ruling up with the settings, once those are on screen. True while the judge is measuring.
+    /// Asks for a new ruling when the settings have changed and are on screen. Returns true while the judge is
+    /// measuring.
     pub fn follow(&mut self, settings: &Settings, is_shown: bool) -> bool {
         // A view is a way of looking, and no part of an answer.
-        let wanted = self.goal().and_then(|_| Some((self.step, settings.with("view=shaded").ok()?)));
+        let wanted = self
+            .goal()
+            .and_then(|_| Some(Request { step: self.step, settings: settings.with("view=shaded").ok()? }));
         if let Ok(ruling) = self.judge.rulings.try_recv() {
-            (self.ruling, self.judge.is_busy) =
-                (ruling.map_err(|error| error.to_string()).transpose(), false);
+            self.ruling = ruling.map_err(|error| error.to_string()).transpose();
+            self.judge.is_busy = false;
         }
         if wanted != self.asked {
             self.ruling = None;
@@ -97,7 +107,8 @@ impl Lesson {
 
 impl Judge {
     fn start(lab: Arc<Lab>, setup: Setup, device: GpuOptions) -> Self {
-        let ((requests, inbox), (outbox, rulings)) = (mpsc::channel::<(usize, Settings)>(), mpsc::channel());
+        let (requests, inbox) = mpsc::channel::<Request>();
+        let (outbox, rulings) = mpsc::channel();
         let is_stopped = Arc::new(AtomicBool::new(false));
         let stop = is_stopped.clone();
         let serve = move || {
@@ -110,7 +121,7 @@ impl Judge {
                 Ok(bench) => bench,
                 Err(error) => return drop(outbox.send(Err(error))),
             };
-            for (step, settings) in [first].into_iter().chain(inbox) {
+            for Request { step, settings } in [first].into_iter().chain(inbox) {
                 drop(
                     outbox.send(
                         goal_of(&lab.steps()[step])

@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use serde_json::Value;
 use zlab_renderer::{Gpu, GpuScene, Renderer, Settings, Timing};
 
-use super::judge::SAME_SPEED;
 use super::schema::Figure;
 use crate::diagnose::{self, Verdict};
 use crate::error::{Error, Result};
@@ -15,17 +14,22 @@ use crate::statistics::Interval;
 use crate::verify::{Difference, tour};
 use crate::{Status, capture, model};
 
-/// A race goes on past the fewest while its interval could mean both faster and slower.
+/// Two runs of one race can disagree about a smaller ratio, so it may be called the same.
+pub(super) const SAME_SPEED: f64 = 1.05;
+
+/// A race takes at least the first number of rounds, and goes on to the second while its interval could mean both
+/// faster and slower.
 const ROUNDS: std::ops::Range<usize> = Interval::FEWEST_SAMPLES..32;
-/// Two shots, and so one cut.
+/// Pictures are compared over two of the tour's shots, of four frames each, so that there is one camera cut.
 const COMPARED_FRAMES: usize = 8;
 
+/// A lab's scene on a device, with the measurements taken so far. It judges answers and marks sheets.
 pub struct Bench<'a> {
     pub(super) setup: Setup,
     pub(super) scene: GpuScene,
     report: &'a mut dyn FnMut(Status) -> bool,
     pub(super) spent: f64,
-    /// What `model`, or else `capture`, prints.
+    /// The JSON that `model` (for true) or `capture` (for false) prints with these settings.
     printed: HashMap<(bool, Settings), Value>,
     speed_ups: HashMap<[Settings; 2], Interval>,
     wrong_pixels: HashMap<[Settings; 2], u64>,
@@ -33,29 +37,39 @@ pub struct Bench<'a> {
 }
 
 impl<'a> Bench<'a> {
-    /// `report` is told of progress, and returns false to stop.
+    /// Uploads the lab's scene to `gpu`. `report` is told of progress, and returns false to stop.
     pub fn new(gpu: &Gpu, setup: Setup, report: &'a mut dyn FnMut(Status) -> bool) -> Result<Self> {
         let scene = GpuScene::new(gpu, setup.scene.clone())?;
-        let (printed, speed_ups, wrong_pixels, verdicts) = Default::default();
-        Ok(Self { setup, scene, report, spent: 0.0, printed, speed_ups, wrong_pixels, verdicts })
+        Ok(Self {
+            setup,
+            scene,
+            report,
+            spent: 0.0,
+            printed: HashMap::new(),
+            speed_ups: HashMap::new(),
+            wrong_pixels: HashMap::new(),
+            verdicts: HashMap::new(),
+        })
     }
 
     fn go_on(&mut self, purpose: &str) -> Result<()> {
         if (self.report)(Status::new(purpose, self.spent)) { Ok(()) } else { Err(Error::Stopped) }
     }
 
-    /// `None` if this device cannot tell.
+    /// Measures a figure, or returns `None` if this device cannot.
     pub(super) fn figure(&mut self, Figure { is_modelled, variant, key }: &Figure) -> Result<Option<f64>> {
         self.printed(*is_modelled, &self.setup.variant(variant)?, key)
     }
 
+    /// Returns the number at the dotted path `key` in the JSON of `model` or of `capture`.
     pub(super) fn printed(
         &mut self,
         is_modelled: bool,
         settings: &Settings,
         key: &str,
     ) -> Result<Option<f64>> {
-        let (Setup { size, camera, .. }, entry) = (&self.setup, (is_modelled, settings.clone()));
+        let Setup { size, camera, .. } = &self.setup;
+        let entry = (is_modelled, settings.clone());
         if !self.printed.contains_key(&entry) {
             let json = if is_modelled {
                 let options = model::Options {
@@ -67,7 +81,7 @@ impl<'a> Bench<'a> {
                 let options =
                     capture::Options::new(settings.clone(), *size, vec![*camera], Default::default());
                 let options = capture::Options { warmup: settings.settling_frames(), ..options };
-                serde_json::to_value(capture::measure(&self.scene, &options, &mut |_, _| {})?.0)
+                serde_json::to_value(capture::measure(&self.scene, &options, &mut |_, _| {})?.capture)
             };
             self.printed.insert(entry.clone(), json.map_err(|error| Error::Input(error.to_string()))?);
             self.go_on("counting")?;
@@ -83,7 +97,7 @@ impl<'a> Bench<'a> {
             .as_f64())
     }
 
-    /// Of the first over the second.
+    /// Races the two settings, and returns the speed-up of the first over the second.
     pub(super) fn speed_up(&mut self, pair: [Settings; 2]) -> Result<Interval> {
         if let Some(&known) = self.speed_ups.get(&pair) {
             return Ok(known);
@@ -106,25 +120,25 @@ impl<'a> Bench<'a> {
         Err(Error::Input("the frames could not be timed".into()))
     }
 
-    /// Along the start of `verify`'s tour.
+    /// Counts the pixels at which the two settings differ, along the start of `verify`'s tour.
     pub(super) fn wrong_pixels(&mut self, pair: [Settings; 2]) -> Result<u64> {
         if let Some(&known) = self.wrong_pixels.get(&pair) {
             return Ok(known);
         }
-        let (Setup { size, camera, .. }, mut wrong) = (&self.setup, 0);
+        let Setup { size, camera, .. } = &self.setup;
+        let mut wrong = 0;
         let stops = tour(&self.setup.scene, *camera, *size, COMPARED_FRAMES);
-        let [mut first, mut second, mut counter] = [
-            Renderer::new(&self.scene, *size)?,
-            Renderer::new(&self.scene, *size)?,
-            Renderer::new(&self.scene, *size)?,
-        ];
+        let mut first = Renderer::new(&self.scene, *size)?;
+        let mut second = Renderer::new(&self.scene, *size)?;
+        let mut tie_finder = Renderer::new(&self.scene, *size)?;
         for stop in stops {
             self.go_on("comparing pictures")?;
             first.render(&stop.camera, &pair[0], Timing::Frame)?;
             second.render(&stop.camera, &pair[1], Timing::Frame)?;
             let found = Difference::allowing_ties(
-                &mut counter,
-                (&stop.camera, &pair[1]),
+                &mut tie_finder,
+                &stop.camera,
+                &pair[1],
                 &second.picture()?,
                 &first.picture()?,
             )?;
@@ -142,14 +156,16 @@ impl<'a> Bench<'a> {
             budget_seconds: 20.0,
             ..diagnose::Options::new(settings.clone(), self.setup.size, self.setup.camera)
         };
-        let (report, spent) = (&mut self.report, self.spent);
+        let report = &mut self.report;
+        let spent = self.spent;
         let diagnosis =
             diagnose::run(&self.scene, &options, &mut |status| report(Status { spent, ..status }))?;
         Ok(*self.verdicts.entry(settings).or_insert(diagnosis.examination.verdict))
     }
 }
 
-/// A list's member goes by any name that it has. Whatever is inside null is null.
+/// Looks up one part of a dotted path. An item of a list is found by the value of any of its fields, and every
+/// member of null is null.
 fn member<'a>(value: &'a Value, key: &str) -> Option<&'a Value> {
     match value {
         Value::Array(items) => items

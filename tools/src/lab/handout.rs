@@ -3,13 +3,14 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::schema::Command;
-use super::sheet::{self, COPY, GUESS};
-use super::{Lab, Question, Step};
+use super::schema::{Command, GUESS};
+use super::sheet::{self, COPY};
+use super::{Lab, Question};
 use crate::error::{Error, Result};
 
 impl Lab {
-    /// Writes nothing if any of its files is there already. Returns the handout's path.
+    /// Writes the handout, a blank answer file and the scripts into `folder`, and returns the handout's path. It
+    /// writes nothing if any of those files is there already.
     pub fn start(&self, folder: &Path) -> Result<PathBuf> {
         let mut files = vec![
             ("handout.md".into(), self.handout()?.into_bytes()),
@@ -37,10 +38,6 @@ impl Lab {
         Ok(folder.join("handout.md"))
     }
 
-    pub fn guessed_in<'a>(&'a self, step: &'a Step) -> impl Iterator<Item = &'a Question> {
-        step.guess.iter().filter_map(|key| self.questions().find(|it| it.key == *key))
-    }
-
     fn handout(&self) -> Result<String> {
         let mut text = format!(
             "# {}\n\nThis takes about {} minutes. Run every command in the folder that holds this handout, and write your \
@@ -66,7 +63,8 @@ impl Lab {
                     .chain(step.questions.iter().map(|it| item("", it))),
             );
         }
-        let ([to_do, avoid], [good, bad]) = (self.advice().map(str::trim), &self.file.takeaway.effect);
+        let [to_do, avoid] = self.advice().map(str::trim);
+        let [good, bad] = &self.file.takeaway.effect;
         Ok(format!(
             "{text}\n## What to take away\n\n**Do.** {to_do}\n\n**Avoid.** {avoid}\n\n**The measured effect.** Run `zlab lab check .` \
              Once every answer holds, it times `{good}` against `{bad}` on your\ndevice. Hand in the `lab-report.html` that it writes.\n\n\
@@ -81,7 +79,7 @@ impl Lab {
         commands.filter_map(|command| if let Command::Race(names) = command { Some(names) } else { None })
     }
 
-    /// Under a comment that names its variants.
+    /// Writes out a command for the shell, under a comment that names its variants.
     fn command_line(&self, command: &Command) -> Result<String> {
         let arguments = |name: &str| self.script.arguments(name, Path::new(COPY));
         let line = match command {
@@ -103,12 +101,13 @@ impl Lab {
     }
 }
 
-/// Every file under `from`, by its path under `to`. Hidden ones stay behind, as do links to folders.
+/// Adds every file under `from` to `files`, by its path under `to`. It skips hidden files and links to folders.
 fn gather(from: &Path, to: &Path, files: &mut Vec<(PathBuf, Vec<u8>)>) -> Result<()> {
     let unreadable = |cause| Error::Input(format!("cannot read {}: {cause}", from.display()));
     for entry in std::fs::read_dir(from).map_err(unreadable)? {
         let entry = entry.map_err(unreadable)?;
-        let (path, copy) = (entry.path(), to.join(entry.file_name()));
+        let path = entry.path();
+        let copy = to.join(entry.file_name());
         match entry.file_type().map_err(unreadable)? {
             _ if entry.file_name().as_encoded_bytes().starts_with(b".") => {}
             kind if kind.is_dir() => gather(&path, &copy, files)?,

@@ -1,18 +1,17 @@
-//! Whether an answer holds. A ruling against one gives the way that it errs, and keeps the right one back.
+//! Judges answers. A ruling against one says in which direction it is wrong, but does not give the right one.
 
-use serde::Serialize;
-
+use super::bench::SAME_SPEED;
 use super::schema::{Figure, Judge};
-use super::{Bench, Question, typed};
+use super::{Bench, Question, Ruling, typed};
 use crate::diagnose::Verdict;
 use crate::error::Result;
 use crate::statistics::{Interval, Outcome, SMALLEST_EFFECT};
 use crate::text::figure;
 
-/// Two runs of one race can disagree about a smaller ratio, so it may be called the same.
-pub(super) const SAME_SPEED: f64 = 1.05;
+/// Results are printed to two places, so a correct reading can be off by 0.005. This allows a little more.
+const ROUNDING: f64 = 0.006;
 
-/// Each choice, and then what else people call it.
+/// The possible answers to a question. Each is a list of its usual name and then its synonyms.
 type Choices = &'static [&'static [&'static str]];
 
 const SAME: &[&str] = &[
@@ -42,20 +41,7 @@ const STAGES: Choices = &[
     &["inconclusive"],
 ];
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Ruling {
-    pub holds: bool,
-    pub reason: String,
-}
-
-impl Ruling {
-    pub(super) fn new(holds: bool, reason: impl Into<String>) -> Self {
-        Self { holds, reason: reason.into() }
-    }
-}
-
-/// What was measured.
+/// The measurement that an answer is checked against.
 enum Truth {
     Number {
         value: f64,
@@ -72,6 +58,7 @@ enum Truth {
 }
 
 impl Bench<'_> {
+    /// Measures what the question asks about, and rules on `answer` as the student typed it.
     pub fn judge(&mut self, question: &Question, answer: &str) -> Result<Ruling> {
         match question.goal() {
             _ if answer.trim().is_empty() => Ok(Ruling::new(false, "There is no answer yet.")),
@@ -80,7 +67,7 @@ impl Bench<'_> {
         }
     }
 
-    /// An answer that holds.
+    /// Measures what the question asks about, and returns an answer that holds.
     pub fn solution(&mut self, question: &Question) -> Result<String> {
         if let Some(goal) = question.goal() {
             return self.best_changes(goal);
@@ -96,10 +83,9 @@ impl Bench<'_> {
 
     fn truth(&mut self, question: &Question) -> Result<Truth> {
         let within = |default: f64| question.within.unwrap_or(default);
-        // Results are printed to two places, and a rounded reading must do.
         let number = |value: f64, percent: f64| Truth::Number {
             value,
-            tolerance: value.abs() * percent / 100.0 + 0.006,
+            tolerance: value.abs() * percent / 100.0 + ROUNDING,
             is_percent: false,
         };
         let share = |value: f64| Truth::Number { value, tolerance: within(1.0), is_percent: true };
@@ -133,7 +119,7 @@ impl Bench<'_> {
 impl Truth {
     /// A difference too small to be printed may be called none.
     fn of_amounts(a: f64, b: f64) -> Self {
-        let allowed = [a > b, a < b, (a - b).abs() < 0.006];
+        let allowed = [a > b, a < b, (a - b).abs() < ROUNDING];
         Self::Choice {
             choices: AMOUNTS,
             allowed: (0..3).filter(|&it| allowed[it]).collect(),

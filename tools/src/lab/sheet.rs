@@ -6,25 +6,25 @@ use std::path::Path;
 use zlab_scenes::suggestion;
 use zlab_scenes::toml_file::TomlFile;
 
+use super::schema::{GUESS, HEADER_KEYS};
 use super::{Draw, Lab, Question, typed};
 use crate::error::{Error, Result};
 
 pub(super) const FILE: &str = "answers.txt";
 /// Where a lab that is not built in is copied to, so that the student's folder is complete.
 pub(super) const COPY: &str = "lab";
-pub(super) const GUESS: &str = "guess-";
-pub(super) const HEADER_KEYS: [&str; 5] = ["format", "lab", "seed", "load", "name"];
 const FORMAT: u32 = 1;
 
+/// The answers that a student has typed, by key.
 #[derive(Clone, Debug, Default)]
 pub struct Sheet {
-    /// Those that are not blank, each with its line.
+    /// The answers that are not blank, each with its line number.
     entries: BTreeMap<String, (usize, String)>,
     warnings: Vec<String>,
 }
 
 impl Sheet {
-    /// With the lab that it belongs to.
+    /// Reads `answers.txt` in `folder`, and opens the lab that it belongs to.
     pub fn read(folder: &Path) -> Result<(Lab, Self)> {
         let path = folder.join(FILE);
         let wrong = |cause: String| Error::Input(format!("{}: {cause}", path.display()));
@@ -46,6 +46,7 @@ impl Sheet {
         Ok((Lab::open(&source, Draw { seed: number("seed")?, load: number("load")? })?, sheet))
     }
 
+    /// Reads the text of an answer file. A line that cannot be understood becomes a warning, and not an error.
     pub fn parse(text: &str) -> Self {
         let mut sheet = Self::default();
         for (number, line) in (1..).zip(text.lines()) {
@@ -72,11 +73,12 @@ impl Sheet {
         sheet
     }
 
+    /// Returns the answer under `key`, unless it is missing or blank.
     pub fn get(&self, key: &str) -> Option<&str> {
         Some(&self.entries.get(key)?.1)
     }
 
-    /// What was typed and will not count.
+    /// Returns a message for each thing that was typed and will not count, such as a key that `lab` does not have.
     pub fn warnings(&self, lab: &Lab) -> Vec<String> {
         let keys = || lab.questions().map(|it| it.key.as_str()).chain(HEADER_KEYS);
         let unknown = self
@@ -93,7 +95,8 @@ impl Sheet {
 impl Lab {
     /// The lines that say which lab an answer file is for.
     pub(super) fn header(&self) -> String {
-        let (name, Draw { seed, load }) = (if self.folder.is_some() { COPY } else { &self.name }, self.draw);
+        let name = if self.folder.is_some() { COPY } else { &self.name };
+        let Draw { seed, load } = self.draw;
         format!("format = {FORMAT}\nlab = {name}\nseed = {seed}\nload = {load}\n")
     }
 

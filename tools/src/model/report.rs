@@ -1,3 +1,5 @@
+//! The model's tables, chart and heat maps.
+
 use zlab_renderer::tiler::{Stage, Tiler};
 use zlab_renderer::{GpuScene, Legend};
 
@@ -7,13 +9,15 @@ use crate::report::{Block, Chart, Figure, IntervalRow, Report, Series};
 use crate::text::{count, milliseconds, row};
 
 impl Model {
+    /// Lays the model out for reading. [`Model::pictures`] has the blocks that need drawing.
     pub fn report(&self) -> Report {
         let Self { size: [width, height], tiles, texture_cache: cache, .. } = self;
         let saved = |reads: u64| {
             format!("{:.0}%", 100.0 * (1.0 - reads as f64 / self.depth_reads["plain"].max(1) as f64))
         };
         let strategies = STRATEGIES.map(|it| it.to_string()).map(|name| {
-            let (reads, bytes) = (self.depth_reads[&name], self.depth_bytes[&name]);
+            let reads = self.depth_reads[&name];
+            let bytes = self.depth_bytes[&name];
             row![name, count(reads), saved(reads), count(self.depth_writes), count(bytes)]
         });
         let bounds = BOUNDS
@@ -99,7 +103,8 @@ impl Model {
         })
     }
 
-    /// The rasteriser's own picture, and the heat maps.
+    /// Draws the rasteriser's own picture, and heat maps of the depth reads and the texture-cache misses. The
+    /// arguments must be those that the model was made with.
     pub fn pictures(&self, scene: &GpuScene, options: &Options) -> Result<Vec<Block>> {
         let picture = Tiler::new(scene.source().clone())?
             .shot(&options.camera, options.size, &options.settings)?
@@ -109,7 +114,7 @@ impl Model {
             .map(|legend| legend.entries)
             .unwrap_or_default();
         let heat = |caption: String, counts: &[u32]| {
-            // As the view of overdraw has it: 1, 2, 3, 4, and then doubling.
+            // The colours are those of the overdraw view: one each for 1, 2, 3 and 4, then one for each doubling.
             let color = |&count: &u32| {
                 count.checked_sub(1).map_or([0; 3], |_| {
                     scale[(if count < 4 { count - 1 } else { count.ilog2() + 1 }).min(7) as usize].1

@@ -24,14 +24,14 @@ pub(super) struct Bench<'a> {
     pub case: &'a PlannedCase,
     pub scene: &'a GpuScene,
     pub began: Instant,
-    /// One for each variant.
+    /// A renderer for each variant, so that none inherits another's frame history.
     pub renderers: Vec<Renderer>,
     /// The fewest frames in a round, so that it lasts long enough for the timer.
     pub min_frames: usize,
 }
 
 impl Bench<'_> {
-    /// With nothing measured yet.
+    /// Returns the case's result with nothing measured yet.
     pub fn blank(&self) -> Case {
         let PlannedCase { source, view, size, sweep, variants, .. } = self.case;
         let variant = |(name, settings): &(String, Settings)| Variant {
@@ -69,7 +69,7 @@ impl Bench<'_> {
         Ok(())
     }
 
-    /// Frames before a path's start and past its end stand still.
+    /// Returns a camera for each frame. Before a path's start and past its end, the camera stands still.
     fn cameras(&self, frames: Range<isize>) -> Vec<Camera> {
         let all = &self.case.view.cameras;
         frames.map(|frame| all[frame.clamp(0, all.len() as isize - 1) as usize]).collect()
@@ -83,17 +83,21 @@ impl Bench<'_> {
         frames * round / rounds + skipped..frames * (round + 1) / rounds + skipped
     }
 
-    /// The frames before these settle culling and fill the pipeline, and those after keep it full. The last of
-    /// all times the stages, and is recorded only once the timed frames have ended.
+    /// Times one round of a variant. Extra frames before the timed ones settle culling and fill the pipeline, and
+    /// those after keep it full. The last of all times the stages, and is recorded only once the timed frames have
+    /// ended.
     pub fn sample(&mut self, variant: usize, round: usize) -> Result<(Vec<Frame>, StageFrame)> {
-        let (settings, timed) = (&self.case.variants[variant].1, self.frames_of(round));
+        let settings = &self.case.variants[variant].1;
+        let timed = self.frames_of(round);
         let settling = if self.case.view.cameras.len() > 1 { settings.settling_frames() } else { 0 };
         let before =
             if round == 0 && !self.plan.warms_up_by_time { self.plan.warmup } else { settling }.max(1);
         let after = settings.get("frames-in-flight")?.parse::<usize>().unwrap_or(2);
         let cameras = self.cameras(timed.start as isize - before as isize..(timed.end + after) as isize);
 
-        let (renderer, mut starts, mut stats) = (&mut self.renderers[variant], Vec::new(), Vec::new());
+        let renderer = &mut self.renderers[variant];
+        let mut starts = Vec::new();
+        let mut stats = Vec::new();
         renderer.foresee(&cameras, settings)?;
         for (index, camera) in cameras.iter().enumerate() {
             starts.push(self.began.elapsed().as_secs_f64() * 1e3);
@@ -140,30 +144,36 @@ impl Bench<'_> {
         Ok(self.renderers[variant].picture()?)
     }
 
+    /// Fills in a variant's counters, culling tables and bandwidth from the fragment counts of the first saved
+    /// frame.
     pub fn count(&mut self, variant: usize, result: &mut Variant) -> Result<()> {
         let settings = &self.case.variants[variant].1;
         let camera =
             self.approach(variant, settings, self.plan.saved_frames.first().copied().unwrap_or(0))?;
-        let census = self.renderers[variant].census(&camera, settings)?;
+        let counts = self.renderers[variant].census(&camera, settings)?;
         let model = Bandwidth::new(
-            &census,
+            &counts,
             Costs::of(settings, self.scene.source()),
             result.frame_ms.map(|it| it.median),
         );
-        result.counters = counts_of(&census.counters);
+        result.counters = counts_of(&counts.counters);
         result.counters.extend([
             ("depth_complexity".into(), model.depth_complexity),
             ("overdraw".into(), model.overdraw),
         ]);
-        (result.culling, result.bandwidth) = (census.culling, Some(model));
+        result.culling = counts.culling;
+        result.bandwidth = Some(model);
         Ok(())
     }
 
-    /// `number` is the case's. It and the variant's number keep apart the names that look alike in a path.
+    /// Saves one frame of every variant in one view. The file names hold the case's `number` and the variant's
+    /// index, since different names can give the same slug.
     pub fn save(
         &mut self,
-        (frame, view): (usize, &Option<String>),
-        (folder, number): (&Path, usize),
+        frame: usize,
+        view: &Option<String>,
+        folder: &Path,
+        number: usize,
         case: &mut Case,
     ) -> Result<()> {
         let mut first: Option<Picture> = None;
@@ -185,18 +195,18 @@ impl Bench<'_> {
         Ok(())
     }
 
-    /// Over the saved frames, as `verify` counts them.
+    /// Counts the pixels at which two variants differ in the saved frames, by the same rule as `verify`.
     pub fn wrong_pixels(&mut self, [reference, other]: [usize; 2]) -> Result<u64> {
-        let (variants, mut wrong) = (&self.case.variants, 0);
+        let variants = &self.case.variants;
+        let mut wrong = 0;
         for &frame in if self.plan.saved_frames.is_empty() { &[0][..] } else { &self.plan.saved_frames } {
-            let (a, b) = (
-                self.picture(reference, &variants[reference].1, frame)?,
-                self.picture(other, &variants[other].1, frame)?,
-            );
+            let a = self.picture(reference, &variants[reference].1, frame)?;
+            let b = self.picture(other, &variants[other].1, frame)?;
             let camera = self.approach(reference, &variants[reference].1.reference(), frame)?;
             let difference = Difference::allowing_ties(
                 &mut self.renderers[reference],
-                (&camera, &variants[reference].1),
+                &camera,
+                &variants[reference].1,
                 &a,
                 &b,
             )?;

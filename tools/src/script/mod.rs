@@ -6,6 +6,8 @@ mod plan;
 mod schema;
 mod single;
 
+use std::fmt::Display;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -25,9 +27,9 @@ const CHECKPOINT: Duration = Duration::from_secs(3);
 
 /// A script whose syntax is sound.
 pub struct Script {
-    /// For messages.
+    /// The name that error messages give the script.
     name: String,
-    /// What its paths are relative to.
+    /// The folder that the script's paths are relative to.
     folder: PathBuf,
     text: TomlFile,
     file: schema::File,
@@ -41,34 +43,43 @@ pub struct Run {
 }
 
 impl Script {
+    /// Reads a script's file and checks its syntax. Paths in it are relative to the file's folder.
     pub fn read(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
         let text = TomlFile::read(path).map_err(|mistake| Error::Input(format!("{name}: {mistake}")))?;
         Self::parse(name, path.parent().unwrap_or(Path::new("")), text)
     }
 
+    /// Checks the syntax of a script's text. Errors call it `name`, and paths in it are relative to `folder`.
     pub fn parse(name: String, folder: &Path, text: TomlFile) -> Result<Self> {
         let file =
             text.parse(schema::FORMAT).map_err(|mistake| Error::Input(format!("{name}: {mistake}")))?;
         Ok(Self { name, folder: folder.into(), text, file })
     }
 
-    /// Opens every scene and settles every variant, and renders nothing.
+    /// Opens every scene and resolves every variant's settings for `gpu`, to find any mistake before rendering.
     pub fn check(self, gpu: &Gpu) -> Result<Run> {
         Ok(Run { plan: self.plan(gpu.info())?, script: self, gpu: gpu.clone() })
+    }
+
+    /// Makes an error that points at `span` of the script's text.
+    fn at(&self, span: Range<usize>, cause: impl Display) -> Error {
+        Error::Input(format!("{}: {}", self.name, self.text.mistake(span, cause)))
     }
 }
 
 impl Run {
+    /// Returns what checking found that does not stop the run, such as a scene's import warnings.
     pub fn warnings(&self) -> &[String] {
         &self.plan.warnings
     }
 
-    /// Writes the results to `folder`. If `report` returns false or anything fails, what was finished is
-    /// written all the same, marked as partial.
+    /// Measures every case, and writes the results to `folder`; `force` allows it to replace earlier ones. If
+    /// `report` returns false or anything fails, what was finished is written all the same, marked as partial.
     pub fn run(&self, folder: &Path, force: bool, report: &mut dyn FnMut(Status) -> bool) -> Result<Results> {
         files::claim(folder, &results::FILES, force)?;
-        let (script, device) = (&self.script, self.gpu.info());
+        let script = &self.script;
+        let device = self.gpu.info();
         let stem = || Path::new(&script.name).file_stem().unwrap_or_default().to_string_lossy().into();
         let mut results = Results {
             format: results::FORMAT,
@@ -86,10 +97,10 @@ impl Run {
         let outcome = self.measure(&mut results, folder, report);
         results.cases.retain(|case| !case.variants[0].frames.is_empty());
         results.break_evens = results.find_break_evens();
-        (results.partial, results.stopped_by) =
-            (outcome.is_err(), outcome.as_ref().err().map(ToString::to_string));
+        results.partial = outcome.is_err();
+        results.stopped_by = outcome.as_ref().err().map(ToString::to_string);
 
-        // Each is tried whatever became of the one before.
+        // Every file is attempted, so that one failure does not lose the others.
         let written = [
             files::write_json(&folder.join("results.json"), &results),
             results.write_frames(&folder.join("frames.csv")),
@@ -105,7 +116,9 @@ impl Run {
         folder: &Path,
         report: &mut dyn FnMut(Status) -> bool,
     ) -> Result<()> {
-        let (plan, began, mut saved) = (&self.plan, Instant::now(), Instant::now());
+        let plan = &self.plan;
+        let began = Instant::now();
+        let mut saved = Instant::now();
         let mut loaded: Option<(&str, GpuScene)> = None;
         for (number, case) in plan.cases.iter().enumerate() {
             let scene =
@@ -122,7 +135,8 @@ impl Run {
             let mut bench = Bench { plan, case, scene: &scene, began, renderers, min_frames: 0 };
             results.cases.push(bench.blank());
 
-            let (label, count) = (results.cases[number].label(), case.variants.len());
+            let label = results.cases[number].label();
+            let count = case.variants.len();
             let mut steps = 0;
             let mut go_on = || {
                 let in_case = (steps as f64 / (count * (plan.rounds + 3)) as f64).min(1.0);
@@ -134,8 +148,8 @@ impl Run {
                 go_on()?;
                 bench.warm_up(variant)?;
             }
-            let (mut order, mut random): (Vec<usize>, _) =
-                ((0..count).collect(), fastrand::Rng::with_seed(0));
+            let mut order = Vec::from_iter(0..count);
+            let mut random = fastrand::Rng::with_seed(0);
             for round in 0..plan.rounds {
                 random.shuffle(&mut order);
                 let sample =
@@ -157,13 +171,11 @@ impl Run {
                 go_on()?;
                 bench.count(variant, &mut result.variants[variant])?;
             }
-            for picture in plan
-                .saved_frames
-                .iter()
-                .flat_map(|&frame| plan.saved_views.iter().map(move |view| (frame, view)))
-            {
-                go_on()?;
-                bench.save(picture, (folder, number), result)?;
+            for &frame in &plan.saved_frames {
+                for view in &plan.saved_views {
+                    go_on()?;
+                    bench.save(frame, view, folder, number, result)?;
+                }
             }
             for expectation in &plan.expectations {
                 let wrong_pixels = expectation.compared().map_or(Ok(0), |pair| bench.wrong_pixels(pair))?;

@@ -1,6 +1,5 @@
 //! Turns a script into the cases to measure, and finds every mistake in it on the way.
 
-use std::fmt::Display;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
@@ -12,12 +11,14 @@ use zlab_scenes::{BuiltIn, Camera, CameraPath, Scene};
 use super::Script;
 use super::expect::Expectation;
 use super::schema::{Sweep, Variant, View};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::interleave::SETTLING_FRAMES;
 use crate::text::{find, parse_size};
 
-const MOST_CASES: usize = 10_000;
-const MOST_FRAMES: usize = 1_000_000;
+/// Sweeps multiply, so a small mistake could plan more cases than would ever finish.
+const MAX_CASES: usize = 10_000;
+/// This is the same limit as on the `--frames` of `zlab capture`.
+const MAX_FRAMES: usize = 1_000_000;
 
 pub(super) struct Plan {
     pub warmup: usize,
@@ -28,18 +29,18 @@ pub(super) struct Plan {
     pub measures_by_time: bool,
     pub rounds: usize,
     pub saved_frames: Vec<usize>,
-    /// `None` is each variant's own.
+    /// The views to save each picture in. `None` stands for each variant's own view.
     pub saved_views: Vec<Option<String>>,
     pub expectations: Vec<Expectation>,
     pub cases: Vec<PlannedCase>,
     pub warnings: Vec<String>,
-    /// The first case's, so that a script of one scene reads it once.
+    /// The first case's scene, which is kept so that a script of one scene reads it only once.
     pub first_scene: Option<Arc<Scene>>,
 }
 
 pub(super) struct PlannedCase {
     pub source: String,
-    /// With the swept parameters.
+    /// The source with the swept parameters added.
     pub full_source: String,
     pub view: PlannedView,
     pub size: UVec2,
@@ -50,7 +51,7 @@ pub(super) struct PlannedCase {
 #[derive(Clone)]
 pub(super) struct PlannedView {
     pub name: String,
-    /// One for a still view, or one for each frame of a path.
+    /// A still view has one camera, and a path has one for each frame.
     pub cameras: Arc<[Camera]>,
 }
 
@@ -64,10 +65,6 @@ struct Swept {
 }
 
 impl Script {
-    pub(super) fn at(&self, span: Range<usize>, cause: impl Display) -> Error {
-        Error::Input(format!("{}: {}", self.name, self.text.mistake(span, cause)))
-    }
-
     fn number(
         &self,
         given: &Option<Spanned<usize>>,
@@ -84,14 +81,14 @@ impl Script {
 
     pub(super) fn plan(&self, device: &DeviceInfo) -> Result<Plan> {
         let file = &self.file;
-        let frames = self.number(&file.frames, 24, 1..=MOST_FRAMES)?;
+        let frames = self.number(&file.frames, 24, 1..=MAX_FRAMES)?;
         let saved_view = |view: &Spanned<String>| -> Result<_> {
             Settings::default().set("view", view.get_ref()).map_err(|cause| self.at(view.span(), cause))?;
             Ok(Some(view.get_ref().trim().to_lowercase()))
         };
         let names = self.variant_names()?;
         let mut plan = Plan {
-            warmup: self.number(&file.warmup, SETTLING_FRAMES, 0..=MOST_FRAMES)?,
+            warmup: self.number(&file.warmup, SETTLING_FRAMES, 0..=MAX_FRAMES)?,
             warms_up_by_time: file.warmup.is_none(),
             frames,
             measures_by_time: file.frames.is_none(),
@@ -187,8 +184,8 @@ impl Script {
             if points[0].iter().any(|it| it.key == *key.get_ref() && it.is_parameter == parameter.is_some()) {
                 return Err(self.at(key.span(), "this is swept twice"));
             }
-            if points.len() * values.len() * cases_at_each > MOST_CASES {
-                return Err(self.at(spanned.span(), format!("the sweeps make more than {MOST_CASES} cases")));
+            if points.len() * values.len() * cases_at_each > MAX_CASES {
+                return Err(self.at(spanned.span(), format!("the sweeps make more than {MAX_CASES} cases")));
             }
             let swept = |value: &Spanned<_>| Swept {
                 key: key.get_ref().clone(),
@@ -227,7 +224,7 @@ impl Script {
         Ok(full)
     }
 
-    /// The preset's settings, then the scene's, the variant's and the sweeps'.
+    /// Resolves each variant's settings: the preset's, then the scene's, then the variant's own, then the sweeps'.
     fn variants(
         &self,
         names: &[String],
@@ -267,7 +264,7 @@ impl Script {
 
     fn view(&self, spanned: &Spanned<View>, scene: &Scene, frames: usize) -> Result<PlannedView> {
         let View { name, camera, path, keys, length } = spanned.get_ref();
-        let length = self.number(length, frames.max(600), frames.max(2)..=MOST_FRAMES)?;
+        let length = self.number(length, frames.max(600), frames.max(2)..=MAX_FRAMES)?;
         let (own_name, cameras) = match (camera, path, keys) {
             (None, None, None) => ("default view", vec![scene.default_camera()]),
             (Some(name), None, None) => {

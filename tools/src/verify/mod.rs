@@ -17,23 +17,30 @@ use crate::{Progress, files};
 /// Settings to check, under a name.
 #[derive(Clone, Debug)]
 pub struct Case {
+    /// The name that the outcome and any difference image are given.
     pub name: String,
+    /// The settings whose pictures are compared with their reference's.
     pub settings: Settings,
 }
 
+/// The result of checking one case along a tour.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Outcome {
+    /// The name of the case that was checked.
     pub name: String,
+    /// Whether every frame matched its reference, apart from ties.
     pub exact: bool,
+    /// The number of frames that were compared.
     pub frames: usize,
-    /// Summed over the frames.
+    /// The pixels that differ, summed over the frames.
     #[serde(flatten)]
     pub difference: Difference,
+    /// The index of the first frame that did not match, if there is one.
     pub first_failed_frame: Option<usize>,
-    /// Of that frame.
+    /// The picture that shows where that frame differs, if one was written.
     pub difference_image: Option<PathBuf>,
-    /// Of each frame: an equal picture cannot show that anything was culled.
+    /// Each frame's counters. An equal picture alone cannot show that anything was culled.
     #[serde(skip)]
     pub counters: Vec<Counters>,
 }
@@ -42,13 +49,14 @@ pub struct Outcome {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Coverage {
-    /// Each other exact choice of each setting that has an effect in `fast`.
+    /// The cases cover each other exact choice of each setting that has an effect in `fast`.
     Techniques,
-    /// Those of every setting, with what it depends on turned on, and both ends of each range.
+    /// The cases cover the exact choices of every setting, with what it depends on turned on, and both ends of each
+    /// range.
     Everything,
 }
 
-/// Every preset, then `fast` with one setting changed at a time, as far as the scene's device allows.
+/// Lists every preset, then `fast` with one setting changed at a time, as far as the scene's device allows.
 pub fn cases(scene: &GpuScene, coverage: Coverage) -> Vec<Case> {
     let device = scene.gpu().info();
     let for_scene = |settings: &Settings| settings.for_scene(scene.source(), device).0;
@@ -103,7 +111,8 @@ pub fn run(
             let difference = Difference::between(&reference.picture, &picture, &reference.ties);
             outcome.difference.add(difference);
             if !difference.is_exact() && outcome.exact {
-                (outcome.exact, outcome.first_failed_frame) = (false, Some(frame));
+                outcome.exact = false;
+                outcome.first_failed_frame = Some(frame);
                 outcome.difference_image = failures.map(|folder| folder.join(image_name(&case.name, frame)));
                 if let Some(path) = &outcome.difference_image {
                     let pixels = compare::illustrate(&reference.picture, &picture, &reference.ties);
@@ -148,9 +157,10 @@ struct References {
 }
 
 struct Reference {
-    key: (usize, Settings),
+    frame: usize,
+    settings: Settings,
     picture: Picture,
-    /// Empty until a picture differs in colour, since finding them takes three more passes.
+    /// This is empty until a picture differs in colour, since finding the ties takes three more passes.
     ties: Vec<bool>,
 }
 
@@ -162,16 +172,16 @@ impl References {
         settings: Settings,
         compared: &Picture,
     ) -> Result<&Reference> {
-        let key = (frame, settings);
-        let index = self.known.iter().position(|known| known.key == key).unwrap_or(self.known.len());
+        let is_wanted = |known: &Reference| known.frame == frame && known.settings == settings;
+        let index = self.known.iter().position(is_wanted).unwrap_or(self.known.len());
         if index == self.known.len() {
-            let picture = render(&mut self.renderer, stop, &key.1)?;
-            self.known.push(Reference { key, picture, ties: Vec::new() });
+            let picture = render(&mut self.renderer, stop, &settings)?;
+            self.known.push(Reference { frame, settings, picture, ties: Vec::new() });
         }
         let reference = &mut self.known[index];
         if reference.ties.is_empty() && reference.picture.color != compared.color {
             self.renderer.resize(stop.size)?;
-            reference.ties = compare::ties(&mut self.renderer, (&stop.camera, &reference.key.1))?;
+            reference.ties = compare::ties(&mut self.renderer, &stop.camera, &reference.settings)?;
         }
         Ok(reference)
     }

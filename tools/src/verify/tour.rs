@@ -5,20 +5,23 @@ use zlab_scenes::{Aabb, Camera, Scene};
 
 const FRAMES_PER_SHOT: usize = 4;
 
-/// Neither side is a whole number of depth tiles, and each level of the pyramid is odd somewhere.
+/// Neither side is a whole number of depth tiles, and each level of the Hi-Z pyramid is odd somewhere.
 const AWKWARD_SIZE: UVec2 = UVec2::new(127, 65);
 
 /// One frame to compare.
 #[derive(Clone, Copy, Debug)]
 pub struct Stop {
+    /// The view to draw the frame from.
     pub camera: Camera,
+    /// The picture's width and height in pixels.
     pub size: UVec2,
 }
 
-/// Shots start from `first`, then from the scene's cameras and paths, then from places among its objects.
-/// The same arguments give the same tour.
+/// Plans a tour of `frames` stops, with a camera cut every four. Shots start from `first`, then from the scene's
+/// cameras and paths, then from places among its objects. The same arguments give the same tour.
 pub fn tour(scene: &Scene, first: Camera, size: UVec2, frames: usize) -> Vec<Stop> {
-    let (bounds, objects) = (scene.bounds(), scene.object_bounds());
+    let bounds = scene.bounds();
+    let objects = scene.object_bounds();
     let mut random = fastrand::Rng::with_seed(0);
     let named = scene.cameras.iter().map(|named| named.camera).filter(|&camera| camera != first);
     let on_paths = scene.paths.iter().map(|path| path.at(0.5));
@@ -38,13 +41,13 @@ pub fn tour(scene: &Scene, first: Camera, size: UVec2, frames: usize) -> Vec<Sto
         shots.flat_map(|start| (0..FRAMES_PER_SHOT).map(move |step| moved(start, step as f32, stride)));
     let stop = |(frame, camera): (usize, Camera)| {
         // The size changes in the middle of a shot, so that no cut masks it.
-        let spell = (frame + FRAMES_PER_SHOT / 2) / FRAMES_PER_SHOT;
-        Stop { camera, size: [size, odd_size, size, AWKWARD_SIZE][spell % 4] }
+        let size_index = (frame + FRAMES_PER_SHOT / 2) / FRAMES_PER_SHOT;
+        Stop { camera, size: [size, odd_size, size, AWKWARD_SIZE][size_index % 4] }
     };
     cameras.take(frames).enumerate().map(stop).collect()
 }
 
-/// Forwards and sideways while turning, so that every frame uncovers something.
+/// Moves the camera forwards and sideways while turning it, so that every frame uncovers something.
 fn moved(mut camera: Camera, steps: f32, stride: f32) -> Camera {
     camera.eye += camera.rotation * Vec3::new(0.6, 0.1, -0.8) * stride * steps;
     camera.rotation = (Quat::from_rotation_y(0.04 * steps) * camera.rotation).normalize();

@@ -11,8 +11,10 @@ use crate::explorer::workbench::Workbench;
 
 pub fn show(ui: &mut Ui, bench: &mut Workbench, asked: &mut Vec<Action>) {
     let Some(lesson) = &bench.lesson else { return };
-    let (lab, step) = (lesson.lab.clone(), lesson.current());
-    let (mut chosen, mut is_closed) = (None, false);
+    let lab = lesson.lab.clone();
+    let step = lesson.current();
+    let mut chosen = None;
+    let mut is_closed = false;
     ui.add_space(6.0);
     ui.horizontal(|ui| {
         ui.strong(format!("{} of {}: {}", lesson.step + 1, lab.steps().len(), step.title))
@@ -79,7 +81,7 @@ fn goal(ui: &mut Ui, lesson: &Lesson, bench: &Workbench) {
     }
 }
 
-/// Of Markdown, only `code` is marked out.
+/// Lays out Markdown as plain text. Only `code` is highlighted.
 fn prose(text: &str, color: Color32) -> LayoutJob {
     let mut job = LayoutJob::default();
     for (index, part) in unwrapped(text).split('`').enumerate() {

@@ -2,6 +2,7 @@
 
 mod acting;
 mod rendering;
+mod sharing;
 mod teaching;
 
 use std::path::PathBuf;
@@ -16,13 +17,13 @@ use zlab_tools::diagnose::Verdict;
 use zlab_tools::lab::Lab;
 use zlab_tools::script::Setup;
 
+use self::sharing::Recording;
 use super::diagnosis::Diagnosing;
 use super::flight::Flight;
 use super::history::History;
 use super::lesson::{Lesson, Progress};
 use super::opening::Opening;
 use super::shader_watch::ShaderWatch;
-use super::sharing::Recording;
 use crate::failure::Result;
 
 pub struct Start {
@@ -33,7 +34,7 @@ pub struct Start {
     pub scene: GpuScene,
     pub settings: Settings,
     pub camera: Camera,
-    /// One whose scene this is.
+    /// The lab to show, if any. `scene` must be that lab's scene.
     pub lab: Option<(Lab, Setup)>,
 }
 
@@ -45,7 +46,7 @@ pub struct Workbench {
     pub(super) flight: Flight,
     pub(super) history: History,
     pub(super) renderer: Renderer,
-    /// Goes up whenever the renderer's picture becomes another image.
+    /// This number goes up whenever the renderer's picture becomes another image, which egui must then register.
     pub(super) picture_number: u64,
     pub(super) shows_removed: bool,
     pub(super) selection: Option<Selection>,
@@ -56,10 +57,19 @@ pub struct Workbench {
     pub(super) shaders: Option<ShaderWatch>,
     pub(super) notice: Option<Notice>,
     device: GpuOptions,
-    /// What the last frame showed, and for how many frames before it that had been so.
-    shown: (Settings, Camera, UVec2),
+    /// What the last frame showed.
+    shown: Shown,
+    /// The number of frames before the last that showed the same.
     still_frames: u64,
     frames: u64,
+}
+
+/// Everything that decides a frame's picture. The view is still while this stays the same.
+#[derive(PartialEq)]
+struct Shown {
+    settings: Settings,
+    camera: Camera,
+    size: UVec2,
 }
 
 #[derive(Clone, Serialize)]
@@ -67,8 +77,10 @@ pub struct Selection {
     pub object: usize,
     pub name: String,
     pub triangles: usize,
-    /// While the view is still, or culling is frozen.
-    pub fate: Option<Fate>,
+    /// Which test culled the object or its triangles. It is known only while the view is still or culling is
+    /// frozen.
+    #[serde(rename = "fate")]
+    pub cull_reason: Option<Fate>,
 }
 
 pub struct Notice {
@@ -91,7 +103,7 @@ pub struct State {
     selection: Option<Selection>,
     settings: Settings,
     counters: Counters,
-    /// Of a diagnosis that is still shown.
+    /// The verdict of a diagnosis that is still shown.
     verdict: Option<Verdict>,
     lab: Option<Progress>,
     /// The error that is shown.
@@ -116,7 +128,7 @@ impl Workbench {
             recording: None,
             shaders: shaders.map(ShaderWatch::new).transpose()?,
             notice: None,
-            shown: (settings.clone(), camera, size),
+            shown: Shown { settings: settings.clone(), camera, size },
             still_frames: 0,
             frames: 0,
             bounds: scene.source().bounds(),

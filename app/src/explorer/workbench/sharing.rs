@@ -10,9 +10,10 @@ use zlab_tools::capture::Viewpoint;
 use zlab_tools::files;
 use zlab_tools::text::quoted;
 
-use super::workbench::Workbench;
+use super::Workbench;
 use crate::failure::Result;
 
+/// A recording keeps the camera as a key this often.
 const KEY_PERIOD: Duration = Duration::from_millis(250);
 /// A recorded path takes as long at 60 frames a second as the flight did.
 const FRAMES_PER_KEY: usize = 15;
@@ -34,16 +35,18 @@ impl Recording {
 
 impl Workbench {
     pub fn save_screenshot(&mut self) -> Result<PathBuf> {
-        let (picture, path) = (self.renderer.picture()?, unused_name("picture", "png"));
+        let picture = self.renderer.picture()?;
+        let path = unused_name("picture", "png");
         files::write_png(&path, picture.size(), &picture.color)?;
         Ok(path)
     }
 
     pub fn command_line(&self) -> String {
-        let ((preset, changes), size, camera) =
-            (self.settings_in_short(), self.renderer.size(), &self.flight.camera);
-        let (Viewpoint { eye, target, fov, .. }, point) =
-            (Viewpoint::of(camera), |point: [f32; 3]| point.map(|it| it.to_string()).join(","));
+        let (preset, changes) = self.settings_in_short();
+        let size = self.renderer.size();
+        let camera = &self.flight.camera;
+        let Viewpoint { eye, target, fov, .. } = Viewpoint::of(camera);
+        let point = |point: [f32; 3]| point.map(|it| it.to_string()).join(",");
         let view = match (
             self.scene.source().cameras.iter().find(|named| named.camera == *camera),
             camera.projection,
@@ -73,7 +76,8 @@ impl Workbench {
             };
             format!("    {{ eye = {eye:?}, target = {target:?}, {lens} }},\n")
         };
-        let ((preset, changes), size) = (self.settings_in_short(), self.renderer.size());
+        let (preset, changes) = self.settings_in_short();
+        let size = self.renderer.size();
         let sets = changes
             .iter()
             .filter_map(|change| change.split_once('='))
@@ -103,7 +107,7 @@ impl Workbench {
         ways.min_by_key(|(_, changes)| changes.len()).unwrap_or_default()
     }
 
-    /// Good from any folder.
+    /// Returns the scene's source in a form that works from any folder.
     fn portable_source(&self) -> String {
         let text = self.source.to_string_lossy();
         match BuiltIn::named(text.split(':').next().unwrap_or_default()) {
