@@ -5,7 +5,7 @@
 //! ```
 
 use serde::{Deserialize, Serialize};
-use zlab_renderer::{Census, Settings};
+use zlab_renderer::{FragmentCounts, Settings};
 use zlab_scenes::Scene;
 
 /// The texture cache's miss rate in the lecture's example. Vulkan does not report the true one.
@@ -91,7 +91,7 @@ impl Costs {
 
 impl Bandwidth {
     /// Applies the model to a frame's fragment counts. `frame_ms` is needed only for the bytes per second.
-    pub fn new(counts: &Census, costs: Costs, frame_ms: Option<f64>) -> Self {
+    pub fn new(counts: &FragmentCounts, costs: Costs, frame_ms: Option<f64>) -> Self {
         let depth_complexity = counts.depth_complexity();
         let overdraw = counts.overdraw();
         let pixels = counts.rasterised.len() as f64;

@@ -28,7 +28,7 @@ pub(crate) fn play(
     let keeps_full = timing == Timing::Frame;
     let lead_in = lead_in.max(keeps_full.into());
     renderer.finish()?;
-    renderer.foresee(cameras, settings)?;
+    renderer.prepare_oracle(cameras, settings)?;
     let mut frames = Vec::new();
     for camera in std::iter::repeat_n(first, lead_in).chain(cameras) {
         frames.extend(renderer.render(camera, settings, timing)?);
@@ -102,7 +102,7 @@ impl Variant {
     /// Adds one sample: the next frame, from start to end, with nothing to overlap it.
     pub fn sample_alone(&mut self, camera: &Camera) -> Result<()> {
         self.renderer.finish()?;
-        self.renderer.foresee(&[*camera], &self.settings)?;
+        self.renderer.prepare_oracle(&[*camera], &self.settings)?;
         let began = Instant::now();
         let ended = self.renderer.render(camera, &self.settings, Timing::Frame)?;
         self.last = ended.into_iter().chain(self.renderer.finish()?).last().unwrap_or_default();

@@ -133,7 +133,7 @@ pub(crate) fn measure(scene: &GpuScene, options: &Options, progress: Progress) -
     for camera in &history[history.len().saturating_sub(2 * SETTLING_FRAMES)..] {
         renderer.render(camera, settings, Timing::Frame)?;
     }
-    let fragment_counts = renderer.census(last, settings)?;
+    let fragment_counts = renderer.count_fragments(last, settings)?;
     let mut capture = Capture::new(scene, options, last, &timed, &staged, &fragment_counts);
     capture.warmup = warmup_frames;
     capture.vertex_reuse = VertexReuse::of(scene, options, last, &capture.counters.frame)?;

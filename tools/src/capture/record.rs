@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use zlab_renderer::{
-    Census, Counters, CullingTable, DeviceInfo, FrameStats, GpuScene, Legend, PipelineStatistics, Settings,
+    FragmentCounts, Counters, CullingTable, DeviceInfo, FrameStats, GpuScene, Legend, PipelineStatistics, Settings,
     StageTime,
 };
 use zlab_scenes::{Camera, Projection, Scene};
@@ -122,7 +122,7 @@ impl Capture {
         camera: &Camera,
         timed: &[FrameStats],
         staged: &[FrameStats],
-        counts: &Census,
+        counts: &FragmentCounts,
     ) -> Self {
         let frame_ms = Summary::of(timed.iter().filter_map(|frame| frame.frame_ms));
         let costs = Costs::of(&options.settings, scene.source());

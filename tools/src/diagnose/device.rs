@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use zlab_renderer::{Census, FrameStats, Frozen, GpuScene, Renderer, Settings, Timing};
+use zlab_renderer::{FragmentCounts, FrameStats, Frozen, GpuScene, Renderer, Settings, Timing};
 
 use super::Options;
 use super::stopwatch::{Fragments, Sample, Stopwatch, Trial, Workload};
@@ -43,7 +43,7 @@ pub(super) struct Device<'a> {
     /// The stage times of the starting settings.
     pub stages: Vec<StageSummary>,
     /// The fragment counts of the starting settings.
-    census: Option<Census>,
+    fragment_counts: Option<FragmentCounts>,
 }
 
 struct Runner {
@@ -65,18 +65,18 @@ impl<'a> Device<'a> {
             runners: Vec::new(),
             frozen: None,
             stages: Vec::new(),
-            census: None,
+            fragment_counts: None,
         }
     }
 
     /// The fragment counts of the starting settings, which are taken once.
-    pub fn census(&mut self) -> Result<&Census> {
+    pub fn fragment_counts(&mut self) -> Result<&FragmentCounts> {
         let Options { camera, settings, .. } = self.options;
-        let census = match self.census.take() {
-            Some(census) => census,
-            None => self.runner(&Trial::culled(settings))?.renderer.census(camera, settings)?,
+        let fragment_counts = match self.fragment_counts.take() {
+            Some(fragment_counts) => fragment_counts,
+            None => self.runner(&Trial::culled(settings))?.renderer.count_fragments(camera, settings)?,
         };
-        Ok(self.census.insert(census))
+        Ok(self.fragment_counts.insert(fragment_counts))
     }
 
     fn tell(&mut self, finding: Option<&str>) -> Result<()> {
@@ -208,9 +208,9 @@ impl Stopwatch for Device<'_> {
     }
 
     fn fragments(&mut self) -> Result<Fragments> {
-        let census = self.census()?;
-        let shaded = census.overdraw() * census.rasterised.len() as f64;
-        let covered = census.rasterised.iter().filter(|&&count| count > 0).count();
+        let fragment_counts = self.fragment_counts()?;
+        let shaded = fragment_counts.overdraw() * fragment_counts.rasterised.len() as f64;
+        let covered = fragment_counts.rasterised.iter().filter(|&&count| count > 0).count();
         Ok(Fragments { shaded, overdraw: shaded / covered.max(1) as f64 })
     }
 

@@ -112,7 +112,7 @@ pub fn run(scene: &GpuScene, options: &Options, report: &mut dyn FnMut(Status) -
         size: (*size).into(),
         camera: Viewpoint::of(camera),
         settings: settings.clone(),
-        bandwidth: Bandwidth::new(device.census()?, Costs::of(settings, scene.source()), frame_ms),
+        bandwidth: Bandwidth::new(device.fragment_counts()?, Costs::of(settings, scene.source()), frame_ms),
         examination,
         advice,
         seconds: device.elapsed(),

@@ -149,7 +149,7 @@ pub fn run(scene: &GpuScene, options: &Options, progress: Progress) -> Result<Mo
 
     let texture_cache = shot.texture_traffic(options.cache_bytes);
     let mut costs = Costs::of(&settings, scene.source());
-    let fragment_counts = renderer.census(camera, &settings)?;
+    let fragment_counts = renderer.count_fragments(camera, &settings)?;
     // Untextured and magnified fragments read fewer than eight texels.
     let shaded = fragment_counts.overdraw() * f64::from(size.element_product());
     costs.miss_rate = texture_cache.miss_rate;

@@ -98,7 +98,7 @@ impl Bench<'_> {
         let renderer = &mut self.renderers[variant];
         let mut starts = Vec::new();
         let mut stats = Vec::new();
-        renderer.foresee(&cameras, settings)?;
+        renderer.prepare_oracle(&cameras, settings)?;
         for (index, camera) in cameras.iter().enumerate() {
             starts.push(self.began.elapsed().as_secs_f64() * 1e3);
             stats.extend(renderer.render(
@@ -150,7 +150,7 @@ impl Bench<'_> {
         let settings = &self.case.variants[variant].1;
         let camera =
             self.approach(variant, settings, self.plan.saved_frames.first().copied().unwrap_or(0))?;
-        let counts = self.renderers[variant].census(&camera, settings)?;
+        let counts = self.renderers[variant].count_fragments(&camera, settings)?;
         let model = Bandwidth::new(
             &counts,
             Costs::of(settings, self.scene.source()),

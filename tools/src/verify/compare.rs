@@ -67,7 +67,7 @@ impl Difference {
 /// Returns, for each pixel, whether it takes colour from a place where surfaces tie in depth.
 pub(super) fn ties(renderer: &mut Renderer, camera: &Camera, settings: &Settings) -> Result<Vec<bool>> {
     // After a prepass, every fragment that is shaded lies at exactly the final depth.
-    let counts = renderer.census(camera, &settings.reference().with("prepass=on")?)?;
+    let counts = renderer.count_fragments(camera, &settings.reference().with("prepass=on")?)?;
     let size = renderer.size();
     let is_tie = |x: u32, y: u32| counts.opaque[(y * counts.size.x + x) as usize] > 1;
     let touches_tie = |pixel: u32| {

@@ -10,7 +10,7 @@ use std::time::Instant;
 
 use glam::UVec2;
 use serde::Serialize;
-use zlab_renderer::{Counters, Fate, GpuOptions, GpuScene, Renderer, Settings};
+use zlab_renderer::{Counters, CullReason, GpuOptions, GpuScene, Renderer, Settings};
 use zlab_scenes::{Aabb, Camera};
 use zlab_tools::capture::{SceneSummary, Viewpoint};
 use zlab_tools::diagnose::Verdict;
@@ -80,7 +80,7 @@ pub struct Selection {
     /// Which test culled the object or its triangles. It is known only while the view is still or culling is
     /// frozen.
     #[serde(rename = "fate")]
-    pub cull_reason: Option<Fate>,
+    pub cull_reason: Option<CullReason>,
 }
 
 pub struct Notice {

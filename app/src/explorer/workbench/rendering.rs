@@ -97,7 +97,7 @@ impl Workbench {
             self.history.floor.take_if(|_| !is_frozen);
             self.selection.iter_mut().for_each(|selection| selection.cull_reason = None);
         } else if self.still_frames == FRAGMENT_COUNT_DELAY {
-            let counts = self.renderer.census(&camera, &self.settings)?;
+            let counts = self.renderer.count_fragments(&camera, &self.settings)?;
             let costs = Costs::of(&self.settings, self.scene.source());
             let bandwidth = Bandwidth::new(&counts, costs, None);
             self.history.fragment_counts = Some(FragmentFigures { bandwidth, culling: counts.culling });
@@ -114,7 +114,7 @@ impl Workbench {
             if !is_frozen {
                 self.renderer.freeze_explained(&camera, &self.settings)?;
             }
-            selection.cull_reason = self.renderer.fate(selection.object);
+            selection.cull_reason = self.renderer.cull_reason(selection.object);
             self.renderer.replay(self.renderer.frozen().filter(|_| is_frozen).cloned());
         }
         Ok(())
