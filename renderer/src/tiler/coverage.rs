@@ -1,19 +1,25 @@
-//! Which pixels of a tile a triangle covers. One test of sixteen points serves for the tile's sixteen
-//! squares, for each square's sixteen blocks, and for each block's sixteen pixels.
+//! Hierarchical rasterisation with edge functions: which pixels of a tile a triangle covers.
+//!
+//! One SIMD test of 4×4 points serves all three levels: the tile's sixteen squares, each square's sixteen
+//! blocks, and each block's sixteen pixels.
 
 use glam::{IVec2, UVec2};
 use wide::i32x4;
 
 use super::geometry::Triangle;
-use super::pixels::TILE;
+use super::layout::TILE;
 
-/// Calls `visit` with each 4×4 block that has a pixel: its number in the tile, and a bit for each pixel.
-/// Both count in rows.
+/// A triangle whose bounds span at most this many blocks skips the hierarchy, and has each block tested.
+const MAX_FLAT_BLOCKS: i32 = 12;
+
+/// Calls `visit` for each 4×4 block in which the triangle covers a pixel, with the block's number in the tile
+/// and its coverage mask. Blocks and mask bits both count row by row.
 #[inline]
 pub(super) fn cover(triangle: &Triangle, origin: UVec2, mut visit: impl FnMut(usize, u16)) {
     let Some(edges) = Edges::new(triangle, origin.as_ivec2()) else { return };
     let in_tile = |pixel: UVec2| (pixel.max(origin) - origin).min(UVec2::splat(TILE - 1)).as_ivec2();
-    let (first, last) = (in_tile(triangle.first.as_uvec2()), in_tile(triangle.last.as_uvec2()));
+    let first = in_tile(triangle.first.as_uvec2());
+    let last = in_tile(triangle.last.as_uvec2());
     let mut emit = |at: IVec2, mask: u16| {
         // The bounds stop at the edge of the picture, which may be inside a block.
         let room = (last - at).min(IVec2::splat(3));
@@ -24,7 +30,7 @@ pub(super) fn cover(triangle: &Triangle, origin: UVec2, mut visit: impl FnMut(us
     };
 
     let blocks = (last >> 2i32) - (first >> 2i32) + 1;
-    if blocks.element_product() <= 12 {
+    if blocks.element_product() <= MAX_FLAT_BLOCKS {
         for y in 0..blocks.y {
             for x in 0..blocks.x {
                 let at = (first & !3) + 4 * IVec2::new(x, y);
@@ -48,7 +54,7 @@ pub(super) fn cover(triangle: &Triangle, origin: UVec2, mut visit: impl FnMut(us
     }
 }
 
-/// The places of the bits that are set.
+/// Returns the index of each set bit, lowest first.
 #[inline]
 pub(super) fn bits(mask: u16) -> impl Iterator<Item = u32> {
     std::iter::successors(Some(mask), |rest| Some(rest & rest.wrapping_sub(1)))
@@ -56,24 +62,31 @@ pub(super) fn bits(mask: u16) -> impl Iterator<Item = u32> {
         .map(u16::trailing_zeros)
 }
 
-/// Three functions of a tile's pixels, which are negative outside. In a tile that an edge crosses, 32 bits hold them.
+/// A triangle's three edge functions over one tile, each negative outside its edge.
+///
+/// An edge that crosses the tile has values that fit 32 bits. One that has the whole tile inside is left
+/// zero.
 #[derive(Default)]
 struct Edges {
+    /// Each function's value at the tile's first pixel.
     at_origin: [i32; 3],
+    /// Each function's change from one pixel to the next, along X and Y.
     steps: [IVec2; 3],
-    /// The steps along X to each of four pixels.
+    /// Each function's change over 0, 1, 2 and 3 pixels along X.
     ramps: [i32x4; 3],
 }
 
 impl Edges {
-    /// `None` if the whole tile is outside.
+    /// Returns `None` if the whole tile is outside one of the edges.
     #[inline]
     fn new(triangle: &Triangle, origin: IVec2) -> Option<Self> {
         let mut edges = Self::default();
         for edge in 0..3 {
-            let (from, to) = (triangle.corners[edge], triangle.corners[(edge + 1) % 3]);
+            let from = triangle.corners[edge];
+            let to = triangle.corners[(edge + 1) % 3];
             let step = IVec2::new(from.y - to.y, to.x - from.x);
-            // Vulkan's rule: of two triangles, a pixel on their edge goes to the one whose top or left that is.
+            // The top-left fill rule: a pixel centre on a shared edge belongs to the triangle whose top or
+            // left edge that is.
             let is_top_left = step.x > 0 || (step.x == 0 && step.y > 0);
             let wide = step.as_i64vec2();
             let inset = i64::from(triangle.insets[edge]) * wide.abs().element_sum() + i64::from(!is_top_left);
@@ -83,14 +96,16 @@ impl Edges {
                 return None;
             }
             if value + reach(step.min(IVec2::ZERO)) < 0 {
-                (edges.at_origin[edge], edges.steps[edge]) = (value as i32, step);
+                edges.at_origin[edge] = value as i32;
+                edges.steps[edge] = step;
                 edges.ramps[edge] = i32x4::new([0, step.x, 2 * step.x, 3 * step.x]);
             }
         }
         Some(edges)
     }
 
-    /// A bit for each of 4×4 points from `at`, `1 << SHIFT` pixels apart, at which no edge plus its offset is negative.
+    /// Tests 4×4 points that start at `at` and are `1 << SHIFT` pixels apart. A point's bit is set if no edge
+    /// function plus its offset is negative there.
     #[inline(always)]
     fn inside<const SHIFT: i32>(&self, at: IVec2, offsets: [i32; 3]) -> u16 {
         let mut signs = [i32x4::splat(0); 4];
@@ -108,7 +123,7 @@ impl Edges {
             | signs[3].move_mask() << 12) as u16
     }
 
-    /// The cells whose best corner is inside each edge.
+    /// The trivial-reject test: returns the cells that no single edge has wholly outside it.
     #[inline]
     fn touched<const SHIFT: i32>(&self, at: IVec2) -> u16 {
         self.inside::<SHIFT>(
@@ -117,7 +132,7 @@ impl Edges {
         )
     }
 
-    /// The cells whose worst corner is.
+    /// The trivial-accept test: returns the cells that are wholly inside all three edges.
     #[inline]
     fn covered<const SHIFT: i32>(&self, at: IVec2) -> u16 {
         self.inside::<SHIFT>(

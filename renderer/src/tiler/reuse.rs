@@ -1,5 +1,7 @@
-//! How often each kind of vertex cache would run the vertex shader. The two kinds of batching are from
-//! Kenzel and others, "On-the-fly Vertex Reuse for Massively-Parallel Software Geometry Processing" (2018).
+//! Models of the post-transform vertex cache, which give the average cache miss ratio (ACMR) of each design.
+//!
+//! The two kinds of batching are from Kenzel and others, "On-the-fly Vertex Reuse for Massively-Parallel
+//! Software Geometry Processing" (2018).
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -9,27 +11,43 @@ use zlab_scenes::{AlphaMode, PreparedMesh, TriangleOrder};
 
 use super::Shot;
 
+/// How many vertices the modelled FIFO cache holds.
 const FIFO_ENTRIES: usize = 32;
-/// A dynamic batch ends at this many vertices or triangles.
-const DYNAMIC_BATCH: [usize; 2] = [256, 341];
+/// A dynamic batch ends at 256 vertices or 1,023 indices, the most whole triangles that 1,024 indices hold.
+const DYNAMIC_BATCH: BatchLimits = BatchLimits { max_vertices: 256, max_triangles: 341 };
 
-/// Runs of the vertex shader for each triangle.
+/// The most that one batch can hold.
+#[derive(Clone, Copy)]
+struct BatchLimits {
+    max_vertices: usize,
+    max_triangles: usize,
+}
+
+/// The modelled ACMR, or vertex shader runs per triangle, for each way of reusing vertices.
+///
+/// Lower is better: 3 means no reuse, and a large regular grid can approach 0.5.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Reuse {
-    /// Each vertex once.
+    /// The lower bound, at which each vertex is shaded once.
     pub ideal: f64,
+    /// The ACMR with a first-in, first-out cache of 32 vertices.
     pub fifo: f64,
-    /// A warp takes as many triangles as it has threads, and shades their vertices a warpful at a time.
+    /// The ACMR when a warp takes as many triangles as it has threads, and shades their distinct vertices a
+    /// warpful at a time.
     pub static_batches: f64,
-    /// Batches are cut beforehand, each as long as it can be.
+    /// The ACMR when batches are cut beforehand, each of up to 256 vertices and 341 triangles.
     pub dynamic_batches: f64,
 }
 
 impl Shot<'_> {
-    /// Over the triangles of the shot, instances counted. `warp` is the threads in one, from 3.
+    /// Models vertex reuse over the shot's triangles, counting every instance.
+    ///
+    /// `warp` is the number of threads in a warp (a subgroup), and is raised to at least 3. Blended meshes
+    /// keep their original order whatever `order` says.
     pub fn reuse(&self, order: TriangleOrder, warp: usize) -> Reuse {
-        let (scene, mut uses) = (&self.tiler.scene, BTreeMap::<(usize, bool), usize>::new());
+        let scene = &self.tiler.scene;
+        let mut uses = BTreeMap::<(usize, bool), usize>::new();
         for object in self.draws.iter().map(|draw| &scene.objects[draw.object]) {
             *uses
                 .entry((object.mesh, scene.materials[object.material].alpha == AlphaMode::Blend))
@@ -39,7 +57,7 @@ impl Shot<'_> {
             let order = if is_blended { TriangleOrder::Original } else { order };
             PreparedMesh::in_pieces(&scene.meshes[mesh], order, None, &drop)
                 .into_iter()
-                .map(move |piece| runs(&piece, warp.max(3)).map(|runs| runs * count))
+                .map(move |piece| shader_runs(&piece, warp.max(3)).map(|runs| runs * count))
         });
         let total = pieces.reduce(|| [0; 4], |a, b| std::array::from_fn(|kind| a[kind] + b[kind]));
         let [ideal, fifo, static_batches, dynamic_batches] =
@@ -48,42 +66,49 @@ impl Shot<'_> {
     }
 }
 
-fn runs(mesh: &PreparedMesh, warp: usize) -> [usize; 4] {
+/// Counts a mesh's vertex shader runs under each model, in the order of [`Reuse`]'s fields.
+fn shader_runs(mesh: &PreparedMesh, warp: usize) -> [usize; 4] {
     let triangles = mesh.indices.as_chunks::<3>().0;
-    let in_warps = triangles.chunks(warp).map(|batch| in_batches(batch, [warp, warp])).sum();
+    let limits = BatchLimits { max_vertices: warp, max_triangles: warp };
+    let in_warps = triangles.chunks(warp).map(|batch| in_batches(batch, limits)).sum();
     [mesh.vertices.len(), in_fifo(&mesh.indices), in_warps, in_batches(triangles, DYNAMIC_BATCH)]
 }
 
+/// Counts the misses of a FIFO cache.
 fn in_fifo(indices: &[u32]) -> usize {
-    let mut held = VecDeque::from([u32::MAX; FIFO_ENTRIES]);
+    let mut cached = VecDeque::from([u32::MAX; FIFO_ENTRIES]);
     let misses = indices.iter().filter(|index| {
-        let is_new = !held.contains(index);
-        if is_new {
-            held.pop_back();
-            held.push_front(**index);
+        let is_miss = !cached.contains(index);
+        if is_miss {
+            cached.pop_back();
+            cached.push_front(**index);
         }
-        is_new
+        is_miss
     });
     misses.count()
 }
 
-/// A batch takes whole triangles for as long as they and their vertices fit, and shades each vertex once.
-fn in_batches(triangles: &[[u32; 3]], [most_vertices, most_triangles]: [usize; 2]) -> usize {
-    let (mut runs, mut held, mut count) = (0, Vec::new(), 0);
-    let add = |held: &mut Vec<u32>, corners: &[u32; 3]| {
-        corners.iter().for_each(|corner| held.extend((!held.contains(corner)).then_some(corner)))
+/// Counts vertex shader runs when each batch takes whole triangles for as long as they fit, and shades each
+/// of its vertices once.
+fn in_batches(triangles: &[[u32; 3]], limits: BatchLimits) -> usize {
+    let mut runs = 0;
+    let mut cached = Vec::new();
+    let mut count = 0;
+    let add = |cached: &mut Vec<u32>, corners: &[u32; 3]| {
+        corners.iter().for_each(|corner| cached.extend((!cached.contains(corner)).then_some(corner)))
     };
     for corners in triangles {
-        let before = held.len();
-        add(&mut held, corners);
+        let before = cached.len();
+        add(&mut cached, corners);
         count += 1;
-        if held.len() > most_vertices || count > most_triangles {
-            (runs, count) = (runs + before, 1);
-            held.clear();
-            add(&mut held, corners);
+        if cached.len() > limits.max_vertices || count > limits.max_triangles {
+            runs += before;
+            count = 1;
+            cached.clear();
+            add(&mut cached, corners);
         }
     }
-    runs + held.len()
+    runs + cached.len()
 }
 
 #[cfg(test)]
@@ -93,7 +118,9 @@ mod tests {
     #[test]
     fn a_strip_costs_two_more_vertices_for_each_batch_and_a_fifo_forgets() {
         let strip = Vec::from_iter((0..12).map(|i| [i, i + 1, i + 2]));
-        assert_eq!([[99, 99], [6, 99], [99, 6]].map(|limits| in_batches(&strip, limits)), [14, 18, 16]);
+        let runs =
+            |max_vertices, max_triangles| in_batches(&strip, BatchLimits { max_vertices, max_triangles });
+        assert_eq!([runs(99, 99), runs(6, 99), runs(99, 6)], [14, 18, 16]);
         let twice = |count: u32| in_fifo(&Vec::from_iter((0..count).chain(0..count)));
         assert_eq!([twice(32), twice(33)], [32, 66]);
     }
