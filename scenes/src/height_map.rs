@@ -1,19 +1,23 @@
-/// Heights that tessellation adds along a mesh's smooth normals.
+//! Height maps for displacement mapping.
+
+/// A height map, by which tessellation displaces a mesh along its smooth normals. `Relief` is another name
+/// for this type.
 ///
 /// The map lies in the mesh's own XZ plane and repeats. It depends on position alone, and not on texture
 /// coordinates, so it opens no crack along a seam.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Relief {
-    /// A power of two.
+pub struct HeightMap {
+    /// The number of samples along each side of the square map, which must be a power of two.
     pub side: u32,
-    /// In the mesh's units, in rows along X.
+    /// The `side` × `side` displacements in the mesh's units, in rows along X.
     pub heights: Vec<f32>,
-    /// The distance from one height to the next.
+    /// The distance from one sample to the next, in the mesh's units.
     pub spacing: f32,
 }
 
-impl Relief {
+impl HeightMap {
+    /// Builds a map by calling `height` with each sample's column (X) and row (Z).
     pub fn from_fn(side: u32, spacing: f32, height: impl Fn(u32, u32) -> f32) -> Self {
         Self {
             side,
@@ -22,20 +26,20 @@ impl Relief {
         }
     }
 
-    /// The farthest that it moves a surface.
+    /// Returns the largest displacement in either direction, by which a displaced mesh's bounds must grow.
     pub fn amplitude(&self) -> f32 {
-        self.heights.iter().fold(0.0, |most, height| height.abs().max(most))
+        self.heights.iter().fold(0.0, |max, height| height.abs().max(max))
     }
 
-    /// A bound on the slope of the heights, interpolated bilinearly.
+    /// Returns an upper bound on the slope of the heights when they are interpolated bilinearly.
     pub fn steepest(&self) -> f32 {
         let side = self.side as usize;
         let step = |next: &dyn Fn(usize) -> usize| {
             (0..side * side)
-                .fold(0.0, |most, index| (self.heights[index] - self.heights[next(index)]).abs().max(most))
+                .fold(0.0, |max, index| (self.heights[index] - self.heights[next(index)]).abs().max(max))
         };
-        let (along_x, along_z): (f32, f32) =
-            (step(&|i| i - i % side + (i + 1) % side), step(&|i| (i + side) % (side * side)));
+        let along_x: f32 = step(&|i| i - i % side + (i + 1) % side);
+        let along_z: f32 = step(&|i| (i + side) % (side * side));
         along_x.hypot(along_z) / self.spacing
     }
 

@@ -1,39 +1,48 @@
+//! Indexed triangle meshes.
+
 use glam::{Vec2, Vec3, Vec4};
 
 use crate::Aabb;
 
-/// Indexed triangles, counter-clockwise seen from the front. Each attribute is its own stream.
+/// An indexed triangle list whose front faces wind counter-clockwise. Each attribute is its own stream.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Mesh {
+    /// The position of each vertex, in the mesh's own space.
     pub positions: Vec<Vec3>,
-    /// Unit length, one per position.
+    /// The unit normal of each vertex.
     pub normals: Vec<Vec3>,
-    /// One per position, or none. The origin is the texture's top left corner.
+    /// The texture coordinates of each vertex, or none at all. The origin is the texture's top left corner.
     pub uvs: Vec<Vec2>,
-    /// Likewise, for maps that ask for them.
+    /// A second set of texture coordinates for the maps that ask for it: one per vertex, or none at all.
     pub second_uvs: Vec<Vec2>,
-    /// Linear RGBA in 0..=1 that multiplies the base colour: one per position, or none.
+    /// The linear RGBA colour of each vertex, or none at all. It lies in 0..=1, and multiplies the base
+    /// colour.
     pub colors: Vec<Vec4>,
+    /// Three vertex indices for each triangle.
     pub indices: Vec<u32>,
-    /// An index into [`Scene::reliefs`](crate::Scene::reliefs).
+    /// The height map that displaces this mesh when it is tessellated, as an index into
+    /// [`Scene::reliefs`](crate::Scene::reliefs).
     pub relief: Option<usize>,
 }
 
 impl Mesh {
+    /// Returns a mesh with no texture coordinates, vertex colours or height map.
     pub fn new(positions: Vec<Vec3>, normals: Vec<Vec3>, indices: Vec<u32>) -> Self {
         Self { positions, normals, indices, ..Self::default() }
     }
 
+    /// Returns the number of triangles, which is a third of the number of indices.
     pub fn triangle_count(&self) -> usize {
         self.indices.len() / 3
     }
 
+    /// Returns the box around all positions, in the mesh's own space and before any displacement.
     pub fn bounds(&self) -> Aabb {
         Aabb::around(self.positions.iter().copied())
     }
 
-    /// What would make drawing this mesh unsafe or meaningless, if anything.
+    /// Describes what would make drawing this mesh unsafe or meaningless, if anything would.
     pub(crate) fn fault(&self) -> Option<String> {
         let count = self.positions.len();
         let optional = [self.uvs.len(), self.second_uvs.len(), self.colors.len()];

@@ -1,19 +1,24 @@
-//! Which object a ray meets first.
+//! Picking: a ray cast that finds the object under a point of the picture.
 
 use glam::{Vec2, Vec3};
 
 use crate::{Aabb, Camera, Projection, Scene};
 
+/// The first place at which a ray hits the scene.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Hit {
+    /// The object that was hit, as an index into [`Scene::objects`].
     pub object: usize,
+    /// The position of the hit, in world space.
     pub point: Vec3,
 }
 
 impl Camera {
-    /// The start and direction of the ray through a point of the picture, given in half heights from its
-    /// middle with +Y up. One unit along the ray is one unit ahead.
+    /// Returns the start and direction of the ray through a point of the picture.
+    ///
+    /// `point` is measured in half heights from the picture's middle, with +Y up. The direction is not
+    /// normalised: one unit along the ray is one unit of view depth.
     pub fn ray(&self, point: Vec2) -> (Vec3, Vec3) {
         let aside = self.rotation * point.extend(0.0);
         match self.projection {
@@ -24,8 +29,12 @@ impl Camera {
 }
 
 impl Scene {
-    /// Faces that are not drawn, because they face away, are not met. Cut-outs count as solid.
-    pub fn pick(&self, (start, direction): (Vec3, Vec3)) -> Option<Hit> {
+    /// Returns the nearest hit of a ray, given as the start and direction that [`Camera::ray`] returns.
+    ///
+    /// Back faces are ignored unless the material is double-sided. Alpha-tested surfaces count as solid.
+    pub fn pick(&self, ray: (Vec3, Vec3)) -> Option<Hit> {
+        let (start, direction) = ray;
+        // The slab test finds how far along the ray it enters each object's box.
         let entry = |(object, bounds): (usize, Aabb)| {
             let [a, b] = [bounds.min, bounds.max].map(|corner| (corner - start) / direction);
             let near = a.min(b).max_element().max(0.0);
@@ -34,35 +43,45 @@ impl Scene {
         let mut candidates: Vec<_> = self.object_bounds().into_iter().enumerate().filter_map(entry).collect();
         candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
 
-        let mut nearest = (f32::INFINITY, None);
+        let mut nearest = f32::INFINITY;
+        let mut picked = None;
         for (near, index) in candidates {
-            if near > nearest.0 {
+            if near > nearest {
                 break;
             }
-            let (object, to_mesh) = (&self.objects[index], self.objects[index].transform.inverse());
-            let (mesh, ray) = (
-                &self.meshes[object.mesh],
-                (to_mesh.transform_point3(start), to_mesh.transform_vector3(direction)),
-            );
+            let object = &self.objects[index];
+            let mesh = &self.meshes[object.mesh];
+            let double_sided = self.materials[object.material].double_sided;
+            let to_mesh = object.transform.inverse();
+            let ray = Ray {
+                start: to_mesh.transform_point3(start),
+                direction: to_mesh.transform_vector3(direction),
+            };
             for corners in mesh.indices.as_chunks::<3>().0 {
                 let corners = corners.map(|corner| mesh.positions[corner as usize]);
-                if let Some(along) = meet(ray, corners, self.materials[object.material].double_sided)
-                    .filter(|&it| it < nearest.0)
-                {
-                    nearest = (along, Some(index));
+                if let Some(along) = intersect(ray, corners, double_sided).filter(|&along| along < nearest) {
+                    nearest = along;
+                    picked = Some(index);
                 }
             }
         }
-        nearest.1.map(|object| Hit { object, point: start + direction * nearest.0 })
+        picked.map(|object| Hit { object, point: start + direction * nearest })
     }
 }
 
-/// How far along the ray the triangle is, by Möller and Trumbore's test.
-fn meet((start, direction): (Vec3, Vec3), [a, b, c]: [Vec3; 3], both_sides: bool) -> Option<f32> {
-    let (across, up) = (direction.cross(c - a), (start - a).cross(b - a));
+#[derive(Clone, Copy)]
+struct Ray {
+    start: Vec3,
+    direction: Vec3,
+}
+
+/// Returns how far along the ray it hits the triangle, by the Möller–Trumbore intersection test.
+fn intersect(Ray { start, direction }: Ray, [a, b, c]: [Vec3; 3], double_sided: bool) -> Option<f32> {
+    let across = direction.cross(c - a);
+    let up = (start - a).cross(b - a);
     let volume = (b - a).dot(across);
     let [u, v, along] = [(start - a).dot(across), direction.dot(up), (c - a).dot(up)].map(|it| it / volume);
-    ((volume > 0.0 || both_sides) && u >= 0.0 && v >= 0.0 && u + v <= 1.0 && along > 0.0).then_some(along)
+    ((volume > 0.0 || double_sided) && u >= 0.0 && v >= 0.0 && u + v <= 1.0 && along > 0.0).then_some(along)
 }
 
 #[cfg(test)]

@@ -1,45 +1,61 @@
+//! The scene, its objects, and the checks that make it safe to draw.
+
 use std::sync::Arc;
 
 use glam::{Affine3A, Vec3};
 
-use crate::{Aabb, Camera, CameraPath, Material, Mesh, NamedCamera, Relief, Texture};
+use crate::{Aabb, Camera, CameraPath, HeightMap, Material, Mesh, NamedCamera, Texture};
 
 /// Everything there is to draw, with any hierarchy flattened. +Y is up.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Scene {
+    /// The name to show to the user: a file's name without its extension, or a built-in scene's.
     pub name: String,
+    /// The meshes, each of which any number of objects may instance.
     pub meshes: Vec<Mesh>,
+    /// The materials that objects refer to by index.
     pub materials: Vec<Material>,
+    /// The textures that materials refer to by index.
     pub textures: Vec<Texture>,
-    pub reliefs: Vec<Relief>,
+    /// The height maps that meshes refer to by index, for displacement.
+    pub reliefs: Vec<HeightMap>,
+    /// The objects to draw, in scene order.
     pub objects: Vec<Object>,
+    /// The named viewpoints, of which the first is the default.
     pub cameras: Vec<NamedCamera>,
+    /// The named camera paths.
     pub paths: Vec<CameraPath>,
-    /// Haze per scene unit: a surface at distance d keeps 1 / (1 + (haze · d)²) of its colour.
+    /// The density of the haze per scene unit: a surface at distance d keeps 1 / (1 + (haze · d)²) of its
+    /// colour.
     pub haze: f32,
-    /// Keys and values of the settings that the scene is meant to be seen with.
+    /// The keys and values of the settings that the scene is meant to be seen with.
     pub settings: Vec<(String, String)>,
     /// What the importer skipped or replaced, for the user to read.
     pub warnings: Vec<String>,
 }
 
-/// One placed mesh: the unit of culling and sorting.
+/// One instance of a mesh, with its material and its place. It is the unit of culling and sorting.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Object {
+    /// The name to show to the user, which need not be unique.
     pub name: Arc<str>,
+    /// An index into [`Scene::meshes`].
     pub mesh: usize,
+    /// An index into [`Scene::materials`].
     pub material: usize,
+    /// The model matrix, from the mesh's space to world space. It may shear and mirror.
     pub transform: Affine3A,
 }
 
 impl Object {
+    /// Returns an instance of the mesh and material at these indices, which [`Scene::validate`] checks.
     pub fn new(name: impl Into<Arc<str>>, mesh: usize, material: usize, transform: Affine3A) -> Self {
         Self { name: name.into(), mesh, material, transform }
     }
 
-    /// A mirrored object's front faces wind clockwise.
+    /// Returns whether the transform mirrors the mesh, which makes its front faces wind clockwise.
     pub fn is_mirrored(&self) -> bool {
         self.transform.matrix3.as_dmat3().determinant() < 0.0
     }
@@ -51,18 +67,19 @@ impl Object {
 pub struct InvalidScene(String);
 
 impl Scene {
-    /// Instances counted.
+    /// Returns the number of triangles in all objects, counting a mesh once for each instance.
     pub fn triangle_count(&self) -> u64 {
         self.objects.iter().map(|object| self.meshes[object.mesh].triangle_count() as u64).sum()
     }
 
-    /// Each object's box in the world.
+    /// Returns each object's bounding box in world space, before any displacement.
     pub fn object_bounds(&self) -> Vec<Aabb> {
         let meshes: Vec<Aabb> = self.meshes.iter().map(Mesh::bounds).collect();
         self.objects.iter().map(|object| meshes[object.mesh].transformed(&object.transform)).collect()
     }
 
-    /// The box around all objects. A scene with no extent gets a unit box, so that views of it are sound.
+    /// Returns the box around all objects. A scene with no extent gets a box two units wide, so that a camera
+    /// can still frame it.
     pub fn bounds(&self) -> Aabb {
         let bounds = self.object_bounds().into_iter().fold(Aabb::EMPTY, Aabb::union);
         match bounds {
@@ -72,7 +89,7 @@ impl Scene {
         }
     }
 
-    /// The first camera, or one that frames the scene.
+    /// Returns the first camera or, if there is none, one that frames the scene.
     pub fn default_camera(&self) -> Camera {
         self.cameras.first().map_or_else(|| Camera::framing(self.bounds()), |named| named.camera)
     }
@@ -87,11 +104,11 @@ impl Scene {
             if let Some(fault) = mesh.fault() {
                 return Some(format!("mesh {index}: {fault}"));
             }
-            if mesh.relief.is_some_and(|relief| relief >= self.reliefs.len()) {
+            if mesh.relief.is_some_and(|height_map| height_map >= self.reliefs.len()) {
                 return Some(format!("mesh {index} uses a relief that does not exist"));
             }
         }
-        if let Some(index) = self.reliefs.iter().position(|relief| !relief.is_valid()) {
+        if let Some(index) = self.reliefs.iter().position(|height_map| !height_map.is_valid()) {
             return Some(format!(
                 "relief {index} is not a square of finite heights with a side that is a power of two"
             ));

@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use fastrand::Rng;
 use glam::{Affine3A, Vec2, Vec3, vec2, vec3};
 
-use super::craft::{MeshBuilder, fractal_noise, paint};
+use super::procedural::{MeshBuilder, fractal_noise, paint};
 use super::{Arguments, Parameter};
 use crate::{Camera, Material, NamedCamera, Object, Scene};
 
@@ -14,7 +14,8 @@ pub const COUNT: Parameter =
 pub const SEED: Parameter =
     Parameter { key: "seed", help: "Chooses the tints and the texture", default: 1, range: 0..=u32::MAX };
 
-/// At unit distance. The default camera sees tan 30° = 0.577 upwards, and 8 times that sideways at 8:1.
+/// Half a quad's size at unit distance. The default camera sees tan 30° = 0.577 upwards, and 8 times that
+/// sideways at an aspect ratio of 8:1.
 const HALF_SIZE: Vec2 = vec2(4.8, 0.6);
 const NEAREST: f32 = 4.0;
 const SPACING: f32 = 0.5;
@@ -50,7 +51,7 @@ pub fn stack(count: usize, seed: u32) -> Scene {
     }
 }
 
-/// Goes round the colour wheel once per unit of `hue`.
+/// Returns a colour that goes round the colour wheel once per unit of `hue`.
 pub fn tint(hue: f32) -> Vec3 {
     (hue + vec3(0.0, 1.0, 2.0) / 3.0).map(|phase| 0.55 + 0.4 * (TAU * phase).cos())
 }

@@ -1,16 +1,16 @@
 //! Scenes that are generated from a few numbers and need no files. Each is a module and a row of [`ALL`].
 
 mod city;
-mod craft;
 mod layers;
 mod mystery;
 mod parameter;
+mod procedural;
 mod stress;
 mod terrain;
 
-pub(crate) use craft::decode_srgb;
 use parameter::Arguments;
 pub use parameter::{Parameter, ParameterError};
+pub(crate) use procedural::decode_srgb;
 
 use crate::Scene;
 
@@ -55,23 +55,28 @@ const fn stress(name: &'static str, summary: &'static str, generate: fn(&Argumen
 /// A scene generator. The same parameters always give the same scene.
 #[derive(Debug)]
 pub struct BuiltIn {
+    /// The name that [`open`](crate::open) and the command line know the scene by.
     pub name: &'static str,
+    /// A one-line description for lists of scenes.
     pub summary: &'static str,
+    /// The parameters that [`BuiltIn::build`] accepts.
     pub parameters: &'static [Parameter],
     generate: fn(&Arguments) -> Scene,
 }
 
 impl BuiltIn {
-    /// The default scene comes first.
+    /// Returns every built-in scene, with the default one first.
     pub fn all() -> &'static [BuiltIn] {
         ALL
     }
 
+    /// Returns the built-in scene with exactly this name, if there is one.
     pub fn named(name: &str) -> Option<&'static BuiltIn> {
         ALL.iter().find(|scene| scene.name == name)
     }
 
-    /// Takes keys and values as the user typed them. The last value of a repeated key wins.
+    /// Generates the scene from keys and values as the user typed them. The last value of a repeated key
+    /// wins, and an unknown key or a value out of range is an error.
     pub fn build(&self, parameters: &[(String, String)]) -> Result<Scene, ParameterError> {
         let arguments = Arguments::parse(self, parameters)?;
         Ok(Scene { name: self.name.into(), ..(self.generate)(&arguments) })

@@ -4,8 +4,8 @@
 use fastrand::Rng;
 use glam::{Affine3A, Vec3};
 
-use super::craft::MeshBuilder;
-use super::stress::{LOAD, fine_sheet, lattice, planted};
+use super::procedural::MeshBuilder;
+use super::stress::{LOAD, fine_sheet, lattice, with_settings};
 use super::{Arguments, Parameter, layers};
 use crate::{Object, Scene};
 
@@ -13,13 +13,16 @@ pub const SEED: Parameter =
     Parameter { key: "seed", help: "Chooses the bottleneck", default: 1, range: 0..=u32::MAX };
 
 pub fn generate(arguments: &Arguments) -> Scene {
-    let (seed, load) = (arguments.get(&SEED), arguments.get(&LOAD));
+    let seed = arguments.get(&SEED);
+    let load = arguments.get(&LOAD);
     let kind = Rng::with_seed(seed.into()).u32(..4);
     let [has_draws, has_vertices, has_triangles, has_fragments] = [0, 1, 2, 3].map(|it| it == kind);
-    let (mut ball, mut speck) = (MeshBuilder::default(), MeshBuilder::default());
+    let mut ball = MeshBuilder::default();
+    let mut speck = MeshBuilder::default();
     ball.sphere(20, Vec3::ZERO, Vec3::splat(0.5));
     speck.face(&[Vec3::ZERO, Vec3::X, Vec3::Y]);
-    let (ball, behind) = (ball.finish(), Affine3A::from_scale(Vec3::splat(900.0)));
+    let ball = ball.finish();
+    let behind = Affine3A::from_scale(Vec3::splat(900.0));
 
     let mut scene = layers::stack(if has_fragments { 4 + 2 * load as usize } else { 1 }, seed);
     let mut confetti = lattice(
@@ -40,15 +43,20 @@ pub fn generate(arguments: &Arguments) -> Scene {
         ("vertex-work", if has_vertices { "200" } else { "0" }),
         ("fragment-work", if has_fragments { "12" } else { "0" }),
     ];
-    planted(scene, &[&[("frustum", "off"), ("order", "scene"), ("submit", "direct")], &work[..]].concat())
+    with_settings(
+        scene,
+        &[&[("frustum", "off"), ("order", "scene"), ("submit", "direct")], &work[..]].concat(),
+    )
 }
 
-/// `part` has one mesh, which is kept once however often it is added in a row.
+/// Adds the objects of `part`, which must have one mesh. That mesh is stored once however often it is added
+/// in a row.
 fn add(scene: &mut Scene, part: Scene, place: Affine3A) {
     let first_material = scene.materials.len();
     scene.meshes.extend(part.meshes);
     scene.meshes.dedup();
-    let (mesh, first) = (scene.meshes.len() - 1, scene.objects.len());
+    let mesh = scene.meshes.len() - 1;
+    let first = scene.objects.len();
     let placed = |(index, it): (usize, Object)| {
         Object::new(
             format!("item {}", first + index),

@@ -1,3 +1,5 @@
+//! The parameters of built-in scenes, and the parsing of their values.
+
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
@@ -8,9 +10,13 @@ use crate::suggestion;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Parameter {
+    /// The name before the `=`, as in `city:blocks=4`.
     pub key: &'static str,
+    /// A one-line description of what the parameter changes.
     pub help: &'static str,
+    /// The value that is used when none is given.
     pub default: u32,
+    /// The values that are accepted.
     pub range: RangeInclusive<u32>,
 }
 
@@ -40,7 +46,8 @@ impl Arguments {
 
 fn unknown_key(scene: &BuiltIn, key: &str) -> ParameterError {
     let keys: Vec<&str> = scene.parameters.iter().map(|parameter| parameter.key).collect();
-    let (name, known) = (scene.name, keys.join(", "));
+    let name = scene.name;
+    let known = keys.join(", ");
     ParameterError(format!(
         "the scene {name} has no parameter {key:?} (it has {known}){}",
         suggestion(key, keys)
@@ -48,7 +55,10 @@ fn unknown_key(scene: &BuiltIn, key: &str) -> ParameterError {
 }
 
 fn bad_value(scene: &BuiltIn, parameter: &Parameter, text: &str) -> ParameterError {
-    let (name, key, min, max) = (scene.name, parameter.key, parameter.range.start(), parameter.range.end());
+    let name = scene.name;
+    let key = parameter.key;
+    let min = parameter.range.start();
+    let max = parameter.range.end();
     ParameterError(format!(
         "`{key}` of the scene `{name}` is a whole number from {min} to {max}, not `{text}`"
     ))

@@ -1,11 +1,12 @@
-//! Mountains around a lake. The mesh has the ridges; the relief, which only tessellation shows, has the rocks.
+//! Mountains around a lake. The mesh has the ridges, and a height map has the rocks, which only show when
+//! tessellation displaces the mesh.
 
 use glam::{Affine3A, FloatExt, Vec2, Vec3, Vec3Swizzles, Vec4, vec2, vec3};
 use rayon::prelude::*;
 
-use super::craft::{fractal_noise, linear, paint, smoothstep};
+use super::procedural::{fractal_noise, linear, paint, smoothstep};
 use super::{Arguments, Parameter};
-use crate::{Camera, CameraPath, Material, Mesh, NamedCamera, Object, Relief, Scene};
+use crate::{Camera, CameraPath, HeightMap, Material, Mesh, NamedCamera, Object, Scene};
 
 pub const SEED: Parameter =
     Parameter { key: "seed", help: "Chooses the mountains", default: 1, range: 0..=u32::MAX };
@@ -16,15 +17,16 @@ pub const CELLS: Parameter = Parameter {
     range: 1..=128,
 };
 
-/// In metres.
+/// The length of the terrain's side in metres, the unit of every length here.
 const SIDE: f32 = 4096.0;
 const TILES: u32 = 16;
 const WATER_LEVEL: f32 = 24.0;
-const RELIEF_SIDE: u32 = 256;
-const RELIEF_SPACING: f32 = 0.5;
+const HEIGHT_MAP_SIDE: u32 = 256;
+const HEIGHT_MAP_SPACING: f32 = 0.5;
 
 pub fn generate(arguments: &Arguments) -> Scene {
-    let (land, cells) = (Land { seed: arguments.get(&SEED) }, arguments.get(&CELLS));
+    let land = Land { seed: arguments.get(&SEED) };
+    let cells = arguments.get(&CELLS);
     let mut meshes: Vec<Mesh> =
         (0..TILES * TILES).into_par_iter().map(|tile| land.tile(tile, cells)).collect();
     let tile = |mesh| Object::new(format!("tile {mesh}"), mesh, 0, Affine3A::IDENTITY);
@@ -33,8 +35,8 @@ pub fn generate(arguments: &Arguments) -> Scene {
     meshes.push(lake());
 
     let grain = paint(256, |uv| Vec3::splat(0.72 + 0.28 * fractal_noise(uv, 32, land.seed)).extend(1.0));
-    let rocks = Relief::from_fn(RELIEF_SIDE, RELIEF_SPACING, |x, z| {
-        let point = vec2(x as f32, z as f32) / RELIEF_SIDE as f32;
+    let rocks = HeightMap::from_fn(HEIGHT_MAP_SIDE, HEIGHT_MAP_SPACING, |x, z| {
+        let point = vec2(x as f32, z as f32) / HEIGHT_MAP_SIDE as f32;
         let boulders = smoothstep(0.6, 0.78, fractal_noise(point, 24, land.seed ^ 9));
         1.8 * (fractal_noise(point, 10, land.seed ^ 8) - 0.5) + 0.8 * boulders - 0.2
     });
@@ -60,7 +62,7 @@ pub fn generate(arguments: &Arguments) -> Scene {
     }
 }
 
-/// The middle of the valley, which winds along Z.
+/// Returns the middle of the valley at `z`. The valley winds along Z.
 fn valley_floor(z: f32) -> Vec2 {
     vec2(210.0 * (z / 430.0).sin(), z)
 }
@@ -75,7 +77,7 @@ impl Land {
     }
 
     fn height(&self, point: Vec2) -> f32 {
-        // Warping hides the noise's grid, and folding it makes ridges.
+        // Domain warping hides the noise's grid, and folding the noise about its middle makes ridges.
         let warped = point + 420.0 * (vec2(self.noise(point, 5, 0), self.noise(point, 5, 1)) - 0.5);
         let ridge =
             |cells, salt| (1.0 - 3.2 * (self.noise(warped, cells, salt) - 0.5).abs()).max(0.0).powi(2);
@@ -101,7 +103,8 @@ impl Land {
             .lerp(linear(0xcfc29a), smoothstep(WATER_LEVEL + 4.0, WATER_LEVEL + 1.0, position.y))
     }
 
-    /// Neighbouring tiles compute their shared vertices from the same integers, so those agree to the bit.
+    /// Builds one tile's mesh. Neighbouring tiles compute their shared vertices from the same integers, so
+    /// those agree to the bit.
     fn tile(&self, tile: u32, cells: u32) -> Mesh {
         let spacing = SIDE / (TILES * cells) as f32;
         let mut mesh = Mesh { relief: Some(0), indices: grid_indices(cells, cells), ..Mesh::default() };
@@ -120,7 +123,8 @@ impl Land {
         mesh
     }
 
-    /// `clearance` over the ground at `point`, looking up the valley and `dip` radians down.
+    /// Returns a camera `clearance` above the ground at `point`, which looks up the valley and about `dip`
+    /// radians down.
     fn above(&self, point: Vec2, clearance: f32, dip: f32) -> Camera {
         let eye = vec3(point.x, self.height(point).max(WATER_LEVEL) + clearance, point.y);
         let ahead = valley_floor(point.y - 900.0);
@@ -128,9 +132,10 @@ impl Land {
     }
 }
 
-/// A ribbon along the valley, in cells of about the terrain's size.
+/// Builds the water as a ribbon along the valley, in cells about as large as the terrain's.
 fn lake() -> Mesh {
-    let (columns, rows) = (32, 256);
+    let columns = 32;
+    let rows = 256;
     let point = |index: u32| {
         let along = vec2(
             (index % (columns + 1)) as f32 / columns as f32,
@@ -143,7 +148,7 @@ fn lake() -> Mesh {
     Mesh::new(positions.clone(), vec![Vec3::Y; positions.len()], grid_indices(columns, rows))
 }
 
-/// Facing up, for vertices in rows along X.
+/// Returns the indices of a grid that faces up, whose vertices lie in rows along X.
 fn grid_indices(columns: u32, rows: u32) -> Vec<u32> {
     let corners = (0..rows).flat_map(|row| (0..columns).map(move |column| row * (columns + 1) + column));
     corners

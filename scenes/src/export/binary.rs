@@ -5,7 +5,9 @@ use serde_json::{Map, Value, json};
 
 use super::ExportError;
 
+/// glTF's `ARRAY_BUFFER` target, for a buffer view of vertex attributes.
 pub const VERTICES: Option<u32> = Some(34_962);
+/// glTF's `ELEMENT_ARRAY_BUFFER` target, for a buffer view of indices.
 pub const INDICES: Option<u32> = Some(34_963);
 
 #[derive(Default)]
@@ -15,7 +17,8 @@ pub struct Glb {
 }
 
 impl Glb {
-    /// Returns the item's index. A list exists only once it has an item, since glTF forbids an empty one.
+    /// Appends an item to a top-level list, and returns its index. The list is created on first use, since
+    /// glTF forbids an empty one.
     pub fn push(&mut self, list: &str, item: Value) -> usize {
         let Value::Array(items) = self.json.entry(list).or_insert(json!([])) else { return 0 };
         items.push(item);
@@ -41,7 +44,8 @@ impl Glb {
         self.push("bufferViews", view)
     }
 
-    /// Of 32-bit floats, or for indices of 32-bit integers.
+    /// Stores `elements` and returns their accessor's index. Their components must be `u32` for [`INDICES`],
+    /// and `f32` otherwise.
     pub fn accessor<T: Pod>(&mut self, elements: &[T], target: Option<u32>) -> usize {
         let accessor = json!({
             "bufferView": self.view(bytemuck::cast_slice(elements), target),

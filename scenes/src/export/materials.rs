@@ -1,3 +1,5 @@
+//! Writes materials and textures. The numbers for wrap modes and filters are glTF's, which are OpenGL's.
+
 use std::io::Cursor;
 
 use image::ImageFormat;
@@ -38,7 +40,8 @@ pub fn add_material(glb: &mut Glb, material: &Material) {
     match material.alpha {
         AlphaMode::Opaque => {}
         AlphaMode::Mask { cutoff } => {
-            (json["alphaMode"], json["alphaCutoff"]) = ("MASK".into(), cutoff.max(0.0).into())
+            json["alphaMode"] = "MASK".into();
+            json["alphaCutoff"] = cutoff.max(0.0).into();
         }
         AlphaMode::Blend => json["alphaMode"] = "BLEND".into(),
     }

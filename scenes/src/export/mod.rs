@@ -1,4 +1,4 @@
-//! Writes a scene as a GLB: a node for each object and each camera. Paths, reliefs and haze have no place in one.
+//! Writes a scene as a GLB, with a node for each object and each camera.
 
 mod binary;
 mod materials;
@@ -11,25 +11,33 @@ use serde_json::{Value, json};
 use self::binary::{Glb, INDICES, VERTICES};
 use crate::{Material, Mesh, NamedCamera, Projection, Scene};
 
+/// Why a scene could not be written as a GLB.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ExportError {
+    /// The file would be longer than the 32-bit length in a GLB's header can say.
     #[error("the scene is past the 4 GiB that a GLB can hold")]
     TooLarge,
+    /// A texture could not be encoded as a PNG.
     #[error(transparent)]
     Image(#[from] image::ImageError),
 }
 
-/// `scene` must be valid.
+/// Returns the bytes of a binary glTF file that holds `scene`, which must pass [`Scene::validate`].
+///
+/// Camera paths, height maps, haze and settings are left out, because glTF has no place for them.
 pub fn to_glb(scene: &Scene) -> Result<Vec<u8>, ExportError> {
     let mut glb = Glb::default();
     glb.json.insert("asset".into(), json!({ "version": "2.0", "generator": "zlab" }));
     scene.textures.iter().try_for_each(|texture| materials::add_texture(&mut glb, texture))?;
     scene.materials.iter().for_each(|material| materials::add_material(&mut glb, material));
 
-    let (mut primitives, mut meshes, mut nodes) = (HashMap::new(), HashMap::new(), Vec::new());
+    let mut primitives = HashMap::new();
+    let mut meshes = HashMap::new();
+    let mut nodes = Vec::new();
     for object in &scene.objects {
-        let (mesh, material) = (&scene.meshes[object.mesh], &scene.materials[object.material]);
+        let mesh = &scene.meshes[object.mesh];
+        let material = &scene.materials[object.material];
         let (scale, rotation, translation) = object.transform.to_scale_rotation_translation();
         let rotation = rotation.normalize();
         let rebuilt = Affine3A::from_scale_rotation_translation(scale, rotation, translation);
@@ -39,15 +47,18 @@ pub fn to_glb(scene: &Scene) -> Result<Vec<u8>, ExportError> {
             glb.push("meshes", json!({ "primitives": [primitive] }))
         };
         node["mesh"] = if rebuilt.abs_diff_eq(object.transform, 1e-5 * scale.abs().min_element()) {
-            (node["rotation"], node["scale"]) = (json!(rotation.to_array()), json!(scale.to_array()));
-            let key = (object.mesh, uv_sets(material));
+            node["rotation"] = json!(rotation.to_array());
+            node["scale"] = json!(scale.to_array());
+            let sets = uv_sets(material);
             *meshes.entry((object.mesh, object.material)).or_insert_with(|| {
-                let primitive =
-                    primitives.entry(key).or_insert_with(|| add_primitive(&mut glb, mesh, key.1)).clone();
+                let primitive = primitives
+                    .entry((object.mesh, sets))
+                    .or_insert_with(|| add_primitive(&mut glb, mesh, sets))
+                    .clone();
                 add_mesh(&mut glb, primitive)
             })
         } else {
-            // A node cannot shear.
+            // A glTF node cannot shear, so the transform is baked into a copy of the mesh.
             let primitive = add_primitive(
                 &mut glb,
                 &transformed(mesh, object.transform.matrix3.into()),
@@ -68,15 +79,17 @@ pub fn to_glb(scene: &Scene) -> Result<Vec<u8>, ExportError> {
     glb.finish()
 }
 
-/// How many sets of texture coordinates the material reads.
+/// Returns how many sets of texture coordinates the material reads.
 fn uv_sets(material: &Material) -> usize {
     material.maps.iter().flatten().map(|map| 1 + usize::from(map.uses_second_uvs)).max().unwrap_or(0)
 }
 
 fn add_primitive(glb: &mut Glb, mesh: &Mesh, uv_sets: usize) -> Value {
-    let (positions, bounds) = (glb.accessor(&mesh.positions, VERTICES), mesh.bounds());
+    let positions = glb.accessor(&mesh.positions, VERTICES);
+    let bounds = mesh.bounds();
     let accessor = &mut glb.json["accessors"][positions];
-    (accessor["min"], accessor["max"]) = (json!(bounds.min.to_array()), json!(bounds.max.to_array()));
+    accessor["min"] = json!(bounds.min.to_array());
+    accessor["max"] = json!(bounds.max.to_array());
     let mut attributes = json!({ "POSITION": positions, "NORMAL": glb.accessor(&mesh.normals, VERTICES) });
     for (set, uvs) in [&mesh.uvs, &mesh.second_uvs].into_iter().enumerate().take(uv_sets) {
         let mut uvs = uvs.clone();
@@ -90,7 +103,8 @@ fn add_primitive(glb: &mut Glb, mesh: &Mesh, uv_sets: usize) -> Value {
 }
 
 fn transformed(mesh: &Mesh, linear: Mat3) -> Mesh {
-    let (mut mesh, for_normals) = (mesh.clone(), linear.inverse().transpose());
+    let mut mesh = mesh.clone();
+    let for_normals = linear.inverse().transpose();
     mesh.positions.iter_mut().for_each(|position| *position = linear * *position);
     mesh.normals.iter_mut().for_each(|normal| *normal = (for_normals * *normal).normalize_or(Vec3::Y));
     if linear.determinant() < 0.0 {
@@ -100,7 +114,8 @@ fn transformed(mesh: &Mesh, linear: Mat3) -> Mesh {
 }
 
 fn add_camera(glb: &mut Glb, NamedCamera { name, camera }: &NamedCamera, scene_radius: f32) -> usize {
-    let (znear, zfar) = (scene_radius * 1e-4, scene_radius * 100.0);
+    let znear = scene_radius * 1e-4;
+    let zfar = scene_radius * 100.0;
     let (kind, lens) = match camera.projection {
         Projection::Perspective { fov_y } => ("perspective", json!({ "yfov": fov_y, "znear": znear })),
         Projection::Orthographic { height } => (
@@ -126,7 +141,9 @@ mod tests {
         let mut scene = crate::open("city:blocks=1").unwrap();
         scene.objects[0].transform *= Affine3A::from_mat3(Mat3::from_cols(Vec3::NEG_X, Vec3::ONE, Vec3::Z));
         let glossy = &mut scene.materials[scene.objects[1].material];
-        (glossy.metallic, glossy.emissive, glossy.normal_scale) = (0.5, Vec3::new(4.0, 2.0, 0.0), 0.25);
+        glossy.metallic = 0.5;
+        glossy.emissive = Vec3::new(4.0, 2.0, 0.0);
+        glossy.normal_scale = 0.25;
         glossy.specular = 0.5;
         glossy.maps[Slot::Normal as usize] =
             Some(Map { texture: scene.textures.len(), uses_second_uvs: glossy.maps[0].is_some() });
@@ -142,7 +159,8 @@ mod tests {
 
         let describe = |scene: &Scene, index: usize| {
             let object = &scene.objects[index];
-            let (mesh, material) = (&scene.meshes[object.mesh], &scene.materials[object.material]);
+            let mesh = &scene.meshes[object.mesh];
+            let material = &scene.materials[object.material];
             let corners = mesh.indices[..3]
                 .iter()
                 .map(|&it| object.transform.transform_point3(mesh.positions[it as usize]));

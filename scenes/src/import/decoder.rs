@@ -26,7 +26,7 @@ impl Decoder {
         let reader = || {
             let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
             let mut bounds = image::Limits::default();
-            // The largest that is allowed, at 16 bits a channel.
+            // The largest texture allowed takes 2 GiB: 16,384² texels of four 16-bit channels.
             bounds.max_alloc = Some(2 << 30);
             reader.limits(bounds);
             reader

@@ -16,7 +16,7 @@ pub struct ImportError {
 
 pub(super) type Result<T, E = Fault> = std::result::Result<T, E>;
 
-/// Text from the file is quoted with `{:?}`, which keeps a message on one line.
+/// The cause of a failed import. Text from the file is quoted with `{:?}`, which keeps a message on one line.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Fault {
     #[error("unknown format: expected .gltf, .glb, .obj or .toml")]
@@ -27,8 +27,8 @@ pub(crate) enum Fault {
     Unsupported(String),
     #[error("{0:?} is not a local path, and nothing is fetched from a network")]
     Remote(String),
-    #[error("it has more than the limit of {most} {what}")]
-    TooMany { most: usize, what: &'static str },
+    #[error("it has more than the limit of {max} {what}")]
+    TooMany { max: usize, what: &'static str },
     #[error("invalid glTF: {0}")]
     Json(#[from] serde_json::Error),
     #[error(transparent)]
@@ -41,7 +41,7 @@ pub(crate) enum Fault {
     Within { place: String, fault: Box<Fault> },
 }
 
-/// A [`Fault::Malformed`], from the arguments of `format!`.
+/// Makes a [`Fault::Malformed`] from the arguments of `format!`.
 macro_rules! malformed {
     ($($reason:tt)+) => {
         $crate::import::error::Fault::Malformed(format!($($reason)+))

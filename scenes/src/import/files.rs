@@ -17,7 +17,7 @@ pub fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(Path::new(""))
 }
 
-/// The path that a file in `folder` means by `reference`, whichever system wrote it.
+/// Returns the path that a file in `folder` means by `reference`, whichever system wrote it.
 pub fn resolve(folder: &Path, reference: &str) -> Result<PathBuf> {
     let path = reference.replace('\\', "/");
     // Two leading slashes name a host, which Windows would connect to.
@@ -34,7 +34,8 @@ pub fn resolve(folder: &Path, reference: &str) -> Result<PathBuf> {
     Ok(in_any_case(folder, local).unwrap_or(written))
 }
 
-/// Files made on Windows or macOS often name each other in the wrong letter case.
+/// Finds `path` in any letter case, because files made on Windows or macOS often name each other in the wrong
+/// one.
 fn in_any_case(folder: &Path, path: &str) -> Option<PathBuf> {
     path.split('/').try_fold(folder.to_path_buf(), |folder, name| {
         if folder.join(name).exists() {

@@ -36,7 +36,7 @@ pub fn assert_warnings(scene: &Scene, subjects: &[&str]) {
     }
 }
 
-/// One red pixel.
+/// Returns a PNG file of one red pixel.
 pub fn png(alpha: u8) -> Vec<u8> {
     let mut file = Cursor::new(Vec::new());
     RgbaImage::from_pixel(1, 1, Rgba([255, 0, 0, alpha])).write_to(&mut file, ImageFormat::Png).unwrap();
@@ -51,7 +51,8 @@ pub struct Gltf {
 }
 
 impl Gltf {
-    /// One node with [`SQUARE`]: positions in accessor 0, indices in accessor 1.
+    /// Returns a document with one node that draws [`SQUARE`]. Accessor 0 has the positions, and accessor 1
+    /// the indices.
     pub fn square() -> Self {
         let json = json!({
             "asset": { "version": "2.0" },

@@ -3,8 +3,9 @@
 //! No number in a file is trusted. Broken geometry refuses the file; a broken texture or material only
 //! costs a warning, as the depth it draws is still right.
 
+mod decoder;
 mod error;
-pub(crate) mod files;
+mod files;
 #[cfg(test)]
 mod fixtures;
 mod gltf;
@@ -12,12 +13,12 @@ mod limits;
 mod normals;
 mod numbering;
 mod obj;
-mod picture;
 mod scene_file;
 #[cfg(test)]
 mod tests;
-pub(crate) mod text;
+mod text;
 mod textures;
+pub mod toml_file;
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -28,28 +29,31 @@ pub use scene_file::CameraKey;
 
 use crate::{BuiltIn, Scene, suggestion};
 
-/// A set, so that what is skipped a thousand times is reported once.
+/// The warnings of one import. They form a set, so that what is skipped a thousand times is reported once.
 type Warnings = BTreeSet<String>;
 
-/// `source` is a file, or a built-in name with any parameters: `city`, `city:blocks=4,seed=2`.
+/// Opens a scene. `source` is a file that [`import`] reads, or a built-in scene's name with any parameters,
+/// such as `city` or `city:blocks=4,seed=2`.
 pub fn open(source: impl AsRef<Path>) -> Result<Scene, ImportError> {
     let path = source.as_ref();
     built_in(path).unwrap_or_else(|| read(path)).map_err(|fault| ImportError { path: path.into(), fault })
 }
 
-/// As [`open`], for a `source` that a file in `folder` names.
+/// Opens a scene as [`open`] does, but resolves a path relative to `folder`, as a file in that folder would
+/// mean it.
 pub fn open_in(folder: &Path, source: &str) -> Result<Scene, ImportError> {
     let file = || read(&files::resolve(folder, source)?);
     built_in(source.as_ref()).unwrap_or_else(file).map_err(|fault| ImportError { path: source.into(), fault })
 }
 
-/// `None` if `source` is to be taken for a file.
+/// Generates the built-in scene that `source` names. Returns `None` if `source` should be read as a file.
 fn built_in(source: &Path) -> Option<Result<Scene>> {
     let text = source.to_string_lossy();
     let (name, parameters) = text.split_once(':').unwrap_or((&text, ""));
     let Some(built_in) = BuiltIn::named(name) else {
         let names: Vec<&str> = BuiltIn::all().iter().map(|built_in| built_in.name).collect();
-        let (hint, names) = (suggestion(name, names.iter().copied()), names.join(", "));
+        let hint = suggestion(name, names.iter().copied());
+        let names = names.join(", ");
         let is_no_file = source.extension().is_none() && !source.exists();
         return is_no_file
             .then(|| Err(malformed!("it is neither a file nor a built-in scene ({names}){hint}")));

@@ -15,7 +15,7 @@ pub fn complete(mesh: &mut Mesh) {
     if !mesh.normals.contains(&Vec3::ZERO) {
         return;
     }
-    // In doubles, because the squared area of a tiny triangle underflows a float.
+    // The sums are doubles, because the squared area of a tiny triangle underflows a float.
     let mut sums = vec![DVec3::ZERO; mesh.positions.len()];
     for triangle in mesh.indices.as_chunks::<3>().0 {
         let [a, b, c] = triangle.map(|vertex| mesh.positions[vertex as usize].as_dvec3());

@@ -23,7 +23,7 @@ impl<K: Copy + Eq + Hash> Numbering<K> {
         })
     }
 
-    /// Each key at the index of its number.
+    /// Returns the keys, each at the index of its number.
     pub fn keys(&self) -> &[K] {
         &self.keys
     }

@@ -32,7 +32,8 @@ fn mutated_gltf_never_panics() {
     gltf.json["cameras"] = json!([{ "perspective": { "yfov": 1 } }]);
     gltf.json["nodes"] = json!([{ "children": [1], "camera": 0 }, { "mesh": 0, "rotation": [0, 0, 0, 1] }]);
 
-    let (json, glb) = (gltf.to_json(&gltf.data_uri()), gltf.to_glb());
+    let json = gltf.to_json(&gltf.data_uri());
+    let glb = gltf.to_glb();
     assert_survives(|rng| import_files(&[("a.gltf", &with_a_number_changed(&json, rng))]));
     assert_survives(|rng| import_files(&[("a.glb", &with_a_byte_changed(&glb, rng))]));
 }
@@ -41,7 +42,8 @@ fn mutated_gltf_never_panics() {
 fn mutated_obj_never_panics() {
     let obj = b"mtllib a.mtl\no a\nv 0 0 0\nv 4 0 0\nv 2 1 0\nv 4 4 0\nv 0 4 1\nvt 0 1\nvn 0 0 1\n\
                 usemtl a\nf 2/1/1 3/1/1 4/1/1 \\\n5/1/1 1/1/1\ng b\nf -1 -2 -3\n";
-    let (mtl, image) = (b"newmtl a\nKd 1 0 0\nd 1\nmap_Kd -s 2 2 -clamp on a.png\n", png(0));
+    let mtl = b"newmtl a\nKd 1 0 0\nd 1\nmap_Kd -s 2 2 -clamp on a.png\n";
+    let image = png(0);
     for mutate in [with_a_number_changed, with_a_byte_changed] {
         assert_survives(|rng| {
             import_files(&[("a.obj", &mutate(obj, rng)), ("a.mtl", &mutate(mtl, rng)), ("a.png", &image)])

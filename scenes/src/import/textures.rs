@@ -6,15 +6,23 @@ use image::RgbaImage;
 use rayon::prelude::*;
 
 use super::Warnings;
+use super::decoder::Decoder;
 use super::error::Result;
 use super::numbering::Numbering;
-use super::picture::Decoder;
 use crate::{Map, Material, Sampler, Slot, Texture};
 
-/// `I` is whatever identifies an image in the format being read.
+/// The textures that a file's materials have asked for. `I` identifies an image in the format being read.
 pub struct TextureRequests<I> {
     images: Numbering<I>,
-    textures: Numbering<(usize, Sampler, bool)>,
+    textures: Numbering<Request>,
+}
+
+/// What makes a texture distinct. One image gives several textures if it is sampled in several ways.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Request {
+    image: usize,
+    sampler: Sampler,
+    is_color: bool,
 }
 
 impl<I> Default for TextureRequests<I> {
@@ -24,9 +32,10 @@ impl<I> Default for TextureRequests<I> {
 }
 
 impl<I: Copy + Eq + Hash + Sync> TextureRequests<I> {
-    /// A map with a provisional texture index, for a material to hold until [`Self::fulfil`].
+    /// Returns a map with a provisional texture index, for a material to hold until [`Self::fulfil`].
     pub fn add(&mut self, image: I, sampler: Sampler, slot: Slot) -> Map {
-        Map::new(self.textures.number((self.images.number(image), sampler, slot.holds_color())))
+        let request = Request { image: self.images.number(image), sampler, is_color: slot.holds_color() };
+        Map::new(self.textures.number(request))
     }
 
     /// Makes the textures and points `materials` at them. A map whose image fails is left out.
@@ -39,8 +48,8 @@ impl<I: Copy + Eq + Hash + Sync> TextureRequests<I> {
         let decoder = Decoder::default();
         let decoded: Vec<_> = self.images.keys().par_iter().map(|&image| decode(&decoder, image)).collect();
         let mut requests_by_image = vec![Vec::new(); decoded.len()];
-        for (request, &(image, sampler, is_color)) in self.textures.keys().iter().enumerate() {
-            requests_by_image[image].push((request, sampler, is_color));
+        for (index, request) in self.textures.keys().iter().enumerate() {
+            requests_by_image[request.image].push(index);
         }
 
         let mut textures = Vec::new();
@@ -49,9 +58,8 @@ impl<I: Copy + Eq + Hash + Sync> TextureRequests<I> {
             match image {
                 Ok(image) => {
                     // `repeat_n` moves its last copy, so an image with one use is never cloned.
-                    for (image, (request, sampler, is_color)) in
-                        std::iter::repeat_n(image, requests.len()).zip(requests)
-                    {
+                    for (image, request) in std::iter::repeat_n(image, requests.len()).zip(requests) {
+                        let Request { sampler, is_color, .. } = self.textures.keys()[request];
                         fulfilled[request] = Some(textures.len());
                         textures.push(Texture { image, sampler, is_color });
                     }

@@ -6,38 +6,41 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 pub use toml::Spanned;
 
-use crate::import::{files, text};
+use super::{files, text};
 use crate::suggestion;
 
-/// A mistake, with its line and column if it has them.
+/// An error in a TOML file. Its message begins with the line and column, where those are known.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct Mistake(String);
 
-/// A file's text, with `\n` at the end of each line.
+/// The decoded text of a TOML file, with `\n` as its only line ending.
 #[derive(Clone, Debug)]
 pub struct TomlFile {
     text: String,
-    /// If its encoding had to be guessed.
+    /// Warnings for the user, of which there is one if the file's encoding had to be guessed.
     pub warnings: Vec<String>,
 }
 
 impl TomlFile {
+    /// Reads the regular file at `path`, and decodes it as [`TomlFile::decode`] does.
     pub fn read(path: &Path) -> Result<Self, Mistake> {
         Self::decode(&files::read(path).map_err(|fault| Mistake(fault.to_string()))?)
     }
 
+    /// Decodes UTF-8, UTF-16 or, with a warning, Windows-1252. The TOML is not parsed yet.
     pub fn decode(bytes: &[u8]) -> Result<Self, Mistake> {
         let mut warnings = Default::default();
         let text = text::decode(bytes, &mut warnings).map_err(|fault| Mistake(fault.to_string()))?;
         Ok(Self { text: text.into(), warnings: Vec::from_iter(warnings) })
     }
 
+    /// Returns the decoded text, into which the span of each [`Spanned`] value points.
     pub fn text(&self) -> &str {
         &self.text
     }
 
-    /// The file's `format` key, if it has one, must be at most `newest`.
+    /// Deserialises the text. The file's `format` key, if it has one, must be from 1 to `newest`.
     pub fn parse<T: DeserializeOwned>(&self, newest: u32) -> Result<T, Mistake> {
         #[derive(serde::Deserialize)]
         struct Version {
@@ -53,6 +56,7 @@ impl TomlFile {
         toml::from_str(&self.text).map_err(explain)
     }
 
+    /// Returns an error that gives `cause` at the line and column where the byte range `span` starts.
     pub fn mistake(&self, span: Range<usize>, cause: impl std::fmt::Display) -> Mistake {
         let before = self.text.get(..span.start).unwrap_or_default();
         let column = before.rsplit('\n').next().unwrap_or_default().chars().count() + 1;
@@ -60,6 +64,7 @@ impl TomlFile {
     }
 }
 
+/// Puts the parser's message on one line, and adds a hint for a misspelt key or an unescaped backslash.
 fn with_advice(message: &str) -> String {
     let message = message.trim().replace('\n', "; ");
     // serde quotes the unknown name, and then each known one.
@@ -75,7 +80,7 @@ fn with_advice(message: &str) -> String {
     }
 }
 
-/// A setting's value as `--set` spells it: `true` is `on`, and a number needs no quotes.
+/// Returns a setting's value as `--set` spells it: `true` is `on`, and a number needs no quotes.
 pub fn spelling(value: &toml::Value) -> String {
     match value {
         toml::Value::String(text) => text.clone(),

@@ -1,4 +1,4 @@
-//! Mesh preparation: the order of triangles and vertices, and clusters to cull.
+//! Mesh preparation: vertex cache and vertex fetch optimisation, meshlets (clusters) and levels of detail.
 
 mod cluster;
 mod pieces;
@@ -14,50 +14,57 @@ pub use smooth::smooth_normals;
 
 use crate::Mesh;
 
-/// The most that meshoptimizer puts in a cluster.
-const CLUSTER_VERTICES: usize = 256;
+/// The most vertices that meshoptimizer allows in a meshlet.
+const MAX_CLUSTER_VERTICES: usize = 256;
 
-/// How far clusters give up tight bounds for being full, from 0 to 1.
+/// How far meshoptimizer gives up tight bounds to fill its meshlets, from 0 to 1.
 const FILL_WEIGHT: f32 = 0.5;
 
+/// What the triangles of a cluster (a meshlet) are chosen to have in common.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ClusterShape {
-    /// The smallest bounds, which suits the frustum and depth tests.
+    /// Triangles are grouped for the smallest bounds, which suits frustum and occlusion culling.
     Compact,
-    /// Triangles that face one side of a cube, which suits the cone test.
+    /// Triangles are first split by the side of a cube that they face, which suits back-face culling by
+    /// normal cone.
     Facing,
 }
 
+/// The order of a prepared mesh's triangles, which decides its average cache miss ratio (ACMR).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum TriangleOrder {
-    /// For the post-transform vertex cache.
+    /// Triangles are reordered for the post-transform vertex cache.
     Optimised,
-    /// As in the mesh. The look of a blended mesh depends on it.
+    /// Triangles keep the mesh's own order, on which the look of a blended mesh depends.
     Original,
-    /// At random, and the same each time: the worst case for the vertex cache.
+    /// Triangles are shuffled, in the same way each time. This is the worst case for the vertex cache.
     Shuffled,
 }
 
-/// The same triangles as a mesh, each with its corners in the same order, so that it draws the same depth.
+/// A mesh's triangles, reordered for drawing. Each keeps its corners in the same order, so it draws the same
+/// depth.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct PreparedMesh {
-    /// The mesh's vertices that are used, in the order of their first use.
+    /// The source mesh's index of each vertex that is used, in the order of first use.
     pub vertices: Vec<u32>,
-    /// Into `vertices`.
+    /// Three indices into `vertices` for each triangle.
     pub indices: Vec<u32>,
-    /// Consecutive runs of triangles that cover them all; none if none were asked for.
+    /// The meshlets, which are consecutive runs that cover all triangles. It is empty if none were asked for.
     pub clusters: Vec<Cluster>,
 }
 
 impl PreparedMesh {
-    /// `mesh` must be from a valid scene. A cluster size is rounded to a multiple of 8, from 8 to 512.
+    /// Reorders `mesh`, which must be from a valid scene, and splits it into meshlets if `clusters` is given.
+    ///
+    /// `clusters` holds the most triangles in one, and their shape. That size is clamped to 8..=512 and
+    /// rounded down to a multiple of 8. The shape only matters with [`TriangleOrder::Optimised`].
     pub fn new(mesh: &Mesh, order: TriangleOrder, clusters: Option<(u32, ClusterShape)>) -> Self {
         let clusters = clusters.map(|(size, shape)| (size.clamp(8, 512) as usize / 8 * 8, shape));
         let (mut indices, cluster_lengths) = match (order, clusters) {
-            (TriangleOrder::Optimised, Some((size, shape))) => gather_neighbours(mesh, size, shape),
+            (TriangleOrder::Optimised, Some((size, shape))) => build_meshlets(mesh, size, shape),
             (TriangleOrder::Optimised, None) => {
                 (meshopt::optimize_vertex_cache(&mesh.indices, mesh.positions.len()), Vec::new())
             }
@@ -82,9 +89,9 @@ impl PreparedMesh {
     }
 }
 
-/// Indices in clusters of neighbouring triangles, each ordered for the vertex cache, and how many each has.
-fn gather_neighbours(mesh: &Mesh, size: usize, shape: ClusterShape) -> (Vec<u32>, Vec<usize>) {
-    // Six sides would leave a small mesh with nothing but crumbs.
+/// Groups neighbouring triangles into meshlets. Returns the reordered indices, and how many each meshlet has.
+fn build_meshlets(mesh: &Mesh, size: usize, shape: ClusterShape) -> (Vec<u32>, Vec<usize>) {
+    // A small mesh is not split by facing, since six groups would leave it with nearly empty meshlets.
     let by_facing = shape == ClusterShape::Facing && mesh.triangle_count() >= 3 * size;
     let mut sides: [Vec<u32>; 6] = Default::default();
     for corners in mesh.indices.as_chunks::<3>().0 {
@@ -94,11 +101,13 @@ fn gather_neighbours(mesh: &Mesh, size: usize, shape: ClusterShape) -> (Vec<u32>
         sides[2 * axis + usize::from(normal[axis] < 0.0)].extend(corners);
     }
 
-    let (positions, most_vertices) = (adapter(&mesh.positions), CLUSTER_VERTICES.min(3 * size));
-    let (mut indices, mut lengths) = (Vec::with_capacity(mesh.indices.len()), Vec::new());
+    let positions = adapter(&mesh.positions);
+    let max_vertices = MAX_CLUSTER_VERTICES.min(3 * size);
+    let mut indices = Vec::with_capacity(mesh.indices.len());
+    let mut lengths = Vec::new();
     for side in sides.iter().filter(|side| !side.is_empty()) {
         for meshlet in
-            meshopt::build_meshlets_spatial(side, &positions, most_vertices, size / 2, size, FILL_WEIGHT)
+            meshopt::build_meshlets_spatial(side, &positions, max_vertices, size / 2, size, FILL_WEIGHT)
                 .iter()
         {
             indices.extend(meshlet.triangles.iter().map(|&corner| meshlet.vertices[usize::from(corner)]));
@@ -108,8 +117,10 @@ fn gather_neighbours(mesh: &Mesh, size: usize, shape: ClusterShape) -> (Vec<u32>
     (indices, lengths)
 }
 
+/// Wraps positions in the form that meshoptimizer reads.
 fn adapter(positions: &[Vec3]) -> VertexDataAdapter<'_> {
-    let (stride, vertex_count) = (size_of::<Vec3>(), positions.len());
+    let stride = size_of::<Vec3>();
+    let vertex_count = positions.len();
     let reader = std::io::Cursor::new(bytemuck::cast_slice(positions));
     VertexDataAdapter { reader, vertex_count, vertex_stride: stride, position_offset: 0 }
 }
@@ -148,7 +159,8 @@ mod tests {
         let mut cones = 0;
         for mesh in meshes() {
             let prepared = PreparedMesh::new(&mesh, TriangleOrder::Optimised, Some((64, Facing)));
-            let (triangles, mut next) = (triangles(&prepared), 0);
+            let triangles = triangles(&prepared);
+            let mut next = 0;
             for cluster in &prepared.clusters {
                 assert!(cluster.triangles.start == next && cluster.triangles.len() <= 64);
                 next = cluster.triangles.end;

@@ -1,3 +1,5 @@
+//! The normals along which tessellation moves a surface without opening cracks.
+
 use std::collections::HashMap;
 
 use glam::Vec3;
@@ -5,12 +7,13 @@ use glam::Vec3;
 use crate::Mesh;
 
 /// The cosine of the angle, about 3°, past which two normals at one point make a crease.
-const CREASE: f32 = 0.9986;
+const CREASE_COSINE: f32 = 0.9986;
 
-/// For each vertex of each mesh, the normal that tessellation may bend and displace the surface along.
+/// Returns, for each vertex of each mesh, the normal that tessellation may bend and displace the surface
+/// along.
 ///
-/// Vertices at one position all get the same, even across meshes, or their patches would part. On a crease it
-/// is zero, so hard edges stay where they are and a cube stays a cube.
+/// All vertices at one position get the same normal, even across meshes, or cracks would open between their
+/// patches. On a crease it is zero, so hard edges stay where they are and a cube stays a cube.
 pub fn smooth_normals(meshes: &[Mesh]) -> Vec<Vec<Vec3>> {
     // Adding zero makes -0 into +0.
     let key = |position: &Vec3| (position + 0.0).to_array().map(f32::to_bits);
@@ -18,7 +21,7 @@ pub fn smooth_normals(meshes: &[Mesh]) -> Vec<Vec<Vec3>> {
     for (position, normal) in meshes.iter().flat_map(|mesh| mesh.positions.iter().zip(&mesh.normals)) {
         let normal = normal.normalize_or_zero();
         let first = shared.entry(key(position)).or_insert(normal);
-        if first.dot(normal) < CREASE {
+        if first.dot(normal) < CREASE_COSINE {
             *first = Vec3::ZERO;
         }
     }

@@ -1,20 +1,23 @@
-//! What stands where. A side of a block is laid out as if it faced +Z, then turned into place.
+//! Lays out one block of the city. Each side is laid out as if it faced +Z, and then turned into place.
 
 use std::f32::consts::TAU;
 
 use fastrand::Rng;
 use glam::{Affine3A, IVec2, Vec2, Vec3, ivec2, vec2, vec3};
 
+use super::building::Style;
 use super::ground::{BUILDING_LINE, KERB, KERB_HEIGHT, PITCH, STREET_TREES};
-use super::house::{self, Design, Lot, Style};
+use super::house::{self, Design, Lot};
 use super::kit::Kit;
 use super::library::{Model, pick};
 use super::park;
 use crate::Object;
-use crate::builtin::craft::quarter_turns;
+use crate::builtin::procedural::quarter_turns;
 
-/// In blocks. The `street` camera looks past the square to downtown, whatever the seed.
+/// The block that holds the town square. It and downtown are fixed, so that the `street` camera looks past
+/// one to the other whatever the seed.
 const SQUARE: IVec2 = ivec2(0, -1);
+/// The centre of downtown. It and the radius are measured in blocks.
 const DOWNTOWN: Vec2 = vec2(0.5, -3.5);
 const DOWNTOWN_RADIUS: f32 = 1.7;
 /// The ways to fill the nine bays between two corner houses.
@@ -51,7 +54,8 @@ impl<'a> Block<'a> {
         }
     }
 
-    /// Surrounds the city, and supplies the far half of its outermost roads.
+    /// Lays out a block of lawn and trees. Such blocks surround the city, and supply the far half of its
+    /// outermost roads.
     pub fn green_belt(&mut self) {
         self.place(&self.kit.roads, 0, Affine3A::IDENTITY);
         self.place(&self.kit.lawn, 0, on_pavement(0.0, 0.0));
@@ -73,7 +77,8 @@ impl<'a> Block<'a> {
         }
     }
 
-    /// `centrality` is 1 in the middle of downtown and 0 at its edge.
+    /// Places four towers. `centrality` is 1 in the middle of downtown, where they are tallest, and 0 at its
+    /// edge.
     fn towers(&mut self, centrality: f32) {
         self.place(&self.kit.shaded_roads, 0, Affine3A::IDENTITY);
         for side in 0..4 {
@@ -83,8 +88,8 @@ impl<'a> Block<'a> {
         }
     }
 
-    /// A closed ring of houses around a courtyard.
-    fn houses(&mut self, fewest_storeys: u32) {
+    /// Places a closed ring of houses around a courtyard.
+    fn houses(&mut self, min_storeys: u32) {
         self.place(&self.kit.shaded_roads, 0, Affine3A::IDENTITY);
         self.tree(0, Vec2::ZERO, 1.6);
         let row = BUILDING_LINE - house::DEPTH / 2.0;
@@ -93,7 +98,7 @@ impl<'a> Block<'a> {
             let terrace = pick(&TERRACES, &mut self.rng).iter().map(|&bays| Lot::Terrace { bays });
             for lot in terrace.chain([Lot::Corner]) {
                 let style = *pick(&Style::ALL, &mut self.rng);
-                let storeys = fewest_storeys + self.rng.u32(0..3);
+                let storeys = min_storeys + self.rng.u32(0..3);
                 let model = self.kit.house(Design { lot, style, storeys });
                 self.place(model, side, on_pavement(left + lot.width() / 2.0, row));
                 left += lot.width();
@@ -120,14 +125,15 @@ impl<'a> Block<'a> {
         }
     }
 
-    /// Vehicles point along +X in the kit, and keep to the right.
+    /// Places the parked and moving vehicles of one side. They point along +X in the kit, and keep to the
+    /// right.
     fn traffic(&mut self, side: usize) {
         let in_lane =
             |x, from_kerb| Affine3A::from_translation(vec3(x, 0.0, KERB + from_kerb)) * quarter_turns(2);
         for bay in -3..3 {
             if self.chance(0.26) {
-                let (car, x) =
-                    (pick(&self.kit.cars, &mut self.rng), bay as f32 * 6.0 + 2.6 + 0.8 * self.rng.f32());
+                let car = pick(&self.kit.cars, &mut self.rng);
+                let x = bay as f32 * 6.0 + 2.6 + 0.8 * self.rng.f32();
                 self.place(car, side, in_lane(x, 1.2));
             }
         }
@@ -138,7 +144,7 @@ impl<'a> Block<'a> {
         }
     }
 
-    /// Turned, resized and half the time mirrored, so that four trees make a forest.
+    /// Places a tree that is turned, resized and half the time mirrored, so that four models look like many.
     fn tree(&mut self, side: usize, spot: Vec2, size: f32) {
         let handedness = if self.rng.bool() { 1.0 } else { -1.0 };
         let scale = vec3(handedness, 1.0, 1.0) * size * (0.85 + 0.3 * self.rng.f32());

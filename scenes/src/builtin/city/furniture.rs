@@ -5,7 +5,7 @@ use glam::{Vec3, vec3};
 use super::library::Draft;
 use super::palette::{IRON, JOINERY, LAMPLIGHT, STONE, UNTINTED, WOOD, ZINC};
 use super::surface::Surface;
-use crate::builtin::craft::MeshBuilder;
+use crate::builtin::procedural::MeshBuilder;
 
 pub fn lamp() -> [Draft; 1] {
     let mut mesh = MeshBuilder::default();
@@ -16,7 +16,7 @@ pub fn lamp() -> [Draft; 1] {
         mesh.color(LAMPLIGHT).lathe(6, &[(0.13, 0.15), (0.23, 0.6)]);
         mesh.color(IRON).lathe(6, &[(0.23, 0.6), (0.29, 0.6), (0.07, 0.8), (0.0, 0.98)]);
     }
-    [("lamp", mesh, Surface::Plain, UNTINTED)]
+    [Draft::new("lamp", mesh, Surface::Plain, UNTINTED)]
 }
 
 pub fn bench() -> [Draft; 1] {
@@ -29,11 +29,12 @@ pub fn bench() -> [Draft; 1] {
         mesh.color(IRON).post(vec3(x, 0.0, 0.0), vec3(0.07, 0.42, 0.44));
         mesh.post(vec3(x, 0.0, -0.29), vec3(0.07, 0.94, 0.06));
     }
-    [("bench", mesh, Surface::Plain, UNTINTED)]
+    [Draft::new("bench", mesh, Surface::Plain, UNTINTED)]
 }
 
 pub fn bus_shelter() -> [Draft; 2] {
-    let (mut frame, mut glass) = (MeshBuilder::default(), MeshBuilder::default());
+    let mut frame = MeshBuilder::default();
+    let mut glass = MeshBuilder::default();
     let feet =
         [(-2.0, 0.6), (-2.0, -0.7), (0.0, -0.7), (2.0, -0.7), (2.0, 0.6)].map(|(x, z)| vec3(x, 0.0, z));
     for foot in feet {
@@ -46,13 +47,14 @@ pub fn bus_shelter() -> [Draft; 2] {
         glass.face(&[pair[0] + low, pair[1] + low, pair[1] + high, pair[0] + high]);
     }
     [
-        ("bus shelter", frame, Surface::Plain, UNTINTED),
-        ("bus shelter glass", glass, Surface::Glass, &[0xbfe6f0]),
+        Draft::new("bus shelter", frame, Surface::Plain, UNTINTED),
+        Draft::new("bus shelter glass", glass, Surface::Glass, &[0xbfe6f0]),
     ]
 }
 
 pub fn cafe_table() -> [Draft; 2] {
-    let (mut table, mut parasol) = (MeshBuilder::default(), MeshBuilder::default());
+    let mut table = MeshBuilder::default();
+    let mut parasol = MeshBuilder::default();
     table.color(IRON).lathe(6, &[(0.25, 0.0), (0.035, 0.1), (0.035, 2.4)]);
     table.color(STONE).lathe(10, &[(0.0, 0.7), (0.48, 0.7), (0.48, 0.75), (0.0, 0.75)]);
     for x in [-0.85, 0.85] {
@@ -60,5 +62,8 @@ pub fn cafe_table() -> [Draft; 2] {
         table.lathe(6, &[(0.18, 0.0), (0.04, 0.1), (0.04, 0.4), (0.22, 0.42), (0.22, 0.48), (0.0, 0.48)]);
     }
     parasol.lathe(8, &[(0.0, 2.45), (1.25, 2.05), (1.25, 2.2), (0.0, 2.7)]);
-    [("cafe table", table, Surface::Plain, UNTINTED), ("parasol", parasol, Surface::Plain, JOINERY)]
+    [
+        Draft::new("cafe table", table, Surface::Plain, UNTINTED),
+        Draft::new("parasol", parasol, Surface::Plain, JOINERY),
+    ]
 }

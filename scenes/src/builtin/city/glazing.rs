@@ -4,7 +4,7 @@ use fastrand::Rng;
 use glam::{IVec2, Vec2, Vec3, Vec4, ivec2, vec2};
 
 use super::palette::{FLOWERS, JOINERY, STONE, STUCCO};
-use crate::builtin::craft::{hash, smoothstep, srgb};
+use crate::builtin::procedural::{hash, smoothstep, srgb};
 
 const TRADES: [&str; 8] = ["CAFE", "BOOKS", "DELI", "HOTEL", "BISTRO", "RADIO", "FLORA", "TAILOR"];
 const CELLS: Vec2 = vec2(4.0, 4.0);
@@ -26,13 +26,15 @@ pub fn sign(rng: &mut Rng) -> [Vec2; 2] {
     region(ivec2(rng.i32(0..2), rng.i32(12..16)), SIGNS)
 }
 
-/// Drawn in a little, so that filtering does not reach the next cell.
+/// Returns a cell's rectangle in the atlas. It is inset a little, so that filtering does not bleed in from
+/// the next cell.
 fn region(cell: IVec2, cells: Vec2) -> [Vec2; 2] {
     [cell.as_vec2() / cells + 0.003, (cell + 1).as_vec2() / cells - 0.003]
 }
 
 pub fn atlas(uv: Vec2) -> Vec4 {
-    let (cell, within) = ((uv * CELLS).as_ivec2(), (uv * CELLS).fract());
+    let cell = (uv * CELLS).as_ivec2();
+    let within = (uv * CELLS).fract();
     let under_lintel = 0.68 + 0.32 * smoothstep(0.0, 0.25, within.y);
     let color = match (cell.x, cell.y) {
         (_, 0 | 1) => paint_window(cell, within) * under_lintel,
@@ -50,7 +52,7 @@ fn from_edge(at: Vec2) -> Vec2 {
     at.min(1.0 - at)
 }
 
-/// Mirrors the sky above and the street below, with a streak of light across.
+/// Paints glass that mirrors the sky above and the street below, with a streak of light across.
 fn pane(at: Vec2, brightness: f32) -> Vec3 {
     let streak = smoothstep(0.16, 0.08, (at.x * 0.6 + at.y - 0.75).abs());
     srgb(0x2c3f55).lerp(srgb(0xa5cdee), brightness * (1.0 - 0.8 * at.y) + 0.1 * streak)
@@ -82,14 +84,15 @@ fn paint_door(at: Vec2) -> Vec3 {
     }
 }
 
-/// Shelves of wares in a warmly lit room.
+/// Paints shelves of wares in a warmly lit room.
 fn paint_shop_window(shop: u32, at: Vec2) -> Vec3 {
     let edge = from_edge(at);
     if edge.min_element() < 0.03 || (at.y - 0.22).abs() < 0.012 || edge.x > 0.49 {
         return srgb(0x33302e);
     }
     let point = at * vec2(6.0 + 3.0 * shop as f32, 5.0);
-    let (ware, within) = (point.as_ivec2(), point.fract());
+    let ware = point.as_ivec2();
+    let within = point.fract();
     let colors = [JOINERY, STUCCO, FLOWERS][shop as usize % 3];
     let room = match within {
         _ if ware.y >= 2 && within.y > 0.88 => srgb(0xe8c48c),
@@ -110,7 +113,7 @@ fn paint_sign(word: &str, at: Vec2) -> Vec3 {
     srgb(if is_inked { 0x3a2f2a } else { 0xfff0d0 })
 }
 
-/// Three dots by five: an octal digit for each row, from the top.
+/// Returns a letter's bitmap, three dots wide and five high. Each octal digit is a row, from the top.
 fn glyph(letter: u8) -> u16 {
     match letter {
         b'A' => 0o75755,

@@ -5,31 +5,34 @@ use glam::{Affine3A, Vec2, Vec3, Vec3Swizzles, vec2, vec3};
 use super::library::Draft;
 use super::palette::{CONCRETE, PAVING, STONE, UNTINTED};
 use super::surface::Surface;
-use crate::builtin::craft::{MeshBuilder, fractal_noise, quarter_turns, smoothstep, ticks};
+use crate::builtin::procedural::{MeshBuilder, fractal_noise, linspace, quarter_turns, smoothstep};
 
-/// From one road's centre line to the next.
+/// The distance from one road's centre line to the next.
 pub const PITCH: f32 = 72.0;
-/// From the middle of the block, as is `BUILDING_LINE`.
+/// The distance from the middle of the block to the kerb.
 pub const KERB: f32 = 30.0;
+/// The distance from the middle of the block to the fronts of its buildings.
 pub const BUILDING_LINE: f32 = 25.5;
 pub const KERB_HEIGHT: f32 = 0.15;
 pub const STREET_TREES: [Vec2; 2] = [vec2(-12.0, 28.9), vec2(15.0, 28.9)];
 
-/// How far the renderer's sun throws a shadow for each metre of height.
+/// How far a shadow falls along X and Z for each metre of height, with the sun towards (0.45, 0.72, 0.53) as
+/// in `lighting.glsl`.
 pub const SHADOW_PER_METRE: Vec2 = vec2(-0.625, -0.736);
 const HALF_ROAD: f32 = PITCH / 2.0 - KERB;
 /// Road paint is geometry where it must stay sharp at a grazing angle, and floats this far up.
 const PAINT_HEIGHT: f32 = 0.02;
 
-/// For a park.
+/// Builds the ground of a park, which is in full sun.
 pub fn open() -> [Draft; 3] {
     build(|_| Vec3::ONE)
 }
 
-/// For a block of buildings. The mesh is shared, so the shadow baked into it is that of a typical skyline.
+/// Builds the ground of a block of buildings. The mesh is shared, so the shadow baked into it is that of a
+/// typical skyline.
 pub fn built_up() -> [Draft; 3] {
     build(|point| {
-        // The heights at which a ray to the sun enters and leaves the block's footprint.
+        // A ray to the sun enters and leaves the block's footprint at these heights.
         let enters = ((point + BUILDING_LINE) / SHADOW_PER_METRE).max_element();
         let leaves = ((point - BUILDING_LINE) / SHADOW_PER_METRE).min_element();
         let skyline = 10.5 + 3.5 * fractal_noise(point / PITCH, 6, 1);
@@ -39,38 +42,41 @@ pub fn built_up() -> [Draft; 3] {
     })
 }
 
-/// What is left of the light, from full sun at 0 to the blue of the sky alone at 1.
+/// Returns the light that is left in `shadow`, from full sun at 0 to the blue of the sky alone at 1.
 pub fn daylight(shadow: f32) -> Vec3 {
     Vec3::ONE.lerp(vec3(0.42, 0.48, 0.62), shadow)
 }
 
 fn build(light: impl Fn(Vec2) -> Vec3) -> [Draft; 3] {
-    let (mut road, mut pavement) = (MeshBuilder::tiled(2.0 * HALF_ROAD), MeshBuilder::tiled(3.0));
+    let mut road = MeshBuilder::tiled(2.0 * HALF_ROAD);
+    let mut pavement = MeshBuilder::tiled(3.0);
     let mut lines = MeshBuilder::default();
-    let (bays, square) = (KERB - HALF_ROAD, ticks(0.0, HALF_ROAD, 6));
+    let bays = KERB - HALF_ROAD;
+    let square = linspace(0.0, HALF_ROAD, 6);
     for turn in (0..4).map(quarter_turns) {
-        road.frame(turn).floor(0.0, &ticks(-bays, bays, 24), &ticks(KERB, PITCH / 2.0, 6));
+        road.frame(turn).floor(0.0, &linspace(-bays, bays, 24), &linspace(KERB, PITCH / 2.0, 6));
         // Built at the origin, the squares around a crossing fall on the bare half of the texture.
         for x in [-KERB, bays, KERB] {
             road.frame(turn * Affine3A::from_translation(vec3(x, 0.0, KERB))).floor(0.0, &square, &square);
         }
         kerb_and_markings(lines.frame(turn));
     }
-    let slabs = [ticks(-KERB, -27.0, 2), ticks(-25.5, 25.5, 17), ticks(27.0, KERB, 2)].concat();
+    let slabs = [linspace(-KERB, -27.0, 2), linspace(-25.5, 25.5, 17), linspace(27.0, KERB, 2)].concat();
     pavement.color(PAVING).floor(KERB_HEIGHT, &slabs, &slabs);
     for part in [&mut road, &mut pavement, &mut lines] {
-        part.shade(|position, _| light(position.xz()));
+        part.bake_light(|position, _| light(position.xz()));
     }
     [
-        ("road", road, Surface::Asphalt, UNTINTED),
-        ("pavement", pavement, Surface::Paving, UNTINTED),
-        ("kerb and markings", lines, Surface::Plain, UNTINTED),
+        Draft::new("road", road, Surface::Asphalt, UNTINTED),
+        Draft::new("pavement", pavement, Surface::Paving, UNTINTED),
+        Draft::new("kerb and markings", lines, Surface::Plain, UNTINTED),
     ]
 }
 
 fn kerb_and_markings(mesh: &mut MeshBuilder) {
-    let (inner, outer) = (KERB - 0.2, KERB + 0.1);
-    for stone in ticks(-inner, outer, 10).windows(2) {
+    let inner = KERB - 0.2;
+    let outer = KERB + 0.1;
+    for stone in linspace(-inner, outer, 10).windows(2) {
         mesh.color(CONCRETE).cuboid(vec3(stone[0], -0.1, inner), vec3(stone[1], KERB_HEIGHT + 0.03, outer));
     }
     mesh.color(STONE);
@@ -80,8 +86,8 @@ fn kerb_and_markings(mesh: &mut MeshBuilder) {
             mesh.floor(PAINT_HEIGHT, &ends, &[z, z + 0.6]);
         }
     }
-    // This block's half of each dash of the centre line.
-    for x in ticks(-22.5, 19.5, 7) {
+    // Each dash of the centre line is shared with the next block, so this one draws half of its width.
+    for x in linspace(-22.5, 19.5, 7) {
         mesh.floor(PAINT_HEIGHT, &[x, x + 3.0], &[PITCH / 2.0 - 0.09, PITCH / 2.0]);
     }
 }

@@ -1,6 +1,9 @@
+//! The models that every block is assembled from.
+
 use fastrand::Rng;
 
-use super::house::{self, Design, Lot, Style};
+use super::building::Style;
+use super::house::{self, Design, Lot};
 use super::library::{Library, Model};
 use super::{furniture, ground, palette, park, tower, tree, vehicle};
 
@@ -13,7 +16,7 @@ pub struct Kit {
     pub fountain: Model,
     pub clock_tower: Model,
     houses: Vec<(Design, Model)>,
-    /// From low to high.
+    /// The towers, ordered from the lowest to the tallest.
     pub towers: Vec<Model>,
     pub trees: Vec<Model>,
     pub cars: Vec<Model>,

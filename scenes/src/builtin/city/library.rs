@@ -1,3 +1,5 @@
+//! Stores the city's meshes, materials and textures, and groups them into models.
+
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -5,11 +7,23 @@ use fastrand::Rng;
 use glam::Affine3A;
 
 use super::surface::Surface;
-use crate::builtin::craft::MeshBuilder;
+use crate::builtin::procedural::MeshBuilder;
 use crate::{Object, Scene};
 
-/// A part before it is stored: its name, its shape, its surface and the tints it may have.
-pub type Draft = (&'static str, MeshBuilder, Surface, &'static [u32]);
+/// One part of a model, before the [`Library`] stores it.
+pub struct Draft {
+    name: &'static str,
+    builder: MeshBuilder,
+    surface: Surface,
+    /// The sRGB tints from which each placed copy picks one.
+    tints: &'static [u32],
+}
+
+impl Draft {
+    pub fn new(name: &'static str, builder: MeshBuilder, surface: Surface, tints: &'static [u32]) -> Self {
+        Self { name, builder, surface, tints }
+    }
+}
 
 /// A thing that is placed as a whole, and becomes one object for each of its parts.
 pub struct Model(Vec<Part>);
@@ -28,7 +42,8 @@ impl Model {
     }
 }
 
-/// Draws 32 bits on every platform, so that a seed means the same city everywhere.
+/// Picks one of `choices` at random. It draws 32 bits on every platform, so that a seed means the same city
+/// everywhere.
 pub fn pick<'a, T>(choices: &'a [T], rng: &mut Rng) -> &'a T {
     &choices[rng.u32(..choices.len() as u32) as usize]
 }
@@ -42,9 +57,9 @@ pub struct Library {
 }
 
 impl Library {
-    /// Parts on which nothing was built are left out.
+    /// Stores a model's parts, and leaves out those that have no triangles.
     pub fn model(&mut self, parts: impl IntoIterator<Item = Draft>) -> Model {
-        let store = |(name, builder, surface, tints): Draft| {
+        let store = |Draft { name, builder, surface, tints }| {
             let mesh = Some(builder.finish()).filter(|mesh| !mesh.indices.is_empty())?;
             let materials = tints.iter().map(|&tint| self.material(surface, tint)).collect();
             Some(Part { name: name.into(), mesh: append(&mut self.scene.meshes, mesh), materials })

@@ -4,6 +4,7 @@
 //! depends on nothing but the seed and those coordinates.
 
 mod block;
+mod building;
 mod facade;
 mod furniture;
 mod glazing;
@@ -39,9 +40,11 @@ pub const BLOCKS: Parameter =
     Parameter { key: "blocks", help: "Blocks along each side of the city", default: 11, range: 1..=128 };
 
 pub fn generate(arguments: &Arguments) -> Scene {
-    let (seed, blocks) = (arguments.get(&SEED), arguments.get(&BLOCKS) as i32);
+    let seed = arguments.get(&SEED);
+    let blocks = arguments.get(&BLOCKS) as i32;
     // Each step in size adds a row on one side, so a larger city contains every smaller one.
-    let (first, end) = (-(blocks / 2), blocks - blocks / 2);
+    let first = -(blocks / 2);
+    let end = blocks - blocks / 2;
 
     let mut library = Library::default();
     let kit = Kit::new(&mut library, &mut Rng::with_seed(seed.into()));

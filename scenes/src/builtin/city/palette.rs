@@ -7,7 +7,7 @@ pub const LIMESTONE: &[u32] = &[0xfdebcb, 0xf7dfc0, 0xfff3df, 0xf2d9b0];
 pub const TERRACOTTA: &[u32] = &[0xe08659, 0xcf7150, 0xe89c6c];
 pub const SLATE: &[u32] = &[0x8493ab, 0x737f92, 0x83aaa2];
 pub const FELT: &[u32] = &[0x96918c, 0x7e7f84, 0xaaa093];
-/// Shop fronts, awnings and shutters.
+/// The tints of shop fronts, awnings and shutters.
 pub const JOINERY: &[u32] = &[0xc4574a, 0x3f8c7a, 0x4573a6, 0xdba045, 0x6b9668, 0x9c4f58, 0x549aa8];
 pub const TOWER_GLASS: &[u32] = &[0x9fcdf2, 0x8fd0d6, 0x7ba7dc, 0xc2dcef];
 pub const TOWER_FRAME: &[u32] = &[0xf4f1ea, 0xd5dde4, 0xf2dfc0, 0x64748a];

@@ -3,10 +3,10 @@
 use fastrand::Rng;
 use glam::{Affine3A, Vec3, vec2, vec3};
 
+use super::building::{Outlook, Parts, Wall};
 use super::glazing;
-use super::house::{Outlook, Parts, Wall};
 use super::palette::{CHIMNEY, CONCRETE, IRON, STONE, WOOD, ZINC};
-use crate::builtin::craft::{MeshBuilder, quarter_turns};
+use crate::builtin::procedural::{MeshBuilder, quarter_turns};
 
 #[derive(Clone, Copy)]
 pub struct Slope {
@@ -17,11 +17,12 @@ pub struct Slope {
 pub const PITCHED: Slope = Slope { run: 5.8, rise: 3.8 };
 pub const MANSARD: Slope = Slope { run: 1.8, rise: 3.2 };
 
-/// A deck within a parapet.
+/// Adds a flat roof: a deck within a parapet.
 pub fn flat(parts: &mut Parts, walls: [Wall; 4], eaves: f32) {
     const THICKNESS: f32 = 0.35;
     for wall in walls {
-        let (left, right) = (-wall.width / 2.0, wall.width / 2.0 - THICKNESS);
+        let left = -wall.width / 2.0;
+        let right = wall.width / 2.0 - THICKNESS;
         parts.frame(wall.frame);
         parts.walls.cuboid(vec3(left, eaves, -THICKNESS), vec3(right, eaves + 0.7, 0.0));
         parts.trim.color(STONE).cuboid(vec3(left, eaves + 0.7, -THICKNESS), vec3(right, eaves + 0.85, 0.0));
@@ -29,10 +30,13 @@ pub fn flat(parts: &mut Parts, walls: [Wall; 4], eaves: f32) {
     let half = vec2(walls[0].width, walls[1].width) / 2.0;
     let [xs, zs] = [half.x, half.y].map(|half| [-half, 1.6 - half, half - 1.6, half]);
     parts.roof.frame(Affine3A::IDENTITY).floor(eaves, &xs, &zs);
-    parts.roof.shade(|at, _| Vec3::splat(if at.x.abs() < half.x && at.z.abs() < half.y { 1.0 } else { 0.5 }));
+    parts
+        .roof
+        .bake_light(|at, _| Vec3::splat(if at.x.abs() < half.x && at.z.abs() < half.y { 1.0 } else { 0.5 }));
 }
 
-/// Slopes up from each wall on show. A wall against a neighbour goes straight on up, as a gable.
+/// Adds a roof that slopes up from each visible wall. A wall against a neighbour goes straight on up, as a
+/// gable.
 pub fn sloped(parts: &mut Parts, walls: [Wall; 4], eaves: f32, slope: Slope, rng: &mut Rng) {
     let runs = walls.map(|wall| if wall.outlook == Outlook::Neighbour { 0.0 } else { slope.run });
     let ridge = eaves + slope.rise;
@@ -54,7 +58,7 @@ pub fn sloped(parts: &mut Parts, walls: [Wall; 4], eaves: f32, slope: Slope, rng
         }
     }
     parts.frame(Affine3A::IDENTITY);
-    parts.roof.face(&top).shade(|at, _| Vec3::splat(0.72 + 0.28 * (at.y - eaves) / slope.rise));
+    parts.roof.face(&top).bake_light(|at, _| Vec3::splat(0.72 + 0.28 * (at.y - eaves) / slope.rise));
     for z in [-1.6, -3.4].into_iter().take(rng.u32(1..=2) as usize) {
         chimney(&mut parts.trim, vec3(0.9 - walls[0].width / 2.0, eaves, z + 1.0), slope.rise + 1.1);
     }
@@ -62,7 +66,8 @@ pub fn sloped(parts: &mut Parts, walls: [Wall; 4], eaves: f32, slope: Slope, rng
 
 fn dormer(parts: &mut Parts, x: f32, eaves: f32, slope: Slope, rng: &mut Rng) {
     let depth_at = |height: f32| -height * slope.run / slope.rise;
-    let (front, back) = (depth_at(0.4), depth_at(2.3));
+    let front = depth_at(0.4);
+    let back = depth_at(2.3);
     let at = |across, up, z| vec3(x + across, eaves + up, z);
     parts.trim.color(STONE).cuboid(at(-0.65, 0.3, back), at(0.65, 1.75, front));
     parts.glazing.panel(at(-0.48, 0.55, front + 0.05), vec2(x + 0.48, eaves + 1.65), glazing::window(rng));
@@ -80,7 +85,7 @@ fn chimney(mesh: &mut MeshBuilder, foot: Vec3, height: f32) {
     }
 }
 
-/// A stair head, air conditioners and perhaps a water tank, each in its own part of a flat roof.
+/// Adds a stair head, air conditioners and perhaps a water tank, each in its own part of a flat roof.
 pub fn clutter(mesh: &mut MeshBuilder, width: f32, deck: f32, rng: &mut Rng) {
     let x = width / 2.0 - 2.4;
     mesh.origin(Vec3::Y * deck).color(CONCRETE).post(vec3(-x, 0.0, -2.8), vec3(2.4, 2.4, 3.2));

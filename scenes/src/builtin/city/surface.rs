@@ -5,10 +5,10 @@ use std::f32::consts::PI;
 use glam::{IVec2, Vec2, Vec3, Vec4, ivec2, vec2, vec3};
 
 use super::glazing;
-use crate::builtin::craft::{fractal_noise, hash, linear, paint, smoothstep};
+use crate::builtin::procedural::{fractal_noise, hash, linear, paint, smoothstep};
 use crate::{AlphaMode, Material, Texture};
 
-/// All that the renderer batches by: a texture, an alpha mode and sidedness.
+/// A kind of surface. It decides all that the renderer batches by: the texture, the alpha mode and sidedness.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Surface {
     Plain,
@@ -63,14 +63,14 @@ fn gray(value: f32) -> Vec4 {
     Vec3::splat(value).extend(1.0)
 }
 
-/// The stone under `uv` and the place within it, with every other course shifted by half a stone.
+/// Returns the stone under `uv` and the place within it, with every other course shifted by half a stone.
 fn running_bond(uv: Vec2, stones: IVec2) -> (IVec2, Vec2) {
     let mut point = uv * stones.as_vec2();
     point.x += 0.5 * point.y.floor();
     (point.as_ivec2() % stones, point.fract())
 }
 
-/// `joint` is a fraction of a course's height.
+/// Paints stones in a running bond. `joint` is the mortar's width, as a fraction of a course's height.
 fn masonry(uv: Vec2, stones: IVec2, joint: f32, mortar: f32, variation: f32) -> Vec4 {
     let (stone, within) = running_bond(uv, stones);
     let in_joint = within.y < joint || within.x < joint * stones.x as f32 / stones.y as f32;
@@ -80,14 +80,15 @@ fn masonry(uv: Vec2, stones: IVec2, joint: f32, mortar: f32, variation: f32) -> 
 
 fn roof_tiles(uv: Vec2) -> Vec4 {
     let (tile, within) = running_bond(uv, ivec2(8, 6));
-    let relief = (0.8 + 0.2 * (PI * within.x).sin()) * (0.7 + 0.3 * smoothstep(0.0, 0.4, within.y));
-    gray(relief * (1.0 - 0.18 * hash(tile, 5)))
+    let shading = (0.8 + 0.2 * (PI * within.x).sin()) * (0.7 + 0.3 * smoothstep(0.0, 0.4, within.y));
+    gray(shading * (1.0 - 0.18 * hash(tile, 5)))
 }
 
-/// Eight storeys of sixteen panes.
+/// Paints eight storeys of sixteen panes each.
 fn curtain_wall(uv: Vec2) -> Vec4 {
     let point = uv * vec2(16.0, 8.0);
-    let (pane, within) = (point.as_ivec2(), point.fract());
+    let pane = point.as_ivec2();
+    let within = point.fract();
     let reflection = 0.66 + 0.26 * fractal_noise(uv, 2, 6) + 0.12 * hash(pane, 7);
     match within {
         _ if within.x < 0.1 => gray(0.55),
@@ -97,7 +98,8 @@ fn curtain_wall(uv: Vec2) -> Vec4 {
     }
 }
 
-/// Twelve metres: bare for crossings above, and below it half a road, from the kerb to the centre line.
+/// Paints twelve metres of asphalt. The upper half is bare, for crossings, and the lower half is a road from
+/// the kerb to the centre line.
 fn asphalt(uv: Vec2) -> Vec4 {
     let from_kerb = uv.y * 12.0 - 6.0;
     let on_bay_edge = (2.25..2.4).contains(&from_kerb);
@@ -109,7 +111,7 @@ fn asphalt(uv: Vec2) -> Vec4 {
     (vec3(0.4, 0.4, 0.41) + 0.06 * fractal_noise(uv, 4, 10) + 0.035 * grit).extend(1.0)
 }
 
-/// A round spray, with a leaf scattered into each cell of a grid.
+/// Paints a round spray of foliage, with a leaf scattered into each cell of a grid.
 fn leaves(uv: Vec2) -> Vec4 {
     const CELLS: f32 = 9.0;
     let point = uv * CELLS;
@@ -123,7 +125,7 @@ fn leaves(uv: Vec2) -> Vec4 {
     covering.map_or(gray(0.88).with_w(0.0), |leaf| gray(0.76 + 0.24 * hash(leaf, 14)))
 }
 
-/// One metre of bars and rings between rails.
+/// Paints one metre of bars and rings between rails.
 fn railing(uv: Vec2) -> Vec4 {
     let across = (uv.x * 5.0).fract() - 0.5;
     let on_rail = uv.y < 0.08 || uv.y > 0.92 || (uv.y - 0.29).abs() < 0.025;

@@ -3,23 +3,23 @@
 use fastrand::Rng;
 use glam::{Vec3, vec3};
 
+use super::building::{Outlook, Parts, STOREY, Style, Wall};
 use super::ground::BUILDING_LINE;
-use super::house::{Outlook, Parts, STOREY, Style, Wall};
 use super::library::Draft;
 use super::palette::{TOWER_FRAME, TOWER_GLASS, TOWER_STONE};
-use super::roof;
 use super::surface::Surface;
-use crate::builtin::craft::{MeshBuilder, quarter_turns, smoothstep, ticks};
+use super::{facade, roof};
+use crate::builtin::procedural::{MeshBuilder, linspace, quarter_turns, smoothstep};
 
 /// The curtain wall's texture holds eight storeys.
 const TEXTURE_SIZE: f32 = 8.0 * STOREY;
 
-/// Stands on the origin, with streets at +Z and +X. A higher `rank` is a taller tower.
+/// Builds a tower that stands on the origin, with streets at +Z and +X. A higher `rank` is a taller tower.
 pub fn build(rank: u32, rng: &mut Rng) -> Vec<Draft> {
     use Outlook::{Neighbour, Street};
     let walls = Wall::around(BUILDING_LINE, BUILDING_LINE, [Street, Street, Neighbour, Neighbour]);
     let mut podium = Parts::new();
-    let deck = podium.raise(walls, Style::Brick, 3, rng);
+    let deck = facade::raise_walls(&mut podium, walls, Style::Brick, 3, rng);
     roof::flat(&mut podium, walls, deck);
 
     let mut shaft =
@@ -32,16 +32,17 @@ pub fn build(rank: u32, rng: &mut Rng) -> Vec<Draft> {
     };
     // Glass mirrors more of the sky the higher it is.
     let Shaft { mut glass, mut frame, top } = shaft;
-    glass.shade(|at, _| vec3(0.42, 0.5, 0.6).lerp(Vec3::ONE, at.y / top));
-    frame.shade(|at, _| Vec3::splat(0.7 + 0.3 * smoothstep(deck, top, at.y)));
+    glass.bake_light(|at, _| vec3(0.42, 0.5, 0.6).lerp(Vec3::ONE, at.y / top));
+    frame.bake_light(|at, _| Vec3::splat(0.7 + 0.3 * smoothstep(deck, top, at.y)));
 
     let mut drafts = Vec::from(podium.into_drafts(Style::Brick));
-    drafts.push(("tower", glass, Surface::CurtainWall, TOWER_GLASS));
-    drafts.push(("tower frame", frame, Surface::Plain, frame_tints));
+    drafts.push(Draft::new("tower", glass, Surface::CurtainWall, TOWER_GLASS));
+    drafts.push(Draft::new("tower frame", frame, Surface::Plain, frame_tints));
     drafts
 }
 
-/// Grows upwards, a piece at a time. Each kind of shaft returns the tints that suit its frame.
+/// A tower's shaft, which grows upwards a piece at a time. Each method that builds a whole shaft returns the
+/// tints that suit its frame.
 struct Shaft {
     glass: MeshBuilder,
     frame: MeshBuilder,
@@ -67,11 +68,12 @@ impl Shaft {
 
     fn round(&mut self, storeys: u32) -> &'static [u32] {
         const RADIUS: f32 = 10.8;
-        let levels = ticks(self.top, self.top + storeys as f32 * STOREY, storeys as usize);
+        let levels = linspace(self.top, self.top + storeys as f32 * STOREY, storeys as usize);
         let outline: Vec<_> = levels.iter().map(|&level| (RADIUS, level)).collect();
         self.glass.lathe(24, &outline);
         for &level in levels[1..].iter().rev().step_by(2) {
-            let (rim, under) = (RADIUS + 0.4, level - 0.8);
+            let rim = RADIUS + 0.4;
+            let under = level - 0.8;
             self.frame.lathe(24, &[(RADIUS, under), (rim, under), (rim, level), (RADIUS, level)]);
         }
         self.top += storeys as f32 * STOREY;
@@ -80,16 +82,17 @@ impl Shaft {
         TOWER_FRAME
     }
 
-    /// A square of glass behind piers, with a band every `band_every` storeys and a slab on top.
+    /// Adds a square tier of glass behind piers, with a band every `band_every` storeys and a slab on top.
     fn tier(&mut self, width: f32, storeys: u32, bays: usize, pier: f32, band_every: usize) {
-        let (foot, height) = (Vec3::Y * self.top, storeys as f32 * STOREY);
+        let foot = Vec3::Y * self.top;
+        let height = storeys as f32 * STOREY;
         self.glass.post(foot, vec3(width, height, width));
-        let levels = ticks(self.top, self.top + height, storeys as usize);
+        let levels = linspace(self.top, self.top + height, storeys as usize);
         for &level in levels[1..storeys as usize].iter().rev().skip(band_every - 1).step_by(band_every) {
             self.frame.post(Vec3::Y * (level - 0.5), vec3(width + 0.3, 1.0, width + 0.3));
         }
         for side in 0..4 {
-            for &x in &ticks(-width / 2.0, width / 2.0, bays)[1..] {
+            for &x in &linspace(-width / 2.0, width / 2.0, bays)[1..] {
                 let spot = quarter_turns(side).transform_point3(foot + vec3(x, 0.0, width / 2.0));
                 self.frame.post(spot, vec3(pier, height, pier));
             }

@@ -9,10 +9,10 @@ use super::palette::{
     BUS_PAINT, CAR_GLASS, CAR_PAINT, LAMPLIGHT, RUBBER, SHADOW, TAIL_LIGHT, UNTINTED, ZINC,
 };
 use super::surface::Surface;
-use crate::builtin::craft::{MeshBuilder, smoothstep, ticks};
+use crate::builtin::procedural::{MeshBuilder, linspace, smoothstep};
 
 pub struct Shape {
-    /// Length, height and width.
+    /// The vehicle's length, height and width.
     size: Vec3,
     /// The height at which the windows start.
     waist: f32,
@@ -49,13 +49,14 @@ pub const BUS: Shape = Shape {
 const CLEARANCE: f32 = 0.24;
 
 pub fn build(shape: &Shape) -> [Draft; 2] {
-    let (mut body, mut fittings) = (MeshBuilder::default(), MeshBuilder::default());
+    let mut body = MeshBuilder::default();
+    let mut fittings = MeshBuilder::default();
     hull(&mut body, shape);
     cabin(&mut body, &mut fittings, shape);
-    body.shade(|at, _| Vec3::splat(0.45 + 0.55 * smoothstep(CLEARANCE, shape.waist * 0.8, at.y)));
+    body.bake_light(|at, _| Vec3::splat(0.45 + 0.55 * smoothstep(CLEARANCE, shape.waist * 0.8, at.y)));
 
     let half = shape.size / 2.0;
-    // A contact shadow, without which the vehicle seems to hover.
+    // Without this contact shadow, the vehicle seems to hover.
     fittings.color(SHADOW).face(&outline(half.x + 0.1, half.z + 0.12, 0.04));
     for (end, light) in [(1.0, LAMPLIGHT), (-1.0, TAIL_LIGHT)] {
         fittings.origin(Vec3::X * end * half.x);
@@ -69,15 +70,20 @@ pub fn build(shape: &Shape) -> [Draft; 2] {
             wheel(fittings.frame(hub * Affine3A::from_rotation_x(side * FRAC_PI_2)));
         }
     }
-    [("vehicle", body, Surface::Plain, shape.paint), ("vehicle fittings", fittings, Surface::Plain, UNTINTED)]
+    [
+        Draft::new("vehicle", body, Surface::Plain, shape.paint),
+        Draft::new("vehicle fittings", fittings, Surface::Plain, UNTINTED),
+    ]
 }
 
-/// A level rectangle with its corners cut off.
+/// Returns a level rectangle with its corners cut off.
 fn outline(x: f32, z: f32, y: f32) -> [Vec3; 8] {
-    let (near_x, near_z) = (x - 0.3, z - 0.2);
+    let near_x = x - 0.3;
+    let near_z = z - 0.2;
     let half = [(-near_x, z), (near_x, z), (x, near_z), (x, -near_z)];
     std::array::from_fn(|corner| {
-        let ((x, z), sign) = (half[corner % 4], if corner < 4 { 1.0 } else { -1.0 });
+        let (x, z) = half[corner % 4];
+        let sign = if corner < 4 { 1.0 } else { -1.0 };
         vec3(sign * x, y, sign * z)
     })
 }
@@ -94,8 +100,8 @@ fn cabin(body: &mut MeshBuilder, glass: &mut MeshBuilder, shape: &Shape) {
         [vec3(back, y, z), vec3(front, y, z), vec3(front, y, -z), vec3(back, y, -z)]
     };
     let [back, front] = shape.cabin[1];
-    let (low, high) =
-        (ring(shape.cabin[0], 0.1, shape.waist), ring([back, front], 0.24, shape.size.y - 0.06));
+    let low = ring(shape.cabin[0], 0.1, shape.waist);
+    let high = ring([back, front], 0.24, shape.size.y - 0.06);
     body.loft(&[low, high, ring([back + 0.15, front - 0.15], 0.36, shape.size.y)]);
     for (side, next) in [(0, 1), (1, 2), (2, 3), (3, 0)] {
         let lift = (low[next] - low[side]).cross(high[side] - low[side]).normalize() * 0.02;
@@ -103,15 +109,16 @@ fn cabin(body: &mut MeshBuilder, glass: &mut MeshBuilder, shape: &Shape) {
             |along, up| low[side].lerp(low[next], along).lerp(high[side].lerp(high[next], along), up) + lift;
         let pillar = 0.06 / low[side].distance(low[next]);
         for edges in
-            ticks(pillar, 1.0 - pillar, if side % 2 == 0 { shape.side_windows } else { 1 }).windows(2)
+            linspace(pillar, 1.0 - pillar, if side % 2 == 0 { shape.side_windows } else { 1 }).windows(2)
         {
-            let (left, right) = (edges[0] + pillar, edges[1] - pillar);
+            let left = edges[0] + pillar;
+            let right = edges[1] - pillar;
             glass.color(CAR_GLASS).face(&[at(left, 0.1), at(right, 0.1), at(right, 0.9), at(left, 0.9)]);
         }
     }
 }
 
-/// Its axle is Y, with the hub cap up.
+/// Adds a wheel whose axle is Y, with the hub cap up.
 fn wheel(mesh: &mut MeshBuilder) {
     mesh.color(RUBBER).lathe(12, &[(0.0, -0.2), (0.34, -0.2), (0.34, 0.03), (0.2, 0.04)]);
     mesh.color(ZINC).lathe(12, &[(0.2, 0.04), (0.0, 0.07)]);

@@ -5,9 +5,10 @@ use glam::{IVec2, Vec3, ivec2, vec3};
 use super::ground::PITCH;
 use crate::{Camera, CameraPath, NamedCamera};
 
-/// Above the cars and below the trees.
+/// The eye's height in the street, which is above the cars and below the trees.
 const EYE_HEIGHT: f32 = 2.6;
-/// Crossings: past the park, through downtown and back. A smaller city cuts the loop short.
+/// The crossings at which the path turns: past the park, through downtown and back. A smaller city cuts the
+/// loop short.
 const ROUTE: [IVec2; 5] = [ivec2(0, 1), ivec2(0, -3), ivec2(2, -3), ivec2(2, 1), ivec2(-1, 1)];
 const KEYS_PER_BLOCK: usize = 18;
 
@@ -24,14 +25,15 @@ pub fn cameras(first: i32, end: i32) -> Vec<NamedCamera> {
         .into()
 }
 
-/// Follows the centre lines at an even speed.
+/// Returns a path that follows the roads' centre lines at an even speed.
 pub fn street_path(first: i32, end: i32) -> Option<CameraPath> {
     let crossings = ROUTE.map(|crossing| crossing.clamp(IVec2::splat(first), IVec2::splat(end)));
     let position = |crossing: IVec2| vec3(crossing.x as f32 * PITCH, EYE_HEIGHT, crossing.y as f32 * PITCH);
     let mut points = Vec::new();
     for leg in crossings.windows(2) {
         let steps = leg[0].manhattan_distance(leg[1]) as usize * KEYS_PER_BLOCK;
-        let (from, to) = (position(leg[0]), position(leg[1]));
+        let from = position(leg[0]);
+        let to = position(leg[1]);
         points.extend((0..steps).map(|step| from.lerp(to, step as f32 / steps as f32)));
     }
     // Averaging neighbours rounds the corners, and looking ahead turns the head before the wheels.

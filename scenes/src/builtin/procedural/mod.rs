@@ -1,10 +1,10 @@
-//! What the generators share: ways to make meshes and textures from nothing.
+//! The procedural tools that the generators share: a mesh builder, tiling noise and a texture painter.
 
 mod builder;
 mod noise;
 mod paint;
 mod solids;
 
-pub use builder::{MeshBuilder, quarter_turns, ticks};
+pub use builder::{Axis, MeshBuilder, linspace, quarter_turns};
 pub use noise::{fractal_noise, hash, smoothstep};
 pub use paint::{decode_srgb, linear, paint, srgb};

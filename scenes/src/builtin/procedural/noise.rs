@@ -1,7 +1,10 @@
+//! Hashing and tiling value noise.
+
 use glam::{FloatExt, IVec2, Vec2};
 
-/// A number in 0..1 that depends only on the cell and the seed.
+/// Returns a number in 0..1 that depends only on the cell and the seed.
 pub fn hash(cell: IVec2, seed: u32) -> f32 {
+    // The multiplier is a prime near 2³² divided by the golden ratio, as in Knuth's multiplicative hash.
     let stir = |bits: u32, input: u32| {
         let bits = (bits ^ input).wrapping_add(1).wrapping_mul(0x9e37_79b1);
         bits ^ (bits >> 15)
@@ -10,7 +13,8 @@ pub fn hash(cell: IVec2, seed: u32) -> f32 {
     (bits >> 8) as f32 / (1 << 24) as f32
 }
 
-/// Three octaves of value noise in 0..1 that repeat with the unit square. The first has `cells` per side.
+/// Returns three octaves of value noise (fBm) in 0..1, which repeat with the unit square. The first octave
+/// has `cells` cells per side.
 pub fn fractal_noise(point: Vec2, cells: i32, seed: u32) -> f32 {
     let octave = |scale| value_noise(point, cells * scale, seed);
     0.5 * octave(1) + 0.3 * octave(2) + 0.2 * octave(4)
@@ -18,7 +22,8 @@ pub fn fractal_noise(point: Vec2, cells: i32, seed: u32) -> f32 {
 
 fn value_noise(point: Vec2, cells: i32, seed: u32) -> f32 {
     let point = point * cells as f32;
-    let (cell, weight) = (point.floor().as_ivec2(), point.fract_gl().map(|t| smoothstep(0.0, 1.0, t)));
+    let cell = point.floor().as_ivec2();
+    let weight = point.fract_gl().map(|t| smoothstep(0.0, 1.0, t));
     let corner = |x, y| hash((cell + IVec2::new(x, y)).rem_euclid(IVec2::splat(cells)), seed);
     let row = |y| corner(0, y).lerp(corner(1, y), weight.x);
     row(0).lerp(row(1), weight.y)

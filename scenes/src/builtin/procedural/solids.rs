@@ -4,7 +4,7 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3, vec2, vec3};
 
-use super::MeshBuilder;
+use super::builder::{MeshBuilder, Vertex};
 
 impl MeshBuilder {
     pub fn cuboid(&mut self, min: Vec3, max: Vec3) -> &mut Self {
@@ -13,13 +13,13 @@ impl MeshBuilder {
         self.loft(&[ring(min.y), ring(max.y)])
     }
 
-    /// A cuboid that stands on the point `foot`.
+    /// Adds a cuboid that stands on the point `foot`.
     pub fn post(&mut self, foot: Vec3, size: Vec3) -> &mut Self {
         let half = size.with_y(0.0) / 2.0;
         self.cuboid(foot - half, foot + half.with_y(size.y))
     }
 
-    /// A closed, faceted skin over convex rings, each counter-clockwise seen from the next.
+    /// Adds a closed, faceted skin over convex rings, each counter-clockwise seen from the next.
     pub fn loft<const N: usize>(&mut self, rings: &[[Vec3; N]]) -> &mut Self {
         for pair in rings.windows(2) {
             for (this, next) in (0..N).map(|corner| (corner, (corner + 1) % N)) {
@@ -31,7 +31,8 @@ impl MeshBuilder {
         self.face(&base).face(&rings[rings.len() - 1])
     }
 
-    /// Turns an outline of (radius, height) about Y, outside on its right. Its corners stay sharp.
+    /// Adds a surface of revolution about Y, from an outline of (radius, height) that has the outside on its
+    /// right. The outline's corners stay sharp.
     pub fn lathe(&mut self, segments: usize, outline: &[(f32, f32)]) -> &mut Self {
         let size = self.texture_size();
         for pair in outline.windows(2) {
@@ -40,27 +41,36 @@ impl MeshBuilder {
             let girth = TAU * ends[0].x.max(ends[1].x);
             self.sheet(segments + 1, 2, |column, row| {
                 let uv = vec2(girth * column as f32 / segments as f32, -ends[row].y) / size;
-                (turn(ends[row], column, segments), turn(normal, column, segments), uv)
+                Vertex {
+                    position: revolve(ends[row], column, segments),
+                    normal: revolve(normal, column, segments),
+                    uv,
+                }
             });
         }
         self
     }
 
-    /// A smooth ellipsoid.
+    /// Adds a smooth ellipsoid.
     pub fn sphere(&mut self, segments: usize, center: Vec3, radii: Vec3) -> &mut Self {
-        let (rings, size) = (segments / 2 + 1, self.texture_size());
+        let rings = segments / 2 + 1;
+        let size = self.texture_size();
         self.sheet(segments + 1, rings + 1, |column, row| {
             let (radius, depth) = (PI * row as f32 / rings as f32).sin_cos();
             let radius = if row == rings { 0.0 } else { radius };
-            let direction = turn(vec2(radius, -depth), column, segments);
+            let direction = revolve(vec2(radius, -depth), column, segments);
             let arc = vec2(TAU * column as f32 / segments as f32, -PI * row as f32 / rings as f32);
-            (center + direction * radii, (direction / radii).normalize(), arc * radii.x / size)
+            Vertex {
+                position: center + direction * radii,
+                normal: (direction / radii).normalize(),
+                uv: arc * radii.x / size,
+            }
         })
     }
 }
 
-/// The last step lands exactly on the first, which closes the seam.
-fn turn(point: Vec2, step: usize, steps: usize) -> Vec3 {
+/// Turns a (radius, height) point about Y. The last step lands exactly on the first, which closes the seam.
+fn revolve(point: Vec2, step: usize, steps: usize) -> Vec3 {
     let (sin, cos) = (TAU * (step % steps) as f32 / steps as f32).sin_cos();
     vec3(point.x * sin, point.y, point.x * cos)
 }

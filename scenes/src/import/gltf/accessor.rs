@@ -26,7 +26,8 @@ impl<'a> Accessor<'a> {
         Self::checked(source, json, widths).within(|| format!("accessor {index}"))
     }
 
-    /// For values that were decoded already. They are integers to scale if `normalized` is given.
+    /// Wraps values that are already decoded. If `normalized` is given, they are integers of that accessor's
+    /// type, and are scaled to 0..=1 or -1..=1.
     pub fn of_values(
         mut values: Vec<f32>,
         width: usize,
@@ -48,7 +49,8 @@ impl<'a> Accessor<'a> {
     }
 
     fn checked(source: &'a Source, json: &schema::Accessor, widths: RangeInclusive<usize>) -> Result<Self> {
-        let (component, width) = (Component::from_code(json.component_type)?, width(json, widths)?);
+        let component = Component::from_code(json.component_type)?;
+        let width = width(json, widths)?;
         let size = width * component.size();
         let base = match json.buffer_view {
             Some(view) => Elements::new(source.view(view)?, json.byte_offset, size, json.count)?,
@@ -65,7 +67,8 @@ impl<'a> Accessor<'a> {
         self.count
     }
 
-    /// The element at `index`, which must be below the count. Components it lacks are 1, as alpha needs.
+    /// Returns the element at `index`, which must be below the count. Missing components are 1, as alpha
+    /// needs.
     pub fn vector(&self, index: usize) -> Vec4 {
         self.floats(index).into()
     }
@@ -82,7 +85,7 @@ impl<'a> Accessor<'a> {
         vector
     }
 
-    /// Every element of a scalar accessor, as an index.
+    /// Returns every element of a scalar accessor as a vertex index.
     pub fn indices(&self) -> Result<Vec<u32>> {
         self.component.require_unsigned()?;
         Ok((0..self.count).map(|index| unsigned(self.element(index))).collect())
@@ -96,7 +99,7 @@ impl<'a> Accessor<'a> {
     }
 }
 
-/// The number of components in an element, which must be within `widths`.
+/// Returns the number of components in an element, which must be within `widths`.
 pub fn width(json: &schema::Accessor, widths: RangeInclusive<usize>) -> Result<usize> {
     [("SCALAR", 1), ("VEC2", 2), ("VEC3", 3), ("VEC4", 4), ("MAT4", 16)]
         .into_iter()
@@ -191,7 +194,7 @@ impl Component {
         }
     }
 
-    /// The integer that stands for 1.
+    /// Returns the integer that stands for 1 when it is normalised.
     fn largest(self) -> f32 {
         match self {
             Self::I8 => i8::MAX.into(),
@@ -216,7 +219,7 @@ impl Component {
     }
 }
 
-/// A little-endian integer of up to four bytes.
+/// Reads a little-endian integer of up to four bytes.
 fn unsigned(bytes: &[u8]) -> u32 {
     bytes.iter().rfold(0, |value, &byte| value << 8 | u32::from(byte))
 }

@@ -1,4 +1,4 @@
-//! `KHR_draco_mesh_compression`.
+//! Decodes primitives that use `KHR_draco_mesh_compression`.
 
 use draco_core::{DecodeLimits, DecoderBuffer, MeshDecoder};
 
@@ -7,7 +7,8 @@ use super::schema;
 use super::source::Source;
 use crate::import::error::{Result, malformed};
 
-/// Decoders may split a few vertices that the accessors did not count.
+/// The factor by which decoded geometry may exceed the primitive's claim. It is above 1 because Draco may
+/// split vertices that the accessors did not count.
 const SLACK: u64 = 4;
 
 pub struct Decoded<'a> {
@@ -16,14 +17,13 @@ pub struct Decoded<'a> {
 }
 
 impl<'a> Decoded<'a> {
-    /// `triangles` is what the primitive claims, which has been held to the limits.
+    /// Decodes a primitive. `triangles` is the count that it claims, which has already been checked against
+    /// the limits.
     pub fn new(source: &Source, json: &'a schema::Draco, triangles: usize) -> Result<Self> {
-        let most = SLACK * (triangles as u64 + 1);
-        let limits = DecodeLimits::default().with_max_faces(most).with_max_points(3 * most);
-        let (mut buffer, mut mesh) = (
-            DecoderBuffer::new(source.view(json.buffer_view)?.bytes).with_limits(limits),
-            draco_core::Mesh::new(),
-        );
+        let max_faces = SLACK * (triangles as u64 + 1);
+        let limits = DecodeLimits::default().with_max_faces(max_faces).with_max_points(3 * max_faces);
+        let mut buffer = DecoderBuffer::new(source.view(json.buffer_view)?.bytes).with_limits(limits);
+        let mut mesh = draco_core::Mesh::new();
         MeshDecoder::new()
             .decode(&mut buffer, &mut mesh)
             .map_err(|error| malformed!("its Draco data is broken: {error}"))?;
@@ -34,7 +34,8 @@ impl<'a> Decoded<'a> {
         self.mesh.faces().iter().flatten().map(|point| point.0).collect()
     }
 
-    /// `None` if the attribute is not among those compressed. `accessor` says what its values mean.
+    /// Returns a decoded attribute, or `None` if it is not among those compressed. `accessor` says what its
+    /// values mean.
     pub fn attribute(
         &self,
         name: &str,

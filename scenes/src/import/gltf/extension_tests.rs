@@ -25,8 +25,8 @@ fn each_map_has_its_colour_space_and_coordinates() {
     let material = &mut gltf.json["materials"][0];
     material["normalTexture"] = json!({ "index": 0, "scale": 0.5, "extensions": moved });
     material["occlusionTexture"] = json!({ "index": 0, "strength": 0.25 });
-    (material["emissiveTexture"], material["emissiveFactor"]) =
-        (json!({ "index": 0, "texCoord": 1 }), json!([1, 0.5, 0]));
+    material["emissiveTexture"] = json!({ "index": 0, "texCoord": 1 });
+    material["emissiveFactor"] = json!([1, 0.5, 0]);
     material["extensions"] = json!({ "KHR_materials_emissive_strength": { "emissiveStrength": 4 }, "KHR_materials_specular": { "specularFactor": 0.75 } });
 
     let scene = gltf.import().unwrap();
@@ -48,7 +48,8 @@ fn each_map_has_its_colour_space_and_coordinates() {
 
 #[test]
 fn unlit_specular_glossiness_and_webp_are_read() {
-    let (mut gltf, mut webp) = (Gltf::square(), Cursor::new(Vec::new()));
+    let mut gltf = Gltf::square();
+    let mut webp = Cursor::new(Vec::new());
     gltf.add_texture();
     RgbaImage::from_pixel(2, 1, Rgba([0, 9, 0, 255])).write_to(&mut webp, ImageFormat::WebP).unwrap();
     gltf.json["images"] = json!([{ "uri": "fallback.png" }, { "bufferView": gltf.view(webp.get_ref()) }]);
@@ -69,7 +70,8 @@ fn unlit_specular_glossiness_and_webp_are_read() {
 
 #[test]
 fn a_texture_past_the_limit_refuses_the_file() {
-    let (mut gltf, mut png) = (Gltf::square(), Cursor::new(Vec::new()));
+    let mut gltf = Gltf::square();
+    let mut png = Cursor::new(Vec::new());
     gltf.add_texture();
     RgbaImage::new(16_385, 1).write_to(&mut png, ImageFormat::Png).unwrap();
     gltf.json["images"][0]["bufferView"] = gltf.view(png.get_ref()).into();
@@ -123,8 +125,9 @@ fn meshopt_views_are_decoded_and_filtered_and_need_no_fallback() {
     gltf.json["bufferViews"][normals]["byteStride"] = 4.into();
     gltf.primitive()["attributes"]["NORMAL"] = normals.into();
     let mut compress = |view: usize, bytes: &[u8], mut how: serde_json::Value| {
-        (how["buffer"], how["byteOffset"], how["byteLength"]) =
-            (0.into(), gltf.buffer.len().into(), bytes.len().into());
+        how["buffer"] = 0.into();
+        how["byteOffset"] = gltf.buffer.len().into();
+        how["byteLength"] = bytes.len().into();
         gltf.view(bytes);
         gltf.json["bufferViews"][view]["buffer"] = 1.into();
         gltf.json["bufferViews"][view]["extensions"] = json!({ "EXT_meshopt_compression": how });
@@ -155,13 +158,15 @@ fn meshopt_views_are_decoded_and_filtered_and_need_no_fallback() {
 #[test]
 fn a_draco_primitive_is_decoded_and_a_damaged_one_never_panics() {
     use draco_core::*;
-    let (mut mesh, mut positions) = (Mesh::new(), PointAttribute::new());
+    let mut mesh = Mesh::new();
+    let mut positions = PointAttribute::new();
     positions.init(GeometryAttributeType::Position, 3, DataType::Float32, false, 4);
     positions.buffer_mut().update_f32s_le(0, SQUARE.as_flattened());
     mesh.set_num_points(4);
     mesh.add_attribute(positions);
     [[0, 1, 2], [0, 2, 3]].into_iter().for_each(|face| mesh.add_face(face.map(PointIndex)));
-    let (mut encoder, mut encoded) = (MeshEncoder::new(), EncoderBuffer::new());
+    let mut encoder = MeshEncoder::new();
+    let mut encoded = EncoderBuffer::new();
     encoder.set_mesh(mesh);
     encoder.encode(&EncoderOptions::new(), &mut encoded).unwrap();
 

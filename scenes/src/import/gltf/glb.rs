@@ -14,7 +14,8 @@ pub fn split(file: &[u8]) -> Result<Chunks<'_>> {
     if !file.starts_with(b"glTF") {
         return Ok(Chunks { json: file, binary: None });
     }
-    let (version, length) = (word(file, 4)?, word(file, 8)?);
+    let version = word(file, 4)?;
+    let length = word(file, 8)?;
     if version != 2 {
         return Err(Fault::Unsupported(format!("GLB version {version}")));
     }

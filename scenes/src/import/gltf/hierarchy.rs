@@ -8,11 +8,12 @@ use crate::import::error::{Result, Within, malformed};
 pub struct PlacedNode<'a> {
     pub index: usize,
     pub node: &'a Node,
-    /// In doubles, so that large offsets which cancel down the tree leave no error.
+    /// The node's world transform. It is in doubles, so that large offsets which cancel down the tree leave
+    /// no error.
     pub to_world: DAffine3,
 }
 
-/// Every node of the scene, depth first. The stack is explicit, so any depth will do.
+/// Returns every node of the scene, depth first. The stack is explicit, so no depth can overflow it.
 pub fn flatten(document: &Document) -> Result<Vec<PlacedNode<'_>>> {
     let roots = &document.scenes.get("scene", document.scene)?.nodes;
     let mut pending: Vec<_> = roots.iter().rev().map(|&root| (root, DAffine3::IDENTITY)).collect();

@@ -9,6 +9,7 @@ use crate::import::error::{Result, Within};
 use crate::import::textures::TextureRequests;
 use crate::{AlphaMode, Filter, Map, Material, Sampler, Slot, Texture, Wrap};
 
+// These are glTF's numbers for a filter and two wrap modes.
 const NEAREST: u32 = 9728;
 const CLAMP_TO_EDGE: u32 = 33071;
 const MIRRORED_REPEAT: u32 = 33648;
@@ -37,7 +38,8 @@ impl Coordinates {
     }
 }
 
-/// The first two that the material's maps use.
+/// Returns the first two distinct sets of coordinates that the material's maps use, since a mesh has room for
+/// two.
 pub fn coordinates(json: &schema::Material) -> Vec<Coordinates> {
     let mut distinct = Vec::new();
     for coordinates in maps(json).iter().flatten().map(Coordinates::of) {
@@ -48,9 +50,10 @@ pub fn coordinates(json: &schema::Material) -> Vec<Coordinates> {
     distinct
 }
 
-/// In the order of [`Slot::ALL`].
+/// Returns the material's texture references, in the order of [`Slot::ALL`].
 fn maps(json: &schema::Material) -> [Option<TextureUse>; 5] {
-    let (pbr, extensions) = (&json.pbr_metallic_roughness, &json.extensions);
+    let pbr = &json.pbr_metallic_roughness;
+    let extensions = &json.extensions;
     let [base, metal] = match &extensions.specular_glossiness {
         Some(other) => [other.diffuse_texture, None],
         None => [pbr.base_color_texture, pbr.metallic_roughness_texture],
@@ -76,7 +79,8 @@ pub fn read(
             materials.push(Material::colored(Vec4::ONE));
             continue;
         };
-        let (mut material, coordinates) = (untextured(json, warnings), coordinates(json));
+        let mut material = untextured(json, warnings);
+        let coordinates = coordinates(json);
         for (slot, usage) in
             Slot::ALL.into_iter().zip(maps(json)).filter_map(|(slot, usage)| Some((slot, usage?)))
         {
@@ -113,7 +117,8 @@ fn untextured(json: &schema::Material, warnings: &mut Warnings) -> Material {
             AlphaMode::Opaque
         }
     };
-    let (pbr, extensions) = (&json.pbr_metallic_roughness, &json.extensions);
+    let pbr = &json.pbr_metallic_roughness;
+    let extensions = &json.extensions;
     let (factor, [metallic, roughness]) = match &extensions.specular_glossiness {
         Some(other) => (other.diffuse_factor, [0.0, 1.0]),
         None => (

@@ -1,4 +1,5 @@
-//! `EXT_meshopt_compression`. The crate has safe decoders for the two large codecs; the rest is here.
+//! Decodes `EXT_meshopt_compression`. The `meshopt` crate has safe decoders for attributes and triangles;
+//! index sequences and the filters are decoded here.
 
 use glam::{Vec2, Vec4};
 
@@ -6,11 +7,11 @@ use super::schema::Meshopt;
 use crate::import::error::{Fault, Result, malformed};
 
 /// No mode packs more than this many bytes into one, so a greater claim is false.
-const GREATEST_RATIO: usize = 1024;
+const MAX_COMPRESSION_RATIO: usize = 1024;
 
 pub fn decode(json: &Meshopt, bytes: &[u8]) -> Result<Vec<u8>> {
     let &Meshopt { count, byte_stride: stride, .. } = json;
-    if count * stride > bytes.len().saturating_mul(GREATEST_RATIO) {
+    if count * stride > bytes.len().saturating_mul(MAX_COMPRESSION_RATIO) {
         return Err(broken(()));
     }
     let narrowed = |indices: Vec<u32>| {
@@ -39,7 +40,8 @@ fn broken<Cause>(_: Cause) -> Fault {
     malformed!("its compressed data is broken")
 }
 
-/// The decoder takes its stride from a type.
+/// Decodes vertex attributes. The crate's decoder takes its stride from a type, so each stride needs its own
+/// call.
 fn attributes(bytes: &[u8], count: usize, stride: usize) -> Result<Vec<u8>> {
     #[derive(Clone)]
     struct Element<const BYTES: usize>([u8; BYTES]);
@@ -62,10 +64,11 @@ fn attributes(bytes: &[u8], count: usize, stride: usize) -> Result<Vec<u8>> {
     by_stride!(4 8 12 16 20 24 28 32 36 40 44 48 52 56 60 64 68 72 76 80 84 88 92 96 100 104 108 112 116 120 124 128).map_err(broken)
 }
 
-/// Each index is a zigzag step from one of two earlier ones, in seven bits to the byte.
+/// Decodes an index sequence. Each index is a zigzag-encoded varint step from one of two earlier ones.
 fn sequence(bytes: &[u8], count: usize) -> Option<Vec<u32>> {
     let [0xd0 | 0xd1, rest @ ..] = bytes else { return None };
-    let (mut rest, mut earlier) = (rest, [0u32; 2]);
+    let mut rest = rest;
+    let mut earlier = [0u32; 2];
     let next = |_| {
         let code = rest.split_off(..=rest.iter().take(5).position(|byte| byte & 0x80 == 0)?)?;
         let code = code.iter().rfold(0u32, |code, byte| code << 7 | u32::from(byte & 0x7f));
@@ -76,7 +79,7 @@ fn sequence(bytes: &[u8], count: usize) -> Option<Vec<u32>> {
     (0..count).map(next).collect()
 }
 
-/// Four signed integers of a quarter of `element` each.
+/// Reads `element` as four signed integers of equal width.
 fn components(element: &[u8]) -> Vec4 {
     Vec4::from_array(std::array::from_fn(|i| match element.len() {
         4 => f32::from(element[i] as i8),
@@ -84,7 +87,7 @@ fn components(element: &[u8]) -> Vec4 {
     }))
 }
 
-/// As normalised integers, from the start of `element`.
+/// Writes `values` as signed normalised integers, from the start of `element`.
 fn store(element: &mut [u8], values: &[f32]) {
     let width = element.len() / 4;
     let largest = if width == 1 { 127.0 } else { 32_767.0 };
@@ -93,7 +96,7 @@ fn store(element: &mut [u8], values: &[f32]) {
     }
 }
 
-/// The third component says what stands for 1.
+/// Decodes an octahedral unit vector in place. The third component holds the integer that stands for 1.
 fn octahedral(element: &mut [u8]) {
     let stored = components(element);
     let point = Vec2::new(stored.x, stored.y) / stored.z;
@@ -102,7 +105,8 @@ fn octahedral(element: &mut [u8]) {
     store(element, &unfolded.extend(z).normalize_or_zero().to_array());
 }
 
-/// The fourth component says what stands for 1/√2, and in its low bits which component was left out.
+/// Decodes a quaternion in place. The fourth component holds the integer that stands for 1/√2, and its low
+/// bits say which component was left out.
 fn quaternion(element: &mut [u8]) {
     let stored = components(element);
     let last = stored.w as i32;
@@ -112,7 +116,7 @@ fn quaternion(element: &mut [u8]) {
     store(element, &rotation);
 }
 
-/// Each word is a signed 24-bit mantissa under a signed 8-bit exponent.
+/// Decodes floats in place. Each word holds a signed 24-bit mantissa under a signed 8-bit exponent.
 fn exponential(element: &mut [u8]) {
     for word in element.as_chunks_mut::<4>().0 {
         let bits = i32::from_le_bytes(*word);

@@ -14,6 +14,7 @@ mod pose;
 mod primitive;
 mod schema;
 mod source;
+mod streams;
 #[cfg(test)]
 mod tests;
 
@@ -25,7 +26,8 @@ use super::error::{Fault, Result};
 use super::{Warnings, text};
 use crate::Scene;
 
-/// Quantisation only widens the component types of attributes, and accessors of any type are read.
+/// The extensions that are read. `KHR_mesh_quantization` needs no code of its own, because it only allows
+/// more component types, and accessors of any type are read.
 const EXTENSIONS: &[&str] = &[
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",

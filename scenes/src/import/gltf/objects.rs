@@ -33,17 +33,35 @@ struct Part<'a> {
     pose: Arc<Pose<'a>>,
 }
 
-/// A mesh, its skin, and the node that gives it weights of its own.
-type Shape = (usize, Option<usize>, Option<usize>);
+/// What decides a node's posed geometry. Nodes with equal shapes share their meshes.
+#[derive(PartialEq, Eq, Hash)]
+struct Shape {
+    mesh: usize,
+    skin: Option<usize>,
+    /// The node's own index, if it has morph weights of its own.
+    weights_from: Option<usize>,
+}
+
+/// A node that draws a mesh, with the range of parts that its shape has.
+struct MeshNode<'a> {
+    placed: &'a PlacedNode<'a>,
+    mesh: usize,
+    parts: Range<usize>,
+    instances: Instances<'a>,
+}
 
 pub fn place(source: &Source, nodes: &[PlacedNode], warnings: &mut Warnings) -> Result<Placed> {
     let has_skins = source.document.skins.iter().len() > 0;
     let to_world = nodes.iter().filter(|_| has_skins).map(|placed| (placed.index, placed.to_world)).collect();
-    let (mut parts, mut shapes, mut users) = (Vec::new(), HashMap::<Shape, Range<usize>>::new(), Vec::new());
-    let (mut object_count, mut triangle_count) = (0usize, 0usize);
+    let mut parts = Vec::new();
+    let mut shapes = HashMap::<Shape, Range<usize>>::new();
+    let mut mesh_nodes = Vec::new();
+    let mut object_count = 0usize;
+    let mut triangle_count = 0usize;
     for placed @ &PlacedNode { index, node, .. } in nodes {
         let Some(mesh) = node.mesh else { continue };
-        let (shape, first) = ((mesh, node.skin, node.weights.as_ref().map(|_| index)), parts.len());
+        let shape = Shape { mesh, skin: node.skin, weights_from: node.weights.as_ref().map(|_| index) };
+        let first = parts.len();
         if !shapes.contains_key(&shape) {
             let pose = Arc::new(Pose::of(source, node, mesh, &to_world).within(|| format!("node {index}"))?);
             for (slot, json) in source.document.meshes.get("mesh", mesh)?.primitives.iter().enumerate() {
@@ -53,25 +71,27 @@ pub fn place(source: &Source, nodes: &[PlacedNode], warnings: &mut Warnings) -> 
                 parts.extend(primitive.map(|primitive| Part { mesh, slot, primitive, pose: pose.clone() }));
             }
         }
-        let own = shapes.entry(shape).or_insert(first..parts.len()).clone();
+        let own_parts = shapes.entry(shape).or_insert(first..parts.len()).clone();
         let instances = Instances::open(source, node).within(|| format!("node {index}"))?;
-        object_count = object_count.saturating_add(own.len().saturating_mul(instances.count));
+        object_count = object_count.saturating_add(own_parts.len().saturating_mul(instances.count));
         limits::OBJECTS.check(object_count)?;
         limits::TRIANGLES.check(triangle_count)?;
-        users.push((placed, mesh, own, instances));
+        mesh_nodes.push(MeshNode { placed, mesh, parts: own_parts, instances });
     }
 
-    let (mut objects, mut materials) = (Vec::with_capacity(object_count), Numbering::default());
-    for (PlacedNode { index, node, to_world }, mesh, own, instances) in users {
+    let mut objects = Vec::with_capacity(object_count);
+    let mut materials = Numbering::default();
+    for MeshNode { placed, mesh, parts: own_parts, instances } in mesh_nodes {
+        let PlacedNode { index, node, to_world } = placed;
         let names = [&node.name, &source.document.meshes.get("mesh", mesh)?.name];
         let name: Arc<str> = match names.into_iter().find(|name| !name.is_empty()) {
             Some(name) => name.as_str().into(),
             None => format!("node-{index}").into(),
         };
-        for part in own {
+        for part in own_parts {
             let Part { primitive, pose, .. } = &parts[part];
-            let (material, place) =
-                (materials.number(primitive.json.material), pose.origin.unwrap_or(*to_world));
+            let material = materials.number(primitive.json.material);
+            let place = pose.origin.unwrap_or(*to_world);
             let object = |instance| {
                 Object::new(name.clone(), part, material, (place * instances.get(instance)).as_affine3a())
             };
@@ -79,16 +99,17 @@ pub fn place(source: &Source, nodes: &[PlacedNode], warnings: &mut Warnings) -> 
         }
     }
 
-    // Collected twice, so that the fault reported is the first in the file and not the first to be found.
+    // All results are collected before any is checked, so that the fault reported is the first in the file,
+    // whichever thread found one first.
     let read = |part: &Part| part.primitive.read(&part.pose).within(|| describe(part.mesh, part.slot));
     let meshes = parts.par_iter().map(read).collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
     Ok(Placed { objects, meshes, materials })
 }
 
-/// `EXT_mesh_gpu_instancing`. A node without it has one instance, where it is.
+/// A node's instances from `EXT_mesh_gpu_instancing`. A node without the extension has one, at its own place.
 struct Instances<'a> {
     count: usize,
-    /// Scale, rotation and translation.
+    /// The accessors of the instances' scale, rotation and translation, in that order.
     streams: Vec<Option<Accessor<'a>>>,
 }
 
@@ -97,13 +118,10 @@ impl<'a> Instances<'a> {
         let Some(json) = &node.extensions.instancing else {
             return Ok(Self { count: 1, streams: Vec::new() });
         };
-        let open = |(name, width): (&str, usize)| {
+        let open = |name: &str, width: usize| {
             json.attributes.get(name).map(|&it| Accessor::open(source, it, width..=width)).transpose()
         };
-        let streams: Vec<_> = [("SCALE", 3), ("ROTATION", 4), ("TRANSLATION", 3)]
-            .into_iter()
-            .map(open)
-            .collect::<Result<_>>()?;
+        let streams = vec![open("SCALE", 3)?, open("ROTATION", 4)?, open("TRANSLATION", 3)?];
         let count = streams.iter().flatten().next().map_or(1, Accessor::count);
         if streams.iter().flatten().any(|stream| stream.count() != count) {
             return Err(malformed!("its instances' attributes do not all have {count} elements"));

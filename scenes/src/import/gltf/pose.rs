@@ -5,24 +5,24 @@ use std::collections::HashMap;
 use glam::{DAffine3, DMat4, Mat3, Mat4, Vec4Swizzles};
 
 use super::accessor::Accessor;
-use super::primitive::Streams;
 use super::schema::{Attributes, Node};
 use super::source::Source;
+use super::streams::Streams;
 use crate::Mesh;
 use crate::import::error::{Result, malformed};
 
 #[derive(Default)]
 pub struct Pose<'a> {
-    /// Of the morph targets.
+    /// The weight of each morph target.
     weights: &'a [f32],
-    /// From the mesh's space to that of `origin`.
+    /// Each joint's skinning matrix, from the mesh's space to that of `origin`.
     joints: Vec<Mat4>,
     /// A skinned mesh ignores its node's transform. It is placed at its first joint, to keep its precision.
     pub origin: Option<DAffine3>,
 }
 
 impl<'a> Pose<'a> {
-    /// `to_world` has every node of the scene.
+    /// Finds the pose that `node` gives its mesh. `to_world` holds the transform of every node of the scene.
     pub fn of(
         source: &'a Source,
         node: &'a Node,
@@ -51,7 +51,7 @@ impl<'a> Pose<'a> {
         Ok(Self { weights, joints: places.iter().enumerate().map(joint).collect(), origin: Some(origin) })
     }
 
-    /// `vertices` are the primitive's own numbers for those of `mesh`.
+    /// Morphs and skins `mesh`. `vertices` holds the primitive's own index for each vertex of `mesh`.
     pub fn apply(
         &self,
         mesh: &mut Mesh,
@@ -80,7 +80,8 @@ impl<'a> Pose<'a> {
             influences.push((joints, weights));
         }
         for (index, &vertex) in vertices.iter().enumerate().filter(|_| !influences.is_empty()) {
-            let (mut blend, mut total) = (Mat4::ZERO, 0.0);
+            let mut blend = Mat4::ZERO;
+            let mut total = 0.0;
             for (joints, weights) in &influences {
                 let [joints, weights] =
                     [joints, weights].map(|stream| stream.vector(vertex as usize).to_array());
@@ -89,7 +90,8 @@ impl<'a> Pose<'a> {
                         .joints
                         .get(joint as usize)
                         .ok_or_else(|| malformed!("joint {joint} is not in its skin"))?;
-                    (blend, total) = (blend + *matrix * weight, total + weight);
+                    blend += *matrix * weight;
+                    total += weight;
                 }
             }
             let blend = if total > 0.0 { blend / total } else { self.joints[0] };

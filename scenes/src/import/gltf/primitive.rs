@@ -1,16 +1,15 @@
 //! Turns a mesh primitive into a [`Mesh`].
 
-use std::ops::RangeInclusive;
-
 use glam::{Vec2Swizzles, Vec3, Vec4, Vec4Swizzles};
 
-use super::accessor::{self, Accessor};
+use super::accessor::Accessor;
 use super::materials::{self, Coordinates};
 use super::pose::Pose;
 use super::source::Source;
+use super::streams::Streams;
 use super::{draco, schema};
 use crate::Mesh;
-use crate::import::error::{Result, Within, malformed};
+use crate::import::error::{Result, malformed};
 use crate::import::{Warnings, normals};
 
 /// A primitive with at least one triangle, which is counted but not yet read.
@@ -19,7 +18,7 @@ pub struct Primitive<'a> {
     pub json: &'a schema::Primitive,
     topology: Topology,
     pub triangles: usize,
-    /// What its material needs as first and second texture coordinates.
+    /// The texture coordinates that its material needs as the first and the second set.
     coordinates: Vec<Coordinates>,
 }
 
@@ -120,7 +119,7 @@ impl<'a> Primitive<'a> {
         Ok(mesh)
     }
 
-    /// Three vertices for each triangle, all in range.
+    /// Returns three vertex indices for each triangle, all checked to be in range.
     fn corners(&self, streams: &Streams, vertices: usize) -> Result<Vec<u32>> {
         let indices = match (&streams.draco, self.json.indices) {
             (Some(draco), _) => draco.corners(),
@@ -140,40 +139,8 @@ impl<'a> Primitive<'a> {
     }
 }
 
-/// A primitive's vertex data, compressed or not. Each stream has an element for every position.
-pub struct Streams<'a> {
-    source: &'a Source<'a>,
-    json: &'a schema::Primitive,
-    draco: Option<draco::Decoded<'a>>,
-    /// Once the positions are known.
-    count: Option<usize>,
-}
-
-impl<'a> Streams<'a> {
-    pub fn named(&self, name: &str, widths: RangeInclusive<usize>) -> Result<Option<Accessor<'a>>> {
-        let Some(&index) = self.json.attributes.get(name) else { return Ok(None) };
-        let open = || {
-            let json = self.source.document.accessors.get("accessor", index)?;
-            let decoded = self
-                .draco
-                .as_ref()
-                .map(|draco| draco.attribute(name, json, accessor::width(json, widths.clone())?));
-            decoded.transpose()?.flatten().map_or_else(|| self.plain(index, widths), Ok)
-        };
-        open().map(Some).within(|| name.into())
-    }
-
-    pub fn plain(&self, index: usize, widths: RangeInclusive<usize>) -> Result<Accessor<'a>> {
-        let accessor = Accessor::open(self.source, index, widths)?;
-        match self.count.filter(|&count| count != accessor.count()) {
-            Some(count) => Err(malformed!("it does not have {count} elements, as the positions do")),
-            None => Ok(accessor),
-        }
-    }
-}
-
-/// The vertices that `corners` use, and indices into that list. Primitives often share one large accessor,
-/// and each must be bounded by its own part of it to be culled well.
+/// Returns the vertices that `corners` use, and indices into that list. Primitives often share one large
+/// accessor, and each must be bounded by its own part of it to be culled well.
 fn compact(mut corners: Vec<u32>) -> (Vec<u32>, Vec<u32>) {
     let (first, last) =
         corners.iter().fold((u32::MAX, 0), |(first, last), &at| (first.min(at), last.max(at)));
@@ -188,7 +155,7 @@ fn compact(mut corners: Vec<u32>) -> (Vec<u32>, Vec<u32>) {
     (vertices, corners)
 }
 
-/// An attribute of each of `vertices`, or nothing if the primitive lacks it.
+/// Reads an attribute for each of `vertices`. The result is empty if the primitive lacks that attribute.
 fn gather<T>(accessor: Option<&Accessor>, vertices: &[u32], convert: impl Fn(Vec4) -> T) -> Vec<T> {
     let Some(accessor) = accessor else { return Vec::new() };
     vertices.iter().map(|&vertex| convert(accessor.vector(vertex as usize))).collect()

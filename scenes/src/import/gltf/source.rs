@@ -11,8 +11,8 @@ use percent_encoding::percent_decode_str;
 
 use super::meshopt;
 use super::schema::{Buffer, BufferView, Document};
+use crate::import::decoder::Decoder;
 use crate::import::error::{Result, Within, malformed};
-use crate::import::picture::Decoder;
 use crate::import::{files, limits};
 
 const BASE64: GeneralPurpose = GeneralPurpose::new(
@@ -24,7 +24,7 @@ pub struct Source<'a> {
     pub document: &'a Document,
     folder: &'a Path,
     buffers: Vec<Cow<'a, [u8]>>,
-    /// By view, for those that were compressed.
+    /// The decoded bytes of each buffer view that meshopt compressed, by the view's index.
     decompressed: Vec<Option<Vec<u8>>>,
 }
 

@@ -10,7 +10,7 @@ use crate::import::error::{Result, malformed};
 use crate::import::{Warnings, files, text};
 use crate::{Sampler, Wrap};
 
-/// Materials by name.
+/// The materials of an OBJ file's MTL files, by name.
 pub type Library = HashMap<String, Definition>;
 
 /// A material as its file states it.
@@ -47,10 +47,12 @@ pub fn load(mtllibs: &[&str], folder: &Path, warnings: &mut Warnings) -> Library
     library
 }
 
-/// Spaces both separate names and occur in them, so only `.mtl` tells where one ends.
+/// Splits an `mtllib` list. Spaces both separate names and occur in them, so only `.mtl` tells where one
+/// ends.
 fn file_names(list: &str) -> Vec<&str> {
     let mut names = Vec::new();
-    let (mut start, mut end) = (0, 0);
+    let mut start = 0;
+    let mut end = 0;
     for word in list.split_inclusive(char::is_whitespace) {
         end += word.len();
         if end == list.len() || unquote(word).to_ascii_lowercase().ends_with(".mtl") {
@@ -100,7 +102,7 @@ impl Definition {
     }
 }
 
-/// Three numbers clamped to 0..=1, or one that stands for all three.
+/// Reads three numbers, or one that stands for all three, and clamps them to 0..=1.
 fn fractions(statement: &Statement) -> Result<Vec3> {
     let values = match statement.numbers::<f32, 3>(1)? {
         ([all, ..], 1) => Vec3::splat(all),
@@ -117,7 +119,9 @@ fn fractions(statement: &Statement) -> Result<Vec3> {
 impl Map {
     /// Reads options for as long as there are any. The rest is the file's name.
     fn parse(mut rest: &str, folder: &Path) -> Result<Self> {
-        let (mut scale, mut offset, mut sampler) = (Vec2::ONE, Vec2::ZERO, Sampler::default());
+        let mut scale = Vec2::ONE;
+        let mut offset = Vec2::ZERO;
+        let mut sampler = Sampler::default();
         loop {
             let (option, mut after) = split_word(rest);
             match option {
@@ -126,8 +130,8 @@ impl Map {
                 "-t" | "-mm" => _ = take_vector(&mut after, 0.0),
                 "-clamp" | "-blendu" | "-blendv" | "-bm" | "-boost" | "-cc" | "-colorspace" | "-imfchan"
                 | "-texres" | "-type" => {
-                    let value;
-                    (value, after) = split_word(after);
+                    let (value, after_value) = split_word(after);
+                    after = after_value;
                     if (option, value) == ("-clamp", "on") {
                         sampler.wrap = [Wrap::Clamp; 2];
                     }
@@ -147,7 +151,8 @@ fn take_vector(rest: &mut &str, default: f32) -> Vec2 {
     for value in &mut vector {
         let (word, after) = split_word(rest);
         let Ok(number) = word.parse() else { break };
-        (*value, *rest) = (number, after);
+        *value = number;
+        *rest = after;
     }
     Vec2::from_slice(&vector)
 }

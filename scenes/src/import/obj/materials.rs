@@ -8,8 +8,8 @@ use image::{Rgba, RgbaImage};
 
 use super::library::{Definition, Library};
 use crate::import::Warnings;
+use crate::import::decoder::Decoder;
 use crate::import::error::{Result, Within};
-use crate::import::picture::Decoder;
 use crate::import::textures::TextureRequests;
 use crate::{AlphaMode, Material, Slot, Texture};
 
@@ -55,12 +55,13 @@ pub fn read(
     let cut_out: Vec<bool> = textures.iter().map(has_holes).collect();
     for (material, definition) in materials.iter_mut().zip(definitions) {
         let opacity = definition.dissolve.or(definition.transparency.map(|clear| 1.0 - clear)).unwrap_or(1.0);
-        let (base, glows) = (material.map(Slot::BaseColor), material.map(Slot::Emissive).is_some());
+        let base = material.map(Slot::BaseColor);
+        let glows = material.map(Slot::Emissive).is_some();
         material.base_color = color(definition, base.is_some()).extend(opacity);
         material.emissive =
             definition.emissive.filter(|&ke| ke != Vec3::ZERO).unwrap_or(Vec3::splat(f32::from(glows)));
-        (material.metallic, material.roughness) =
-            (definition.metallic.unwrap_or(0.0), definition.roughness.unwrap_or(1.0));
+        material.metallic = definition.metallic.unwrap_or(0.0);
+        material.roughness = definition.roughness.unwrap_or(1.0);
         material.alpha = match base {
             _ if opacity < 1.0 => AlphaMode::Blend,
             Some(map) if cut_out[map.texture] => AlphaMode::Mask { cutoff: CUTOFF },
@@ -70,11 +71,13 @@ pub fn read(
     Ok((materials, textures))
 }
 
-/// An alpha map gives its own alpha if it has any, and otherwise its brightness.
+/// Merges a colour map and an alpha map into one image. The alpha map gives its own alpha if it has any, and
+/// otherwise its brightness.
 fn combine(decoder: &Decoder, [color, alpha]: Files) -> Result<RgbaImage> {
     let open =
         |path: Option<&Path>| path.map(|path| decoder.open(path).within(|| format!("{path:?}"))).transpose();
-    let (image, mask) = (open(color)?, open(alpha.filter(|_| alpha != color))?);
+    let image = open(color)?;
+    let mask = open(alpha.filter(|_| alpha != color))?;
     let Some(mask) = mask else { return Ok(image.unwrap_or_default()) };
     let mut image =
         image.unwrap_or_else(|| RgbaImage::from_pixel(mask.width(), mask.height(), Rgba([255; 4])));

@@ -48,11 +48,12 @@ pub fn read(file: &[u8], folder: &Path, warnings: &mut Warnings) -> Result<Scene
             Affine3A::from_translation(model.origin),
         ));
     }
-    (scene.materials, scene.textures) = materials::read(&library, used.keys(), warnings)?;
-    Ok(scene)
+    let (materials, textures) = materials::read(&library, used.keys(), warnings)?;
+    Ok(Scene { materials, textures, ..scene })
 }
 
-/// By position and smoothing group, so that neither a texture seam nor a change of material shows.
+/// Sums of face normals, keyed by position and smoothing group, so that neither a texture seam nor a change
+/// of material shows in the shading.
 type SmoothNormals = HashMap<(u32, u32), DVec3>;
 
 fn smooth_normals(model: &Model) -> SmoothNormals {
@@ -68,7 +69,7 @@ fn smooth_normals(model: &Model) -> SmoothNormals {
     sums
 }
 
-/// OBJ indexes each attribute apart; a mesh needs one vertex for each distinct combination.
+/// Makes a mesh with one vertex for each distinct corner, since OBJ indexes each attribute separately.
 fn weld(model: &Model, corners: &[Corner], map: Option<&Map>, smooth: &SmoothNormals, white: f32) -> Mesh {
     let mut vertices = Numbering::default();
     let indices = corners.iter().map(|&corner| vertices.number(corner) as u32).collect();

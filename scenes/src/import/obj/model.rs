@@ -8,22 +8,23 @@ use crate::import::Warnings;
 use crate::import::error::{Result, Within, malformed};
 use crate::import::numbering::Numbering;
 
-/// Beyond this, a float's steps are over a thousandth of a unit.
-const FAR: f64 = 16_384.0;
+/// Beyond 2¹⁴, a float's steps are over a thousandth of a unit, so a model that starts there is recentred.
+const MAX_PRECISE_COORDINATE: f64 = 16_384.0;
 
 #[derive(Default)]
 pub struct Model<'a> {
-    /// What was taken off every position, so that a model far from the origin keeps its precision.
+    /// The offset that was subtracted from every position, so that a model far from the origin keeps its
+    /// precision.
     pub origin: Vec3,
     pub positions: Vec<Vec3>,
-    /// As written, for the positions up to the last that has one.
+    /// The vertex colours as written. The list ends at the last position that has one.
     pub colors: Vec<Option<Vec3>>,
     pub uvs: Vec<Vec2>,
     pub normals: Vec<Vec3>,
     /// The arguments of each `mtllib`.
     pub libraries: Vec<&'a str>,
     pub parts: Numbering<Part<'a>>,
-    /// For each part, three corners to a triangle.
+    /// The triangles of each part, as three corners each.
     pub corners: Vec<Vec<Corner>>,
     current: Part<'a>,
     smoothing_group: Option<u32>,
@@ -74,7 +75,8 @@ impl<'a> Model<'a> {
             "vn" => self.normals.push(statement.numbers::<f32, 3>(3)?.0.into()),
             "f" => self.add_face(statement, warnings)?,
             "o" => {
-                let (object_line, object) = (statement.line, statement.name());
+                let object_line = statement.line;
+                let object = statement.name();
                 self.current = Part { object_line, object, group: "", ..self.current };
             }
             "g" => self.current.group = statement.name(),
@@ -102,7 +104,7 @@ impl<'a> Model<'a> {
         if !position.as_vec3().is_finite() {
             return Err(malformed!("the position is not finite"));
         }
-        if self.positions.is_empty() && position.abs().max_element() > FAR {
+        if self.positions.is_empty() && position.abs().max_element() > MAX_PRECISE_COORDINATE {
             self.origin = position.as_vec3();
         }
         if count == 6 {
@@ -150,7 +152,8 @@ impl<'a> Model<'a> {
     }
 }
 
-/// Indices count from 1, or back from the last of the `count` elements so far.
+/// Converts an OBJ index to one from zero. OBJ counts from 1, or back from the last of the `count` elements
+/// so far.
 fn resolve(field: &str, kind: &str, count: usize) -> Result<u32> {
     let written: i64 = field.parse().map_err(|_| malformed!("{field:?} is not an index"))?;
     let index = if written < 0 { count as i64 + written } else { written - 1 };

@@ -2,7 +2,8 @@
 
 use glam::{DVec3, Vec3};
 
-/// Triangles that cover a polygon of three or more points and wind as it does, as indices into `points`.
+/// Returns triangles that cover a polygon of three or more points and wind as it does, as indices into
+/// `points`. A concave polygon is cut by ear clipping.
 pub fn triangulate(points: &[Vec3]) -> Vec<[usize; 3]> {
     let relative = |point: usize| points[point].as_dvec3() - points[0].as_dvec3();
     let area = |[a, b, c]: [usize; 3]| (relative(b) - relative(a)).cross(relative(c) - relative(a));

@@ -6,17 +6,19 @@ use std::str::FromStr;
 use crate::import::error::{Result, malformed};
 
 pub struct Statement<'a> {
-    /// Counted from 1.
+    /// The number of the statement's first line, counted from 1.
     pub line: usize,
     text: &'a str,
 }
 
 /// Joins continued lines, and leaves out blank lines and comments.
 pub fn statements(text: &str) -> impl Iterator<Item = Statement<'_>> {
-    let (mut rest, mut next_line) = (text, 1);
+    let mut rest = text;
+    let mut next_line = 1;
     std::iter::from_fn(move || {
         while !rest.is_empty() {
-            let (line, mut length) = (next_line, 0);
+            let line = next_line;
+            let mut length = 0;
             let is_comment = rest.trim_start_matches([' ', '\t']).starts_with('#');
             for piece in rest.split_inclusive('\n') {
                 length += piece.len();
@@ -41,7 +43,7 @@ fn is_separator(character: char) -> bool {
 }
 
 impl<'a> Statement<'a> {
-    /// In lower case.
+    /// Returns the statement's first word, in lower case.
     pub fn keyword(&self) -> Cow<'a, str> {
         let (keyword, _) = split_word(self.text);
         if keyword.bytes().any(|byte| byte.is_ascii_uppercase()) {
@@ -51,35 +53,37 @@ impl<'a> Statement<'a> {
         }
     }
 
-    /// All that follows the keyword. It may hold spaces and `#`, as in 3ds Max's `Material #25`.
+    /// Returns all that follows the keyword. It may hold spaces and `#`, as in 3ds Max's `Material #25`.
     pub fn name(&self) -> &'a str {
         split_word(self.text).1
     }
 
-    /// The arguments, up to any comment.
+    /// Returns the arguments, up to any comment.
     pub fn words(&self) -> impl Iterator<Item = &'a str> + use<'a> {
         let arguments = self.name().split_once('#').map_or(self.name(), |(arguments, _)| arguments);
         arguments.split(is_separator).filter(|word| !word.is_empty())
     }
 
-    /// Up to `N` numbers, padded with zeros, and how many there were, which is at least `fewest`.
+    /// Returns up to `N` numbers, padded with zeros, and how many there were. Fewer than `min_count` is an
+    /// error.
     pub fn numbers<T: Copy + Default + FromStr, const N: usize>(
         &self,
-        fewest: usize,
+        min_count: usize,
     ) -> Result<([T; N], usize)> {
-        let (mut numbers, mut count) = ([T::default(); N], 0);
+        let mut numbers = [T::default(); N];
+        let mut count = 0;
         for (number, word) in numbers.iter_mut().zip(self.words()) {
             *number = word.parse().map_err(|_| malformed!("{word:?} is not a number"))?;
             count += 1;
         }
-        if count < fewest {
-            return Err(malformed!("{:?} has {count} of its {fewest} numbers", self.keyword()));
+        if count < min_count {
+            return Err(malformed!("{:?} has {count} of its {min_count} numbers", self.keyword()));
         }
         Ok((numbers, count))
     }
 }
 
-/// The first word of `text`, and what follows the space after it.
+/// Returns the first word of `text`, and what follows the space after it.
 pub fn split_word(text: &str) -> (&str, &str) {
     let (word, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
     let mut rest = rest.trim_start();

@@ -52,7 +52,8 @@ fn objects_groups_and_materials_divide_the_faces() {
 #[test]
 fn names_may_hold_spaces() {
     let body = "mtllib my red.mtl my blue.MTL\nusemtl Material #1\nf 1 2 3\nusemtl Material #2\nf 1 2 3";
-    let (red, blue) = (b"newmtl Material #1\nKd 1 0 0", b"newmtl Material #2\nKd 0 0 1");
+    let red = b"newmtl Material #1\nKd 1 0 0";
+    let blue = b"newmtl Material #2\nKd 0 0 1";
     let scene = import_obj(body, &[("my red.mtl", red), ("my blue.MTL", blue)]).unwrap();
     let colors: Vec<_> = scene.materials.iter().map(|material| material.base_color.truncate()).collect();
     assert_eq!(colors, [Vec3::X, Vec3::Z]);
@@ -66,7 +67,9 @@ fn opacity_and_holes_choose_the_alpha_mode() {
     );
     let alphas: Vec<_> =
         scene.materials.iter().map(|material| (material.base_color.w, material.alpha)).collect();
-    let (blend, opaque, mask) = (AlphaMode::Blend, AlphaMode::Opaque, AlphaMode::Mask { cutoff: 0.5 });
+    let blend = AlphaMode::Blend;
+    let opaque = AlphaMode::Opaque;
+    let mask = AlphaMode::Mask { cutoff: 0.5 };
     assert_eq!(alphas, [(0.25, blend), (0.75, blend), (1.0, opaque), (1.0, opaque), (1.0, mask)]);
 }
 

@@ -14,8 +14,8 @@ use glam::{Affine3A, EulerRot, Quat, UVec3, Vec3};
 pub use self::schema::CameraKey;
 use self::schema::{FORMAT, File, Model};
 use super::error::{Fault, Result, malformed};
+use super::toml_file::{Spanned, TomlFile, spelling};
 use super::{Warnings, limits, open_in};
-use crate::toml_file::{Spanned, TomlFile, spelling};
 use crate::{Aabb, CameraPath, NamedCamera, Object, Scene};
 
 pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Warnings) -> Result<Scene> {
@@ -50,7 +50,8 @@ pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Warnings) -> Result<Scen
     // A file that is placed many times is read once, and its copies share meshes.
     let mut models: HashMap<&str, (Vec<Object>, Aabb)> = HashMap::new();
     for spanned in &file.model {
-        let (model, source) = (spanned.get_ref(), &spanned.get_ref().file);
+        let model = spanned.get_ref();
+        let source = &spanned.get_ref().file;
         let (objects, bounds) = match models.entry(source.get_ref()) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
@@ -65,7 +66,7 @@ pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Warnings) -> Result<Scen
             model.grid.count.iter().fold(1usize, |copies, &count| copies.saturating_mul(count as usize));
         let total = scene.objects.len().saturating_add(copies.saturating_mul(objects.len().max(1)));
         limits::OBJECTS.check(total).map_err(|fault| at(spanned.span(), &fault))?;
-        for place in places(model, *bounds, copies) {
+        for place in placements(model, *bounds, copies) {
             if !place.is_finite() {
                 return Err(at(spanned.span(), &"its placement is not finite"));
             }
@@ -87,7 +88,8 @@ fn load(source: &str, folder: &Path) -> std::result::Result<Scene, String> {
     open_in(folder, source).map_err(|error| error.to_string())
 }
 
-/// Moves what `other` is made of into `scene`, and returns its objects, numbered to match.
+/// Moves the meshes, materials, textures and height maps of `other` into `scene`. Returns the objects of
+/// `other`, renumbered to match.
 fn absorb(scene: &mut Scene, mut other: Scene) -> Vec<Object> {
     other
         .materials
@@ -99,7 +101,7 @@ fn absorb(scene: &mut Scene, mut other: Scene) -> Vec<Object> {
         .meshes
         .iter_mut()
         .flat_map(|mesh| &mut mesh.relief)
-        .for_each(|relief| *relief += scene.reliefs.len());
+        .for_each(|height_map| *height_map += scene.reliefs.len());
     for object in &mut other.objects {
         object.mesh += scene.meshes.len();
         object.material += scene.materials.len();
@@ -111,13 +113,15 @@ fn absorb(scene: &mut Scene, mut other: Scene) -> Vec<Object> {
     other.objects
 }
 
-/// The grid is centred on the model's position in X and Z, and rises from it.
-fn places(model: &Model, bounds: Aabb, copies: usize) -> impl Iterator<Item = Affine3A> {
+/// Returns the transform of each copy of a model. The grid is centred on the model's position in X and Z, and
+/// rises from it.
+fn placements(model: &Model, bounds: Aabb, copies: usize) -> impl Iterator<Item = Affine3A> {
     let [x, y, z] = model.rotation.map(f32::to_radians);
-    let (scale, rotation) =
-        (model.scale.map_or(Vec3::ONE, Vec3::from), Quat::from_euler(EulerRot::ZYX, z, y, x));
+    let scale = model.scale.map_or(Vec3::ONE, Vec3::from);
+    let rotation = Quat::from_euler(EulerRot::ZYX, z, y, x);
     let own = Affine3A::from_quat(rotation) * Affine3A::from_scale(scale);
-    let (grid, counts) = (&model.grid, UVec3::from(model.grid.count));
+    let grid = &model.grid;
+    let counts = UVec3::from(model.grid.count);
     let spacing = grid.spacing.map_or(2.5 * bounds.transformed(&own).half_extent(), Vec3::from);
     let mut random = fastrand::Rng::with_seed(grid.seed);
     (0..copies as u32).map(move |copy| {

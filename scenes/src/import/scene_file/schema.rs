@@ -3,9 +3,10 @@
 use glam::Vec3;
 use serde::Deserialize;
 
-use crate::toml_file::Spanned;
+use crate::import::toml_file::Spanned;
 use crate::{Camera, Projection};
 
+/// The newest version of the format that can be read.
 pub const FORMAT: u32 = 1;
 
 #[derive(Deserialize)]
@@ -29,7 +30,7 @@ pub struct Model {
     pub file: Spanned<String>,
     #[serde(default)]
     pub position: [f32; 3],
-    /// Degrees about X, then Y, then Z.
+    /// The rotation in degrees about X, then Y, then Z.
     #[serde(default)]
     pub rotation: [f32; 3],
     pub scale: Option<PerAxis>,
@@ -61,9 +62,9 @@ pub struct Grid {
     pub seed: u64,
     /// The most that a copy strays along each axis.
     pub jitter: [f32; 3],
-    /// The most degrees that it turns about Y, either way.
+    /// The most that a copy turns about Y, in degrees either way.
     pub turn: f32,
-    /// The least and the most that it is scaled by.
+    /// The least and the most that a copy is scaled by.
     pub scale: [f32; 2],
 }
 
@@ -85,17 +86,18 @@ pub struct Path {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct CameraKey {
+    /// The name that the camera is chosen by. The keys of a path need none.
     pub name: Option<String>,
     eye: [f32; 3],
     target: [f32; 3],
-    /// Vertical, in degrees.
+    /// The vertical field of view of a perspective camera, in degrees.
     fov: Option<f32>,
-    /// Of an orthographic view.
+    /// The height of an orthographic camera's view, in scene units.
     height: Option<f32>,
 }
 
 impl CameraKey {
-    /// Or why there is none.
+    /// Returns the camera that this describes, or a message that says why it is not usable.
     pub fn camera(&self) -> Result<Camera, &'static str> {
         let projection = match (self.fov, self.height) {
             (Some(_), Some(_)) => return Err("a camera has a fov or a height, not both"),

@@ -3,7 +3,7 @@ use glam::Vec3;
 use crate::import::fixtures::{assert_refused, import_files};
 use crate::{ImportError, Projection, Scene};
 
-/// As the first format has it. Every later zlab must read this.
+/// A scene file in format 1, which every version of zlab must be able to read.
 const FORMAT_1: &str = r#"format = 1
 [settings]
 prepass = true

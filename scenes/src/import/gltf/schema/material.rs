@@ -68,7 +68,7 @@ pub struct TextureUse {
     pub index: usize,
     #[serde(default)]
     pub tex_coord: u32,
-    /// Of a normal map, or as `strength` of an occlusion map.
+    /// A normal map's `scale`, or an occlusion map's `strength`.
     #[serde(alias = "strength")]
     pub scale: Option<f32>,
     #[serde(default)]

@@ -32,7 +32,7 @@ impl<T> Default for List<T> {
     }
 }
 
-/// What decides whether the rest can be understood. It parses in every version of glTF.
+/// The fields that decide whether the rest of the file can be read. They parse in every version of glTF.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase", expecting = "a glTF object")]
 pub struct Header {
@@ -97,7 +97,7 @@ pub struct NodeExtensions {
     pub instancing: Option<Instancing>,
 }
 
-/// Accessors by name.
+/// The index of each attribute's accessor, by the attribute's name.
 pub type Attributes = HashMap<String, usize>;
 
 #[derive(Deserialize)]
@@ -161,7 +161,7 @@ pub struct PrimitiveExtensions {
 #[serde(rename_all = "camelCase")]
 pub struct Draco {
     pub buffer_view: usize,
-    /// Draco's own numbers for them.
+    /// Draco's unique id for each compressed attribute, by the attribute's name.
     pub attributes: HashMap<String, u32>,
 }
 
@@ -211,7 +211,7 @@ pub struct BufferView {
     #[serde(default)]
     pub byte_offset: usize,
     pub byte_length: usize,
-    /// Zero when the elements are tightly packed.
+    /// The distance between elements, which is zero when they are tightly packed.
     #[serde(default)]
     pub byte_stride: usize,
     #[serde(default)]
