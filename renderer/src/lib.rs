@@ -1,6 +1,6 @@
 //! zlab's renderer. A [`Renderer`] draws a [`GpuScene`] off screen under some [`Settings`], and says what that
 //! took. `frame.rs` is the place to start reading, and `tools/examples/` has two short programs that use it.
-#![allow(missing_docs)]
+#![deny(missing_docs)]
 
 // Modules import only from the groups below their own. `layers.rs` holds them to it.
 

@@ -7,7 +7,7 @@ use zlab_scenes::Camera;
 use crate::settings::Order;
 
 /// The key of an object in a stable sort, so that objects with one key stay in scene order whatever else is culled.
-pub(crate) fn sort_key((order, seed): (Order, u32), camera: &Camera, object: u32, center: Vec3) -> u32 {
+pub(crate) fn sort_key(order: Order, seed: u32, camera: &Camera, object: u32, center: Vec3) -> u32 {
     let depth = || ordered_bits((center - camera.eye).dot(camera.forward()));
     match order {
         Order::Scene => 0,

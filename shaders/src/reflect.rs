@@ -26,7 +26,8 @@ pub(crate) fn variables(words: &[u32]) -> Result<Vec<Variable>, String> {
 
 /// The bindings and the input locations that the module uses.
 pub(crate) fn reflect(words: &[u32]) -> Result<(Vec<Binding>, Vec<u32>), String> {
-    let (mut bindings, mut inputs) = (Vec::new(), Vec::new());
+    let mut bindings = Vec::new();
+    let mut inputs = Vec::new();
     for variable in variables(words)? {
         match variable {
             Variable::Input { location, .. } => inputs.push(location.loc()),

@@ -114,9 +114,10 @@ fn describe(capture: &capture::Capture, folder: &Path) -> String {
     let [width, height] = capture.size;
     let frames = capture.frame_ms.map_or(0, |summary| summary.samples);
     let lossy: String = capture.lossy.iter().map(|setting| format!("Lossy: {setting}\n")).collect();
+    let overrides: String = counters.frame.overrides.iter().map(|it| format!("{it}\n")).collect();
     let limit = capture.limited_by.map_or(String::new(), |limit| format!("{limit}\n"));
     format!(
-        "{} at {width}x{height}, {frames} frames on {}\n{limit}{lossy}{legend}\n{}\n{}\n{culling}{buckets}{floor}{reuse}\
+        "{} at {width}x{height}, {frames} frames on {}\n{limit}{overrides}{lossy}{legend}\n{}\n{}\n{culling}{buckets}{floor}{reuse}\
          {}{} draw calls, {} occlusion queries.\nWritten to {}",
         capture.scene.name,
         capture.device.name,

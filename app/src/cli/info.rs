@@ -104,7 +104,8 @@ fn catalogue(devices: &[DeviceInfo]) -> Value {
     let settings = Setting::all().iter().map(|setting| {
         json!({
             "key": setting.key,
-            "group": setting.group,
+            "other_name": setting.other_name(),
+        "group": setting.group,
             "help": setting.help,
             "values": setting.domain.samples(),
             "is_range": matches!(setting.domain, zlab_renderer::Domain::Range(..)),

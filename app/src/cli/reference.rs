@@ -8,7 +8,8 @@ const INTRODUCTION: &str = "# Settings
 
 `--preset NAME` chooses the settings to start from, and each `--set KEY=VALUE` changes one. A value is *exact*
 unless it is marked lossy: see [exactness](exactness.md). A setting with a condition is accepted at any time, and has
-an effect only while the condition holds.
+an effect only while the condition holds. Where a device cannot do what a setting asks, the frame runs the nearest that it
+can, and lists that under `overrides`. `occlusion=pyramid` may also be spelt `hi-z`, `hiz` or `hzb`.
 
 ## Presets
 
@@ -31,6 +32,7 @@ fn page() -> String {
         );
         for setting @ Setting { key, domain, help, .. } in group {
             let mut meaning = help.to_string();
+            meaning.extend(setting.other_name().map(|name| format!(" Also called `{name}`.")));
             meaning.extend(setting.condition().map(|condition| format!(" Only {condition}.")));
             meaning.extend(setting.loss().map(|loss| format!(" **Lossy:** {loss}.")));
             page +=

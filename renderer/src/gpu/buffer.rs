@@ -68,7 +68,8 @@ impl Buffer {
                 allocation: RefCell::default(),
                 hazards: RefCell::default(),
             };
-            let (device, allocation) = (&handle.device, handle.allocation.get_mut());
+            let device = &handle.device;
+            let allocation = handle.allocation.get_mut();
             *allocation = device.allocate(device.raw.get_buffer_memory_requirements(raw), location, true)?;
             device.raw.bind_buffer_memory(raw, allocation.memory(), allocation.offset())?;
             Ok(Self(Rc::new(handle)))

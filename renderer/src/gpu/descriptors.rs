@@ -85,7 +85,8 @@ impl Descriptors {
             | (BindingKind::Storage { .. }, Some(Resource::Buffer { buffer, written: true })) => {
                 let max = self.device.adapter.limits.max_storage_buffer_range;
                 if buffer.0.bytes > u64::from(max) {
-                    let (name, max) = (&binding.name, max >> 20);
+                    let name = &binding.name;
+                    let max = max >> 20;
                     return Err(Error::Refused(format!(
                         "the scene is too large: its {name} buffer is past this device's limit of {max} MiB"
                     )));

@@ -59,8 +59,8 @@ impl Hazards {
         changes_layout: bool,
     ) -> Dependency {
         let (write_queue, write_value, write) = self.write;
-        let (read, (other_read_value, _)) =
-            (self.reads[queue_kind as usize].1, self.reads[queue_kind.other() as usize]);
+        let read = self.reads[queue_kind as usize].1;
+        let (other_read_value, _) = self.reads[queue_kind.other() as usize];
         let mut dependency = match write_queue == queue_kind {
             true => Dependency { after: write, other_queue: 0 },
             false => Dependency { after: Access::default(), other_queue: write_value },

@@ -98,7 +98,8 @@ impl<'a> Pass<'a> {
         let groups = invocations.div_ceil(GROUP_SIZE as usize) as u32;
         if groups > 0 {
             let commands = self.bind_compute(shader)?;
-            let (columns, rows) = (groups.min(MAX_GROUPS_IN_ROW), groups.div_ceil(MAX_GROUPS_IN_ROW));
+            let columns = groups.min(MAX_GROUPS_IN_ROW);
+            let rows = groups.div_ceil(MAX_GROUPS_IN_ROW);
             // SAFETY: a pipeline and all that it uses are bound and retained.
             unsafe { self.recorder.raw().cmd_dispatch(commands, columns, rows, 1) };
         }
@@ -108,7 +109,8 @@ impl<'a> Pass<'a> {
     /// Runs the workgroups that a [`DispatchSize`] in the buffer asks for. The shader sees the buffer as `dispatch_sizes`.
     pub fn dispatch_indirect(self, shader: &Shader, sizes: &Buffer, index: usize) -> Result<()> {
         let mut pass = self.read("dispatch_sizes", sizes).read_arguments(sizes);
-        let (commands, offset) = (pass.bind_compute(shader)?, (index * size_of::<DispatchSize>()) as u64);
+        let commands = pass.bind_compute(shader)?;
+        let offset = (index * size_of::<DispatchSize>()) as u64;
         // SAFETY: a pipeline and all that it uses are bound and retained.
         unsafe { pass.recorder.raw().cmd_dispatch_indirect(commands, sizes.0.raw, offset) };
         Ok(())
@@ -145,7 +147,8 @@ impl<'a> Pass<'a> {
         self.recorder.retain(&pipeline);
         let set = self.recorder.descriptors.fill(&pipeline, self.resources.iter())?;
         let commands = self.prepare(Stages::COMPUTE_SHADER, Vec::new())?;
-        let (device, point) = (self.recorder.raw(), vk::PipelineBindPoint::COMPUTE);
+        let device = self.recorder.raw();
+        let point = vk::PipelineBindPoint::COMPUTE;
         // SAFETY: the set was made for this pipeline, whose layout has room for the constants.
         unsafe {
             device.cmd_bind_pipeline(commands, point, pipeline.raw);

@@ -114,7 +114,8 @@ impl Pipeline {
             bindings: Vec::new(),
             modules: Vec::new(),
         };
-        let (mut stages, mut slots) = (Vec::new(), Vec::new());
+        let mut stages = Vec::new();
+        let mut slots = Vec::new();
         for compiled in shaders {
             check_limits(compiled, &device.adapter.limits)?;
             let info = vk::ShaderModuleCreateInfo::builder().code(&compiled.words);
@@ -191,7 +192,8 @@ fn create_raster(
     stages: &[vk::PipelineShaderStageCreateInfo],
     layout: vk::PipelineLayout,
 ) -> Created {
-    let (mut bindings, mut attributes) = (Vec::new(), Vec::new());
+    let mut bindings = Vec::new();
+    let mut attributes = Vec::new();
     for (binding, stream) in (0..).zip(&state.streams) {
         bindings.push(vk::VertexInputBindingDescription {
             binding,
@@ -219,7 +221,8 @@ fn create_raster(
             _ => vk::CompareOp::GREATER_OR_EQUAL,
         });
     let colors = usize::from(color_format != vk::Format::UNDEFINED);
-    let (color_formats, blends) = ([color_format], [blend_state(state.blend)]);
+    let color_formats = [color_format];
+    let blends = [blend_state(state.blend)];
     let blend = vk::PipelineColorBlendStateCreateInfo::builder().attachments(&blends[..colors]);
     let dynamic = vk::PipelineDynamicStateCreateInfo::builder().dynamic_states(&[
         vk::DynamicState::VIEWPORT,

@@ -134,7 +134,8 @@ impl Recorder {
 
     fn next_scope(&mut self, name: &'static str) -> Result<Scope> {
         if let Some(last) = self.profiler.scopes.last().filter(|last| last.slot + 1 < SCOPES_PER_POOL) {
-            let (timestamps, statistics) = (last.timestamps.clone(), last.statistics.clone());
+            let timestamps = last.timestamps.clone();
+            let statistics = last.statistics.clone();
             return Ok(Scope { name, cpu_ms: 0.0, slot: last.slot + 1, timestamps, statistics });
         }
         let kind = statistics(self.gpu.has(Feature::Tessellation));

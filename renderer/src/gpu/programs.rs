@@ -83,7 +83,8 @@ impl Gpu {
     }
 
     fn pipeline(&self, description: Description) -> Result<Rc<Pipeline>> {
-        let (mut known, now) = (self.pipelines.known.borrow_mut(), self.pipelines.uses.get());
+        let mut known = self.pipelines.known.borrow_mut();
+        let now = self.pipelines.uses.get();
         self.pipelines.uses.set(now + 1);
         if let Some((pipeline, last_use)) = known.get_mut(&description) {
             *last_use = now;

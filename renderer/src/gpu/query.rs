@@ -62,7 +62,8 @@ pub(crate) struct OcclusionQueries {
 impl Recorder {
     /// A pool of at least `count` queries, reset and retained.
     pub(super) fn queries(&mut self, kind: QueryKind, count: u32) -> Result<Rc<QueryPool>> {
-        let (device, capacity) = (self.gpu.device.clone(), count.next_power_of_two());
+        let device = self.gpu.device.clone();
+        let capacity = count.next_power_of_two();
         let pool = self.query_pools.take((kind, capacity), || QueryPool::new(&device, kind, capacity))?;
         // SAFETY: retention; no rendering is in progress, since that would borrow the recorder.
         unsafe { device.raw.cmd_reset_query_pool(self.commands()?, pool.raw, 0, count.max(1)) };
@@ -81,7 +82,8 @@ impl Recorder {
         let results = self.scratch::<u32>(queries.used as usize)?;
         if queries.used > 0 {
             let commands = self.prepare(&[(&results, Access::TRANSFER_WRITE)], &[])?;
-            let (pool, wait) = (queries.pool.raw, vk::QueryResultFlags::WAIT);
+            let pool = queries.pool.raw;
+            let wait = vk::QueryResultFlags::WAIT;
             // SAFETY: retention; each of these queries was written, and the buffer has a word for each.
             unsafe {
                 self.raw().cmd_copy_query_pool_results(

@@ -60,7 +60,8 @@ impl Device {
         after: TimelineValue,
     ) -> Result<TimelineValue> {
         self.faults.before_submission()?;
-        let (queue, other) = (self.queue(queue_kind), self.queue(queue_kind.other()));
+        let queue = self.queue(queue_kind);
+        let other = self.queue(queue_kind.other());
         let point = |queue: &Queue, value: TimelineValue| {
             let info = vk::SemaphoreSubmitInfo::builder().semaphore(queue.timeline).value(value);
             [*info.stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)]

@@ -59,7 +59,8 @@ impl<'a> Raster<'a> {
                     Load::Discard => vk::AttachmentLoadOp::DONT_CARE,
                 })
         };
-        let (color_info, depth_info) = (color.map(attach), depth.map(attach).unwrap_or_default());
+        let color_info = color.map(attach);
+        let depth_info = depth.map(attach).unwrap_or_default();
         let size = color.or(depth).map(|(image, _)| image.size()).unwrap_or_default();
         let area = vk::Rect2D::from(vk::Extent2D { width: size.x, height: size.y });
         let info = vk::RenderingInfo::builder()
@@ -107,7 +108,8 @@ impl<'a> Raster<'a> {
     pub fn bind(&mut self, program: &Program, faces: Faces) {
         let Program { pipeline, set } = program;
         let is_new = self.bound.replace(program.clone()).is_none_or(|bound| bound.set != *set);
-        let (device, point) = (self.raw(), vk::PipelineBindPoint::GRAPHICS);
+        let device = self.raw();
+        let point = vk::PipelineBindPoint::GRAPHICS;
         let cull = if faces.both_sides { vk::CullModeFlags::NONE } else { vk::CullModeFlags::BACK };
         let front = if faces.front_is_clockwise {
             vk::FrontFace::CLOCKWISE
@@ -195,8 +197,11 @@ impl<'a> Raster<'a> {
         slots: Range<u32>,
         count: Option<(&Buffer, usize)>,
     ) {
-        let (device, commands, draws) = (self.raw(), self.commands, draws.0.raw);
-        let (offset, max) = (u64::from(slots.start) * u64::from(DRAW_BYTES), slots.len() as u32);
+        let device = self.raw();
+        let commands = self.commands;
+        let draws = draws.0.raw;
+        let offset = u64::from(slots.start) * u64::from(DRAW_BYTES);
+        let max = slots.len() as u32;
         // SAFETY: as for `draw_indexed`; the pass has retained the buffers.
         unsafe {
             match (indexed, count.map(|(counts, word)| (counts.0.raw, 4 * word as u64))) {
@@ -217,7 +222,8 @@ impl<'a> Raster<'a> {
     /// Wraps what `draw` records in the next of `queries`.
     pub fn query(&mut self, queries: &mut OcclusionQueries, draw: impl FnOnce(&mut Self)) {
         assert!(queries.used < queries.capacity, "more queries than were asked for");
-        let (pool, index) = (queries.pool.raw, queries.used);
+        let pool = queries.pool.raw;
+        let index = queries.used;
         queries.used += 1;
         // SAFETY: the pool is reset and retained, and this query is unused.
         unsafe { self.raw().cmd_begin_query(self.commands, pool, index, vk::QueryControlFlags::empty()) };

@@ -88,7 +88,9 @@ impl Recorder {
         self.retained.clear();
         self.buffers.next_frame();
         self.query_pools.next_frame();
-        (self.queue_kind, self.open, self.awaited) = (QueueKind::Graphics, None, 0);
+        self.queue_kind = QueueKind::Graphics;
+        self.open = None;
+        self.awaited = 0;
         Ok(())
     }
 
@@ -149,7 +151,8 @@ impl Recorder {
         if let Some(commands) = self.open {
             return Ok(commands);
         }
-        let (device, pool) = (&self.gpu.device.raw, &mut self.command_pools[self.queue_kind as usize]);
+        let device = &self.gpu.device.raw;
+        let pool = &mut self.command_pools[self.queue_kind as usize];
         let once = vk::CommandBufferBeginInfo::builder().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
         // SAFETY: buffers from `used` onwards are new or were reset with their pool.
         unsafe {
@@ -171,13 +174,16 @@ impl Recorder {
         images: &[ImageUse],
     ) -> Result<vk::CommandBuffer> {
         let commands = self.commands()?;
-        let (queue_kind, submission) = (self.queue_kind, self.gpu.device.queue(self.queue_kind).next_value());
+        let queue_kind = self.queue_kind;
+        let submission = self.gpu.device.queue(self.queue_kind).next_value();
 
-        let (mut from, mut to) = (Access::default(), Access::default());
+        let mut from = Access::default();
+        let mut to = Access::default();
         for &(buffer, access) in buffers {
             let dependency = buffer.0.hazards.borrow_mut().record(queue_kind, submission, access, false);
             if !dependency.after.stages.is_empty() {
-                (from, to) = (from.union(dependency.after), to.union(access));
+                from = from.union(dependency.after);
+                to = to.union(access);
             }
             self.awaited = self.awaited.max(dependency.other_queue);
             self.retain(&buffer.0);

@@ -152,7 +152,8 @@ impl Recorder {
     pub fn read_image<T: Pod>(&mut self, image: &Image) -> Result<Readback<T>> {
         let bytes = image.size().element_product() as usize * image.texel_bytes();
         self.read_back(bytes.div_ceil(size_of::<T>()), |recorder, buffer| {
-            let (layout, region) = (vk::ImageLayout::TRANSFER_SRC_OPTIMAL, [whole_level(image, 0)]);
+            let layout = vk::ImageLayout::TRANSFER_SRC_OPTIMAL;
+            let region = [whole_level(image, 0)];
             let source = ImageUse { image, access: Access::TRANSFER_READ, layout, discard: false };
             let commands = recorder.prepare(&[(buffer, Access::TRANSFER_WRITE)], &[source])?;
             // SAFETY: retention; the buffer has room for every texel.

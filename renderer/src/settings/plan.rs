@@ -1,5 +1,7 @@
 //! Settings, resolved once for a frame into what will run. Passes read this, and results report it.
 
+use std::fmt;
+
 use glam::UVec2;
 use serde::{Deserialize, Serialize};
 use zlab_shaders::shared::{
@@ -27,6 +29,12 @@ pub struct Override {
 impl Override {
     pub(crate) fn new(ran: Is, reason: &str) -> Self {
         Self { setting: ran.to_string(), reason: reason.into() }
+    }
+}
+
+impl fmt::Display for Override {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "Ran with {}: {}.", self.setting, self.reason)
     }
 }
 

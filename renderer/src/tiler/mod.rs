@@ -127,12 +127,7 @@ impl Tiler {
             let order = if is_blended { Order::BackToFront } else { settings.order };
             (
                 is_blended,
-                sort_key(
-                    (order, settings.seed.0),
-                    camera,
-                    object as u32,
-                    self.object_bounds[object].center(),
-                ),
+                sort_key(order, settings.seed.0, camera, object as u32, self.object_bounds[object].center()),
             )
         });
         Ok(Shot {

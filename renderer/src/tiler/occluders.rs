@@ -47,7 +47,8 @@ impl Occluders {
     pub fn draw(
         &self,
         scene: &Scene,
-        (view, snap): (&View, f32),
+        view: &View,
+        snap: f32,
         candidates: impl Iterator<Item = (usize, Aabb)>,
         budget: usize,
     ) -> TileDepths {

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 use zlab_renderer::{
-    FragmentCounts, Counters, CullingTable, DeviceInfo, FrameStats, GpuScene, Legend, PipelineStatistics, Settings,
-    StageTime,
+    Counters, CullingTable, DeviceInfo, FragmentCounts, FrameStats, GpuScene, Legend, PipelineStatistics,
+    Settings, StageTime,
 };
 use zlab_scenes::{Camera, Projection, Scene};
 

@@ -48,7 +48,8 @@ impl Diagnosis {
 
     /// The view that was diagnosed, and beside it each lossy option that helps.
     pub fn pictures(&self, scene: &GpuScene, options: &Options) -> Result<Vec<Block>> {
-        let (mut renderer, size) = (Renderer::new(scene, options.size)?, options.size);
+        let mut renderer = Renderer::new(scene, options.size)?;
+        let size = options.size;
         let mut draw = |settings: &Settings| {
             renderer.render(&options.camera, settings, Timing::Frame)?;
             renderer.picture().map(|picture| picture.color)

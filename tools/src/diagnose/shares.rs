@@ -72,8 +72,7 @@ pub(super) struct Evidence {
 
 impl Evidence {
     pub fn new(adds_up: bool) -> Self {
-        let (savings, unmeasured) = Default::default();
-        Self { adds_up, savings, unmeasured, device_share: 1.0, cpu_share: None }
+        Self { adds_up, savings: Vec::new(), unmeasured: Vec::new(), device_share: 1.0, cpu_share: None }
     }
 
     /// The greatest saving among the probes with a role.

@@ -10,7 +10,7 @@ use std::path::Path;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use zlab_renderer::CullingTable;
+use zlab_renderer::{CullingTable, Override};
 
 pub use sweeps::BreakEven;
 
@@ -91,6 +91,9 @@ pub struct Variant {
     pub settings: BTreeMap<String, String>,
     /// The settings that change the picture on purpose.
     pub lossy: Vec<String>,
+    /// The settings that ran with another value than they were given.
+    #[serde(default)]
+    pub overrides: Vec<Override>,
     /// The wall time of a frame, over all the rounds.
     pub frame_ms: Option<Summary>,
     /// The time from a frame's first timestamp to its last. It is `None` if the device has no timestamps.

@@ -22,6 +22,11 @@ impl Results {
             failed.map(|it| format!("Expected {}, but found {} ({}).", it.expected, it.found, it.case)),
         );
 
+        for variant in self.cases.iter().flat_map(|case| &case.variants) {
+            let overrides = variant.overrides.iter().map(|it| format!("{}: {it}", variant.name));
+            warnings.extend(Vec::from_iter(overrides.filter(|warning| !warnings.contains(warning))));
+        }
+
         let mut conclusions: Vec<String> =
             curves.iter().flat_map(|curve| self.conclude_curve(curve)).collect();
         let mut blocks: Vec<Block> = curves.iter().flat_map(|curve| self.curve_blocks(curve)).collect();

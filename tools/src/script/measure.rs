@@ -161,6 +161,7 @@ impl Bench<'_> {
             ("depth_complexity".into(), model.depth_complexity),
             ("overdraw".into(), model.overdraw),
         ]);
+        result.overrides = counts.counters.overrides;
         result.culling = counts.culling;
         result.bandwidth = Some(model);
         Ok(())

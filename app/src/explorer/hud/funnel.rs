@@ -4,7 +4,7 @@ use egui::{CollapsingHeader, Color32, Rect, Ui, vec2};
 use zlab_tools::report::COLORS;
 use zlab_tools::text::{count, culling_rows};
 
-use super::widgets::{action_button, color, figures, keyed, note, plain};
+use super::widgets::{WARNING, action_button, color, figures, keyed, note, plain};
 use crate::explorer::actions::Action;
 use crate::explorer::workbench::Workbench;
 
@@ -72,6 +72,9 @@ pub fn show(ui: &mut Ui, bench: &Workbench, asked: &mut Vec<Action>) {
         );
     }
     ui.add_space(4.0);
+    for it in &counters.overrides {
+        ui.colored_label(WARNING, format!("Ran with {}", it.setting)).on_hover_text(&it.reason);
+    }
     CollapsingHeader::new("Filters and counters").show(ui, |ui| details(ui, bench));
 }
 

@@ -22,7 +22,7 @@ pub(crate) fn draw_occluders(
     let objects = candidates.items.iter().filter(is_first_of_object).map(|it| it.object as usize);
     let bounded = objects.map(|object| (object, geometry.bounds[object]));
     let budget = plan.settings.occluder_budget.0 as usize;
-    let depths = scene.occluders.draw(&scene.source, (&view.cpu, view.snap), bounded, budget);
+    let depths = scene.occluders.draw(&scene.source, &view.cpu, view.snap, bounded, budget);
     commands.counters.occluder_triangles = depths.triangles as u64;
     let farthest = commands.recorder.upload(&depths.farthest)?;
     depth_pyramid::build(commands.recorder, plan, view, Depths::Tiles(&farthest))

@@ -45,7 +45,7 @@ fn sort(inputs: Inputs, view: &View, instances: &mut [Instance], order: Order) {
     let center = |object: u32| inputs.scene.objects[object as usize].center;
     if order != Order::Scene {
         radsort::sort_by_cached_key(instances, |it| {
-            sort_key((order, seed), &view.camera, it.object, center(it.object))
+            sort_key(order, seed, &view.camera, it.object, center(it.object))
         });
     }
 }
