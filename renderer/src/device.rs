@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::tuning::Tuning;
 use crate::value::choice;
 
 choice! {
@@ -32,6 +33,14 @@ choice! {
         Anisotropy = "anisotropy",
         /// The device samples BC-compressed textures.
         BlockCompression = "block-compression",
+        /// Compute shaders can sum within a subgroup.
+        SubgroupArithmetic = "subgroup-arithmetic",
+        /// The device draws into 16-bit colour, of 5, 6 and 5 bits.
+        ShortColor = "16-bit-color",
+        /// The device blends 32-bit floats.
+        FloatBlending = "float-blending",
+        /// The driver tells what its compiler made of each pipeline.
+        PipelineExecutables = "pipeline-executables",
     }
 }
 
@@ -57,6 +66,8 @@ pub struct DeviceInfo {
     pub unusable: Option<String>,
     #[serde(skip)]
     pub(crate) limits: Limits,
+    #[serde(skip)]
+    pub(crate) tuning: Tuning,
 }
 
 /// The limits that can make a frame run other settings than it was asked to.
@@ -76,5 +87,15 @@ impl DeviceInfo {
     /// Whether it is a software driver, whose stages all share the CPU's cores.
     pub fn is_cpu(&self) -> bool {
         self.kind == "cpu"
+    }
+
+    /// Whether `rasterizer=off` takes away only the rasteriser on this device, and so can measure it.
+    pub fn can_isolate_rasterizer(&self) -> bool {
+        self.tuning.can_isolate_rasterizer()
+    }
+
+    /// What to bear in mind about this device's figures, a sentence each.
+    pub fn caveats(&self) -> Vec<&'static str> {
+        self.tuning.caveats()
     }
 }

@@ -6,11 +6,11 @@ use std::path::Path;
 /// The renderer's modules, from the top down. Each may import from its own row and from those below.
 const LAYERS: &[&[&str]] = &[
     &["renderer"],
-    &["frame", "oracle"],
+    &["frame", "kernels", "oracle"],
     &["passes"],
     &["scene", "targets"],
     &["gpu", "tiler"],
-    &["device", "error", "order", "pyramid_layout", "settings", "stats", "texels", "value", "view"],
+    &["device", "error", "order", "pyramid_layout", "settings", "stats", "texels", "tuning", "value", "view"],
 ];
 
 /// The files of `gpu` add methods to the same few types, so it counts as one module.

@@ -7,8 +7,9 @@
 // The public API, with its frames in flight.
 mod renderer;
 
-// The passes in order.
+// The passes in order, and other work that is submitted whole.
 mod frame;
+mod kernels;
 mod oracle;
 
 // The passes, and what they work on.
@@ -28,6 +29,7 @@ mod pyramid_layout;
 mod settings;
 mod stats;
 mod texels;
+mod tuning;
 mod value;
 mod view;
 
@@ -36,7 +38,8 @@ mod layers;
 
 pub use device::{DeviceInfo, Feature};
 pub use error::Error;
-pub use gpu::{Fault, Gpu, GpuOptions, RawHandles, Shaders, ValidationLog};
+pub use gpu::{CompiledStage, Fault, Gpu, GpuOptions, RawHandles, Shaders, ValidationLog};
+pub use kernels::Kernel;
 pub use renderer::{Frozen, Renderer, Timing};
 pub use scene::{GpuScene, PreparedScene};
 pub use settings::{Override, Preset, Setting, SettingError, Settings};
@@ -44,6 +47,7 @@ pub use stats::{
     BucketCount, Counters, CullReason, CullingTable, FilterRow, FragmentCounts, FrameStats, Legend, Picture,
     PipelineStatistics, StageTime, Survivors,
 };
+pub use tuning::TreatAs;
 pub use value::Domain;
 
 // These names were released before the field's own were taken up.

@@ -3,7 +3,8 @@
 use ash::vk;
 use glam::UVec2;
 
-use crate::error::{Error, Result};
+use crate::device::Feature;
+use crate::error::Result;
 use crate::gpu::{Gpu, Image};
 use crate::settings::{Bits, ColorFormat, Plan};
 
@@ -39,7 +40,7 @@ impl Targets {
                 .map_or_else(|| Image::target(gpu, size, format), |&image| Ok(image.clone()))
         };
         let color = match settings.color_format {
-            _ if settings.view.counts_fragments() => count_format(gpu)?,
+            _ if settings.view.counts_fragments() => count_format(gpu),
             ColorFormat::Sixteen => vk::Format::R5G6B5_UNORM_PACK16,
             ColorFormat::ThirtyTwo => vk::Format::R8G8B8A8_SRGB,
             ColorFormat::Float => vk::Format::R16G16B16A16_SFLOAT,
@@ -67,11 +68,12 @@ impl Targets {
     }
 }
 
-/// The format of an image that fragments are counted in.
-pub(crate) fn count_format(gpu: &Gpu) -> Result<vk::Format> {
-    let format = vk::Format::R32G32B32A32_SFLOAT;
-    if !gpu.supports(format, vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND) {
-        return Err(Error::Device("it cannot blend 32-bit floats, which counting fragments needs".into()));
+/// The format of an image that fragments are counted in. Every device can blend half floats, but those count
+/// only up to 2,048.
+pub(crate) fn count_format(gpu: &Gpu) -> vk::Format {
+    if gpu.has(Feature::FloatBlending) {
+        vk::Format::R32G32B32A32_SFLOAT
+    } else {
+        vk::Format::R16G16B16A16_SFLOAT
     }
-    Ok(format)
 }

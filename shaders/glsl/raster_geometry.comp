@@ -51,6 +51,12 @@ Vertex shuffled(Vertex own, uint lane) {
     Varyings it = own.varyings;
     return Vertex(subgroupShuffle(own.clip, lane), Varyings(subgroupShuffle(it.normal, lane), subgroupShuffle(it.color, lane), subgroupShuffle(it.uvs, lane)));
 }
+
+Vertex selected(Vertex a, Vertex b, bool is_second) {
+    bvec4 which = bvec4(is_second);
+    Varyings first = a.varyings, second = b.varyings;
+    return Vertex(mix(a.clip, b.clip, which), Varyings(mix(first.normal, second.normal, which.xyz), mix(first.color, second.color, which), mix(first.uvs, second.uvs, which)));
+}
 #endif
 
 #include "reuse.glsl"

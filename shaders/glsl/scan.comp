@@ -1,5 +1,5 @@
 #version 460
-// One level of an exclusive prefix sum, which is what lets compaction keep order.
+// One level of an exclusive prefix sum shaped for a CPU device. The sum is what lets compaction keep order.
 //
 // Going up, each invocation turns SCAN_RADIX counts into offsets in place and hands their sum to the
 // level above. Going down, each offset gains that of its run. No invocation waits for another.

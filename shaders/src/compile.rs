@@ -1,6 +1,7 @@
 //! Compiles one variant of a GLSL file to SPIR-V.
 
 use std::collections::HashMap;
+use std::fmt;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use shaderc::{ResolvedInclude, ResourceKind, ShaderKind};
@@ -9,6 +10,7 @@ use crate::constants::Constant;
 use crate::preprocess::{check_constants, included};
 use crate::reflect::{Binding, reflect};
 use crate::sources::Sources;
+use crate::strip::without_unused_resources;
 
 /// Shaders name their resources and never number them. Each stage is numbered from its own base.
 const BINDINGS_PER_STAGE: u32 = 32;
@@ -102,8 +104,21 @@ impl Shader {
         check_constants(text, sources, |wanted| self.defines.iter().any(|(name, _)| *name == wanted))?;
         let words =
             to_spirv(self.file, text, sources, stage, &self.defines).map_err(|error| error.to_string())?;
+        let words = without_unused_resources(&words)?;
         let (bindings, input_locations) = reflect(&words)?;
         Ok(Compiled { stage, words, bindings, input_locations })
+    }
+}
+
+/// A variant is shown as its file, and the constants that are not 0.
+impl fmt::Display for Shader {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.file)?;
+        self.defines.iter().try_for_each(|(name, value)| match value {
+            0 => Ok(()),
+            1 => write!(f, " {name}"),
+            _ => write!(f, " {name}={value}"),
+        })
     }
 }
 

@@ -49,6 +49,8 @@ constants! {
     QUEUED: bool;
     /// Each patch is queued as four parts.
     SPLIT: bool;
+    /// The greatest tessellation factor.
+    MAX_FACTOR: u32;
     /// Edges are cut more finely where the surface turns away.
     SILHOUETTES: bool;
 

@@ -11,6 +11,7 @@ mod preprocess;
 mod reflect;
 pub mod shared;
 mod sources;
+mod strip;
 
 pub use compile::{CompileError, Compiled, Shader, Stage};
 pub use reflect::{Binding, BindingKind};

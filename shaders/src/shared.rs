@@ -6,12 +6,22 @@ crate::declare::shared! {
     constants {
         /// Invocations in a compute workgroup.
         GROUP_SIZE = 64;
+        /// Invocations in a workgroup that shares memory. It is the most that Vulkan guarantees.
+        WIDE_GROUP_SIZE = 128;
         /// The most workgroups that Vulkan guarantees along one dimension of a dispatch.
         MAX_GROUPS_IN_ROW = 65_535;
         /// Pixels along the side of a depth tile.
         TILE_SIZE = 8;
         /// Items that one invocation sums at each level of a prefix sum.
         SCAN_RADIX = 64;
+        /// Items that one workgroup sums in a GPU's prefix sum.
+        SCAN_BLOCK = 1024;
+        /// The levels of the depth pyramid that a GPU's workgroups make from their own 4×4 tiles.
+        LOWER_PYRAMID_LEVELS = 3;
+        /// The length of each chain of multiply-adds that measures FLOPS.
+        MULTIPLY_ADD_STEPS = 256;
+        /// The samples that each invocation takes to measure the texel fill rate.
+        PEAK_SAMPLES = 32;
         /// The most neighbouring objects that one test can dismiss.
         MAX_MEMBERS = 32;
         /// Stands for a query that was not issued, whose box counts as visible.
@@ -288,7 +298,8 @@ crate::declare::shared! {
         objects_after_triangles: u32,
         /// The runs of the vertex shader in the compute rasteriser's colour passes.
         vertices_shaded: u32,
-        padding: u32,
+        /// The draws that the device walks, where it reads their number from a buffer.
+        draw_slots: u32,
         /// The patches in each bucket. Without tessellation the filter has only the first.
         bucket_patches: UVec4,
         bucket_triangles: UVec4,

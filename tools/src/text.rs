@@ -18,6 +18,15 @@ pub fn figure(value: f64) -> String {
     if value >= 0.0 && value.fract() == 0.0 { count(value as u64) } else { format!("{value:.2}") }
 }
 
+/// Formats a rate to three digits, with an SI prefix: "12.3 M pixels/s".
+pub fn rate(value: f64, unit: &str) -> String {
+    const PREFIXES: [&str; 5] = ["", " k", " M", " G", " T"];
+    let thousands = ((value.max(1.0).log10() / 3.0) as usize).min(PREFIXES.len() - 1);
+    let scaled = value / 1000f64.powi(thousands as i32);
+    let places = 2usize.saturating_sub(scaled.max(1.0).log10() as usize);
+    format!("{scaled:.places$}{} {unit}", PREFIXES[thousands])
+}
+
 /// Formats the median and the 95th percentile, or gives dashes if nothing was measured.
 pub fn milliseconds(summary: Option<Summary>) -> [String; 2] {
     match summary {

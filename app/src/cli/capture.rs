@@ -115,16 +115,21 @@ fn describe(capture: &capture::Capture, folder: &Path) -> String {
     let frames = capture.frame_ms.map_or(0, |summary| summary.samples);
     let lossy: String = capture.lossy.iter().map(|setting| format!("Lossy: {setting}\n")).collect();
     let overrides: String = counters.frame.overrides.iter().map(|it| format!("{it}\n")).collect();
+    let caveats: String = capture.device.caveats().iter().map(|caveat| format!("{caveat}\n")).collect();
+    let renderdoc = capture.renderdoc.as_ref().map_or(String::new(), |path| {
+        format!("RenderDoc, which slows every frame, has captured the last in {}\n", path.display())
+    });
     let limit = capture.limited_by.map_or(String::new(), |limit| format!("{limit}\n"));
     format!(
         "{} at {width}x{height}, {frames} frames on {}\n{limit}{overrides}{lossy}{legend}\n{}\n{}\n{culling}{buckets}{floor}{reuse}\
-         {}{} draw calls, {} occlusion queries.\nWritten to {}",
+         {}{} draw calls, {} indirect draw slots, {} occlusion queries.\n{caveats}{renderdoc}Written to {}",
         capture.scene.name,
         capture.device.name,
         table(&times, 1),
         table(&survivors, 1),
         Block::bandwidth([("", &capture.bandwidth)]).to_text() + "\n",
         count(counters.frame.draw_calls),
+        count(counters.frame.draw_slots),
         count(counters.frame.occlusion_queries),
         folder.display(),
     )

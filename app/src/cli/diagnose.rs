@@ -23,6 +23,9 @@ pub struct Diagnose {
     /// Stop at the verdict, and try no techniques
     #[arg(long)]
     verdict_only: bool,
+    /// Also measure the device's peaks, as `selftest` does, and say how near to each the frame runs
+    #[arg(long)]
+    peaks: bool,
     /// A folder for diagnosis.json and report.html
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -57,6 +60,7 @@ impl Diagnose {
         let mut options = Options::new(settings, self.view.size, camera);
         options.budget_seconds = self.budget;
         options.optimises = !self.verdict_only;
+        options.measures_peaks = self.peaks;
 
         self.out
             .iter()

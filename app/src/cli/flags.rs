@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use clap::Args;
 use glam::{UVec2, Vec3};
 use zlab_renderer::{
-    Fault, Feature, Gpu, GpuOptions, GpuScene, PreparedScene, Preset, Setting, Settings, ValidationLog,
+    Fault, Feature, Gpu, GpuOptions, GpuScene, PreparedScene, Preset, Setting, Settings, TreatAs,
+    ValidationLog,
 };
 use zlab_scenes::{Camera, Projection, Scene};
 use zlab_tools::text::{find, parse_size};
@@ -162,6 +163,9 @@ pub struct DeviceFlags {
     /// Make the device fail, to test what follows: out-of-memory:N or device-lost:N
     #[arg(long, hide = true)]
     fault: Option<Fault>,
+    /// Take the device for another, to test the code that only that one runs: gpu, rdna or moltenvk
+    #[arg(long, hide = true)]
+    treat_as: Option<TreatAs>,
 }
 
 impl DeviceFlags {
@@ -172,6 +176,7 @@ impl DeviceFlags {
         options.without.clone_from(&self.without);
         options.shaders.clone_from(&self.shaders);
         options.fault = self.fault;
+        options.treat_as = self.treat_as;
         options
     }
 

@@ -1,30 +1,51 @@
-//! `zlab info`: lists devices, scenes and settings, or describes one scene.
+//! `zlab info`: lists devices, scenes and settings, describes one scene, or shows its compiled pipelines.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
+use std::path::PathBuf;
 
 use clap::Args;
 use serde::Serialize;
 use serde_json::{Value, json};
-use zlab_renderer::{DeviceInfo, Gpu, Preset, Setting, Settings};
+use zlab_renderer::{DeviceInfo, Gpu, Preset, Setting, Settings, ValidationLog};
 use zlab_scenes::{BuiltIn, Scene};
 use zlab_tools::capture::SceneSummary;
+use zlab_tools::{files, pipelines};
 
-use super::flags::{SCENE_HELP, open_scene};
-use super::output::report;
+use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, open_scene};
+use super::output::{progress, report};
 use crate::failure::Result;
 use zlab_tools::text::{count, row, table};
 
 #[derive(Args)]
+#[command(
+    after_help = "Settings and the device matter only with --pipelines, which by default covers every technique."
+)]
 pub struct Info {
     #[arg(help = SCENE_HELP)]
     scene: Option<OsString>,
     /// Print it as JSON
     #[arg(long)]
     json: bool,
+    /// Show what the driver's compiler makes of each pipeline: registers, spills and occupancy. Nothing is submitted
+    #[arg(long)]
+    pipelines: bool,
+    /// With --pipelines, a folder for pipelines.json and report.html
+    #[arg(long, value_name = "DIR", requires = "pipelines")]
+    out: Option<PathBuf>,
+    /// Replace earlier files in DIR
+    #[arg(long, requires = "out")]
+    force: bool,
+    #[command(flatten)]
+    settings: SettingFlags,
+    #[command(flatten)]
+    device: DeviceFlags,
 }
 
 impl Info {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self, log: &ValidationLog) -> Result<()> {
+        if self.pipelines {
+            return self.show_pipelines(log);
+        }
         if let Some(source) = &self.scene {
             return report(&SceneInfo::of(&open_scene(source)?), self.json, SceneInfo::describe);
         }
@@ -33,6 +54,29 @@ impl Info {
         let listed = devices.as_deref().unwrap_or_default();
         report(&catalogue(listed), self.json, |_| describe_catalogue(listed))?;
         Ok(devices.map(drop)?)
+    }
+
+    fn show_pipelines(&self, log: &ValidationLog) -> Result<()> {
+        let scene = open_scene(self.scene.as_deref().unwrap_or(OsStr::new("city:blocks=1")))?;
+        self.settings.check()?;
+        self.out
+            .iter()
+            .try_for_each(|out| files::claim(out, &["pipelines.json", "report.html"], self.force))?;
+        let mut options = self.device.options(log);
+        options.compiles_only = true;
+        let (scene, settings) = self.settings.upload(&Gpu::open(&options)?, scene)?;
+        let variants = match self.settings.describe() {
+            Some(_) => vec![settings],
+            None => pipelines::every_technique(scene.gpu().info()),
+        };
+        let compiled = pipelines::compile(&scene, &variants, &mut progress("compiling"))?;
+        let page = compiled.report();
+        report(&compiled, self.json, |_| page.to_text())?;
+        if let Some(out) = &self.out {
+            files::write_json(&out.join("pipelines.json"), &compiled)?;
+            page.write_html(&out.join("report.html"))?;
+        }
+        Ok(())
     }
 }
 

@@ -14,6 +14,7 @@ mod output;
 #[cfg(test)]
 mod reference;
 mod run;
+mod selftest;
 mod verify;
 
 use clap::{Parser, Subcommand};
@@ -52,7 +53,9 @@ enum Command {
     Model(model::Model),
     /// Exercises that check themselves: predict, measure, explain
     Lab(lab::Lab),
-    /// List devices, built-in scenes and settings, or describe a scene
+    /// Check whether to believe zlab on this device, and measure its peaks
+    Selftest(selftest::SelfTest),
+    /// List devices, built-in scenes and settings, describe a scene, or show its compiled pipelines
     Info(info::Info),
     /// Write any scene as a GLB file
     Export(export::Export),
@@ -72,7 +75,8 @@ pub fn run() -> Result<()> {
         Command::Compare(command) => command.run(),
         Command::Model(command) => command.run(&log),
         Command::Lab(command) => command.run(&log),
-        Command::Info(command) => command.run(),
+        Command::Selftest(command) => command.run(&log),
+        Command::Info(command) => command.run(&log),
         Command::Export(command) => command.run(),
         Command::Completions(command) => command.run(),
     }?;

@@ -5,6 +5,7 @@ use ash::vk;
 use super::instance::{Instance, text};
 use crate::device::{DeviceInfo, Feature, Limits};
 use crate::error::{Error, Result};
+use crate::tuning::{Driver, TreatAs, Tuning};
 
 /// The classes of device, the most capable first.
 const KINDS: [(vk::PhysicalDeviceType, &str); 4] = [
@@ -14,16 +15,41 @@ const KINDS: [(vk::PhysicalDeviceType, &str); 4] = [
     (vk::PhysicalDeviceType::CPU, "cpu"),
 ];
 
+/// The PCI vendor numbers of AMD, and of Apple, Arm, Imagination and Qualcomm.
+const AMD: u32 = 0x1002;
+const TILE_BASED_VENDORS: [u32; 4] = [0x106b, 0x13b5, 0x1010, 0x5143];
+
+const BLENDED_TARGET: vk::FormatFeatureFlags = vk::FormatFeatureFlags::from_raw(
+    vk::FormatFeatureFlags::COLOR_ATTACHMENT_BLEND.as_raw() | vk::FormatFeatureFlags::SAMPLED_IMAGE.as_raw(),
+);
+
 pub(super) struct Adapter {
     pub raw: vk::PhysicalDevice,
     pub info: DeviceInfo,
     pub limits: vk::PhysicalDeviceLimits,
+    /// The most bytes in one allocation, and in one buffer.
+    pub max_allocation_bytes: u64,
     pub graphics_family: u32,
     /// The family and index of a second queue that can compute.
     pub second_queue: Option<(u32, u32)>,
     pub timestamp_bits: u32,
     /// Whether it has only a subset of Vulkan, as on macOS. None of the features that it may lack is turned on.
     pub is_portability_subset: bool,
+}
+
+impl Adapter {
+    /// Takes on another device's class and tuning, and drops what that device lacks.
+    pub fn treat_as(&mut self, other: TreatAs) {
+        let info = &mut self.info;
+        info.kind = "discrete";
+        info.tuning = info.tuning.treated_as(other);
+        if other == TreatAs::MoltenVk {
+            use Feature::*;
+            let lacking = [IndirectCount, PipelineStatistics, PrimitiveId, GeometryShader, ShortColor];
+            info.features.retain(|feature| !lacking.contains(feature));
+            info.limits.mip_bias = 0;
+        }
+    }
 }
 
 pub(super) fn enumerate(instance: &Instance) -> Result<Vec<Adapter>> {
@@ -37,6 +63,7 @@ fn describe(instance: &ash::Instance, raw: vk::PhysicalDevice) -> Adapter {
     let mut features12 = vk::PhysicalDeviceVulkan12Features::default();
     let mut properties11 = vk::PhysicalDeviceVulkan11Properties::default();
     let mut properties12 = vk::PhysicalDeviceVulkan12Properties::default();
+    let mut properties13 = vk::PhysicalDeviceVulkan13Properties::default();
     // SAFETY: the physical device came from this instance, and is asked only what its version knows.
     let (properties, features, families) = unsafe {
         let properties = instance.get_physical_device_properties(raw);
@@ -46,22 +73,25 @@ fn describe(instance: &ash::Instance, raw: vk::PhysicalDevice) -> Adapter {
             let mut chain = vk::PhysicalDeviceFeatures2::builder().push_next(&mut features12);
             instance.get_physical_device_features2(raw, &mut chain);
         }
+        if properties.api_version >= vk::API_VERSION_1_3 {
+            let mut chain = vk::PhysicalDeviceProperties2::builder().push_next(&mut properties13);
+            instance.get_physical_device_properties2(raw, &mut chain);
+        }
         let families = instance.get_physical_device_queue_family_properties(raw);
         (properties, instance.get_physical_device_features(raw), families)
     };
 
     // SAFETY: as above.
-    let (extensions, depth) = unsafe {
-        let extensions = instance.enumerate_device_extension_properties(raw).unwrap_or_default();
-        (extensions, instance.get_physical_device_format_properties(raw, vk::Format::D32_SFLOAT))
+    let extensions = unsafe { instance.enumerate_device_extension_properties(raw) }.unwrap_or_default();
+    let has_extension = |name| extensions.iter().any(|extension| text(&extension.extension_name) == name);
+    let is_portability_subset = has_extension(vk::KhrPortabilitySubsetFn::name());
+    let supports = |format, wanted| {
+        // SAFETY: as above.
+        unsafe { instance.get_physical_device_format_properties(raw, format) }
+            .optimal_tiling_features
+            .contains(wanted)
     };
-    let is_portability_subset = extensions
-        .iter()
-        .any(|extension| text(&extension.extension_name) == vk::KhrPortabilitySubsetFn::name());
-    let mut limits = properties.limits;
-    if is_portability_subset {
-        limits.max_sampler_lod_bias = 0.0;
-    }
+    let limits = properties.limits;
 
     let family_with = |wanted: vk::QueueFlags| {
         let work = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
@@ -87,6 +117,11 @@ fn describe(instance: &ash::Instance, raw: vk::PhysicalDevice) -> Adapter {
         (Feature::Tessellation, features.tessellation_shader != 0),
         (Feature::Anisotropy, features.sampler_anisotropy != 0),
         (Feature::BlockCompression, features.texture_compression_bc != 0),
+        (Feature::SubgroupArithmetic, in_subgroups(vk::SubgroupFeatureFlags::ARITHMETIC)),
+        (Feature::ShortColor, supports(vk::Format::R5G6B5_UNORM_PACK16, BLENDED_TARGET)),
+        (Feature::FloatBlending, supports(vk::Format::R32G32B32A32_SFLOAT, BLENDED_TARGET)),
+        // A device with this extension must have its one feature.
+        (Feature::PipelineExecutables, has_extension(vk::KhrPipelineExecutablePropertiesFn::name())),
     ];
     let required = [
         ("Vulkan 1.3", properties.api_version >= vk::API_VERSION_1_3),
@@ -95,7 +130,7 @@ fn describe(instance: &ash::Instance, raw: vk::PhysicalDevice) -> Adapter {
         ("drawIndirectFirstInstance", features.draw_indirect_first_instance != 0),
         (
             "32-bit float depth",
-            depth.optimal_tiling_features.contains(vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT),
+            supports(vk::Format::D32_SFLOAT, vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT),
         ),
     ];
     let version = properties.api_version;
@@ -114,13 +149,43 @@ fn describe(instance: &ash::Instance, raw: vk::PhysicalDevice) -> Adapter {
         features: optional.into_iter().filter_map(|(feature, present)| present.then_some(feature)).collect(),
         limits: Limits {
             storage_buffer_bytes: limits.max_storage_buffer_range as usize,
-            mip_bias: limits.max_sampler_lod_bias as i32,
+            // A portability subset may lack any bias, and that feature is not turned on.
+            mip_bias: if is_portability_subset { 0 } else { limits.max_sampler_lod_bias as i32 },
             anisotropy: limits.max_sampler_anisotropy as u32,
         },
+        tuning: Tuning::new(
+            properties.device_type == vk::PhysicalDeviceType::CPU,
+            driver_of(&properties, &properties12, &properties13),
+        ),
         unusable: required.iter().find(|(_, present)| !present).map(|(what, _)| format!("it lacks {what}")),
     };
     let graphics_family = graphics.map_or(0, |(index, _)| index);
-    Adapter { raw, info, limits, graphics_family, second_queue, timestamp_bits, is_portability_subset }
+    let max_allocation_bytes = properties11.max_memory_allocation_size.min(properties13.max_buffer_size);
+    Adapter {
+        raw,
+        info,
+        limits,
+        max_allocation_bytes,
+        graphics_family,
+        second_queue,
+        timestamp_bits,
+        is_portability_subset,
+    }
+}
+
+fn driver_of(
+    properties: &vk::PhysicalDeviceProperties,
+    properties12: &vk::PhysicalDeviceVulkan12Properties,
+    properties13: &vk::PhysicalDeviceVulkan13Properties,
+) -> Driver {
+    match properties12.driver_id {
+        vk::DriverId::MESA_LLVMPIPE => Driver::Lavapipe,
+        vk::DriverId::MOLTENVK => Driver::MoltenVk,
+        // Before RDNA, AMD's subgroups always had 64 lanes.
+        _ if properties.vendor_id == AMD && properties13.min_subgroup_size == 32 => Driver::Rdna,
+        _ if TILE_BASED_VENDORS.contains(&properties.vendor_id) => Driver::TileBased,
+        _ => Driver::Other,
+    }
 }
 
 pub(super) fn choose(adapters: Vec<Adapter>, wanted: Option<&str>) -> Result<Adapter> {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 use ash::vk;
 use bytemuck::Pod;
 use gpu_allocator::MemoryLocation;
-use gpu_allocator::vulkan::Allocation;
+use gpu_allocator::vulkan::{Allocation, AllocationScheme};
 
 use super::Gpu;
 use super::device::Device;
@@ -39,6 +39,7 @@ impl Buffer {
         let device = gpu.device.clone();
         // Vulkan has no empty buffers, and fills whole words.
         let bytes = (count.max(1) * size_of::<T>()).next_multiple_of(4) as u64;
+        device.check_size(bytes)?;
         let families = QueueKind::BOTH.map(|queue_kind| device.queue(queue_kind).family);
         let mut info = vk::BufferCreateInfo::builder().size(bytes).usage(
             Usage::STORAGE_BUFFER
@@ -70,7 +71,11 @@ impl Buffer {
             };
             let device = &handle.device;
             let allocation = handle.allocation.get_mut();
-            *allocation = device.allocate(device.raw.get_buffer_memory_requirements(raw), location, true)?;
+            *allocation = device.allocate(
+                device.raw.get_buffer_memory_requirements(raw),
+                location,
+                AllocationScheme::DedicatedBuffer(raw),
+            )?;
             device.raw.bind_buffer_memory(raw, allocation.memory(), allocation.offset())?;
             Ok(Self(Rc::new(handle)))
         }

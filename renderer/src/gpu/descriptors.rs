@@ -88,9 +88,10 @@ impl Descriptors {
                     let name = &binding.name;
                     let max = max >> 20;
                     return Err(Error::Refused(format!(
-                        "the scene is too large: its {name} buffer is past this device's limit of {max} MiB"
+                        "the scene is too large: its {name} buffer is past this device's limit of {max} MiB (maxStorageBufferRange)"
                     )));
                 }
+                self.device.name(buffer.0.raw, &binding.name);
                 buffer_info =
                     [vk::DescriptorBufferInfo { buffer: buffer.0.raw, offset: 0, range: vk::WHOLE_SIZE }];
                 write.buffer_info(&buffer_info)
@@ -100,6 +101,7 @@ impl Descriptors {
                 write.image_info(&image_info)
             }
             (BindingKind::Texture, Some(Resource::Texture(texture))) => {
+                self.device.name(texture.image.0.raw, &binding.name);
                 image_info = sampled(&texture.image, texture.sampler.raw);
                 write.image_info(&image_info)
             }

@@ -8,17 +8,16 @@ use ash::vk;
 use gpu_allocator::vulkan::{
     Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc,
 };
-use gpu_allocator::{AllocationSizes, MemoryLocation};
+use gpu_allocator::{AllocationError, AllocationSizes, MemoryLocation};
 
 use super::GpuOptions;
 use super::adapter::Adapter;
+use super::debugger::Debugger;
 use super::fault::Injector;
 use super::instance::Instance;
 use super::queue::{Queue, QueueKind};
 use crate::device::Feature;
-use crate::error::Result;
-
-const MEMORY_BLOCK_BYTES: u64 = 64 << 20;
+use crate::error::{Error, Result};
 
 pub(super) struct Device {
     pub raw: ash::Device,
@@ -26,6 +25,9 @@ pub(super) struct Device {
     pub allocator: ManuallyDrop<Arc<Mutex<Allocator>>>,
     pub allocated_bytes: Cell<u64>,
     pub faults: Injector,
+    /// Whether nothing is ever submitted, or waited for.
+    pub compiles_only: bool,
+    pub debugger: Option<Debugger>,
     /// There is a queue for each [`QueueKind`].
     queues: Vec<Queue>,
     pub instance: Instance,
@@ -35,14 +37,15 @@ impl Device {
     pub fn new(instance: Instance, adapter: Adapter, options: &GpuOptions) -> Result<Self> {
         let graphics = (adapter.graphics_family, 0);
         let second = adapter.second_queue.filter(|_| adapter.info.has(Feature::SecondQueue));
-        let raw = create(&instance, &adapter, second, options.presents)?;
+        let raw = create(&instance, &adapter, second, options)?;
         let allocator = Allocator::new(&AllocatorCreateDesc {
             instance: instance.raw.clone(),
             device: raw.clone(),
             physical_device: adapter.raw,
             debug_settings: Default::default(),
             buffer_device_address: false,
-            allocation_sizes: AllocationSizes::new(MEMORY_BLOCK_BYTES, MEMORY_BLOCK_BYTES),
+            // gpu-allocator 0.25 ignores any others: its blocks have 256 MiB on the device, and 64 on the host.
+            allocation_sizes: AllocationSizes::default(),
         })?;
         let allocator = ManuallyDrop::new(Arc::new(Mutex::new(allocator)));
         let mut device = Self {
@@ -51,11 +54,13 @@ impl Device {
             allocator,
             allocated_bytes: Cell::new(0),
             faults: Injector::new(options.fault),
+            compiles_only: options.compiles_only,
+            debugger: Debugger::find(),
             queues: Vec::new(),
             instance,
         };
         for (family, index) in [graphics, second.unwrap_or(graphics)] {
-            device.queues.push(Queue::new(&device.raw, family, index)?);
+            device.queues.push(Queue::new(&device.raw, family, index, !options.compiles_only)?);
         }
         Ok(device)
     }
@@ -64,17 +69,49 @@ impl Device {
         &self.queues[queue_kind as usize]
     }
 
+    pub fn wait_idle(&self) -> Result<()> {
+        if self.compiles_only {
+            return Ok(());
+        }
+        // SAFETY: one thread.
+        Ok(unsafe { self.raw.device_wait_idle() }?)
+    }
+
+    /// Refuses a buffer or an allocation of more bytes than the device allows.
+    pub fn check_size(&self, bytes: u64) -> Result<()> {
+        match self.adapter.max_allocation_bytes {
+            max if bytes > max => Err(Error::Refused(format!(
+                "{} MiB are needed in one piece, and this device's maxMemoryAllocationSize or maxBufferSize is {} MiB",
+                bytes.div_ceil(1 << 20),
+                max >> 20
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    /// Memory from a shared block. If there is no room for another block, `alone` says what it is dedicated to.
     pub fn allocate(
         &self,
         requirements: vk::MemoryRequirements,
         location: MemoryLocation,
-        linear: bool,
+        alone: AllocationScheme,
     ) -> Result<Allocation> {
         self.faults.before_allocation()?;
-        let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
-        let request =
-            AllocationCreateDesc { name: "zlab", requirements, location, linear, allocation_scheme };
-        let allocation = self.allocator().allocate(&request)?;
+        self.check_size(requirements.size)?;
+        let linear = matches!(alone, AllocationScheme::DedicatedBuffer(_));
+        let allocate = |allocation_scheme| {
+            self.allocator().allocate(&AllocationCreateDesc {
+                name: "zlab",
+                requirements,
+                location,
+                linear,
+                allocation_scheme,
+            })
+        };
+        let allocation = match allocate(AllocationScheme::GpuAllocatorManaged) {
+            Err(AllocationError::OutOfMemory) => allocate(alone),
+            result => result,
+        }?;
         self.allocated_bytes.update(|bytes| bytes + allocation.size());
         Ok(allocation)
     }
@@ -94,7 +131,7 @@ fn create(
     instance: &Instance,
     adapter: &Adapter,
     second_queue: Option<(u32, u32)>,
-    presents: bool,
+    options: &GpuOptions,
 ) -> Result<ash::Device> {
     let queues = |family: u32, priorities: &'static [f32]| {
         *vk::DeviceQueueCreateInfo::builder().queue_family_index(family).queue_priorities(priorities)
@@ -105,12 +142,15 @@ fn create(
         Some((family, _)) => vec![queues(adapter.graphics_family, &[1.0]), queues(family, &[1.0])],
     };
 
-    let portability = vk::KhrPortabilitySubsetFn::name();
-    let extensions: Vec<_> =
-        [(vk::KhrSwapchainFn::name(), presents), (portability, adapter.is_portability_subset)]
-            .into_iter()
-            .filter_map(|(name, wanted)| wanted.then_some(name.as_ptr()))
-            .collect();
+    let describes_pipelines = options.compiles_only && adapter.info.has(Feature::PipelineExecutables);
+    let extensions: Vec<_> = [
+        (vk::KhrSwapchainFn::name(), options.presents),
+        (vk::KhrPortabilitySubsetFn::name(), adapter.is_portability_subset),
+        (vk::KhrPipelineExecutablePropertiesFn::name(), describes_pipelines),
+    ]
+    .into_iter()
+    .filter_map(|(name, wanted)| wanted.then_some(name.as_ptr()))
+    .collect();
 
     let has = |feature| adapter.info.has(feature);
     let features = vk::PhysicalDeviceFeatures::builder()
@@ -133,16 +173,19 @@ fn create(
         .enabled_features(&features)
         .push_next(&mut features12)
         .push_next(&mut features13);
+    let mut executables =
+        vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR::builder().pipeline_executable_info(true);
+    let info = if describes_pipelines { info.push_next(&mut executables) } else { info };
     // SAFETY: each feature was queried, or is one that Vulkan 1.3 requires.
     Ok(unsafe { instance.raw.create_device(adapter.raw, &info, None) }?)
 }
 
 impl Drop for Device {
     fn drop(&mut self) {
+        let _ = self.wait_idle();
         // SAFETY: ownership; every resource is gone, since each held this device. The allocator frees its
         // blocks as it drops, so it goes first.
         unsafe {
-            let _ = self.raw.device_wait_idle();
             ManuallyDrop::drop(&mut self.allocator);
             for queue in &self.queues {
                 self.raw.destroy_semaphore(queue.timeline, None);

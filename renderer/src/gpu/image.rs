@@ -4,7 +4,7 @@ use std::rc::Rc;
 use ash::vk;
 use glam::UVec2;
 use gpu_allocator::MemoryLocation;
-use gpu_allocator::vulkan::Allocation;
+use gpu_allocator::vulkan::{Allocation, AllocationScheme};
 
 use super::Gpu;
 use super::device::Device;
@@ -59,6 +59,9 @@ impl Image {
                 "an image of {x}x{y}: this device takes sides of 1 to {max}"
             )));
         }
+        if !gpu.supports(format, format_features(usage)) {
+            return Err(Error::Refused(format!("this device cannot use {format:?} as {usage:?}")));
+        }
         let mut info = vk::ImageCreateInfo::builder()
             .image_type(vk::ImageType::TYPE_2D)
             .format(format)
@@ -96,7 +99,11 @@ impl Image {
                 hazards: RefCell::default(),
             };
             let requirements = device.raw.get_image_memory_requirements(raw);
-            handle.allocation = device.allocate(requirements, MemoryLocation::GpuOnly, false)?;
+            handle.allocation = device.allocate(
+                requirements,
+                MemoryLocation::GpuOnly,
+                AllocationScheme::DedicatedImage(raw),
+            )?;
             device.raw.bind_image_memory(raw, handle.allocation.memory(), handle.allocation.offset())?;
             let view = |format| {
                 let info =
@@ -138,6 +145,17 @@ impl Image {
     }
 }
 
+/// What a format must support to be used so.
+fn format_features(usage: vk::ImageUsageFlags) -> vk::FormatFeatureFlags {
+    use vk::{FormatFeatureFlags as Features, ImageUsageFlags as Usage};
+    let needs = [
+        (Usage::SAMPLED, Features::SAMPLED_IMAGE),
+        (Usage::COLOR_ATTACHMENT, Features::COLOR_ATTACHMENT),
+        (Usage::DEPTH_STENCIL_ATTACHMENT, Features::DEPTH_STENCIL_ATTACHMENT),
+    ];
+    needs.into_iter().filter(|(it, _)| usage.contains(*it)).fold(Features::empty(), |all, (_, it)| all | it)
+}
+
 fn aspect(format: vk::Format) -> vk::ImageAspectFlags {
     match format {
         vk::Format::D16_UNORM | vk::Format::D32_SFLOAT => vk::ImageAspectFlags::DEPTH,
@@ -164,6 +182,8 @@ pub(crate) struct SamplerState {
     /// `None` reads the largest level only.
     pub mipmap: Option<vk::SamplerMipmapMode>,
     pub bias: i32,
+    /// The finest mip level that may be read.
+    pub min_level: u32,
     pub anisotropy: Option<u32>,
     pub wrap: [vk::SamplerAddressMode; 2],
 }
@@ -181,6 +201,7 @@ impl Sampler {
             .min_filter(state.minify)
             .mipmap_mode(state.mipmap.unwrap_or(vk::SamplerMipmapMode::NEAREST))
             .mip_lod_bias(state.bias as f32)
+            .min_lod(state.min_level as f32)
             .anisotropy_enable(state.anisotropy.is_some())
             .max_anisotropy(state.anisotropy.unwrap_or(1) as f32)
             .address_mode_u(state.wrap[0])

@@ -9,8 +9,10 @@
 
 mod adapter;
 mod buffer;
+mod debugger;
 mod descriptors;
 mod device;
+mod executables;
 mod fault;
 mod hazards;
 mod image;
@@ -33,6 +35,7 @@ use std::sync::{Arc, Mutex};
 use ash::vk;
 
 pub(crate) use buffer::{Buffer, Memory};
+pub use executables::CompiledStage;
 pub use fault::Fault;
 pub(crate) use image::{Image, Sampler, SamplerState, Texture};
 pub use instance::ValidationLog;
@@ -46,6 +49,7 @@ pub(crate) use transfer::Readback;
 
 use crate::device::{DeviceInfo, Feature};
 use crate::error::Result;
+use crate::tuning::TreatAs;
 use device::Device;
 use instance::Instance;
 
@@ -65,6 +69,11 @@ pub struct GpuOptions {
     pub shaders: Option<PathBuf>,
     /// A failure to inject, for testing what follows it.
     pub fault: Option<Fault>,
+    /// Another device to take this one for, to test the code that only that one would run.
+    pub treat_as: Option<TreatAs>,
+    /// Records frames and builds their pipelines, but submits nothing: see [`Gpu::compiled_pipelines`]. Pictures,
+    /// times and the device's counts then mean nothing.
+    pub compiles_only: bool,
 }
 
 /// An open device. Clones share it.
@@ -101,6 +110,12 @@ impl Gpu {
         let instance = Instance::new(options)?;
         let mut adapter = adapter::choose(adapter::enumerate(&instance)?, options.device.as_deref())?;
         adapter.info.features.retain(|feature| !options.without.contains(feature));
+        options.treat_as.into_iter().for_each(|other| adapter.treat_as(other));
+        if options.compiles_only {
+            // A query that never runs would be waited for without end.
+            let queries = [Feature::Timestamps, Feature::PipelineStatistics];
+            adapter.info.features.retain(|feature| !queries.contains(feature));
+        }
         let device = Device::new(instance, adapter, options)?;
         let gpu = Self { device: Rc::new(device), pipelines: Rc::default() };
         options.shaders.iter().try_for_each(|folder| gpu.use_shaders(&Shaders::read(folder)?))?;
@@ -158,7 +173,6 @@ impl Gpu {
 
     /// Waits for all work on the device, a window's included.
     pub fn wait_idle(&self) -> Result<()> {
-        // SAFETY: one thread.
-        Ok(unsafe { self.device.raw.device_wait_idle() }?)
+        self.device.wait_idle()
     }
 }

@@ -94,8 +94,12 @@ impl<'a> Pass<'a> {
     }
 
     /// Runs at least `invocations`; the shader ignores the rest.
-    pub fn dispatch(mut self, shader: &Shader, invocations: usize) -> Result<()> {
-        let groups = invocations.div_ceil(GROUP_SIZE as usize) as u32;
+    pub fn dispatch(self, shader: &Shader, invocations: usize) -> Result<()> {
+        self.dispatch_groups(shader, invocations.div_ceil(GROUP_SIZE as usize) as u32)
+    }
+
+    /// Runs at least this many workgroups; the shader ignores the rest.
+    pub fn dispatch_groups(mut self, shader: &Shader, groups: u32) -> Result<()> {
         if groups > 0 {
             let commands = self.bind_compute(shader)?;
             let columns = groups.min(MAX_GROUPS_IN_ROW);

@@ -8,6 +8,7 @@ use zlab_shaders::{Binding, BindingKind, Compiled, Shader, Stage};
 
 use super::descriptors::descriptor_type;
 use super::device::Device;
+use crate::device::Feature;
 use crate::error::{Error, Result};
 
 /// This is the least that Vulkan guarantees. Every layout offers all of it to each of its stages.
@@ -82,7 +83,10 @@ type Created = std::result::Result<Vec<vk::Pipeline>, (Vec<vk::Pipeline>, vk::Re
 impl Pipeline {
     pub fn compute(device: &Rc<Device>, shader: &[Arc<Compiled>]) -> Result<Self> {
         Self::new(device, shader, |stages, layout| {
-            let info = vk::ComputePipelineCreateInfo::builder().stage(stages[0]).layout(layout);
+            let info = vk::ComputePipelineCreateInfo::builder()
+                .stage(stages[0])
+                .layout(layout)
+                .flags(create_flags(device));
             // SAFETY: the layout was made from this shader.
             unsafe { device.raw.create_compute_pipelines(vk::PipelineCache::null(), &[*info], None) }
         })
@@ -96,7 +100,7 @@ impl Pipeline {
         formats: Formats,
     ) -> Result<Self> {
         Self::new(device, shaders, |stages, layout| {
-            create_raster(&device.raw, state, formats, &shaders[0].input_locations, stages, layout)
+            create_raster(device, state, formats, &shaders[0].input_locations, stages, layout)
         })
     }
 
@@ -105,6 +109,7 @@ impl Pipeline {
         shaders: &[Arc<Compiled>],
         create: impl FnOnce(&[vk::PipelineShaderStageCreateInfo], vk::PipelineLayout) -> Created,
     ) -> Result<Self> {
+        check_limits(shaders, &device.adapter.limits)?;
         let mut pipeline = Self {
             device: device.clone(),
             raw: vk::Pipeline::null(),
@@ -117,7 +122,6 @@ impl Pipeline {
         let mut stages = Vec::new();
         let mut slots = Vec::new();
         for compiled in shaders {
-            check_limits(compiled, &device.adapter.limits)?;
             let info = vk::ShaderModuleCreateInfo::builder().code(&compiled.words);
             // SAFETY: the words are shaderc's output.
             let module = unsafe { device.raw.create_shader_module(&info, None) }?;
@@ -162,14 +166,34 @@ impl Drop for Pipeline {
     }
 }
 
-/// Vulkan guarantees only four storage buffers to a stage, and culling needs more.
-fn check_limits(shader: &Compiled, limits: &vk::PhysicalDeviceLimits) -> Result<()> {
-    let used = shader.bindings.iter().filter(|it| matches!(it.kind, BindingKind::Storage { .. })).count();
-    match limits.max_per_stage_descriptor_storage_buffers as usize {
-        max if used > max => Err(Error::Refused(format!(
-            "these settings need {used} storage buffers in one shader, and this device allows {max}"
+fn create_flags(device: &Device) -> vk::PipelineCreateFlags {
+    match device.compiles_only && device.adapter.info.has(Feature::PipelineExecutables) {
+        true => vk::PipelineCreateFlags::CAPTURE_STATISTICS_KHR,
+        false => vk::PipelineCreateFlags::empty(),
+    }
+}
+
+/// Vulkan guarantees only four storage buffers to a stage, and culling needs more. All else that our shaders
+/// bind is within what it guarantees.
+fn check_limits(shaders: &[Arc<Compiled>], limits: &vk::PhysicalDeviceLimits) -> Result<()> {
+    let buffers = |shader: &Arc<Compiled>| {
+        shader.bindings.iter().filter(|it| matches!(it.kind, BindingKind::Storage { .. })).count() as u32
+    };
+    let in_stage = shaders.iter().map(buffers).max().unwrap_or(0);
+    let checks = [
+        (in_stage, limits.max_per_stage_descriptor_storage_buffers, "maxPerStageDescriptorStorageBuffers"),
+        (
+            shaders.iter().map(buffers).sum(),
+            limits.max_descriptor_set_storage_buffers,
+            "maxDescriptorSetStorageBuffers",
+        ),
+    ];
+    match checks.into_iter().find(|(used, max, _)| used > max) {
+        Some((used, max, limit)) => Err(Error::Refused(format!(
+            "these settings need {used} storage buffers at once, and this device's {limit} is {max}; \
+             the frustum and prepass presets need none"
         ))),
-        _ => Ok(()),
+        None => Ok(()),
     }
 }
 
@@ -185,7 +209,7 @@ fn stage_flag(stage: Stage) -> vk::ShaderStageFlags {
 }
 
 fn create_raster(
-    device: &ash::Device,
+    device: &Device,
     state: &RasterState,
     [color_format, depth_format]: Formats,
     inputs: &[u32],
@@ -246,9 +270,10 @@ fn create_raster(
         .color_blend_state(&blend)
         .dynamic_state(&dynamic)
         .layout(layout)
+        .flags(create_flags(device))
         .push_next(&mut rendering);
     // SAFETY: the create info points to locals that outlive the call.
-    unsafe { device.create_graphics_pipelines(vk::PipelineCache::null(), &[*info], None) }
+    unsafe { device.raw.create_graphics_pipelines(vk::PipelineCache::null(), &[*info], None) }
 }
 
 fn blend_state(blend: Blend) -> vk::PipelineColorBlendAttachmentState {

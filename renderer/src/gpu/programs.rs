@@ -40,6 +40,11 @@ enum Description {
 }
 
 impl Description {
+    /// Its shaders with their constants, for people to read.
+    fn name(&self) -> String {
+        Vec::from_iter(self.shaders().iter().map(ToString::to_string)).join(", ")
+    }
+
     fn shaders(&self) -> &[Shader] {
         match self {
             Self::Compute(shader) => std::slice::from_ref(shader),
@@ -74,6 +79,16 @@ impl Gpu {
         Ok(())
     }
 
+    /// The pipelines that are kept, each with its name.
+    pub(super) fn built_pipelines(&self) -> Vec<(String, Rc<Pipeline>)> {
+        self.pipelines
+            .known
+            .borrow()
+            .iter()
+            .map(|(description, (pipeline, _))| (description.name(), pipeline.clone()))
+            .collect()
+    }
+
     pub(super) fn compute_pipeline(&self, shader: &Shader) -> Result<Rc<Pipeline>> {
         self.pipeline(Description::Compute(shader.clone()))
     }
@@ -100,6 +115,7 @@ impl Gpu {
             Description::Compute(_) => Pipeline::compute(&self.device, &shaders)?,
             Description::Raster(state, formats) => Pipeline::raster(&self.device, &shaders, state, *formats)?,
         });
+        self.device.name(pipeline.raw, &description.name());
         if known.len() >= MAX_PIPELINES {
             let oldest = known.values().map(|&(_, last_use)| last_use).min();
             known.retain(|_, &mut (_, last_use)| Some(last_use) != oldest);

@@ -54,9 +54,21 @@ impl Drop for QueryPool {
 
 /// Occlusion queries that are handed out in order, so that none is ever read without being written.
 pub(crate) struct OcclusionQueries {
-    pub(super) pool: Rc<QueryPool>,
-    pub(super) capacity: u32,
-    pub(super) used: u32,
+    /// All but the last are full.
+    pools: Vec<Rc<QueryPool>>,
+    pool_size: u32,
+    capacity: u32,
+    used: u32,
+}
+
+impl OcclusionQueries {
+    /// The pool and the index of the next unused query.
+    pub(super) fn next(&mut self) -> (vk::QueryPool, u32) {
+        assert!(self.used < self.capacity, "more queries than were asked for");
+        let number = self.used;
+        self.used += 1;
+        (self.pools[(number / self.pool_size) as usize].raw, number % self.pool_size)
+    }
 }
 
 impl Recorder {
@@ -74,29 +86,33 @@ impl Recorder {
     pub fn occlusion_queries(&mut self, stage: &'static str, capacity: usize) -> Result<OcclusionQueries> {
         self.enter(stage)?;
         let capacity = capacity as u32;
-        Ok(OcclusionQueries { pool: self.queries(QueryKind::Occlusion, capacity)?, capacity, used: 0 })
+        let pool_size = self.gpu.info().tuning.max_queries_in_pool();
+        let counts = (0..capacity).step_by(pool_size as usize).map(|first| (capacity - first).min(pool_size));
+        let pools = counts.map(|count| self.queries(QueryKind::Occlusion, count)).collect::<Result<_>>()?;
+        Ok(OcclusionQueries { pools, pool_size, capacity, used: 0 })
     }
 
     /// A word per query, on the device, that is zero if no sample passed.
     pub fn occlusion_results(&mut self, queries: OcclusionQueries) -> Result<Buffer> {
         let results = self.scratch::<u32>(queries.used as usize)?;
-        if queries.used > 0 {
+        for (pool, first) in queries.pools.iter().zip((0..queries.used).step_by(queries.pool_size as usize)) {
             let commands = self.prepare(&[(&results, Access::TRANSFER_WRITE)], &[])?;
-            let pool = queries.pool.raw;
+            let count = (queries.used - first).min(queries.pool_size);
+            let offset = 4 * u64::from(first);
             let wait = vk::QueryResultFlags::WAIT;
             // SAFETY: retention; each of these queries was written, and the buffer has a word for each.
             unsafe {
                 self.raw().cmd_copy_query_pool_results(
                     commands,
-                    pool,
+                    pool.raw,
                     0,
-                    queries.used,
+                    count,
                     results.0.raw,
-                    0,
+                    offset,
                     4,
                     wait,
-                );
-            }
+                )
+            };
         }
         Ok(results)
     }

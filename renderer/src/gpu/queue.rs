@@ -34,12 +34,15 @@ pub(super) struct Queue {
 }
 
 impl Queue {
-    pub fn new(device: &ash::Device, family: u32, index: u32) -> Result<Self> {
+    /// A queue that is never submitted to has no timeline, which a compiler without its GPU could not make.
+    pub fn new(device: &ash::Device, family: u32, index: u32, is_used: bool) -> Result<Self> {
         let mut kind = vk::SemaphoreTypeCreateInfo::builder().semaphore_type(vk::SemaphoreType::TIMELINE);
         let info = vk::SemaphoreCreateInfo::builder().push_next(&mut kind);
-        // SAFETY: the device was created with this queue, and destroys the semaphore.
-        let (raw, timeline) =
-            unsafe { (device.get_device_queue(family, index), device.create_semaphore(&info, None)?) };
+        // SAFETY: the device was created with this queue.
+        let raw = unsafe { device.get_device_queue(family, index) };
+        // SAFETY: the device destroys the semaphore.
+        let timeline =
+            is_used.then(|| unsafe { device.create_semaphore(&info, None) }).transpose()?.unwrap_or_default();
         Ok(Self { raw, family, timeline, submitted: Cell::new(0) })
     }
 
@@ -74,14 +77,19 @@ impl Device {
             .wait_semaphore_infos(if wait[0].value == 0 { &[] } else { &wait })
             .command_buffer_infos(&buffers)
             .signal_semaphore_infos(&signal);
-        // SAFETY: the caller's promise, and one thread.
-        unsafe { self.raw.queue_submit2(queue.raw, &[*info], vk::Fence::null()) }?;
+        if !self.compiles_only {
+            // SAFETY: the caller's promise, and one thread.
+            unsafe { self.raw.queue_submit2(queue.raw, &[*info], vk::Fence::null()) }?;
+        }
         queue.submitted.set(queue.next_value());
         Ok(queue.submitted.get())
     }
 
     /// Blocks until each queue has reached its timeline value.
     pub fn wait(&self, values: [TimelineValue; 2]) -> Result<()> {
+        if self.compiles_only {
+            return Ok(());
+        }
         let timelines = QueueKind::BOTH.map(|queue_kind| self.queue(queue_kind).timeline);
         let info = vk::SemaphoreWaitInfo::builder().semaphores(&timelines).values(&values);
         // SAFETY: the timelines live as long as the device.

@@ -61,6 +61,9 @@ impl<'a> Raster<'a> {
         };
         let color_info = color.map(attach);
         let depth_info = depth.map(attach).unwrap_or_default();
+        for (attachment, name) in [(color, "color target"), (depth, "depth target")] {
+            attachment.inspect(|(image, _)| pass.recorder.gpu.device.name(image.0.raw, name));
+        }
         let size = color.or(depth).map(|(image, _)| image.size()).unwrap_or_default();
         let area = vk::Rect2D::from(vk::Extent2D { width: size.x, height: size.y });
         let info = vk::RenderingInfo::builder()
@@ -150,6 +153,7 @@ impl<'a> Raster<'a> {
     /// too, the pass must have named it.
     pub fn bind_geometry(&mut self, streams: &[&Buffer], indices: &Buffer, index_type: vk::IndexType) {
         streams.iter().chain([&indices]).for_each(|buffer| self.pass.recorder.retain(&buffer.0));
+        self.pass.recorder.gpu.device.name(indices.0.raw, "indices");
         let raw: Vec<_> = streams.iter().map(|buffer| buffer.0.raw).collect();
         // SAFETY: retention.
         unsafe {
@@ -221,10 +225,7 @@ impl<'a> Raster<'a> {
 
     /// Wraps what `draw` records in the next of `queries`.
     pub fn query(&mut self, queries: &mut OcclusionQueries, draw: impl FnOnce(&mut Self)) {
-        assert!(queries.used < queries.capacity, "more queries than were asked for");
-        let pool = queries.pool.raw;
-        let index = queries.used;
-        queries.used += 1;
+        let (pool, index) = queries.next();
         // SAFETY: the pool is reset and retained, and this query is unused.
         unsafe { self.raw().cmd_begin_query(self.commands, pool, index, vk::QueryControlFlags::empty()) };
         draw(self);

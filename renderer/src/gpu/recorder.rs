@@ -73,6 +73,10 @@ impl Recorder {
         Ok(recorder)
     }
 
+    pub fn gpu(&self) -> &Gpu {
+        &self.gpu
+    }
+
     /// Waits for the previous frame recorded here, and starts another. A profiled frame isolates its stages.
     pub fn restart(&mut self, profiled: bool) -> Result<()> {
         self.wait()?;

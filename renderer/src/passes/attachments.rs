@@ -57,6 +57,11 @@ impl Attachments {
         pass.draw(None, Some((&self.depth, take(&mut self.depth_load))))
     }
 
+    /// Whether an earlier pass has cleared depth and, if `with_color`, cleared or discarded colour.
+    pub fn is_loaded(&self, with_color: bool) -> bool {
+        self.depth_load == Load::Keep && (!with_color || self.color_load == Load::Keep)
+    }
+
     /// The depth image, for a copy that replaces all of it.
     pub fn replace_depth(&mut self) -> &Image {
         self.depth_load = Load::Keep;

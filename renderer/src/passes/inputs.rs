@@ -10,6 +10,9 @@ use crate::scene::{Geometry, SceneData};
 use crate::settings::Plan;
 use crate::view::View;
 
+/// At this `split-from` no patch is split, though a GPU's factors go higher.
+const NEVER_SPLIT: u32 = 33;
+
 /// The scene, in the form that the plan calls for.
 #[derive(Clone, Copy)]
 pub(crate) struct Inputs<'a> {
@@ -56,7 +59,7 @@ impl DeviceView {
             is_perspective: view.is_perspective().into(),
             segments_per_unit: 1.0 / (view.shown_pixel_size_at(1.0) * settings.edge_pixels.0 as f32),
             tessellate_from: settings.tessellate_from.0,
-            split_from: settings.split_from.0,
+            split_from: if settings.split_from.0 < NEVER_SPLIT { settings.split_from.0 } else { u32::MAX },
             scene_radius: scene.bounds.radius(),
             zero: 0.0,
             padding: Vec3::ZERO,

@@ -1,9 +1,10 @@
-//! Prefix sums on the device: see `scan.comp`.
+//! Prefix sums on the device: `scan.comp` for a CPU, and `scan_blocks.comp` for a GPU.
 
 use zlab_shaders::Shader;
 use zlab_shaders::constants::DOWN;
-use zlab_shaders::shared::{DispatchSize, SCAN_RADIX};
+use zlab_shaders::shared::{DispatchSize, SCAN_BLOCK, SCAN_RADIX};
 
+use crate::device::Feature;
 use crate::error::Result;
 use crate::gpu::{Buffer, Recorder};
 
@@ -21,6 +22,29 @@ impl Scan {
 
     /// Sums as many counts as a [`DispatchSize`] says, which only the device need know.
     pub fn run(&self, recorder: &mut Recorder, stage: &'static str, size: &Buffer) -> Result<()> {
+        let device = recorder.gpu().info();
+        if device.tuning.has_cooperative_kernels() && device.has(Feature::SubgroupArithmetic) {
+            self.run_in_blocks(recorder, stage, size)
+        } else {
+            self.run_in_levels(recorder, stage, size)
+        }
+    }
+
+    fn run_in_blocks(&self, recorder: &mut Recorder, stage: &'static str, size: &Buffer) -> Result<()> {
+        let blocks = (self.capacity + 1).div_ceil(SCAN_BLOCK as usize);
+        let sums = recorder.scratch::<u32>(blocks)?;
+        for is_down in [false, true].into_iter().take(blocks) {
+            recorder
+                .pass(stage)
+                .read("dispatch_sizes", size)
+                .write("values", &self.values)
+                .write("sums", &sums)
+                .dispatch_groups(&Shader::new("scan_blocks.comp").with(DOWN, is_down), blocks as u32)?;
+        }
+        Ok(())
+    }
+
+    fn run_in_levels(&self, recorder: &mut Recorder, stage: &'static str, size: &Buffer) -> Result<()> {
         // Each level holds the sums of the runs of the one below.
         let mut buffers = vec![self.values.clone()];
         let mut runs = Vec::new();

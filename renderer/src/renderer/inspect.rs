@@ -23,7 +23,7 @@ impl Renderer {
         self.finish()?;
         let gpu = self.scene.gpu().clone();
         let (view, plan) = self.fit(camera, settings)?;
-        let counts = Image::target(&gpu, view.size, count_format(&gpu)?)?;
+        let counts = Image::target(&gpu, view.size, count_format(&gpu))?;
         let filter_counts = gpu.zeroed_buffer::<FilterCounts>(FILTER_COUNT as usize)?;
         let details =
             CullingDetails { filter_counts: Some(filter_counts.clone()), ..CullingDetails::default() };
@@ -34,7 +34,7 @@ impl Renderer {
             Wanted { fragment_counts: Some(counts.clone()), details },
         )?;
         let counters = self.finish()?.pop().unwrap_or_default().counters;
-        let counts = gpu.run_now(|recorder| recorder.read_image(&counts))?.wait()?;
+        let counts = read_counts(&gpu, &counts)?;
         let filter_counts =
             gpu.run_now(|recorder| recorder.read_buffer(&filter_counts, FILTER_COUNT as usize))?.wait()?;
         let culling = match self.frozen {
@@ -68,6 +68,14 @@ impl Renderer {
             view,
         })
     }
+}
+
+fn read_counts(gpu: &Gpu, counts: &Image) -> Result<Vec<[f32; 4]>> {
+    if counts.format() == vk::Format::R32G32B32A32_SFLOAT {
+        return gpu.run_now(|recorder| recorder.read_image(counts))?.wait();
+    }
+    let halves = gpu.run_now(|recorder| recorder.read_image::<[u16; 4]>(counts))?.wait()?;
+    Ok(halves.into_iter().map(|texel| texel.map(|bits| half::f16::from_bits(bits).to_f32())).collect())
 }
 
 fn read_depth(gpu: &Gpu, depth: &Image) -> Result<Vec<f32>> {

@@ -33,7 +33,7 @@ impl Layout {
     pub fn of(plan: &Plan) -> Self {
         let settings = &plan.settings;
         Self {
-            cluster_size: plan.cluster_size,
+            cluster_size: plan.geometry_cluster_size,
             cluster_shape: match settings.cluster_shape {
                 settings::ClusterShape::Facing => ClusterShape::Facing,
                 settings::ClusterShape::Compact => ClusterShape::Compact,

@@ -21,7 +21,7 @@ impl Resident {
     /// Makes `slot` hold what the plan calls for.
     pub fn fit<'a>(slot: &'a mut Option<Self>, scene: &SceneData, plan: &Plan) -> Result<&'a Self> {
         let layout = Layout::of(plan);
-        let sampling = Sampling::of(&plan.settings);
+        let sampling = Sampling::of(plan);
         let resident =
             match slot.take().filter(|old| old.geometry.layout == layout && old.sampling == sampling) {
                 Some(old) => old,

@@ -10,7 +10,7 @@ use zlab_scenes::{Filter, Wrap};
 
 use crate::error::Result;
 use crate::gpu::{Gpu, Image, Sampler, SamplerState, Texture};
-use crate::settings::{Filtering, Settings};
+use crate::settings::{Filtering, Plan};
 use crate::texels::{compress, mip_levels};
 
 pub(crate) struct Textures {
@@ -26,6 +26,7 @@ pub(crate) struct Sampling {
     anisotropy: u32,
     mipmaps: bool,
     bias: i32,
+    min_level: u32,
     is_compressed: bool,
 }
 
@@ -72,12 +73,14 @@ fn upload(gpu: &Gpu, sources: &[zlab_scenes::Texture], is_compressed: bool) -> R
 }
 
 impl Sampling {
-    pub fn of(settings: &Settings) -> Self {
+    pub fn of(plan: &Plan) -> Self {
+        let settings = &plan.settings;
         Self {
             filter: settings.filter,
             anisotropy: settings.anisotropy.0,
             mipmaps: settings.mipmaps,
             bias: settings.mip_bias.0,
+            min_level: plan.min_mip_level,
             is_compressed: settings.compression,
         }
     }
@@ -92,6 +95,7 @@ impl Sampling {
                 Filtering::Trilinear | Filtering::Anisotropic => vk::SamplerMipmapMode::LINEAR,
             }),
             bias: self.bias,
+            min_level: self.min_level,
             anisotropy: (self.filter == Filtering::Anisotropic).then_some(self.anisotropy),
             wrap: sampler.wrap.map(|wrap| match wrap {
                 Wrap::Repeat => vk::SamplerAddressMode::REPEAT,

@@ -50,8 +50,12 @@ pub(crate) struct Plan {
     pub occluder_batches: u32,
     pub culls_on_device: bool,
     pub tests_occlusion: bool,
-    /// The most triangles in a cluster, if anything works on clusters.
+    /// The most triangles in a cluster, if the geometry is cut into clusters.
+    pub geometry_cluster_size: Option<u32>,
+    /// The same size, if the frame works on those clusters.
     pub cluster_size: Option<u32>,
+    /// Whether each cluster is a draw of its own.
+    pub draws_clusters: bool,
     /// A bit for each test of clusters. With none, clusters are only the triangle filter's units of work.
     pub cluster_filters: u32,
     pub triangle_filter: Option<TriangleFilter>,
@@ -59,6 +63,8 @@ pub(crate) struct Plan {
     pub rasterises_in_compute: bool,
     /// Whether the frame itself makes the picture from its targets.
     pub composes_picture: bool,
+    /// The finest mip level that may be read. It stands in for a bias that the device does not allow.
+    pub min_mip_level: u32,
 }
 
 /// The compute pass that tests triangles or patches one by one.
@@ -82,6 +88,11 @@ impl Plan {
         let pyramid = PyramidLayout(asked.target_size(size));
         let limits = device.limits;
 
+        if plan.tessellates && !device.tuning.needs_small_tessellated_draws() {
+            // Patches then need clusters only for their tests, or as the filter's units of work.
+            plan.draws_clusters = asked.clusters && plan.triangle_filter.is_none();
+            plan.cluster_size.take_if(|_| !asked.clusters && plan.triangle_filter.is_none());
+        }
         if !device.has(Feature::IndirectCount) {
             plan.run_instead(Is::compaction(false), "this device lacks indirect-count");
         }
@@ -95,7 +106,12 @@ impl Plan {
         let level = Number(asked.pyramid_level.0.min(pyramid.top_level()));
         plan.run_instead(Is::pyramid_level(level), "the pyramid has no higher level at this size");
         let bias = Signed(asked.mip_bias.0.clamp(-limits.mip_bias, limits.mip_bias));
-        plan.run_instead(Is::mip_bias(bias), "this device allows no greater bias");
+        plan.min_mip_level = if asked.mip_bias.0 > bias.0 { asked.mip_bias.0 as u32 } else { 0 };
+        let reason = match plan.min_mip_level {
+            0 => "this device allows no greater bias".into(),
+            level => format!("this device allows no greater bias, so no level finer than {level} is read"),
+        };
+        plan.run_instead(Is::mip_bias(bias), &reason);
         let anisotropy = Number(asked.anisotropy.0.min(limits.anisotropy));
         plan.run_instead(Is::anisotropy(anisotropy), "this device allows no more");
         if !asked.rasterizer {
@@ -111,13 +127,17 @@ impl Plan {
     pub fn without_overrides(settings: &Settings) -> Self {
         let settings = settings.effective();
         let rasterises_in_compute = settings.raster == Rasteriser::Compute;
+        let cluster_size = CLUSTERED.holds(&settings).then_some(64 << settings.cluster_size as u32);
         Self {
             overrides: Vec::new(),
             submit: if rasterises_in_compute { Submit::Indirect } else { settings.submit },
             occluder_batches: 1,
             culls_on_device: CULLED_ON_DEVICE.holds(&settings),
             tests_occlusion: TESTS_OCCLUSION.holds(&settings),
-            cluster_size: CLUSTERED.holds(&settings).then_some(64 << settings.cluster_size as u32),
+            geometry_cluster_size: cluster_size,
+            cluster_size,
+            draws_clusters: cluster_size.is_some() && !settings.triangles,
+            min_mip_level: 0,
             cluster_filters: cluster_filters(&settings),
             triangle_filter: TriangleFilter::of(&settings),
             tessellates: TESSELLATED.holds(&settings),
@@ -140,11 +160,6 @@ impl Plan {
             value.apply(&mut self.settings);
             self.overrides.push(Override::new(value, reason));
         }
-    }
-
-    /// Whether each cluster is a draw of its own. For why tessellation needs that, see `patch.glsl`.
-    pub fn draws_clusters(&self) -> bool {
-        self.cluster_size.is_some() && !self.settings.triangles
     }
 
     /// A bit for each test that is on, of clusters and of triangles.

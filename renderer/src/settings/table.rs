@@ -61,6 +61,7 @@ pub(super) const NEEDS: &[(Is, Feature)] = &[
     (TESSELLATED, Feature::Tessellation),
     (ANISOTROPIC, Feature::Anisotropy),
     (Is::compression(true), Feature::BlockCompression),
+    (Is::color_format(ColorFormat::Sixteen), Feature::ShortColor),
     (WHOLE_TRIANGLE_VIEWS, Feature::GeometryShader),
 ];
 
@@ -296,7 +297,7 @@ settings! {
             "Off reads the full-size texture at any distance, which aliases and misses the cache."
             .lossy().after_culling();
         "mip-bias" mip_bias: Signed<-4, 15> = Signed(0),
-            "Read this many levels coarser, as far as the device allows."
+            "Read this many levels coarser. Past the device's limit, it is the finest level that may be read."
             .when(Is::mipmaps(true)).lossy().after_culling();
         "compression" compression: bool = false,
             "Block compression: BC1 at 4 bits a texel, or BC3 at 8 for a texture with alpha."

@@ -96,6 +96,8 @@ pub struct Counters {
     pub objects_late: u64,
     /// Draw calls recorded for the scene's surfaces. An indirect call counts once.
     pub draw_calls: u64,
+    /// The indirect draws that the device walks for those calls, empty ones included.
+    pub draw_slots: u64,
     /// The occlusion queries that were issued.
     pub occlusion_queries: u64,
     /// With `occlusion=software`, the triangles that the CPU drew.
@@ -141,6 +143,7 @@ pub struct Survivors {
 impl Counters {
     pub(crate) fn add_device_counts(&mut self, device: &DeviceCounters, plan: &Plan) {
         let settings = &plan.settings;
+        self.draw_slots += u64::from(device.draw_slots);
         self.objects_late = device.objects_late.into();
         self.vertices_shaded = device.vertices_shaded.into();
         if plan.tests_occlusion {

@@ -4,10 +4,6 @@
 // bits from either side. Sums of two terms commute, and `precise` stops them from being fused.
 #include "transform.glsl"
 
-// Patches are drawn a cluster of 64 at a time, and at this factor that makes under 65,536 vertices.
-// lavapipe numbers a draw's tessellated vertices in 16 bits, and tears holes in a draw that makes more.
-const uint MAX_FACTOR = 32;
-
 // Boubekeur and Alexa's choice, in "Phong Tessellation" (2008).
 const float PHONG_SHAPE = PHONG_SHAPE_PERCENT / 100.0;
 

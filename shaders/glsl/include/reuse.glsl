@@ -2,7 +2,10 @@
 // Software Geometry Processing" (2018). A subgroup has a triangle in each lane. It deals their distinct vertices
 // out, one to a lane, for as long as whole triangles fit; shades those; and goes on with the rest.
 //
-// The includer defines Vertex, `shaded` and `shuffled`. Every lane must call this together.
+// The includer defines Vertex, `shaded`, `shuffled` and `selected`. Every lane must call this together.
+//
+// Vulkan does not promise that lanes meet again after they have branched apart inside a loop. So every branch here
+// is taken by the whole subgroup, and what differs between lanes is selected.
 
 // Returns the runs of the vertex shader that this lane made.
 uint shade_corners(bool has_triangle, uint object, uvec3 indices, out Vertex corners[3]) {
@@ -23,21 +26,20 @@ uint shade_corners(bool has_triangle, uint object, uvec3 indices, out Vertex cor
                 uint end = dealt;
                 for (int i = 0; i < 3; i++) {
                     uvec2 vertex = uvec2(offered[i], offered.w);
-                    uvec4 votes = subgroupBallot(lane < end && held == vertex);
+                    uvec4 votes = subgroupBallot(all(bvec3(lane < end, equal(held, vertex))));
                     places[i] = votes == uvec4(0) ? end++ : subgroupBallotFindLSB(votes);
-                    if (lane == places[i]) held = vertex;
+                    held = mix(held, vertex, bvec2(lane == places[i]));
                 }
                 if (end > lanes) break;
                 dealt = end;
-                if (lane == next) holders = places;
+                holders = mix(holders, places, bvec3(lane == next));
             }
 
-            Vertex own;
-            if (lane < dealt) own = shaded(held.y, held.x);
+            // A lane that was dealt nothing runs along on a vertex that exists, as an idle lane would.
+            Vertex own = shaded(held.y, held.x);
             runs += uint(lane < dealt);
             for (int i = 0; i < 3; i++) {
-                Vertex corner = shuffled(own, holders[i]);
-                if (lane >= first && lane < next) corners[i] = corner;
+                corners[i] = selected(corners[i], shuffled(own, holders[i]), lane - first < next - first);
             }
         }
         return runs;

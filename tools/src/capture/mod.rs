@@ -127,18 +127,37 @@ pub(crate) fn measure(scene: &GpuScene, options: &Options, progress: Progress) -
     let staged = play(&mut renderer, settings, Timing::Stages, *warmup, &cameras, on_frame)?;
     let picture = renderer.picture()?;
 
-    // What is drawn depends on the last few frames only.
-    renderer = Renderer::new(scene, *size)?;
-    let history: Vec<&Camera> = std::iter::repeat_n(&cameras[0], *warmup).chain(earlier).collect();
-    for camera in &history[history.len().saturating_sub(2 * SETTLING_FRAMES)..] {
-        renderer.render(camera, settings, Timing::Frame)?;
-    }
-    let fragment_counts = renderer.count_fragments(last, settings)?;
+    let before_last = || renderer_after(scene, options, &cameras[0], earlier);
+    let fragment_counts = before_last()?.count_fragments(last, settings)?;
     let mut capture = Capture::new(scene, options, last, &timed, &staged, &fragment_counts);
     capture.warmup = warmup_frames;
+    if scene.gpu().is_under_renderdoc() {
+        let mut renderer = before_last()?;
+        renderer.finish()?;
+        let last_frame = || renderer.render(last, settings, Timing::Frame).and_then(|_| renderer.finish());
+        let (rendered, file) = scene.gpu().capture_in_renderdoc(last_frame);
+        rendered?;
+        capture.renderdoc = file;
+    }
     capture.vertex_reuse = VertexReuse::of(scene, options, last, &capture.counters.frame)?;
     capture.floor = floor.then(|| floor::measure(scene, *size, *last, settings, progress)).transpose()?;
     Ok(Measured { capture, picture, frames: timed })
+}
+
+/// A new renderer that has warmed up on `first`, and drawn `earlier`. What is drawn depends on the last few
+/// frames only, so the rest are skipped.
+fn renderer_after(
+    scene: &GpuScene,
+    options: &Options,
+    first: &Camera,
+    earlier: &[Camera],
+) -> Result<Renderer> {
+    let mut renderer = Renderer::new(scene, options.size)?;
+    let history: Vec<&Camera> = std::iter::repeat_n(first, options.warmup).chain(earlier).collect();
+    for camera in &history[history.len().saturating_sub(2 * SETTLING_FRAMES)..] {
+        renderer.render(camera, &options.settings, Timing::Frame)?;
+    }
+    Ok(renderer)
 }
 
 /// One line of `frames.csv`.

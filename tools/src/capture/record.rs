@@ -1,5 +1,7 @@
 //! What `capture.json` holds.
 
+use std::path::PathBuf;
+
 use serde::{Deserialize, Serialize};
 use zlab_renderer::{
     Counters, CullingTable, DeviceInfo, FragmentCounts, FrameStats, GpuScene, Legend, PipelineStatistics,
@@ -59,6 +61,9 @@ pub struct Capture {
     pub floor: Option<Vec<FloorRow>>,
     /// The compute rasteriser's vertex reuse. It is `None` without `raster=compute`.
     pub vertex_reuse: Option<VertexReuse>,
+    /// The file in which RenderDoc captured the last frame, if the program ran under it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub renderdoc: Option<PathBuf>,
 }
 
 /// Enough about a scene to tell whether two results are of the same one.
@@ -151,6 +156,7 @@ impl Capture {
             bandwidth: Bandwidth::new(counts, costs, frame_ms.map(|summary| summary.median)),
             floor: None,
             vertex_reuse: None,
+            renderdoc: None,
         }
     }
 }

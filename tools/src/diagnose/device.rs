@@ -177,8 +177,12 @@ impl Stopwatch for Device<'_> {
         self.scene.gpu().info().is_cpu()
     }
 
-    fn allows(&self, settings: &Settings) -> bool {
-        settings.check(self.scene.gpu().info()).is_ok()
+    fn can_isolate_rasterizer(&self) -> bool {
+        self.scene.gpu().info().can_isolate_rasterizer()
+    }
+
+    fn refusal(&self, settings: &Settings) -> Option<String> {
+        settings.check(self.scene.gpu().info()).err().map(|refusal| refusal.to_string())
     }
 
     fn elapsed(&self) -> f64 {

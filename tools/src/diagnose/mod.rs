@@ -31,6 +31,7 @@ use crate::Status;
 use crate::bandwidth::{Bandwidth, Costs};
 use crate::capture::{SceneSummary, StageSummary, Viewpoint};
 use crate::error::{Error, Result};
+use crate::peaks::{self, Nearness, Work};
 use device::Device;
 use race::Racer;
 use search::Search;
@@ -59,12 +60,14 @@ pub struct Options {
     pub budget_seconds: f64,
     /// Whether to search for techniques that help, besides finding the bottleneck.
     pub optimises: bool,
+    /// Whether to measure the device's peaks too, after the budget, and set the frame's rates beside them.
+    pub measures_peaks: bool,
 }
 
 impl Options {
     /// Makes options for a full diagnosis with a budget of 60 seconds.
     pub fn new(settings: Settings, size: UVec2, camera: Camera) -> Self {
-        Self { settings, size, camera, budget_seconds: 60.0, optimises: true }
+        Self { settings, size, camera, budget_seconds: 60.0, optimises: true, measures_peaks: false }
     }
 }
 
@@ -91,6 +94,9 @@ pub struct Diagnosis {
     pub stages: Vec<StageSummary>,
     /// The modelled memory traffic under the starting settings.
     pub bandwidth: Bandwidth,
+    /// How near the frame runs to each of the device's peaks, if [`Options::measures_peaks`] asked for that.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub peaks: Vec<Nearness>,
     /// The techniques that were tried, and those to use.
     #[serde(flatten)]
     pub advice: Advice,
@@ -105,6 +111,14 @@ pub fn run(scene: &GpuScene, options: &Options, report: &mut dyn FnMut(Status) -
     let mut device = Device::new(scene, options, report);
     let (examination, advice) = diagnose(&mut device, options)?;
     let frame_ms = examination.frame_ms.map(|summary| summary.median);
+    let counts = device.fragment_counts()?;
+    let bandwidth = Bandwidth::new(counts, Costs::of(settings, scene.source()), frame_ms);
+    let mut nearness = Vec::new();
+    if let Some(frame_ms) = frame_ms.filter(|_| options.measures_peaks && advice.stopped_by.is_none()) {
+        let pixels = counts.rasterised.len();
+        let work = Work { settings, counters: &counts.counters, bandwidth: &bandwidth, pixels, frame_ms };
+        nearness.extend(peaks::measure(scene.gpu())?.into_iter().map(|peak| Nearness::of(peak, &work)));
+    }
     Ok(Diagnosis {
         format: FORMAT,
         device: scene.gpu().info().clone(),
@@ -112,7 +126,8 @@ pub fn run(scene: &GpuScene, options: &Options, report: &mut dyn FnMut(Status) -
         size: (*size).into(),
         camera: Viewpoint::of(camera),
         settings: settings.clone(),
-        bandwidth: Bandwidth::new(device.fragment_counts()?, Costs::of(settings, scene.source()), frame_ms),
+        bandwidth,
+        peaks: nearness,
         examination,
         advice,
         seconds: device.elapsed(),

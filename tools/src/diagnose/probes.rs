@@ -120,14 +120,15 @@ fn number(settings: &Settings, key: &str) -> Result<f64> {
 }
 
 /// The probes that split the frame into culling, geometry, setup and pixels.
-fn coarse_probes(base: &Settings, workload: &Workload) -> Result<Vec<Probe>> {
+fn coarse_probes(base: &Settings, workload: &Workload, can_isolate_rasterizer: bool) -> Result<Vec<Probe>> {
     let resolution = number(base, "resolution")?;
     let pixels = |name, factor: f64| {
         let scaled = (resolution * factor).round().clamp(10.0, 200.0);
         Probe::new(name, Role::Pixels((scaled / resolution).powi(2)), format!("resolution={scaled}"))
     };
     Ok(vec![
-        Probe::new("no rasteriser", Role::NoRasterizer, "rasterizer=off"),
+        Probe::new("no rasteriser", Role::NoRasterizer, "rasterizer=off")
+            .unless(!can_isolate_rasterizer, "on this device it would also skip work on vertices"),
         pixels("a quarter of the pixels", 0.5),
         Probe::new("frozen culling", Role::Freeze, "").unless(
             workload.culling_share < SMALLEST_EFFECT,
@@ -159,21 +160,26 @@ fn geometry_probes(base: &Settings, workload: &Workload, can_instance: bool) -> 
 }
 
 /// The probes of the work that grows with the pixels.
-fn pixel_probes(base: &Settings, workload: &Workload) -> Result<Vec<Probe>> {
+fn pixel_probes(base: &Settings, workload: &Workload, has_short_color: bool) -> Result<Vec<Probe>> {
     use Verdict::*;
+    const UNBLENDED: &str = "blending=off color-clear=off";
     let shader = base.get("shader")?;
     let unlit = if shader == "lit" && workload.is_lit { "shader=unlit" } else { "" };
-    Ok(vec![
+    let mut probes = vec![
         Probe::relief("no lighting", FragmentShading, format!("{unlit} fragment-work=0")),
         Probe::relief("one-texel textures", Texture, "filter=nearest mipmaps=on mip-bias=15")
             .unless(!workload.is_textured || shader == "trivial", "nothing samples a texture"),
-        Probe::relief(
-            "16-bit colour, unblended",
-            Framebuffer,
-            "color-format=16 blending=off color-clear=off",
-        ),
+        Probe::relief("16-bit colour, unblended", Framebuffer, format!("color-format=16 {UNBLENDED}")),
         Probe::relief("16-bit depth", Framebuffer, "depth-format=16"),
-    ])
+    ];
+    if !has_short_color {
+        probes.push(Probe::relief(
+            "32-bit colour, unblended",
+            Framebuffer,
+            format!("color-format=32 {UNBLENDED}"),
+        ));
+    }
+    Ok(probes)
 }
 
 /// Finds the bottleneck of `base`, and stops at the share `until` of the budget.
@@ -193,7 +199,8 @@ pub(super) fn examine(
     let share_of_rest = |racer: &Racer, share: f64| racer.spent() + share * (until - racer.spent());
 
     let whole = Interval::exactly(1.0);
-    let coarse = Side { share: whole, base, scale: whole, probes: coarse_probes(base, workload)? };
+    let probes = coarse_probes(base, workload, racer.stopwatch.can_isolate_rasterizer())?;
+    let coarse = Side { share: whole, base, scale: whole, probes };
     let race = Race { essential: 3, overtime: until, ..Race::new(PURPOSE, &[], share_of_rest(racer, 0.45)) };
     let samples = prober.race(racer, coarse, race)?;
     prober.note_times(&samples);
@@ -208,6 +215,7 @@ pub(super) fn examine(
     let geometry_base = if is_cpu { base.with("rasterizer=off")? } else { base.clone() };
     let scale = if is_cpu { geometry } else { Interval::exactly(1.0) };
     let can_instance = racer.stopwatch.allows(&base.with("submit=instanced")?);
+    let has_short_color = racer.stopwatch.allows(&base.with("color-format=16")?);
     let mut sides = [
         Side {
             share: geometry,
@@ -215,7 +223,12 @@ pub(super) fn examine(
             scale,
             probes: geometry_probes(base, workload, can_instance)?,
         },
-        Side { share: pixels, base, scale: Interval::exactly(1.0), probes: pixel_probes(base, workload)? },
+        Side {
+            share: pixels,
+            base,
+            scale: Interval::exactly(1.0),
+            probes: pixel_probes(base, workload, has_short_color)?,
+        },
     ];
     sides.sort_by(|a, b| b.share.median.total_cmp(&a.share.median));
     let first_part =
@@ -270,8 +283,9 @@ impl Prober<'_> {
             };
             if let Some(reason) = probe.is_void {
                 self.leave_out(&probe, reason);
-            } else if !racer.stopwatch.allows(&trial.settings) {
-                self.leave_out(&probe, "this device or these settings do not allow it");
+            } else if let Some(refusal) = racer.stopwatch.refusal(&trial.settings) {
+                self.evidence.unmeasured.push(probe.role);
+                self.leave_out(&probe, &refusal);
             } else if trial != trials[0] {
                 trials.push(trial);
                 entered.push(probe);

@@ -5,6 +5,7 @@ use zlab_renderer::{GpuScene, Renderer, Settings, Timing};
 use super::{Advice, Attempt, Diagnosis, Examination, Options, ProbeResult, Share, Undecided};
 use crate::error::Result;
 use crate::image_error::illustrate;
+use crate::peaks::Nearness;
 use crate::report::{Block, Figure, IntervalRow, Report};
 use crate::statistics::Outcome;
 use crate::text::{milliseconds, row, saving};
@@ -29,8 +30,14 @@ impl Diagnosis {
         let passes = self.stages.iter().map(|stage| row![stage.name, milliseconds(stage.ms)[0]]);
         blocks.push(Block::table(1, row!["pass, by timestamps", "ms"], passes));
         blocks.push(Block::bandwidth([("", &self.bandwidth)]));
+        if !self.peaks.is_empty() {
+            blocks.push(Block::Heading("How near to the device's peaks".into()));
+            blocks.push(Nearness::table(&self.peaks));
+        }
         blocks
             .extend(then.map(|then| Block::Details("Where it goes with the advice".into(), evidence(then))));
+
+        blocks.extend(device.caveats().into_iter().map(|caveat| Block::Text(caveat.into())));
 
         let stopped = advice.stopped_by.as_ref().map(|cause| format!("The search is partial: {cause}."));
         Report {

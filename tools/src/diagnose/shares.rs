@@ -62,7 +62,7 @@ pub(super) struct Evidence {
     pub adds_up: bool,
     /// What each probe saves, as a share of the frame with frozen culling. The freeze's is of the whole frame.
     pub savings: Vec<(Role, Interval)>,
-    /// The probes that the budget had no room for.
+    /// The probes that the budget had no room for, or that the device cannot do.
     pub unmeasured: Vec<Role>,
     /// The share of the frame in which the device works, if the CPU limits the frame. Otherwise it is 1.
     pub device_share: f64,
@@ -91,9 +91,23 @@ impl Evidence {
         self.unmeasured.contains(&role) && self.saving(role).is_none()
     }
 
-    /// What is left of the frame without the rasteriser.
+    /// What is left of the frame without the rasteriser or, where that cannot be probed, without the pixels.
     pub fn before_rasterizer(&self) -> Interval {
-        as_share(self.saving(Role::NoRasterizer).unwrap_or(NOTHING).map(|saving| 1.0 - saving))
+        let saving = self.saving(Role::NoRasterizer).unwrap_or_else(|| self.per_pixel());
+        as_share(saving.map(|saving| 1.0 - saving))
+    }
+
+    /// Whether only triangle setup, which could not be probed, is left to limit a pipeline: every other stage
+    /// was probed, and both the vertices and the pixels have slack.
+    pub fn leaves_only_setup(&self) -> bool {
+        let has_slack = self.saving(Role::MoreVertexWork).is_some_and(|it| it.low > -SMALLEST_BOTTLENECK);
+        let is_cleared = |&stage: &Verdict| {
+            !self.is_unmeasured(stage) && self.relief(stage).high < 2.0 * SMALLEST_BOTTLENECK
+        };
+        self.saving(Role::NoRasterizer).is_none()
+            && has_slack
+            && self.per_pixel().median < SMALLEST_BOTTLENECK
+            && Verdict::STAGES.iter().all(is_cleared)
     }
 
     /// All the work that grows with the number of pixels.
@@ -183,6 +197,9 @@ pub(super) fn of(evidence: &Evidence) -> Vec<Share> {
         false => evidence.relief(stage),
     };
     let of_frozen_frame = |stage: Verdict| match stage {
+        TriangleSetup if evidence.saving(Role::NoRasterizer).is_none() => {
+            Interval { high: geometry.high, ..NOTHING }
+        }
         TriangleSetup => evidence.setup(),
         VertexFetch if evidence.adds_up && !evidence.is_unmeasured(stage) => evidence.vertex_fetch(),
         VertexShading if evidence.takes_remainder(stage) => {

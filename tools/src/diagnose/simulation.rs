@@ -26,6 +26,7 @@ pub(super) struct Simulation {
     pub ramp_ms: f64,
     pub noise: f64,
     pub is_textured: bool,
+    pub can_isolate_rasterizer: bool,
     pub is_lost_at_prepass: bool,
     /// Each finding that was announced, and when.
     pub findings: Vec<(f64, String)>,
@@ -51,6 +52,7 @@ impl Simulation {
             ramp_ms: 0.0,
             noise: 0.04,
             is_textured: true,
+            can_isolate_rasterizer: true,
             is_lost_at_prepass: false,
             findings: Vec::new(),
             elapsed_ms: 0.0,
@@ -115,8 +117,12 @@ impl Stopwatch for Simulation {
         !self.is_pipelined
     }
 
-    fn allows(&self, _: &Settings) -> bool {
-        true
+    fn can_isolate_rasterizer(&self) -> bool {
+        self.can_isolate_rasterizer
+    }
+
+    fn refusal(&self, _: &Settings) -> Option<String> {
+        None
     }
 
     fn elapsed(&self) -> f64 {

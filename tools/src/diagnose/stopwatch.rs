@@ -60,7 +60,15 @@ pub(super) trait Stopwatch {
     /// Whether the device is the CPU, where the costs of all stages add up.
     fn is_cpu(&self) -> bool;
 
-    fn allows(&self, settings: &Settings) -> bool;
+    /// Whether `rasterizer=off` takes away the rasteriser and nothing else.
+    fn can_isolate_rasterizer(&self) -> bool;
+
+    /// Why the device cannot draw with these settings, if it cannot.
+    fn refusal(&self, settings: &Settings) -> Option<String>;
+
+    fn allows(&self, settings: &Settings) -> bool {
+        self.refusal(settings).is_none()
+    }
 
     /// The seconds since the diagnosis began.
     fn elapsed(&self) -> f64;

@@ -54,6 +54,19 @@ fn in_a_pipeline_the_slowest_stage_is_named_though_others_are_close_behind() {
 }
 
 #[test]
+fn where_the_rasteriser_cannot_be_isolated_its_probe_is_named_and_setup_is_found_by_elimination() {
+    for (stage, expected) in Verdict::STAGES.into_iter().enumerate() {
+        let mut device = Simulation::new(planted(stage, 10.0, |_| 3.0), true, 1);
+        device.can_isolate_rasterizer = false;
+        let (found, _) = device.diagnose(false);
+        assert_eq!(found.verdict, expected, "{}", found.reasoning);
+        assert_eq!(found.reasoning.contains("by elimination"), expected == TriangleSetup);
+        assert!(found.left_out.iter().any(|probe| probe.name == "no rasteriser"));
+        assert_eq!(share(&found, TriangleSetup).samples, 0);
+    }
+}
+
+#[test]
 fn of_two_close_stages_one_is_the_verdict_and_the_other_is_named() {
     let (found, _) = Simulation::new([0.1, 0.1, 0.1, 0.1, 9.5, 9.0, 0.1], false, 1).diagnose(false);
     assert!([FragmentShading, Texture].contains(&found.verdict), "{}", found.reasoning);

@@ -15,6 +15,11 @@ pub(super) fn decide(shares: &[Share], evidence: &Evidence) -> Finding {
     if evidence.cpu_share.is_some() && first.stage == Submission {
         return limited_by_cpu(second, evidence);
     }
+    if first.share.median < SMALLEST_BOTTLENECK && evidence.leaves_only_setup() {
+        let reasoning = "This is by elimination, since setup cannot be probed on this device: relieving any other \
+                         stage saves under 5%, and a longer vertex shader costs nothing.";
+        return Finding { verdict: TriangleSetup, reasoning: reasoning.into() };
+    }
     let unprobed = Vec::from_iter(
         siblings(first.stage)
             .iter()
@@ -35,7 +40,7 @@ pub(super) fn decide(shares: &[Share], evidence: &Evidence) -> Finding {
     let mut reasoning = format!("{} {} of the frame", cause(first.stage, evidence), saving(&first.share));
     if !unprobed.is_empty() {
         let names = Vec::from_iter(unprobed.iter().map(ToString::to_string)).join(" and ");
-        reasoning += &format!(", with {names}, which there was no time to tell from it");
+        reasoning += &format!(", with {names}, which could not be told from it");
     }
     let next = format!("{} at {}", second.stage, saving(&second.share));
     reasoning += &if second.share.high < SMALLEST_BOTTLENECK {

@@ -9,11 +9,12 @@ use crate::results::{Case, Check};
 use crate::statistics::Interval;
 use crate::text::find;
 
-const COUNTERS: [&str; 10] = [
+const COUNTERS: [&str; 11] = [
     "objects_drawn",
     "triangles_drawn",
     "objects_late",
     "draw_calls",
+    "draw_slots",
     "occlusion_queries",
     "occluder_triangles",
     "vertices_shaded",

@@ -90,6 +90,11 @@ fn details(ui: &mut Ui, bench: &Workbench) {
     let counters = &bench.history.counters;
     for (name, figure, help) in [
         ("draw calls", count(counters.draw_calls), "An indirect call counts once."),
+        (
+            "draw slots",
+            count(counters.draw_slots),
+            "Indirect draws that the device walks, empty ones included.",
+        ),
         ("occlusion queries", count(counters.occlusion_queries), "Groups and members together."),
         (
             "occluder triangles",

@@ -49,10 +49,10 @@ pub(super) fn emit(
     let shader = lists.shader("count_draws.comp").with(PER_CLUSTER, clusters.is_some());
     match &counts {
         Some(counts) => lists
-            .bind(commands.pass(stage), Some(offsets))
+            .bind(commands.counting_pass(stage), Some(offsets))
             .read("draw_offsets", drawn)
             .write("draw_counts", counts)
-            .push(batches as u32)
+            .push([batches as u32, 1 + u32::from(plan.settings.prepass)])
             .dispatch(&shader, batches)?,
         None => commands.recorder.zero(&slots)?,
     }

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use zlab_shaders::Shader;
 use zlab_shaders::constants::{
-    AFTER_CLUSTER_TEST, BUCKETS, CLUSTER_SIZE, COUNTS_FILTERS, HAS_HISTORY, PHASE, RECORDS_CULL_REASONS,
-    SILHOUETTES,
+    AFTER_CLUSTER_TEST, BUCKETS, CLUSTER_SIZE, COUNTS_FILTERS, HAS_HISTORY, MAX_FACTOR, PHASE,
+    RECORDS_CULL_REASONS, SILHOUETTES,
 };
 use zlab_shaders::shared::DispatchSize;
 
@@ -66,6 +66,7 @@ impl Lists<'_> {
         Shader::new(file)
             .with(CLUSTER_SIZE, plan.cluster_size.unwrap_or(0))
             .with(BUCKETS, plan.triangle_filter.map_or(1, |filter| filter.buckets.len() as u32))
+            .with(MAX_FACTOR, self.inputs.scene.gpu.info().tuning.max_tessellation_factor())
             .with(SILHOUETTES, plan.settings.silhouettes)
     }
 

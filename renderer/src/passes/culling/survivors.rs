@@ -11,7 +11,7 @@ use crate::gpu::{Buffer, Memory};
 use crate::passes::commands::Commands;
 use crate::passes::inputs::Inputs;
 use crate::passes::selection::Candidates;
-use crate::settings::Bucket;
+use crate::settings::{Bucket, Plan};
 
 /// What the filter left in one bucket.
 pub(crate) struct Survivors {
@@ -60,6 +60,13 @@ impl SurvivorQueues {
             *self = Self { buffers: buffers.collect::<Result<_>>()?, bytes, next: 0 };
         }
         Ok(())
+    }
+
+    /// How many rounds can be written before any is drawn. On a second queue, half the ring is written while the
+    /// other half is drawn.
+    pub fn rounds_at_once(&self, plan: &Plan) -> usize {
+        let ring = if plan.settings.triangles { self.buffers.len() } else { 1 };
+        if plan.settings.async_culling { ring.div_ceil(2) } else { ring }
     }
 
     /// Writes one round of `survivors` to the next index buffer, or to their bucket's queue, and returns that.

@@ -84,9 +84,8 @@ fn test_each(
         .write_optional("earlier_bits", earlier_bits.as_ref())
         .dispatch_indirect(&shader, &clusters.dispatch_size, 0)?;
 
-    // A GPU wants many threads. A CPU has few, and pays for each lane's fetch of what a cluster shares.
     let gpu = &inputs.scene.gpu;
-    let span = if inputs.plan.tessellates && gpu.info().is_cpu() { 32 } else { 1 };
+    let span = if inputs.plan.tessellates { gpu.info().tuning.patches_per_invocation() } else { 1 };
     let expansion =
         Expansion { items_per_survivor: words_per_cluster(level), invocations_per_item: 32 / span };
     let dispatch_size = lists.size_dispatches(commands, stage, &clusters.offsets, lists.all(), expansion)?;
@@ -121,8 +120,8 @@ fn emit_draws(
 ) -> Result<Draws> {
     let lists = level.lists;
     let candidates = lists.candidates.items.len();
-    // Only the tessellator needs small draws: see `patch.glsl`.
-    let clusters = (bucket != Bucket::Flat).then_some(clusters);
+    // Flat patches never meet the tessellator, which alone may need small draws.
+    let clusters = (lists.inputs.plan.draws_clusters && bucket != Bucket::Flat).then_some(clusters);
     let drawn = Scan::new(
         commands.recorder,
         if clusters.is_some() { lists.candidates.clusters } else { candidates },

@@ -1,4 +1,4 @@
-//! Makes one round's draws with the device's own rasteriser.
+//! Makes draws with the device's own rasteriser.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -14,14 +14,18 @@ use crate::passes::selection::Round;
 use crate::settings::{Bucket, Tessellation};
 use crate::stats::CountChannel;
 
-/// One part of one round of a list, ready to be drawn.
+/// Some rounds of one part of a list, ready to be drawn in one render pass.
 #[derive(Clone, Copy)]
 pub(super) struct RoundDraws<'a> {
     pub list: &'a DrawList,
     pub part: &'a Part,
+    pub rounds: &'a [ReadyRound<'a>],
+}
+
+pub(super) struct ReadyRound<'a> {
     pub round: &'a Round,
     /// 32-bit indices that stand in for the meshes' own, or a queue of patches.
-    pub source: Option<&'a Buffer>,
+    pub source: Option<Buffer>,
 }
 
 pub(super) fn draw(
@@ -36,7 +40,17 @@ pub(super) fn draw(
     let has_buckets = plan.settings.tessellation == Tessellation::Buckets;
     let bucket = draws.part.survivors.as_ref().filter(|_| has_buckets).map(|survivors| survivors.bucket);
     let output = FragmentOutput::of(kind, &attachments.output);
-    commands.counters.draw_calls += draws.round.batches.len() as u64;
+    let has_color = matches!(output, FragmentOutput::Color | FragmentOutput::Count(_));
+    let batches =
+        || draws.rounds.iter().flat_map(|it| &draws.list.candidates.batches[it.round.batches.clone()]);
+    if batches().next().is_none() && attachments.is_loaded(has_color) {
+        return Ok(());
+    }
+    commands.counters.draw_calls += batches().count() as u64;
+    // With a count, the device alone knows how many draws it walks, and counts them itself.
+    if let Draws::Indirect { counts: None, .. } = draws.part.draws {
+        commands.counters.draw_slots += batches().map(|batch| batch.slots.len() as u64).sum::<u64>();
+    }
 
     let mut pass = commands
         .pass(stage(draws.list.phase, kind, bucket))
@@ -46,23 +60,22 @@ pub(super) fn draw(
     if let (FragmentOutput::MarkVisible, Output::VisibleTriangles(bits)) = (output, &attachments.output) {
         pass = pass.write("visible_triangles", bits);
     }
-    pass = match draws.source {
-        Some(indices) if is_indexed(bucket) => pass.read_indices(indices),
-        patches => pass.read_optional("patches", patches),
-    };
-    let mut raster = match output {
-        FragmentOutput::Color | FragmentOutput::Count(_) => attachments.draw(pass)?,
-        FragmentOutput::None | FragmentOutput::MarkVisible => attachments.draw_depth(pass)?,
-    };
+    for source in draws.rounds.iter().flat_map(|it| &it.source) {
+        pass = if is_indexed(bucket) { pass.read_indices(source) } else { pass.read("patches", source) };
+    }
+    let mut raster = if has_color { attachments.draw(pass)? } else { attachments.draw_depth(pass)? };
     raster.rasterize(plan.settings.rasterizer);
 
     let pipeline = SurfacePipeline { plan, kind, output, bucket };
-    // Counting draws each batch twice: once for all its fragments, and once for those that pass.
-    if let FragmentOutput::Count(_) = output {
-        let all = SurfacePipeline { output: FragmentOutput::Count(CountChannel::Rasterised), ..pipeline };
-        draw_batches(&mut raster, inputs, draws, all)?;
+    for round in draws.rounds {
+        // Counting draws each batch twice: once for all its fragments, and once for those that pass.
+        if let FragmentOutput::Count(_) = output {
+            let all = SurfacePipeline { output: FragmentOutput::Count(CountChannel::Rasterised), ..pipeline };
+            draw_batches(&mut raster, inputs, draws, round, all)?;
+        }
+        draw_batches(&mut raster, inputs, draws, round, pipeline)?;
     }
-    draw_batches(&mut raster, inputs, draws, pipeline)
+    Ok(())
 }
 
 fn is_indexed(bucket: Option<Bucket>) -> bool {
@@ -87,6 +100,7 @@ fn draw_batches(
     raster: &mut Raster,
     inputs: Inputs,
     draws: RoundDraws,
+    ReadyRound { round, source }: &ReadyRound,
     pipeline: SurfacePipeline,
 ) -> Result<()> {
     let Inputs { scene, geometry, textures, .. } = inputs;
@@ -96,12 +110,12 @@ fn draw_batches(
     let mut programs = HashMap::new();
     let mut bound_state = None;
     let mut bound_buffer = None;
-    for index in draws.round.batches.clone() {
+    for index in round.batches.clone() {
         let batch = &candidates.batches[index];
         let material = &scene.materials[batch.material as usize];
         let buffer = &geometry.buffers[batch.geometry_buffer as usize];
         if bound_buffer.replace(batch.geometry_buffer) != Some(batch.geometry_buffer) {
-            buffer.bind(raster, objects, draws.source.filter(|_| is_indexed));
+            buffer.bind(raster, objects, source.as_ref().filter(|_| is_indexed));
         }
         let state = (batch.material, batch.geometry_buffer);
         let is_new = bound_state.replace(state) != Some(state);
@@ -110,7 +124,11 @@ fn draw_batches(
                 Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(new) => {
                     let maps = Vec::from_iter(material.textures(textures));
-                    new.insert(raster.program(pipeline.state(material), &maps, &buffer.buffers())?)
+                    new.insert(raster.program(
+                        pipeline.state(material, scene.gpu.info().tuning),
+                        &maps,
+                        &buffer.buffers(),
+                    )?)
                 }
             };
             raster.bind(program, material.faces);

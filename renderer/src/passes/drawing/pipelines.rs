@@ -12,6 +12,7 @@ use crate::settings::{
     Blending, Bucket, Checkerboard, Display, FragmentShader, Plan, Tessellation, VertexShader,
 };
 use crate::stats::CountChannel;
+use crate::tuning::Tuning;
 
 /// Which surfaces a pass draws, and how it uses depth.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -168,14 +169,17 @@ impl SurfacePipeline<'_> {
         }
     }
 
-    pub fn state(&self, material: &Material) -> RasterState {
+    pub fn state(&self, material: &Material, tuning: Tuning) -> RasterState {
         let settings = &self.plan.settings;
         let layout = VertexLayout::of(settings);
         let mut topology = vk::PrimitiveTopology::TRIANGLE_LIST;
         let mut shaders = vec![self.for_vertices("surface.vert", material)];
         if self.is_tessellated() {
             // A patch's corners are found by their vertices' numbers, so the width of an index does not matter.
-            let vertex = layout.reading(shaders[0].sibling("patch.vert")).with(SHORT_INDICES, false);
+            let vertex = layout
+                .reading(shaders[0].sibling("patch.vert"))
+                .with(SHORT_INDICES, false)
+                .with(MAX_FACTOR, tuning.max_tessellation_factor());
             shaders = ["patch.vert", "patch.tesc", "patch.tese"].map(|file| vertex.sibling(file)).into();
             topology = vk::PrimitiveTopology::PATCH_LIST;
         }

@@ -1,7 +1,7 @@
 //! Draws a list of the scene's surfaces, with the device's rasteriser or with the one in compute.
 
 use super::compute_raster::ComputeRasterizer;
-use super::hardware_raster::{self, RoundDraws};
+use super::hardware_raster::{self, ReadyRound, RoundDraws};
 use super::pipelines::PassKind;
 use crate::error::Result;
 use crate::passes::attachments::Attachments;
@@ -37,30 +37,31 @@ impl Surfaces {
         kind: PassKind,
     ) -> Result<()> {
         let candidates = &*list.candidates;
-        let mut rounds = candidates.rounds(kind == PassKind::Blended).peekable();
-        let mut compute = match self.compute.as_mut().filter(|_| rounds.peek().is_some()) {
+        let rounds = Vec::from_iter(candidates.rounds(kind == PassKind::Blended));
+        let mut compute = match self.compute.as_mut().filter(|_| !rounds.is_empty()) {
             Some(rasterizer) => {
                 Some(rasterizer.begin(commands, inputs, view, list, kind, &attachments.output)?)
             }
             None => None,
         };
-        for (number, round) in rounds {
+        // Rounds are sized for the worst case and most are empty, so as many as can share a render pass.
+        for rounds in rounds.chunks(self.queues.rounds_at_once(inputs.plan)) {
             for part in &list.parts {
-                let is_counted = kind != PassKind::DepthOnly;
-                let written = match &part.survivors {
-                    Some(survivors) => Some(
-                        self.queues
-                            .write_round(commands, inputs, candidates, survivors, number, is_counted)?,
-                    ),
-                    None => None,
-                };
-                let source = written.as_ref().or(candidates.oracle.as_ref().map(|oracle| &oracle.indices));
+                let mut ready = Vec::new();
+                for &(number, round) in rounds {
+                    let is_counted = kind != PassKind::DepthOnly;
+                    let write =
+                        |it| self.queues.write_round(commands, inputs, candidates, it, number, is_counted);
+                    let written = part.survivors.as_ref().map(write).transpose()?;
+                    let source = written.or(candidates.oracle.as_ref().map(|oracle| oracle.indices.clone()));
+                    ready.push(ReadyRound { round, source });
+                }
                 match &mut compute {
-                    Some(stream) => {
-                        stream.draw(commands, &candidates.batches[round.batches.clone()], source)?
-                    }
+                    Some(stream) => ready.iter().try_for_each(|ReadyRound { round, source }| {
+                        stream.draw(commands, &candidates.batches[round.batches.clone()], source.as_ref())
+                    })?,
                     None => {
-                        let draws = RoundDraws { list, part, round, source };
+                        let draws = RoundDraws { list, part, rounds: &ready };
                         hardware_raster::draw(commands, inputs, view, attachments, draws, kind)?
                     }
                 }

@@ -3,7 +3,7 @@
 
 use zlab_shaders::Shader;
 use zlab_shaders::constants::{CHECKERBOARD, FLAT_GRID, FROM_CPU, GROUPED, KEEPS_PIXELS, MAX_TESTED_PIXELS};
-use zlab_shaders::shared::DispatchSize;
+use zlab_shaders::shared::{DispatchSize, LOWER_PYRAMID_LEVELS};
 
 use crate::error::Result;
 use crate::gpu::{Buffer, Image, Recorder};
@@ -54,23 +54,29 @@ pub(crate) fn build_up_to(
     let keeps_pixels = plan.settings.pixel_test.0 > 0;
     let buffer = recorder.scratch::<u32>(layout.words(keeps_pixels))?;
 
-    let shader = Shader::new("pyramid_tiles.comp")
-        .with(FROM_CPU, matches!(depths, Depths::Tiles(_)))
-        .with(KEEPS_PIXELS, keeps_pixels)
-        .with(CHECKERBOARD, plan.settings.checkerboard as u32);
-    let pass = recorder.pass(stage).read("view", &view.buffer).write("pyramid", &buffer);
-    let pass = match depths {
-        Depths::Drawn(depth) => pass.read_image("depth", depth),
-        Depths::Tiles(farthest) => pass.read("occluder_depths", farthest),
+    let shader = |file| {
+        Shader::new(file)
+            .with(FROM_CPU, matches!(depths, Depths::Tiles(_)))
+            .with(KEEPS_PIXELS, keeps_pixels)
+            .with(CHECKERBOARD, plan.settings.checkerboard as u32)
     };
-    pass.dispatch(&shader, layout.tiles(0))?;
-    for level in 1..=top_level {
-        recorder
-            .pass(stage)
-            .read("view", &view.buffer)
-            .write("pyramid", &buffer)
-            .push(level)
-            .dispatch(&Shader::new("pyramid_reduce.comp"), layout.tiles(level))?;
+    let is_cooperative = recorder.gpu().info().tuning.has_cooperative_kernels();
+    let base = recorder.pass(stage).read("view", &view.buffer).write("pyramid", &buffer);
+    let base = match depths {
+        Depths::Drawn(depth) => base.read_image("depth", depth),
+        Depths::Tiles(farthest) => base.read("occluder_depths", farthest),
+    };
+    if is_cooperative {
+        let groups = layout.tiles(LOWER_PYRAMID_LEVELS - 1) as u32;
+        base.push(top_level).dispatch_groups(&shader("pyramid_lower.comp"), groups)?;
+        let upper = recorder.pass(stage).read("view", &view.buffer).write("pyramid", &buffer).push(top_level);
+        upper.dispatch_groups(&shader("pyramid_upper.comp"), (top_level >= LOWER_PYRAMID_LEVELS).into())?;
+    } else {
+        base.dispatch(&shader("pyramid_tiles.comp"), layout.tiles(0))?;
+        for level in 1..=top_level {
+            let pass = recorder.pass(stage).read("view", &view.buffer).write("pyramid", &buffer).push(level);
+            pass.dispatch(&shader("pyramid_reduce.comp"), layout.tiles(level))?;
+        }
     }
     Ok(DepthPyramid { buffer })
 }

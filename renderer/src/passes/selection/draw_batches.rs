@@ -45,10 +45,12 @@ impl<'a> Batcher<'a> {
     /// Adds an instance. One that is too large for a round or a call goes in as several sections.
     pub fn add(&mut self, instance: Instance) {
         let mesh = &self.inputs.geometry.meshes[instance.mesh as usize];
-        let cluster_size = self.inputs.plan.cluster_size.unwrap_or(0);
+        let Some(cluster_size) = self.inputs.plan.cluster_size else {
+            return self.add_section(instance, 0..0, mesh.triangles);
+        };
         let max_clusters = match self.round_budget {
             Some(budget) if mesh.triangles > budget => budget / cluster_size,
-            _ if self.inputs.plan.draws_clusters() => self.max_slots,
+            _ if self.inputs.plan.draws_clusters => self.max_slots,
             _ => u32::MAX,
         };
         if mesh.clusters <= max_clusters {
@@ -66,7 +68,7 @@ impl<'a> Batcher<'a> {
         let mesh = &geometry.meshes[instance.mesh as usize];
         let index = self.candidates.len() as u32;
         let is_blended = instance.is_blended(scene);
-        let slots = if plan.draws_clusters() { clusters.len() as u32 } else { 1 };
+        let slots = if plan.draws_clusters { clusters.len() as u32 } else { 1 };
 
         // The shader that fills an index buffer reads one geometry buffer.
         let same_buffer =

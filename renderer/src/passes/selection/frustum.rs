@@ -92,7 +92,7 @@ pub(crate) fn in_frustum(
 fn unclustered_span(inputs: Inputs, view: &View, instances: &[Instance]) -> Option<f32> {
     let clusters = |instance: &Instance| u64::from(inputs.geometry.whole[instance.mesh as usize].clusters);
     // The triangle filter and the tessellator need clusters of their own size.
-    let can_do_without = inputs.plan.draws_clusters() && !inputs.plan.tessellates;
+    let can_do_without = inputs.plan.draws_clusters && !inputs.plan.tessellates;
     if !can_do_without || instances.iter().map(clusters).sum::<u64>() <= MAX_CLUSTERS {
         return None;
     }

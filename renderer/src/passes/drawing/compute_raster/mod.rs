@@ -53,6 +53,7 @@ impl ComputeRasterizer {
             return Err(Error::Refused("raster=compute takes only indirect draws".into()));
         };
         let triangle_offsets = stream::count_triangles(commands.recorder, slots, list.candidates.slots())?;
+        commands.counters.draw_slots += list.candidates.slots() as u64;
         let frame_buffer = match self.frame_buffer.take() {
             Some(known) => known,
             None => FrameBuffer::cleared(commands.recorder, view.cpu.size, self.queues.budget)?,
