@@ -160,7 +160,9 @@ fn describe(instance: &ash::Instance, raw: vk::PhysicalDevice) -> Adapter {
         unusable: required.iter().find(|(_, present)| !present).map(|(what, _)| format!("it lacks {what}")),
     };
     let graphics_family = graphics.map_or(0, |(index, _)| index);
-    let max_allocation_bytes = properties11.max_memory_allocation_size.min(properties13.max_buffer_size);
+    // Vulkan promises 1 GiB of each. The mock driver reports 0.
+    let max_allocation_bytes =
+        properties11.max_memory_allocation_size.min(properties13.max_buffer_size).max(1 << 30);
     Adapter {
         raw,
         info,

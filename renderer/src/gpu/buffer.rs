@@ -36,10 +36,20 @@ impl Buffer {
     /// Makes room for `count` items, whose values are undefined.
     pub fn new<T>(gpu: &Gpu, count: usize, memory: Memory) -> Result<Self> {
         use vk::BufferUsageFlags as Usage;
-        let device = gpu.device.clone();
+        let device = &gpu.device;
         // Vulkan has no empty buffers, and fills whole words.
         let bytes = (count.max(1) * size_of::<T>()).next_multiple_of(4) as u64;
         device.check_size(bytes)?;
+        let mut handle = BufferHandle {
+            device: device.clone(),
+            raw: vk::Buffer::null(),
+            bytes,
+            allocation: RefCell::default(),
+            hazards: RefCell::default(),
+        };
+        if device.compiles_only {
+            return Ok(Self(Rc::new(handle)));
+        }
         let families = QueueKind::BOTH.map(|queue_kind| device.queue(queue_kind).family);
         let mut info = vk::BufferCreateInfo::builder().size(bytes).usage(
             Usage::STORAGE_BUFFER
@@ -62,14 +72,7 @@ impl Buffer {
         // allocated to this buffer's requirements.
         unsafe {
             let raw = device.raw.create_buffer(&info, None)?;
-            let mut handle = BufferHandle {
-                device,
-                raw,
-                bytes,
-                allocation: RefCell::default(),
-                hazards: RefCell::default(),
-            };
-            let device = &handle.device;
+            handle.raw = raw;
             let allocation = handle.allocation.get_mut();
             *allocation = device.allocate(
                 device.raw.get_buffer_memory_requirements(raw),
@@ -83,6 +86,9 @@ impl Buffer {
 
     /// No pending command may use the buffer.
     pub(super) fn write(&self, bytes: &[u8]) -> Result<()> {
+        if self.0.device.compiles_only {
+            return Ok(());
+        }
         let mut allocation = self.0.allocation.borrow_mut();
         allocation.mapped_slice_mut().ok_or_else(unmapped)?[..bytes.len()].copy_from_slice(bytes);
         Ok(())
@@ -90,6 +96,9 @@ impl Buffer {
 
     /// No pending command may write the buffer.
     pub(super) fn read<T: Pod>(&self, count: usize) -> Result<Vec<T>> {
+        if self.0.device.compiles_only {
+            return Ok(vec![T::zeroed(); count]);
+        }
         let allocation = self.0.allocation.borrow();
         let bytes = &allocation.mapped_slice().ok_or_else(unmapped)?[..count * size_of::<T>()];
         Ok(bytemuck::pod_collect_to_vec(bytes))

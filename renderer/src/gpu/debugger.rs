@@ -5,6 +5,7 @@ use std::ffi::CString;
 use std::path::PathBuf;
 use std::ptr::null;
 
+use ash::extensions::ext::DebugUtils;
 use ash::vk::{self, Handle};
 use renderdoc::{RenderDoc, V110};
 
@@ -39,9 +40,14 @@ impl Gpu {
 }
 
 impl Device {
+    /// The extension that labels commands, if it is there and commands are recorded.
+    pub fn labels(&self) -> Option<&DebugUtils> {
+        self.instance.debug.as_ref().filter(|_| !self.compiles_only)
+    }
+
     /// Names an object for RenderDoc. Without it this does nothing, so that timed frames do not pay.
     pub fn name<T: Handle>(&self, object: T, name: &str) {
-        let Some(debug) = self.instance.debug.as_ref().filter(|_| self.debugger.is_some()) else { return };
+        let Some(debug) = self.labels().filter(|_| self.debugger.is_some()) else { return };
         let name = CString::new(name).unwrap_or_default();
         let info =
             vk::DebugUtilsObjectNameInfoEXT::builder().object_type(T::TYPE).object_handle(object.as_raw());

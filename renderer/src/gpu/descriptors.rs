@@ -59,6 +59,9 @@ impl Descriptors {
         pipeline: &Pipeline,
         resources: impl Iterator<Item = &'a Named> + Clone,
     ) -> Result<vk::DescriptorSet> {
+        if self.device.compiles_only {
+            return Ok(vk::DescriptorSet::null());
+        }
         let set = self.allocate(pipeline.set_layout)?;
         for binding in &pipeline.bindings {
             let resource = resources.clone().find(|(name, _)| *name == binding.name);

@@ -25,7 +25,7 @@ pub(super) struct Device {
     pub allocator: ManuallyDrop<Arc<Mutex<Allocator>>>,
     pub allocated_bytes: Cell<u64>,
     pub faults: Injector,
-    /// Whether nothing is ever submitted, or waited for.
+    /// Whether only pipelines are made. AMD's compiler runs without a GPU, but has no memory and no queue then.
     pub compiles_only: bool,
     pub debugger: Option<Debugger>,
     /// There is a queue for each [`QueueKind`].

@@ -82,22 +82,26 @@ impl Image {
             .level_count(levels)
             .layer_count(1);
         let device = &gpu.device;
+        let mut handle = ImageHandle {
+            device: device.clone(),
+            raw: vk::Image::null(),
+            view: vk::ImageView::null(),
+            encoded_view: vk::ImageView::null(),
+            size,
+            format,
+            range,
+            allocation: Allocation::default(),
+            layout: Cell::new(vk::ImageLayout::UNDEFINED),
+            hazards: RefCell::default(),
+        };
+        if device.compiles_only {
+            return Ok(Self(Rc::new(handle)));
+        }
         // SAFETY: ownership begins at once, so an error below still frees the handle. The memory is
         // allocated to this image's requirements.
         unsafe {
             let raw = device.raw.create_image(&info, None)?;
-            let mut handle = ImageHandle {
-                device: device.clone(),
-                raw,
-                view: vk::ImageView::null(),
-                encoded_view: vk::ImageView::null(),
-                size,
-                format,
-                range,
-                allocation: Allocation::default(),
-                layout: Cell::new(vk::ImageLayout::UNDEFINED),
-                hazards: RefCell::default(),
-            };
+            handle.raw = raw;
             let requirements = device.raw.get_image_memory_requirements(raw);
             handle.allocation = device.allocate(
                 requirements,

@@ -105,7 +105,7 @@ impl<'a> Pass<'a> {
             let columns = groups.min(MAX_GROUPS_IN_ROW);
             let rows = groups.div_ceil(MAX_GROUPS_IN_ROW);
             // SAFETY: a pipeline and all that it uses are bound and retained.
-            unsafe { self.recorder.raw().cmd_dispatch(commands, columns, rows, 1) };
+            self.recorder.record(|device| unsafe { device.cmd_dispatch(commands, columns, rows, 1) });
         }
         Ok(())
     }
@@ -116,7 +116,7 @@ impl<'a> Pass<'a> {
         let commands = pass.bind_compute(shader)?;
         let offset = (index * size_of::<DispatchSize>()) as u64;
         // SAFETY: a pipeline and all that it uses are bound and retained.
-        unsafe { pass.recorder.raw().cmd_dispatch_indirect(commands, sizes.0.raw, offset) };
+        pass.recorder.record(|device| unsafe { device.cmd_dispatch_indirect(commands, sizes.0.raw, offset) });
         Ok(())
     }
 
@@ -151,16 +151,15 @@ impl<'a> Pass<'a> {
         self.recorder.retain(&pipeline);
         let set = self.recorder.descriptors.fill(&pipeline, self.resources.iter())?;
         let commands = self.prepare(Stages::COMPUTE_SHADER, Vec::new())?;
-        let device = self.recorder.raw();
         let point = vk::PipelineBindPoint::COMPUTE;
         // SAFETY: the set was made for this pipeline, whose layout has room for the constants.
-        unsafe {
+        self.recorder.record(|device| unsafe {
             device.cmd_bind_pipeline(commands, point, pipeline.raw);
             device.cmd_bind_descriptor_sets(commands, point, pipeline.layout, 0, &[set], &[]);
             if !self.push.is_empty() {
                 device.cmd_push_constants(commands, pipeline.layout, pipeline.stages, 0, &self.push);
             }
-        }
+        });
         Ok(commands)
     }
 

@@ -90,7 +90,7 @@ impl Recorder {
         }
         self.leave()?;
         let commands = self.commands()?;
-        if let Some(debug) = &self.gpu.device.instance.debug {
+        if let Some(debug) = self.gpu.device.labels() {
             let name = CString::new(stage).unwrap_or_default();
             let label = vk::DebugUtilsLabelEXT::builder().label_name(&name);
             // SAFETY: the buffer is recording, and `leave` ends the label before it is submitted.
@@ -104,7 +104,9 @@ impl Recorder {
             }
             if let Some(pool) = &scope.statistics {
                 // SAFETY: the pool is reset and retained, and `leave` ends the query.
-                unsafe { self.raw().cmd_begin_query(commands, pool.raw, scope.slot, Default::default()) };
+                self.record(|device| unsafe {
+                    device.cmd_begin_query(commands, pool.raw, scope.slot, Default::default())
+                });
             }
             self.profiler.scopes.push(scope);
         }
@@ -117,7 +119,7 @@ impl Recorder {
         if let Some(mut scope) = self.profiler.scopes.pop() {
             if let Some(pool) = &scope.statistics {
                 // SAFETY: `enter` began this query in this command buffer.
-                unsafe { self.raw().cmd_end_query(commands, pool.raw, scope.slot) };
+                self.record(|device| unsafe { device.cmd_end_query(commands, pool.raw, scope.slot) });
             }
             if let Some(pool) = &scope.timestamps {
                 self.timestamp(commands, pool, 2 * scope.slot + 1);
@@ -125,7 +127,7 @@ impl Recorder {
             scope.cpu_ms = since.elapsed().as_secs_f64() * 1e3;
             self.profiler.scopes.push(scope);
         }
-        if let Some(debug) = &self.gpu.device.instance.debug {
+        if let Some(debug) = self.gpu.device.labels() {
             // SAFETY: `enter` began this label in this command buffer.
             unsafe { debug.cmd_end_debug_utils_label(commands) };
         }
@@ -153,11 +155,10 @@ impl Recorder {
         // It orders execution only, so it hides no missing memory barrier.
         let barrier = [*vk::MemoryBarrier2::builder().src_stage_mask(all).dst_stage_mask(all)];
         // SAFETY: the pool is reset and retained, and each of its queries is written once.
-        unsafe {
-            self.raw().cmd_write_timestamp2(commands, all, pool.raw, query);
-            self.raw()
-                .cmd_pipeline_barrier2(commands, &vk::DependencyInfo::builder().memory_barriers(&barrier));
-        }
+        self.record(|device| unsafe {
+            device.cmd_write_timestamp2(commands, all, pool.raw, query);
+            device.cmd_pipeline_barrier2(commands, &vk::DependencyInfo::builder().memory_barriers(&barrier));
+        });
     }
 
     /// Waits for the frame and sums its scopes by name. Empty unless the frame was profiled.

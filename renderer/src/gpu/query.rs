@@ -77,8 +77,9 @@ impl Recorder {
         let device = self.gpu.device.clone();
         let capacity = count.next_power_of_two();
         let pool = self.query_pools.take((kind, capacity), || QueryPool::new(&device, kind, capacity))?;
+        let commands = self.commands()?;
         // SAFETY: retention; no rendering is in progress, since that would borrow the recorder.
-        unsafe { device.raw.cmd_reset_query_pool(self.commands()?, pool.raw, 0, count.max(1)) };
+        self.record(|device| unsafe { device.cmd_reset_query_pool(commands, pool.raw, 0, count.max(1)) });
         self.retain(&pool);
         Ok(pool)
     }
@@ -101,8 +102,8 @@ impl Recorder {
             let offset = 4 * u64::from(first);
             let wait = vk::QueryResultFlags::WAIT;
             // SAFETY: retention; each of these queries was written, and the buffer has a word for each.
-            unsafe {
-                self.raw().cmd_copy_query_pool_results(
+            self.record(|device| unsafe {
+                device.cmd_copy_query_pool_results(
                     commands,
                     pool.raw,
                     0,
@@ -112,7 +113,7 @@ impl Recorder {
                     4,
                     wait,
                 )
-            };
+            });
         }
         Ok(results)
     }

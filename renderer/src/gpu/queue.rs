@@ -77,10 +77,8 @@ impl Device {
             .wait_semaphore_infos(if wait[0].value == 0 { &[] } else { &wait })
             .command_buffer_infos(&buffers)
             .signal_semaphore_infos(&signal);
-        if !self.compiles_only {
-            // SAFETY: the caller's promise, and one thread.
-            unsafe { self.raw.queue_submit2(queue.raw, &[*info], vk::Fence::null()) }?;
-        }
+        // SAFETY: the caller's promise, and one thread.
+        unsafe { self.raw.queue_submit2(queue.raw, &[*info], vk::Fence::null()) }?;
         queue.submitted.set(queue.next_value());
         Ok(queue.submitted.get())
     }

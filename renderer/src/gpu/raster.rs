@@ -72,14 +72,13 @@ impl<'a> Raster<'a> {
             .color_attachments(color_info.as_slice())
             .depth_attachment(&depth_info);
         let viewport = vk::Viewport::builder().width(size.x as f32).height(size.y as f32).max_depth(1.0);
-        let device = pass.recorder.raw();
         // SAFETY: the pass has retained the attachments and put them in these layouts.
-        unsafe {
+        pass.recorder.record(|device| unsafe {
             device.cmd_begin_rendering(commands, &info);
             device.cmd_set_viewport(commands, 0, &[*viewport]);
             device.cmd_set_scissor(commands, 0, &[area]);
             device.cmd_set_rasterizer_discard_enable(commands, false);
-        }
+        });
         let formats = [color, depth].map(|it| it.map_or(vk::Format::UNDEFINED, |(image, _)| image.format()));
         Self { pass, commands, formats, bound: None }
     }
@@ -111,7 +110,6 @@ impl<'a> Raster<'a> {
     pub fn bind(&mut self, program: &Program, faces: Faces) {
         let Program { pipeline, set } = program;
         let is_new = self.bound.replace(program.clone()).is_none_or(|bound| bound.set != *set);
-        let device = self.raw();
         let point = vk::PipelineBindPoint::GRAPHICS;
         let cull = if faces.both_sides { vk::CullModeFlags::NONE } else { vk::CullModeFlags::BACK };
         let front = if faces.front_is_clockwise {
@@ -120,20 +118,20 @@ impl<'a> Raster<'a> {
             vk::FrontFace::COUNTER_CLOCKWISE
         };
         // SAFETY: the set was made for this pipeline, in this frame.
-        unsafe {
+        self.record(|device| unsafe {
             if is_new {
                 device.cmd_bind_pipeline(self.commands, point, pipeline.raw);
                 device.cmd_bind_descriptor_sets(self.commands, point, pipeline.layout, 0, &[*set], &[]);
             }
             device.cmd_set_cull_mode(self.commands, cull);
             device.cmd_set_front_face(self.commands, front);
-        }
+        });
     }
 
     /// Sets whether triangles go on to the rasteriser, as they do at first.
     pub fn rasterize(&mut self, is_on: bool) {
         // SAFETY: every pipeline leaves this state dynamic.
-        unsafe { self.raw().cmd_set_rasterizer_discard_enable(self.commands, !is_on) };
+        self.record(|device| unsafe { device.cmd_set_rasterizer_discard_enable(self.commands, !is_on) });
     }
 
     /// Sets the push constants of the bound program.
@@ -146,7 +144,9 @@ impl<'a> Raster<'a> {
             return;
         };
         // SAFETY: every layout offers its constants to all its stages.
-        unsafe { self.raw().cmd_push_constants(self.commands, pipeline.layout, pipeline.stages, 0, bytes) };
+        self.record(|device| unsafe {
+            device.cmd_push_constants(self.commands, pipeline.layout, pipeline.stages, 0, bytes)
+        });
     }
 
     /// `streams` are constant buffers, in the order of [`RasterState::streams`]. If `indices` is not constant
@@ -156,10 +156,10 @@ impl<'a> Raster<'a> {
         self.pass.recorder.gpu.device.name(indices.0.raw, "indices");
         let raw: Vec<_> = streams.iter().map(|buffer| buffer.0.raw).collect();
         // SAFETY: retention.
-        unsafe {
-            self.raw().cmd_bind_vertex_buffers(self.commands, 0, &raw, &vec![0; raw.len()]);
-            self.raw().cmd_bind_index_buffer(self.commands, indices.0.raw, 0, index_type);
-        }
+        self.record(|device| unsafe {
+            device.cmd_bind_vertex_buffers(self.commands, 0, &raw, &vec![0; raw.len()]);
+            device.cmd_bind_index_buffer(self.commands, indices.0.raw, 0, index_type);
+        });
     }
 
     /// Draws a [`RasterState::full_screen`].
@@ -173,14 +173,14 @@ impl<'a> Raster<'a> {
 
     pub fn draw(&mut self, vertices: u32, instance: u32) {
         // SAFETY: the caller has bound a program.
-        unsafe { self.raw().cmd_draw(self.commands, vertices, 1, 0, instance) };
+        self.record(|device| unsafe { device.cmd_draw(self.commands, vertices, 1, 0, instance) });
     }
 
     pub fn draw_indexed(&mut self, draw: Draw) {
         let Draw { index_count, instance_count, first_index, vertex_offset, first_instance } = draw;
         // SAFETY: the caller has bound a program and the geometry that the draw refers to.
-        unsafe {
-            self.raw().cmd_draw_indexed(
+        self.record(|device| unsafe {
+            device.cmd_draw_indexed(
                 self.commands,
                 index_count,
                 instance_count,
@@ -188,7 +188,7 @@ impl<'a> Raster<'a> {
                 vertex_offset,
                 first_instance,
             );
-        }
+        });
     }
 
     /// Runs the [`Draw`]s in `slots`, or as many of the first as the given word of a count buffer says.
@@ -201,13 +201,12 @@ impl<'a> Raster<'a> {
         slots: Range<u32>,
         count: Option<(&Buffer, usize)>,
     ) {
-        let device = self.raw();
         let commands = self.commands;
         let draws = draws.0.raw;
         let offset = u64::from(slots.start) * u64::from(DRAW_BYTES);
         let max = slots.len() as u32;
         // SAFETY: as for `draw_indexed`; the pass has retained the buffers.
-        unsafe {
+        self.record(|device| unsafe {
             match (indexed, count.map(|(counts, word)| (counts.0.raw, 4 * word as u64))) {
                 (true, None) => device.cmd_draw_indexed_indirect(commands, draws, offset, max, DRAW_BYTES),
                 (false, None) => device.cmd_draw_indirect(commands, draws, offset, max, DRAW_BYTES),
@@ -220,27 +219,29 @@ impl<'a> Raster<'a> {
                     device.cmd_draw_indirect_count(commands, draws, offset, counts, at, max, DRAW_BYTES);
                 }
             }
-        }
+        });
     }
 
     /// Wraps what `draw` records in the next of `queries`.
     pub fn query(&mut self, queries: &mut OcclusionQueries, draw: impl FnOnce(&mut Self)) {
         let (pool, index) = queries.next();
         // SAFETY: the pool is reset and retained, and this query is unused.
-        unsafe { self.raw().cmd_begin_query(self.commands, pool, index, vk::QueryControlFlags::empty()) };
+        self.record(|device| unsafe {
+            device.cmd_begin_query(self.commands, pool, index, vk::QueryControlFlags::empty())
+        });
         draw(self);
         // SAFETY: it was begun just above.
-        unsafe { self.raw().cmd_end_query(self.commands, pool, index) };
+        self.record(|device| unsafe { device.cmd_end_query(self.commands, pool, index) });
     }
 
-    fn raw(&self) -> &ash::Device {
-        self.pass.recorder.raw()
+    fn record(&self, command: impl FnOnce(&ash::Device)) {
+        self.pass.recorder.record(command);
     }
 }
 
 impl Drop for Raster<'_> {
     fn drop(&mut self) {
         // SAFETY: `begin` started rendering in this command buffer.
-        unsafe { self.raw().cmd_end_rendering(self.commands) };
+        self.record(|device| unsafe { device.cmd_end_rendering(self.commands) });
     }
 }

@@ -104,7 +104,7 @@ impl Recorder {
         let Some(commands) = self.open.take() else { return Ok(()) };
         // SAFETY: the buffer is recording, and retention.
         self.submitted[self.queue_kind as usize] = unsafe {
-            self.raw().end_command_buffer(commands)?;
+            self.gpu.device.raw.end_command_buffer(commands)?;
             self.gpu.device.submit(self.queue_kind, commands, std::mem::take(&mut self.awaited))?
         };
         Ok(())
@@ -142,8 +142,11 @@ impl Recorder {
         self.buffers.take((memory, bytes), create).map(Buffer)
     }
 
-    pub(super) fn raw(&self) -> &ash::Device {
-        &self.gpu.device.raw
+    /// Every command goes through here. A device that only compiles has no resources, and so records none.
+    pub(super) fn record(&self, command: impl FnOnce(&ash::Device)) {
+        if !self.gpu.device.compiles_only {
+            command(&self.gpu.device.raw);
+        }
     }
 
     pub(super) fn retain<T: Any>(&mut self, resource: &Rc<T>) {
@@ -152,6 +155,9 @@ impl Recorder {
 
     /// The command buffer being recorded, begun if there is none.
     pub(super) fn commands(&mut self) -> Result<vk::CommandBuffer> {
+        if self.gpu.device.compiles_only {
+            return Ok(vk::CommandBuffer::null());
+        }
         if let Some(commands) = self.open {
             return Ok(commands);
         }
@@ -226,7 +232,7 @@ impl Recorder {
             let info =
                 vk::DependencyInfo::builder().memory_barriers(memory).image_memory_barriers(&transitions);
             // SAFETY: retention; no rendering is in progress, since that would borrow the recorder.
-            unsafe { self.raw().cmd_pipeline_barrier2(commands, &info) };
+            self.record(|device| unsafe { device.cmd_pipeline_barrier2(commands, &info) });
         }
         Ok(commands)
     }
@@ -238,7 +244,7 @@ impl Drop for Recorder {
         let _ = self.wait();
         for pool in &self.command_pools {
             // SAFETY: ownership; nothing is pending.
-            unsafe { self.raw().destroy_command_pool(pool.raw, None) };
+            unsafe { self.gpu.device.raw.destroy_command_pool(pool.raw, None) };
         }
     }
 }

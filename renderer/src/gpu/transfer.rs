@@ -26,10 +26,11 @@ pub(crate) struct Readback<T> {
 impl<T: Pod> Readback<T> {
     /// Blocks until the copy has run. It must have been submitted.
     pub fn wait(self) -> Result<Vec<T>> {
-        if self.submission >= self.gpu.device.queue(QueueKind::Graphics).next_value() {
+        let device = &self.gpu.device;
+        if self.submission >= device.queue(QueueKind::Graphics).next_value() && !device.compiles_only {
             return Err(Error::Device("a result was read from a frame that never ran".into()));
         }
-        self.gpu.device.wait([self.submission, 0])?;
+        device.wait([self.submission, 0])?;
         self.buffer.read(self.count)
     }
 }
@@ -95,15 +96,9 @@ impl Gpu {
             let target = ImageUse { image: &image, access: Access::TRANSFER_WRITE, layout, discard: true };
             let commands = recorder.prepare(&[(&staging, Access::TRANSFER_READ)], &[target])?;
             // SAFETY: retention; the caller's levels have the sizes that the format gives them.
-            unsafe {
-                recorder.raw().cmd_copy_buffer_to_image(
-                    commands,
-                    staging.0.raw,
-                    image.0.raw,
-                    layout,
-                    &regions,
-                )
-            };
+            recorder.record(|device| unsafe {
+                device.cmd_copy_buffer_to_image(commands, staging.0.raw, image.0.raw, layout, &regions)
+            });
             recorder.prepare(&[], &[ImageUse::sampled(&image, vk::PipelineStageFlags2::ALL_COMMANDS)])
         })?;
         Ok(image)
@@ -119,7 +114,7 @@ impl Recorder {
         let commands = self.prepare(&[(buffer, Access::TRANSFER_WRITE)], &[])?;
         let bytes = (4 * words as u64).clamp(4, buffer.0.bytes);
         // SAFETY: retention; the range is within the buffer.
-        unsafe { self.raw().cmd_fill_buffer(commands, buffer.0.raw, 0, bytes, 0) };
+        self.record(|device| unsafe { device.cmd_fill_buffer(commands, buffer.0.raw, 0, bytes, 0) });
         Ok(())
     }
 
@@ -132,7 +127,9 @@ impl Recorder {
         let commands = self.prepare(&[(source, Access::TRANSFER_READ)], &[target])?;
         let region = [vk::BufferImageCopy { buffer_row_length: row_texels, ..whole_level(image, 0) }];
         // SAFETY: retention; the buffer has every texel.
-        unsafe { self.raw().cmd_copy_buffer_to_image(commands, source.0.raw, image.0.raw, layout, &region) };
+        self.record(|device| unsafe {
+            device.cmd_copy_buffer_to_image(commands, source.0.raw, image.0.raw, layout, &region)
+        });
         Ok(())
     }
 
@@ -140,7 +137,7 @@ impl Recorder {
         let commands = self.prepare(&[(from, Access::TRANSFER_READ), (to, Access::TRANSFER_WRITE)], &[])?;
         let region = vk::BufferCopy { size: bytes.min(from.0.bytes).min(to.0.bytes), ..Default::default() };
         // SAFETY: retention; the region is within both buffers.
-        unsafe { self.raw().cmd_copy_buffer(commands, from.0.raw, to.0.raw, &[region]) };
+        self.record(|device| unsafe { device.cmd_copy_buffer(commands, from.0.raw, to.0.raw, &[region]) });
         Ok(())
     }
 
@@ -157,9 +154,9 @@ impl Recorder {
             let source = ImageUse { image, access: Access::TRANSFER_READ, layout, discard: false };
             let commands = recorder.prepare(&[(buffer, Access::TRANSFER_WRITE)], &[source])?;
             // SAFETY: retention; the buffer has room for every texel.
-            unsafe {
-                recorder.raw().cmd_copy_image_to_buffer(commands, image.0.raw, layout, buffer.0.raw, &region)
-            };
+            recorder.record(|device| unsafe {
+                device.cmd_copy_image_to_buffer(commands, image.0.raw, layout, buffer.0.raw, &region)
+            });
             Ok(())
         })
     }

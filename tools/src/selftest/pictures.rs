@@ -8,13 +8,18 @@ use zlab_scenes::{AlphaMode, Scene};
 use super::check::Finding;
 use crate::error::Result;
 use crate::image_error::ImageError;
-use crate::model::agreement;
 use crate::text::count;
 use crate::verify::{self, Case};
 
 const SIZE: UVec2 = UVec2::new(320, 180);
 
-/// Rasterisers snap vertices to between 4 and 8 bits, so edges differ by a pixel here and there.
+/// Vulkan lets a rasteriser snap vertices to a sixteenth of a pixel.
+const SNAP_PIXELS: f32 = 1.0 / 16.0;
+
+/// Depths may differ by this share for rounding alone.
+const ROUNDING: f32 = 1e-3;
+
+/// Snapping also moves an edge across a pixel's centre here and there.
 const MIN_AGREEMENT: f64 = 0.99;
 
 /// Samplers may choose mip levels differently, which moves colours by a few of their 255 steps.
@@ -42,11 +47,11 @@ pub(super) fn against_the_cpu(gpu: &Gpu) -> Result<Finding> {
     let cpu =
         Tiler::new(scene.source().clone())?.shot(&camera, SIZE, settings)?.draw(Stage::Shading).picture();
 
+    let agreeing = Vec::from_iter((0..cpu.depth.len()).filter(|&pixel| depth_agrees(&cpu, &device, pixel)));
     let surfaces = |picture: &Picture| {
-        let pixels = picture.color.iter().zip(&cpu.depth);
-        Vec::from_iter(pixels.filter(|(_, depth)| **depth > 0.0).map(|(color, _)| *color))
+        Vec::from_iter(agreeing.iter().filter(|&&it| cpu.depth[it] > 0.0).map(|&it| picture.color[it]))
     };
-    let depth = agreement(&cpu.depth, &device.depth);
+    let depth = agreeing.len() as f64 / cpu.depth.len() as f64;
     let rms = ImageError::between(&surfaces(&cpu), &surfaces(&device)).rms;
     let detail = format!(
         "Depth agrees with the CPU rasteriser's at {:.2}% of pixels ({:.0}% needed), and colour is off by {rms:.1} RMS \
@@ -55,6 +60,17 @@ pub(super) fn against_the_cpu(gpu: &Gpu) -> Result<Finding> {
         100.0 * MIN_AGREEMENT
     );
     Ok(Finding::new(depth >= MIN_AGREEMENT && rms <= MAX_COLOR_RMS, detail))
+}
+
+/// Whether two depths differ by no more than snapping the vertices can move the surface.
+fn depth_agrees(cpu: &Picture, device: &Picture, pixel: usize) -> bool {
+    let depth = cpu.depth[pixel];
+    let slope = |step: usize| {
+        let neighbours = [pixel.checked_sub(step), pixel.checked_add(step)].into_iter().flatten();
+        neighbours.filter_map(|it| cpu.depth.get(it)).map(|other| (other - depth).abs()).fold(0.0, f32::max)
+    };
+    let tolerance = ROUNDING * depth + SNAP_PIXELS * (slope(1) + slope(SIZE.x as usize));
+    (device.depth[pixel] - depth).abs() <= tolerance
 }
 
 pub(super) fn exactness(gpu: &Gpu, preset: &Preset) -> Result<Finding> {

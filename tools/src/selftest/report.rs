@@ -49,7 +49,7 @@ impl SelfTest {
         let passed = having(Some(true)).count();
         match having(None).count() {
             _ if !failed.is_empty() => {
-                format!("Failed: {}. Do not rely on what those checks cover.", failed.join(", "))
+                format!("Do not rely on zlab's figures here. These checks failed: {}.", failed.join(", "))
             }
             0 => format!("All {passed} checks passed."),
             left_out => format!("{passed} checks passed, and {left_out} could not be made on this device."),
