@@ -47,8 +47,9 @@ uint failed_filters(Cluster cluster, Object object, uint flags) {
     uint failed = 0;
 #if FILTERS
     ClipBox box = clip_box(object, cluster.center, cluster.half_extent);
-    ScreenBounds bounds = screen_bounds_of(box);
-    failed |= uint(is_outside_frustum(box)) << FILTER_CLUSTER_FRUSTUM;
+    bool is_outside;
+    ScreenBounds bounds = screen_bounds_of(box, is_outside);
+    failed |= uint(is_outside) << FILTER_CLUSTER_FRUSTUM;
 #if FILTERS >> FILTER_CLUSTER_CONE & 1
     vec4 bytes = unpackSnorm4x8(cluster.cone);
     Cone cone = Cone(normalize(bytes.xyz), bytes.w, cluster.min_altitude);

@@ -61,9 +61,8 @@ FilterResult test_triangle(uvec3 vertices, Object object, Mesh mesh, uint flags)
         vec3 reach = max(abs(p.smooth_normals[0]), max(abs(p.smooth_normals[1]), abs(p.smooth_normals[2]))) * (lift + height_map.amplitude);
         vec3 half_extent = (high - low) / 2.0 + reach + mesh.rounding;
         ClipBox box = clip_box(object, (low + high) / 2.0, half_extent);
-        bounds = screen_bounds_of(box);
+        bounds = screen_bounds_of(box, outside);
         is_back_face = is_back_facing(cone_of(p, factors, lift, height_map), box, half_extent, bounds, object, flags);
-        outside = is_outside_frustum(box);
     }
     uint failed = uint(is_back_face) << FILTER_ORIENTATION | uint(outside) << FILTER_FRUSTUM;
 #if TESTS_DEPTH

@@ -14,7 +14,9 @@ void main() {
     Group group = groups[invocation()];
     Object world = Object(vec4(1, 0, 0, 0), vec4(0, 1, 0, 0), vec4(0, 0, 1, 0), vec4(1));
     ClipBox box = clip_box(world, group.center, group.half_extent);
-    if (is_outside_frustum(box) || is_occluded(screen_bounds_of(box))) return;
+    bool is_outside;
+    ScreenBounds bounds = screen_bounds_of(box, is_outside);
+    if (is_outside || is_occluded(bounds)) return;
 
     uint place = atomicAdd(dispatch_sizes[0].count, 1), last_workgroup = place * MAX_MEMBERS / GROUP_SIZE;
     survivors[place] = uvec2(group.first_member, group.members);

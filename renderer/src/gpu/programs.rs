@@ -42,7 +42,15 @@ enum Description {
 impl Description {
     /// Its shaders with their constants, for people to read.
     fn name(&self) -> String {
-        Vec::from_iter(self.shaders().iter().map(ToString::to_string)).join(", ")
+        // The stages of a pipeline share most of their constants, so each is named once, after the files.
+        let stages = Vec::from_iter(self.shaders().iter().map(ToString::to_string));
+        let mut words = Vec::from_iter(stages.iter().filter_map(|stage| stage.split(' ').next()));
+        for constant in stages.iter().flat_map(|stage| stage.split(' ').skip(1)) {
+            if !words.contains(&constant) {
+                words.push(constant);
+            }
+        }
+        words.join(" ")
     }
 
     fn shaders(&self) -> &[Shader] {

@@ -33,7 +33,8 @@ void main() {
     uint first = invocation() * SPAN, word = first / 32;
     // With a span of one, a cluster is a whole number of workgroups, so a workgroup leaves or stays as one.
     if (word >= dispatch_sizes[0].count) return;
-    PlacedCluster placed = queue[first / CLUSTER_SIZE];
+    // Where the compiler can see that a workgroup shares its cluster, it keeps all that follows in scalar registers.
+    PlacedCluster placed = queue[(SPAN == 1 ? workgroup() * GROUP_SIZE : first) / CLUSTER_SIZE];
     Candidate candidate = candidates[placed.candidate];
     Mesh mesh = meshes[candidate.mesh];
     Cluster cluster = clusters[mesh.first_cluster + placed.cluster];

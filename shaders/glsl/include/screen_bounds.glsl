@@ -49,21 +49,24 @@ vec3 corner_signs(uint corner) {
     return vec3(corner & 1, corner >> 1 & 1, corner >> 2) * 2.0 - 1.0;
 }
 
-bool is_outside_frustum(ClipBox box) {
+// One walk over the corners answers both questions, so that no corner has to stay in registers.
+ScreenBounds screen_bounds_of(ClipBox box, out bool is_outside_frustum) {
     uint planes = ~0u;
-    for (uint i = 0; i < 8; i++) planes &= outside(box.center + box.axes * corner_signs(i));
-    return planes != 0;
-}
-
-ScreenBounds screen_bounds_of(ClipBox box) {
     vec3 low = vec3(1e30), high = vec3(-1e30);
     bool bounded = true;
     for (uint i = 0; i < 8; i++) {
         vec4 corner = box.center + box.axes * corner_signs(i);
+        planes &= outside(corner);
         bounded = bounded && corner.z < corner.w;
         vec3 ndc = corner.xyz / corner.w;
         low = min(low, ndc);
         high = max(high, ndc);
     }
+    is_outside_frustum = planes != 0;
     return screen_bounds_between(low, high, bounded);
+}
+
+ScreenBounds screen_bounds_of(ClipBox box) {
+    bool is_outside_frustum;
+    return screen_bounds_of(box, is_outside_frustum);
 }

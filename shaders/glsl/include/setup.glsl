@@ -37,19 +37,22 @@ Point crossing(Point inner, Point outer, int plane) {
     return Point(clip, weights);
 }
 
-// Sutherland and Hodgman's. Returns how many points are left.
+// Sutherland and Hodgman's, in place, since a second array spills registers. Returns how many points are left.
 int clip_polygon(inout Point points[MAX_CORNERS], uint planes) {
     int count = 3;
     for (; planes != 0; planes &= planes - 1) {
-        Point kept[MAX_CORNERS];
         int end = 0, plane = findLSB(planes);
+        // The first point comes round again after the last. There is room, since each plane adds at most one.
+        points[count] = points[0];
+        Point from = points[0];
         for (int i = 0; i < count; i++) {
-            Point from = points[i], to = points[i + 1 < count ? i + 1 : 0];
+            Point to = points[i + 1];
             bool is_from_inside = inside(from.clip, plane) >= 0.0, crosses = is_from_inside != (inside(to.clip, plane) >= 0.0);
-            if (is_from_inside && end < MAX_CORNERS) kept[end++] = from;
-            if (crosses && end < MAX_CORNERS) kept[end++] = crossing(is_from_inside ? from : to, is_from_inside ? to : from, plane);
+            // A convex polygon gains at most one point, so writing never overtakes reading.
+            if (is_from_inside && end <= i + 1) points[end++] = from;
+            if (crosses && end <= i + 1) points[end++] = crossing(is_from_inside ? from : to, is_from_inside ? to : from, plane);
+            from = to;
         }
-        points = kept;
         count = end;
     }
     return count;
