@@ -46,7 +46,7 @@ fn a_lab_is_started_once_and_its_handouts_commands_run() {
 /// The answers follow from the equation, for the layers that this seed draws.
 #[test]
 fn answers_of_format_1_hold_as_a_windows_editor_saves_them() {
-    let (folder, text) = (Folder::new(), include_str!("../fixtures/answers-1.txt"));
+    let (folder, text) = (Folder::new(), include_str!("../fixtures/release-1/bandwidth-answers.txt"));
     let utf16 = Vec::from_iter(
         format!("\u{feff}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes),
     );

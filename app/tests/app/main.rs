@@ -5,6 +5,7 @@ mod commands;
 mod faults;
 mod labs;
 mod outside;
+mod release;
 mod run;
 mod scripts;
 #[cfg(target_os = "linux")]

@@ -19,7 +19,7 @@ impl Folder {
 
     /// Without a display. `line` is split at spaces.
     pub fn zlab(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_zlab"));
+        let mut command = Command::new(release_binary().unwrap_or(env!("CARGO_BIN_EXE_zlab").into()));
         command.args(line.split_whitespace()).current_dir(self.0.path());
         command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env("XDG_RUNTIME_DIR", self.0.path());
         command
@@ -30,6 +30,11 @@ impl Folder {
     pub fn render(&self, line: &str) -> Value {
         json(self.zlab(line).args(rendering_flags()).output().unwrap(), 0)
     }
+}
+
+/// The binary of an earlier release, if the tests are to run it in place of the one that Cargo built.
+pub fn release_binary() -> Option<PathBuf> {
+    std::env::var_os("ZLAB_RELEASE_BINARY").map(PathBuf::from)
 }
 
 pub fn rendering_flags() -> [String; 3] {

@@ -168,7 +168,7 @@ fn an_interrupt_or_a_failed_write_keeps_what_was_finished() {
 }
 
 /// Written by the first version. Every later one must read it.
-const RESULTS_1: &str = include_str!("../fixtures/results-1.json");
+const RESULTS_1: &str = include_str!("../fixtures/release-1/first-run/results.json");
 
 #[test]
 fn compare_fails_only_for_a_slowdown_beyond_both_the_threshold_and_the_noise() {

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use x11rb::protocol::xproto::{ConnectionExt, ImageFormat};
 use x11rb::rust_connection::RustConnection;
 
+use crate::release::{assert_still_offered, key_paths};
 use crate::run::*;
 
 /// Where the HUD puts things in a window of 800 by 500.
@@ -162,6 +163,7 @@ fn culling_is_frozen_and_a_hidden_object_is_picked_from_behind() {
         (&json!([0.0, 0.0, 0.0]), &json!("layer 0"))
     );
     assert_eq!(state["selection"]["fate"]["rejected_by"], "occlusion");
+    assert_still_offered("explore", key_paths("explore", &state));
 }
 
 #[test]
@@ -237,4 +239,5 @@ fn a_lab_sets_the_scene_up_and_follows_its_goal() {
         (&state["scene"]["name"], &state["lab"]["step"], &state["lab"]["goal"]["holds"]),
         (&json!("layers"), &json!(6), &json!(true))
     );
+    assert_still_offered("lab-open", key_paths("lab open", &json!({ "lab": state["lab"] })));
 }
