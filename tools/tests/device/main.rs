@@ -4,6 +4,7 @@ mod exactness;
 mod faults;
 mod filters;
 mod harness;
+mod images;
 mod knobs;
 mod labs;
 mod measurement;
