@@ -1,11 +1,14 @@
 //! Every exact setting against `naive`: on random scenes, on the city, and without optional features.
 
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
 use glam::{Affine3A, EulerRot, Quat, UVec2, Vec3};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
-use zlab_renderer::{Feature, Setting, Settings};
+use zlab_renderer::{DeviceInfo, Feature, Setting, Settings};
 use zlab_scenes::{Camera, Projection};
-use zlab_tools::verify::{Case, Coverage, Stop, tour};
+use zlab_tools::verify::{Case, Coverage, Outcome, Stop, tour};
 
 use crate::harness::*;
 use crate::shapes::*;
@@ -39,23 +42,57 @@ fn shot() -> impl Strategy<Value = [Stop; 4]> {
     )
 }
 
-/// Any exact value for every setting at once.
-fn combination() -> impl Strategy<Value = Settings> {
-    let value = |setting: &Setting| {
-        let values = setting.domain.samples().into_iter().chain([setting.value(&Settings::default())]);
-        let exact = values.filter(|value| !setting.is_lossy_at(value));
-        let quick =
-            |value: String| if value == "256" && setting.key.ends_with("work") { "1".into() } else { value };
-        prop::sample::select(exact.map(quick).collect::<Vec<_>>())
+/// The exact values of a setting. The most extra work would make the test slow, so a single step stands in for it.
+fn exact_values(setting: &Setting) -> Vec<String> {
+    let values = setting.domain.samples().into_iter().chain([setting.value(&Settings::default())]);
+    let quick =
+        |value: String| if value == "256" && setting.key.ends_with("work") { "1".into() } else { value };
+    values.filter(|value| !setting.is_lossy_at(value)).map(quick).collect()
+}
+
+/// An exact `key=value` for every setting, in any order.
+fn wishes() -> impl Strategy<Value = Vec<String>> {
+    let wish = |setting: &'static Setting| {
+        prop::sample::select(exact_values(setting)).prop_map(|value| format!("{}={value}", setting.key))
     };
-    Setting::all().iter().map(value).collect::<Vec<_>>().prop_map(|values| {
-        let mut settings = Settings::default();
-        Setting::all()
-            .iter()
-            .zip(values)
-            .for_each(|(setting, value)| settings.set(setting.key, &value).unwrap());
-        settings
-    })
+    Setting::all().iter().map(wish).collect::<Vec<_>>().prop_shuffle()
+}
+
+/// Grants each wish that the earlier ones allow, so that a conflict costs one value and leaves the rest to be tested.
+fn granted(wishes: &[String], device: &DeviceInfo) -> Case {
+    let naive = settings("naive");
+    let mut settings = naive.clone();
+    for wish in wishes {
+        let changed = settings.with(wish).unwrap();
+        if changed.check(device).is_ok() {
+            settings = changed;
+        }
+    }
+    Case { name: settings.changes_from(&naive).join(" "), settings }
+}
+
+/// Every exact `key=value` that can have an effect on this device with no lossy setting beside it.
+fn testable_values(device: &DeviceInfo) -> BTreeSet<String> {
+    let mut testable = BTreeSet::new();
+    for setting in Setting::all() {
+        for value in exact_values(setting) {
+            let mut alone = settings("naive");
+            setting.bring_into_effect(&mut alone);
+            alone.set(setting.key, &value).unwrap();
+            if alone.lossy().is_empty() && alone.check(device).is_ok() {
+                testable.insert(format!("{}={value}", setting.key));
+            }
+        }
+    }
+    testable
+}
+
+/// The filters that removed some triangles, in a frame that still drew others. An equal picture says nothing of a
+/// filter that had nothing to do.
+fn filters_at_work(outcome: &Outcome) -> BTreeSet<&'static str> {
+    let frames = outcome.counters.iter().filter(|frame| frame.triangles_drawn > 0);
+    let steps = frames.flat_map(|frame| frame.survivors.windows(2));
+    steps.filter(|step| step[1].triangles < step[0].triangles).map(|step| step[1].after).collect()
 }
 
 #[test]
@@ -63,7 +100,7 @@ fn any_exact_combination_draws_any_scene_as_naive_does() {
     let inputs = (
         prop::collection::vec(object(), 0..90),
         prop::collection::vec(shot(), 3),
-        prop::collection::vec(combination(), 3),
+        prop::collection::vec(wishes(), 3),
     );
     let config = Config {
         cases: 40,
@@ -73,27 +110,30 @@ fn any_exact_combination_draws_any_scene_as_naive_does() {
         ..Config::default()
     };
     on_device(|gpu| {
-        let check = |(objects, shots, combinations): (Vec<_>, Vec<[Stop; 4]>, Vec<Settings>)| {
-            let usable = |settings: Settings| match settings.check(gpu.info()) {
-                Ok(()) => settings,
-                Err(_) => settings.with("occlusion=off clusters=off triangles=off").unwrap(),
-            };
-            let named = |settings: Settings| Case {
-                name: settings.changes_from(&Settings::default()).join(" "),
-                settings,
-            };
-            let cases: Vec<Case> = combinations
-                .into_iter()
-                .map(usable)
-                .map(named)
-                .chain(cases(&["queries", "fast", "fast occlusion=software"]))
-                .collect();
-            for outcome in compare(&load(gpu, scene(objects)), &cases, shots.as_flattened()) {
+        let untested = RefCell::new(testable_values(gpu.info()));
+        let idle = RefCell::new(BTreeSet::from(["frustum", "occlusion", "clusters", "triangles"]));
+        let check = |(objects, shots, wishes): (Vec<_>, Vec<[Stop; 4]>, Vec<Vec<String>>)| {
+            let random = Vec::from_iter(wishes.iter().map(|wishes| granted(wishes, gpu.info())));
+            let all = [random.clone(), cases(&["queries", "fast", "fast occlusion=software"])].concat();
+            let outcomes = compare(&load(gpu, scene(objects)), &all, shots.as_flattened());
+            for outcome in &outcomes {
                 prop_assert!(outcome.exact, "{}: {:?}", outcome.name, outcome.difference);
+            }
+            for (case, outcome) in random.iter().zip(&outcomes) {
+                idle.borrow_mut().retain(|filter| !filters_at_work(outcome).contains(filter));
+                for setting in Setting::all().iter().filter(|setting| setting.has_effect(&case.settings)) {
+                    untested.borrow_mut().remove(&format!(
+                        "{}={}",
+                        setting.key,
+                        setting.value(&case.settings)
+                    ));
+                }
             }
             Ok(())
         };
         TestRunner::new(config).run(&inputs, check).unwrap();
+        assert_eq!(untested.take(), BTreeSet::new(), "no combination drew these values; raise `cases`");
+        assert_eq!(idle.take(), BTreeSet::new(), "these filters never removed anything");
     });
 }
 
@@ -105,7 +145,12 @@ fn every_case_is_exact_on_the_city_with_and_without_optional_features() {
         on_device_without(without, |gpu| {
             let city = built_in(gpu, "city:blocks=1");
             let stops = tour(city.source(), city.source().default_camera(), UVec2::new(160, 90), 8);
-            assert_exact(&city, &zlab_tools::verify::cases(&city, Coverage::Everything), &stops);
+            let cases = zlab_tools::verify::cases(&city, Coverage::Everything);
+            let outcomes = assert_exact(&city, &cases, &stops);
+            let at_work = BTreeSet::from_iter(outcomes.iter().flat_map(filters_at_work));
+            for filter in ["frustum", "occlusion", "clusters", "triangles"] {
+                assert!(at_work.contains(filter), "without {without:?}, no case culls by {filter}");
+            }
         });
     }
 }

@@ -1,5 +1,7 @@
 //! Devices that run out of memory, get lost, or offer only what zlab requires.
 
+use std::cell::Cell;
+
 use glam::UVec2;
 use zlab_renderer::{Error, Fault, Gpu, GpuOptions, GpuScene, Picture, Renderer, Timing};
 use zlab_scenes::Scene;
@@ -25,35 +27,48 @@ fn on_faulty_device(fault: Fault, test: impl FnOnce(&Gpu)) {
     on_device_with(options, test);
 }
 
+/// Draws while this allocation fails, and tries once more whatever fails. Returns whether the allocation was reached.
+fn draw_with_failing(allocation: u64, expected: &Picture) -> bool {
+    let failures = Cell::new(0);
+    on_faulty_device(Fault::OutOfMemory(allocation), |gpu| {
+        macro_rules! retry {
+            ($attempt:expr) => {
+                $attempt.unwrap_or_else(|error| {
+                    assert!(matches!(error, Error::OutOfMemory), "allocation {allocation}: {error}");
+                    failures.update(|count| count + 1);
+                    $attempt.unwrap()
+                })
+            };
+        }
+        let scene = retry!(GpuScene::new(gpu, balls()));
+        let mut renderer = retry!(Renderer::new(&scene, SIZE));
+        for _ in 0..3 {
+            retry!(renderer.render(&ahead(), &settings(VARIANT), Timing::Frame));
+            let picture = retry!(renderer.picture());
+            assert!(
+                picture.color == expected.color && picture.depth == expected.depth,
+                "allocation {allocation}"
+            );
+        }
+        drop(renderer);
+        drop(scene);
+        assert_eq!(gpu.memory_in_use(), 0, "allocation {allocation}");
+    });
+    assert!(failures.get() <= 1, "allocation {allocation}");
+    failures.get() == 1
+}
+
 #[test]
 fn whichever_allocation_fails_trying_again_draws_the_right_picture_and_leaks_nothing() {
     let mut expected = None;
     on_device(|gpu| expected = Some(picture(&load(gpu, balls()), "naive", &ahead())));
-    let Picture { color, depth, .. } = expected.unwrap();
+    let expected = expected.unwrap();
+    assert!(red_pixels(&expected) > 0);
 
-    for allocation in [0, 3, 11, 24, 37, 50, 63, 76, 89, 102] {
-        on_faulty_device(Fault::OutOfMemory(allocation), |gpu| {
-            let failures = std::cell::Cell::new(0);
-            macro_rules! retry {
-                ($attempt:expr) => {
-                    $attempt.unwrap_or_else(|error| {
-                        assert!(matches!(error, Error::OutOfMemory), "{error}");
-                        failures.update(|count| count + 1);
-                        $attempt.unwrap()
-                    })
-                };
-            }
-            let scene = retry!(GpuScene::new(gpu, balls()));
-            let mut renderer = retry!(Renderer::new(&scene, SIZE));
-            for _ in 0..3 {
-                retry!(renderer.render(&ahead(), &settings(VARIANT), Timing::Frame));
-                let picture = retry!(renderer.picture());
-                assert!(picture.color == color && picture.depth == depth, "allocation {allocation}");
-            }
-            drop((renderer, scene));
-            assert_eq!((failures.get(), gpu.memory_in_use()), (1, 0), "allocation {allocation}");
-        });
-    }
+    let allocations = (0..).take_while(|&allocation| draw_with_failing(allocation, &expected)).count() as u64;
+    assert!(allocations > 20, "only {allocations} allocations failed");
+    // A failure that was swallowed would look like the end, and leave those after it untested.
+    assert!(!draw_with_failing(allocations + 1, &expected), "allocation {allocations} failed in silence");
 }
 
 #[test]
@@ -78,6 +93,10 @@ fn with_no_optional_feature_at_all_every_technique_that_is_left_is_exact() {
         assert_eq!(gpu.info().features, []);
         let scene = load(gpu, balls());
         let stops = tour(scene.source(), ahead(), UVec2::new(64, 48), 8);
-        assert_exact(&scene, &verify::cases(&scene, Coverage::Techniques), &stops);
+        let outcomes = assert_exact(&scene, &verify::cases(&scene, Coverage::Techniques), &stops);
+        // These need no optional feature, so a list of cases that lacks one has lost it by mistake.
+        for name in ["queries", "pyramid", "fast", "occlusion=software", "triangles=on"] {
+            assert!(outcomes.iter().any(|outcome| outcome.name == name), "{name} is not among the cases");
+        }
     });
 }

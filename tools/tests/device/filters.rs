@@ -2,7 +2,7 @@
 
 use glam::{Affine3A, DVec2, DVec3, Mat3, Vec2, Vec3, Vec3Swizzles};
 use zlab_renderer::{Census, CullingTable, Feature, GpuScene, Picture};
-use zlab_scenes::{Aabb, Camera, ClusterShape, Mesh, PreparedMesh, Scene, TriangleOrder};
+use zlab_scenes::{Aabb, Camera, Cluster, ClusterShape, Mesh, PreparedMesh, Scene, TriangleOrder};
 
 use crate::harness::*;
 use crate::shapes::*;
@@ -22,14 +22,23 @@ fn gallery() -> Scene {
     scene((0..12).map(ball).chain([(QUAD, GREY, over_pixels([-9.0, -9.0, 59.0, 99.0], 5.5))]))
 }
 
+/// The focal length of the camera `ahead`, in pixels.
+fn focal_length() -> f64 {
+    f64::from(SIZE.y) / 2.0 / 30f64.to_radians().tan()
+}
+
 /// Pixel position and distance, from the camera `ahead`.
 fn project(point: Vec3) -> DVec3 {
     let (point, size) = (point.as_dvec3(), SIZE.as_dvec2());
-    let focal = size.y / 2.0 / 30f64.to_radians().tan();
-    (size / 2.0 + DVec2::new(point.x, -point.y) * focal / -point.z).extend(-point.z)
+    (size / 2.0 + DVec2::new(point.x, -point.y) * focal_length() / -point.z).extend(-point.z)
 }
 
 const SNAP: f64 = 1.0 / 256.0;
+
+/// The most that snapping can change twice the area of a triangle that spans this many pixels.
+fn snapping_margin(span: DVec2) -> f64 {
+    2.0 * SNAP * (span.element_sum() + 4.0 * SNAP)
+}
 
 /// What the filters ask of a set of projected points.
 struct Extent {
@@ -99,7 +108,7 @@ fn triangle_failures(scene: &Scene, picture: &Picture) -> Vec<(u64, [bool; 4])> 
             let extent = Extent::of(&[a, b, c]);
             let clockwise = (b - a).truncate().perp_dot((c - a).truncate())
                 * if object.is_mirrored() { -1.0 } else { 1.0 };
-            let margin = 2.0 * SNAP * ((extent.high - extent.low).truncate().element_sum() + 4.0 * SNAP);
+            let margin = snapping_margin((extent.high - extent.low).truncate());
             let faces_away = !scene.materials[object.material].double_sided && clockwise > margin;
             let no_area = a == b || b == c || c == a;
             failures.push((
@@ -135,6 +144,37 @@ fn triangle_counts_match_the_cpu_with_and_without_ballot() {
     }
 }
 
+/// Whether every triangle that the cluster's cone and box allow faces away from the camera `ahead`, by so much that
+/// snapping cannot turn the thinnest of them over.
+fn faces_away(cluster: &Cluster, transform: &Affine3A) -> bool {
+    if cluster.cone == Cluster::NO_CONE {
+        return false;
+    }
+    let [x, y, z, sine] = cluster.cone.map(|byte| f32::from(byte) / 127.0);
+    let eye = transform.inverse().transform_point3(Vec3::ZERO);
+    // This is how far behind a triangle's plane the eye is, at the least, in the mesh's own space.
+    let clearance = |corner: Vec3| {
+        let angle = (corner - eye).angle_between(Vec3::new(x, y, z)) + sine.asin();
+        corner.distance(eye) * angle.cos()
+    };
+    let least_clearance = cluster.bounds.corners().map(clearance).into_iter().fold(f32::MAX, f32::min);
+
+    let extent = Extent::of(&cluster.bounds.corners().map(|it| project(transform.transform_point3(it))));
+    let linear = Mat3::from(transform.matrix3).as_dmat3();
+    let thinnest = f64::from(cluster.thinnest);
+    let least_area = focal_length().powi(2) * linear.determinant().abs() * f64::from(least_clearance)
+        / extent.high.z.powi(3)
+        * thinnest.powi(2);
+
+    // A step along the mesh moves a point on screen both sideways and, off the centre, by its change of depth.
+    let middle = SIZE.as_dvec2() / 2.0;
+    let [first, last] = extent.centres();
+    let off_centre = (first - middle).abs().max((last - middle).abs()) + 2.0;
+    let sideways = DVec2::new(linear.row(0).length(), linear.row(1).length()) * focal_length();
+    let greatest_span = (sideways + linear.row(2).length() * off_centre) / extent.low.z * thinnest;
+    least_area > snapping_margin(greatest_span)
+}
+
 #[test]
 fn cluster_counts_match_the_cpu() {
     let mut gallery = gallery();
@@ -145,44 +185,31 @@ fn cluster_counts_match_the_cpu() {
         let box_extent = |bounds: Aabb, transform: &Affine3A| {
             Extent::of(&bounds.corners().map(|corner| project(transform.transform_point3(corner))))
         };
-        let (mut failures, mut facing_away) = (Vec::new(), 0);
+        let mut failures = Vec::new();
         for object in &gallery.objects {
             let mesh = &gallery.meshes[object.mesh];
             let whole = box_extent(mesh.bounds(), &object.transform);
             if whole.is_outside() || whole.is_hidden(&distances) {
                 continue;
             }
-            let eye = object.transform.inverse().transform_point3(Vec3::ZERO);
+            let is_one_sided = !gallery.materials[object.material].double_sided;
             for cluster in
                 PreparedMesh::new(mesh, TriangleOrder::Optimised, Some((64, ClusterShape::Facing))).clusters
             {
-                let (extent, triangles) =
-                    (box_extent(cluster.bounds, &object.transform), cluster.triangles.len() as u64);
-                failures.push((triangles, [extent.is_outside(), extent.is_hidden(&distances)]));
-                let [x, y, z, sine] = cluster.cone.map(|byte| f32::from(byte) / 127.0);
-                let sees_backs =
-                    |corner: &Vec3| (corner - eye).angle_between(Vec3::new(x, y, z)) < sine.acos();
-                if !gallery.materials[object.material].double_sided
-                    && cluster.bounds.corners().iter().all(sees_backs)
-                {
-                    facing_away += triangles;
-                }
+                let extent = box_extent(cluster.bounds, &object.transform);
+                let is_turned_away = is_one_sided && faces_away(&cluster, &object.transform);
+                let failed = [extent.is_outside(), is_turned_away, extent.is_hidden(&distances)];
+                failures.push((cluster.triangles.len() as u64, failed));
             }
         }
 
+        // One cluster on a boundary may fall the other way.
         let variant = "pyramid clusters=on depth-tiles=grid";
-        let table = census(&scene, variant).culling.remove(0);
-        assert_eq!(table.processed - table.culled, table.drawn);
-        // The device spares clusters whose triangles are so thin on screen that snapping could turn them.
-        assert!(
-            (facing_away / 3..=facing_away).contains(&table.filters[1].alone),
-            "{table:?}, {facing_away}"
-        );
+        assert_counts(&census(&scene, variant).culling[0], &failures, 64);
 
         gallery.materials[RED].double_sided = true;
-        let mut table = census(&load(gpu, gallery), variant).culling.remove(0);
-        assert_eq!(table.filters.remove(1).alone, 0);
-        assert_counts(&table, &failures, 64);
+        let two_sided = census(&load(gpu, gallery), variant);
+        assert_eq!(two_sided.culling[0].filters[1].alone, 0);
     });
 }
 

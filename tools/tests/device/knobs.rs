@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use glam::{UVec2, Vec3};
-use zlab_renderer::{Feature, Renderer, Setting, Timing};
+use zlab_renderer::{Feature, GpuScene, Picture, Renderer, Setting, Settings, Timing};
 use zlab_scenes::Camera;
 use zlab_tools::bandwidth::{Bandwidth, Costs, harmonic};
 use zlab_tools::image_error::ImageError;
@@ -12,43 +12,100 @@ use zlab_tools::verify::tour;
 use crate::harness::*;
 use crate::shapes::*;
 
-/// With the most RMS error. In so small a picture, a leaf that is cut out differently counts for much.
+/// Each change with the RMS error that it has on lavapipe. In so small a picture, a leaf that is cut out differently
+/// counts for much, so another device may be off by `ERROR_SPREAD` times either way.
 const LOSSY: &[(&str, f64)] = &[
-    ("lod-error=1", 20.0),
-    ("vertex-format=packed", 1.0),
-    ("vertex-shader=trivial", 40.0),
-    ("resolution=50", 35.0),
-    ("resolution=150", 30.0),
-    ("shader=unlit", 60.0),
-    ("shader=trivial", 90.0),
-    ("filter=nearest", 20.0),
-    ("filter=bilinear", 16.0),
-    ("filter=anisotropic", 20.0),
-    ("mipmaps=off", 26.0),
-    ("mip-bias=2", 26.0),
-    ("mip-bias=-2", 26.0),
-    ("compression=on", 8.0),
-    ("color-format=16", 4.0),
-    ("color-format=float", 0.5),
-    ("depth-format=16", 12.0),
+    ("lod-error=1", 13.1),
+    ("vertex-format=packed", 0.23),
+    ("vertex-shader=trivial", 10.1),
+    ("resolution=50", 32.0),
+    ("resolution=150", 22.2),
+    ("shader=unlit", 12.8),
+    ("shader=trivial", 51.4),
+    ("filter=nearest", 14.1),
+    ("filter=bilinear", 11.7),
+    ("filter=anisotropic", 15.3),
+    ("mipmaps=off", 19.9),
+    ("mip-bias=2", 18.9),
+    ("mip-bias=-2", 19.9),
+    ("compression=on", 5.4),
+    ("color-format=16", 2.4),
+    ("color-format=float", 0.18),
+    ("depth-format=16", 1.6),
 ];
 
+const ERROR_SPREAD: f64 = 1.5;
+
+/// The mean step in green between neighbouring pixels, which blurring lowers and aliasing raises.
+fn sharpness(picture: &Picture) -> f64 {
+    let steps = picture.color.windows(2).map(|pair| f64::from(pair[0][1].abs_diff(pair[1][1])));
+    steps.sum::<f64>() / picture.color.len() as f64
+}
+
 #[test]
-fn each_lossy_value_changes_the_picture_within_reason_and_culling_stays_exact_under_it() {
+fn the_common_lossy_values_have_their_known_error_and_culling_stays_exact_under_them() {
     on_device(|gpu| {
         let city = built_in(gpu, "city:blocks=1");
         let camera = city.source().default_camera();
-        let (reference, stops) = (picture(&city, "fast", &camera), tour(city.source(), camera, SIZE, 4));
+        let reference = picture(&city, "fast", &camera);
+        let stops = tour(city.source(), camera, SIZE, 4);
         let mut unreasonable = Vec::new();
-        for (change, most) in LOSSY {
+        for (change, known) in LOSSY {
             let variant = format!("fast {change}");
             assert_eq!(settings(&variant).lossy(), [*change]);
             let error = ImageError::between(&reference.color, &picture(&city, &variant, &camera).color);
-            unreasonable
-                .extend((error.rms == 0.0 || error.rms > *most).then(|| format!("{change}: {error}")));
+            if !(known / ERROR_SPREAD..=known * ERROR_SPREAD).contains(&error.rms) {
+                unreasonable.push(format!("{change}: {error}"));
+            }
             assert_exact(&city, &cases(&[&variant]), &stops);
         }
         assert_eq!(unreasonable, [""; 0]);
+
+        // The size of an error does not say which way it goes.
+        for blurred_to_sharp in [["mip-bias=2", "", "mip-bias=-2"], ["resolution=50", "", "mipmaps=off"]] {
+            let found =
+                blurred_to_sharp.map(|change| sharpness(&picture(&city, &format!("fast {change}"), &camera)));
+            assert!(found.is_sorted_by(|a, b| a < b), "{blurred_to_sharp:?}: {found:?}");
+        }
+    });
+}
+
+#[test]
+fn every_value_that_is_called_lossy_changes_some_picture() {
+    on_device(|gpu| {
+        // The terrain is there for tessellation, and the glass for blending.
+        let scenes = [
+            built_in(gpu, "city:blocks=1"),
+            built_in(gpu, "terrain:cells=2"),
+            load(gpu, scene([wall(5.0), (QUAD, GLASS, wall(3.0).2)])),
+        ];
+        let changes_picture = |scene: &GpuScene, pair: [&Settings; 2]| {
+            let mut renderers = pair.map(|_| Renderer::new(scene, SIZE).unwrap());
+            // The tour has a cut, after which late query results show.
+            tour(scene.source(), scene.source().default_camera(), SIZE, 8).iter().any(|stop| {
+                let [before, after] = [0, 1].map(|side| {
+                    renderers[side].render(&stop.camera, pair[side], Timing::Frame).unwrap();
+                    renderers[side].picture().unwrap()
+                });
+                before.color != after.color || before.depth != after.depth
+            })
+        };
+
+        let mut harmless = Vec::new();
+        // The views have tests of their own, and lavapipe draws the same picture under any limit of anisotropy.
+        let is_tested = |setting: &&Setting| setting.group != "Display" && setting.key != "anisotropy";
+        for setting in Setting::all().iter().filter(is_tested) {
+            let mut plain = settings("frustum");
+            setting.bring_into_effect(&mut plain);
+            for value in setting.domain.samples().iter().filter(|value| setting.is_lossy_at(value)) {
+                let change = format!("{}={value}", setting.key);
+                let lossy = plain.with(&change).unwrap();
+                if !scenes.iter().any(|scene| changes_picture(scene, [&plain, &lossy])) {
+                    harmless.push(change);
+                }
+            }
+        }
+        assert_eq!(harmless, [""; 0]);
     });
 }
 
@@ -56,15 +113,21 @@ fn each_lossy_value_changes_the_picture_within_reason_and_culling_stays_exact_un
 fn compute_and_the_tessellator_read_every_vertex_layout() {
     on_device(|gpu| {
         let terrain = built_in(gpu, "terrain:cells=2");
-        let stops = &dwell([terrain.source().default_camera()])[..3];
-        let variants = [
-            "fast tessellation=buckets vertex-format=packed streams=interleaved",
-            "fast tessellation=buckets vertex-format=padded indices=32",
-            "fast triangles=on vertex-format=padded streams=interleaved geometry-memory=host",
-        ];
-        assert_exact(&terrain, &cases(&variants), stops);
-        let [packed, full] = [0, 1].map(|variant| picture(&terrain, variants[variant], &stops[0].camera));
-        assert!(packed.depth == full.depth && ImageError::between(&packed.color, &full.color).rms < 2.0);
+        let camera = terrain.source().default_camera();
+        let stops = &dwell([camera])[..3];
+        for reader in ["fast tessellation=buckets", "fast triangles=on"] {
+            let full = picture(&terrain, reader, &camera);
+            for format in Setting::named("vertex-format").unwrap().domain.samples() {
+                for streams in ["streams=separate indices=32", "streams=interleaved geometry-memory=host"] {
+                    let variant = format!("{reader} vertex-format={format} {streams}");
+                    assert_exact(&terrain, &cases(&[&variant]), stops);
+                    // Packing is lossy, so `naive` is packed too, and a fault in unpacking would be in both.
+                    let drawn = picture(&terrain, &variant, &camera);
+                    let error = ImageError::between(&drawn.color, &full.color);
+                    assert!(drawn.depth == full.depth && error.rms < 2.0, "{variant}: {error}");
+                }
+            }
+        }
     });
 }
 
@@ -74,7 +137,10 @@ fn without_blending_glass_is_opaque_and_without_a_rasteriser_nothing_is_drawn() 
         let scene = load(gpu, scene([(QUAD, RED, wall(5.0).2), (QUAD, GLASS, wall(3.0).2)]));
         let color = |variant| picture(&scene, variant, &ahead()).color[100];
         assert!(color("fast")[0] > 50 && color("fast blending=off")[0] == 0);
-        assert_eq!(color("fast rasterizer=off"), [0; 3]);
+        assert!(color("fast blending=off")[2] > 100);
+        let nothing = picture(&scene, "fast rasterizer=off", &ahead());
+        assert!(nothing.color.iter().all(|&color| color == [0; 3]));
+        assert!(nothing.depth.iter().all(|&depth| depth == 0.0));
     });
 }
 

@@ -141,6 +141,8 @@ fn blending_keeps_primitive_order_across_turns() {
         );
         let error = ImageError::between(&hardware.color, &compute.color);
         assert!(error.greatest <= 3, "{error}");
+        let turns = |variant| settle(&scene, variant, &ahead(), SIZE).1.counters.rounds;
+        assert!(turns("naive raster=compute raster-budget=1024") > turns("naive raster=compute"));
     });
 }
 
