@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod commands;
+mod drivers;
 mod faults;
 mod labs;
 mod outside;

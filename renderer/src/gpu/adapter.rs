@@ -2,6 +2,7 @@
 
 use ash::vk;
 
+use super::debugger::Debugger;
 use super::instance::{Instance, text};
 use crate::device::{DeviceInfo, Feature, Limits};
 use crate::error::{Error, Result};
@@ -59,6 +60,19 @@ pub(super) fn enumerate(instance: &Instance) -> Result<Vec<Adapter>> {
     Ok(devices.into_iter().map(|raw| describe(&instance.raw, raw)).collect())
 }
 
+/// RenderDoc reports Vulkan 1.2 for a device whose buffer addresses it cannot replay, such as lavapipe. zlab uses
+/// none, and the rest of 1.3 still works.
+fn is_clamped_by_renderdoc(instance: &ash::Instance, raw: vk::PhysicalDevice, version: u32) -> bool {
+    if vk::api_version_minor(version) != 2 || Debugger::find().is_none() {
+        return false;
+    }
+    let mut features13 = vk::PhysicalDeviceVulkan13Features::default();
+    let mut chain = vk::PhysicalDeviceFeatures2::builder().push_next(&mut features13);
+    // SAFETY: the physical device came from this instance. A driver skips a structure that it does not know.
+    unsafe { instance.get_physical_device_features2(raw, &mut chain) };
+    features13.dynamic_rendering != 0
+}
+
 fn describe(instance: &ash::Instance, raw: vk::PhysicalDevice) -> Adapter {
     let mut features12 = vk::PhysicalDeviceVulkan12Features::default();
     let mut properties11 = vk::PhysicalDeviceVulkan11Properties::default();
@@ -66,7 +80,10 @@ fn describe(instance: &ash::Instance, raw: vk::PhysicalDevice) -> Adapter {
     let mut properties13 = vk::PhysicalDeviceVulkan13Properties::default();
     // SAFETY: the physical device came from this instance, and is asked only what its version knows.
     let (properties, features, families) = unsafe {
-        let properties = instance.get_physical_device_properties(raw);
+        let mut properties = instance.get_physical_device_properties(raw);
+        if is_clamped_by_renderdoc(instance, raw, properties.api_version) {
+            properties.api_version = vk::API_VERSION_1_3;
+        }
         if properties.api_version >= vk::API_VERSION_1_2 {
             let chain = vk::PhysicalDeviceProperties2::builder().push_next(&mut properties11);
             instance.get_physical_device_properties2(raw, &mut chain.push_next(&mut properties12));

@@ -25,6 +25,17 @@ pub fn on_device(test: impl FnOnce(&Gpu)) {
     on_device_without(&[], test);
 }
 
+/// Leaves the test out on a device that lacks one of `features`. Lavapipe runs every test.
+pub fn on_device_having(features: &[Feature], test: impl FnOnce(&Gpu)) {
+    on_device(|gpu| match features.iter().find(|&&feature| !gpu.info().has(feature)) {
+        None => test(gpu),
+        Some(lacking) => {
+            assert!(!gpu.info().name.contains("llvmpipe"), "lavapipe lacks {lacking}");
+            eprintln!("left out: this test needs {lacking}");
+        }
+    });
+}
+
 pub fn on_device_without(features: &[Feature], test: impl FnOnce(&Gpu)) {
     let mut options = GpuOptions::default();
     options.without = features.to_vec();

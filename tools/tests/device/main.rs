@@ -1,4 +1,4 @@
-//! Tests that render on lavapipe, under synchronisation validation.
+//! Tests that render on the device that `ZLAB_TEST_DEVICE` names, or else lavapipe, under synchronisation validation.
 
 mod exactness;
 mod faults;
@@ -9,6 +9,7 @@ mod knobs;
 mod labs;
 mod measurement;
 mod pitfalls;
+mod portability;
 mod raster;
 mod scaling;
 mod shading;
