@@ -59,6 +59,8 @@ pub struct DeviceInfo {
     pub vulkan: String,
     /// The lanes in a subgroup, which vendors call a wave or a warp.
     pub subgroup_size: u32,
+    /// The bits of a pixel to which the rasteriser snaps vertices.
+    pub sub_pixel_bits: u32,
     /// The optional features that it has.
     pub features: Vec<Feature>,
     /// Why zlab cannot run on it, if it cannot.

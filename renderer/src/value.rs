@@ -10,7 +10,7 @@ pub enum Domain {
     Switch,
     /// One of these names.
     Choice(&'static [&'static str]),
-    /// MeshPieces numbers, both ends included.
+    /// Whole numbers, both ends included.
     Range(i32, i32),
 }
 

@@ -162,6 +162,7 @@ fn describe(instance: &ash::Instance, raw: vk::PhysicalDevice) -> Adapter {
             .find(|(kind, _)| *kind == properties.device_type)
             .map_or("other", |(_, name)| name),
         vulkan: format!("{}.{}", vk::api_version_major(version), vk::api_version_minor(version)),
+        sub_pixel_bits: limits.sub_pixel_precision_bits,
         subgroup_size: properties11.subgroup_size,
         features: optional.into_iter().filter_map(|(feature, present)| present.then_some(feature)).collect(),
         limits: Limits {

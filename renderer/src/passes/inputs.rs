@@ -39,7 +39,7 @@ impl DeviceView {
         let settings = &plan.settings;
         // A vertex moves by a step of the sub-pixel grid, whichever way the device rounds, and by the float error
         // in getting there. The compute rasteriser's grid has 8 bits.
-        let snap = 0.5f32.powi(scene.gpu.limits().sub_pixel_precision_bits.min(8) as i32)
+        let snap = 0.5f32.powi(scene.gpu.info().sub_pixel_bits.min(8) as i32)
             + 4.0 * f32::EPSILON * view.size.max_element() as f32;
         // An orthographic camera has one direction to see, but its sky may as well have a horizon.
         let half_height =

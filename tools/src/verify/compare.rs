@@ -43,8 +43,11 @@ impl Difference {
         reference: &Picture,
         picture: &Picture,
     ) -> Result<Self> {
-        let ties =
-            if reference.color == picture.color { Vec::new() } else { ties(renderer, camera, settings)? };
+        let ties = if reference.color == picture.color {
+            Vec::new()
+        } else {
+            ties(renderer, camera, settings, reference)?
+        };
         Ok(Self::between(reference, picture, &ties))
     }
 
@@ -64,17 +67,30 @@ impl Difference {
     }
 }
 
-/// Returns, for each pixel, whether it takes colour from a place where surfaces tie in depth.
-pub(super) fn ties(renderer: &mut Renderer, camera: &Camera, settings: &Settings) -> Result<Vec<bool>> {
+/// Returns, for each pixel, whether it takes colour from a place where surfaces tie in depth, or one ties with the sky.
+pub(super) fn ties(
+    renderer: &mut Renderer,
+    camera: &Camera,
+    settings: &Settings,
+    reference: &Picture,
+) -> Result<Vec<bool>> {
     // After a prepass, every fragment that is shaded lies at exactly the final depth.
     let counts = renderer.count_fragments(camera, &settings.reference().with("prepass=on")?)?;
     let size = renderer.size();
-    let is_tie = |x: u32, y: u32| counts.opaque[(y * counts.size.x + x) as usize] > 1;
+    let surfaces = |x: u32, y: u32| counts.opaque[(y * counts.size.x + x) as usize];
     let touches_tie = |pixel: u32| {
         let center = UVec2::new(pixel % size.x, pixel / size.x).as_dvec2() + 0.5;
         let place = center * counts.size.as_dvec2() / size.as_dvec2() - 0.5;
         let [low, high] = [place.floor(), place.ceil()].map(|texel| texel.as_uvec2().min(counts.size - 1));
-        is_tie(low.x, low.y) || is_tie(high.x, low.y) || is_tie(low.x, high.y) || is_tie(high.x, high.y)
+        let around = [
+            surfaces(low.x, low.y),
+            surfaces(high.x, low.y),
+            surfaces(low.x, high.y),
+            surfaces(high.x, high.y),
+        ];
+        // A device may extrapolate the depth of an edge-on triangle to 0, which is the sky's.
+        let ties_with_sky = reference.depth[pixel as usize] == 0.0 && !around.contains(&0);
+        ties_with_sky || around.iter().any(|&count| count > 1)
     };
     Ok((0..size.element_product()).map(touches_tie).collect())
 }

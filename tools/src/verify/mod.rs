@@ -181,7 +181,8 @@ impl References {
         let reference = &mut self.known[index];
         if reference.ties.is_empty() && reference.picture.color != compared.color {
             self.renderer.resize(stop.size)?;
-            reference.ties = compare::ties(&mut self.renderer, &stop.camera, &reference.settings)?;
+            reference.ties =
+                compare::ties(&mut self.renderer, &stop.camera, &reference.settings, &reference.picture)?;
         }
         Ok(reference)
     }

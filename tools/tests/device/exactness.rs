@@ -174,6 +174,26 @@ fn surfaces_at_one_depth_are_ties_and_are_reported_apart() {
 }
 
 #[test]
+fn a_fragment_at_the_depth_of_the_sky_is_a_tie() {
+    // SwiftShader extrapolates the depth of one side of this cube, which is seen edge-on, past infinity.
+    let axes = [
+        [0.18512364, -0.10899732, 0.08262714],
+        [0.1959877, -0.7621737, -1.444524],
+        [2.573823, 3.311596, -1.3980893],
+    ];
+    let place = Affine3A::from_cols_array_2d(&[axes[0], axes[1], axes[2], [0.73700815, 6.724722, -3.188875]]);
+    let mut camera = ahead().with_projection(Projection::Perspective { fov_y: 1.6997911 });
+    camera.eye = Vec3::new(-1.2445745, 1.4645903, -6.3761187);
+    camera.rotation = Quat::from_xyzw(-0.030007195, 0.9617346, 0.11745402, 0.2457043);
+    on_device(|gpu| {
+        let stop = Stop { camera, size: UVec2::new(138, 23) };
+        let outcomes =
+            assert_exact(&load(gpu, scene([(CUBE, GREY, place)])), &cases(&["naive sky=first"]), &[stop]);
+        assert_eq!(outcomes[0].difference.tie_pixels, u64::from(is_swiftshader(gpu)));
+    });
+}
+
+#[test]
 fn compaction_keeps_order_across_every_level_of_the_prefix_sum() {
     // Enough candidates for three levels. Every other one is hidden, and each of the rest covers the last.
     let layer = |i: usize| {
@@ -208,7 +228,9 @@ fn a_mesh_larger_than_a_storage_buffer_is_one_object_under_every_technique() {
             "queries",
             "frustum occlusion=oracle",
         ];
-        for outcome in assert_exact(&scene, &cases(&variants), &dwell([ahead()])[..2]) {
+        let mut cases = cases(&variants);
+        cases.retain(|case| gpu.info().has(Feature::PrimitiveId) || !case.name.contains("oracle"));
+        for outcome in assert_exact(&scene, &cases, &dwell([ahead()])[..2]) {
             assert!(
                 outcome.counters.iter().all(|frame| frame.survivors[1..].iter().all(|it| it.objects == 2)),
                 "{outcome:?}"

@@ -132,6 +132,9 @@ fn triangle_counts_match_the_cpu_with_and_without_ballot() {
     }
     for without in [&[][..], &[Feature::SubgroupBallot]] {
         on_device_without(without, |gpu| {
+            if !has_fine_snapping(gpu) {
+                return;
+            }
             let scene = load(gpu, gallery.clone());
             let expected = triangle_failures(scene.source(), &picture(&scene, "naive", &ahead()));
             for size in [64, 256] {
@@ -180,6 +183,9 @@ fn cluster_counts_match_the_cpu() {
     let mut gallery = gallery();
     gallery.meshes[BALL] = ball(64, 48);
     on_device(|gpu| {
+        if !has_fine_snapping(gpu) {
+            return;
+        }
         let scene = load(gpu, gallery.clone());
         let distances = picture(&scene, "naive", &ahead()).distances();
         let box_extent = |bounds: Aabb, transform: &Affine3A| {
@@ -233,22 +239,21 @@ fn cones_hold_under_mirroring_uneven_scale_and_shear_without_any_depth_test() {
                     outcomes[case].counters.iter().map(|counters| counters.triangles_drawn).sum::<u64>()
                 })
             });
-            assert!(
-                one_sided[0] < two_sided[0] * 9 / 10 && one_sided[0] == one_sided[1],
-                "{one_sided:?} {two_sided:?}"
-            );
+            // Coarse snapping could turn more triangles over, so fewer cones can be trusted.
+            let most_left = if gpu.info().sub_pixel_bits >= 8 { two_sided[0] * 9 / 10 } else { two_sided[0] };
+            assert!(one_sided[0] < most_left && one_sided[0] == one_sided[1], "{one_sided:?} {two_sided:?}");
         }
     });
 }
 
-#[test]
-fn slivers_that_only_snapping_brings_onto_a_pixel_centre_are_kept() {
+/// Slivers beside pixel centres, for a sub-pixel grid of this step.
+fn slivers(step: f32) -> Scene {
     let point = |x: f32, y: f32| Vec3::from(over_pixels([x, y, x, y], 4.0).translation);
     let mut random = fastrand::Rng::with_seed(3);
     let mut positions: Vec<Vec3> = Vec::new();
     for (x, y) in (0..40).flat_map(|x| (0..20).map(move |y| (x as f32 * 3.0 + 1.5, y as f32 * 3.0 + 1.5))) {
         // Wound either way, and within a step of the grid of the centre.
-        let mut near = |value: f32| value + (random.f32() - 0.5) / 128.0;
+        let mut near = |value: f32| value + (random.f32() - 0.5) * 2.0 * step;
         positions.extend([point(near(x), y - 0.9), point(near(x), y + 0.9), point(near(x), y + 0.1)]);
     }
     // Drawn apart, since lavapipe judges facing before snapping in any draw that it has to clip.
@@ -259,8 +264,13 @@ fn slivers_that_only_snapping_brings_onto_a_pixel_centre_are_kept() {
         Mesh::new(corners.clone(), vec![Vec3::Z; corners.len()], (0..corners.len() as u32).collect())
     };
     scene.meshes = vec![mesh(positions), mesh(past_the_camera)];
+    scene
+}
+
+#[test]
+fn slivers_that_only_snapping_brings_onto_a_pixel_centre_are_kept() {
     on_device(|gpu| {
-        let scene = load(gpu, scene);
+        let scene = load(gpu, slivers(0.5f32.powi(gpu.info().sub_pixel_bits as i32)));
         assert!(red_pixels(&picture(&scene, "naive", &ahead())) > 50);
         assert_exact(
             &scene,
@@ -295,7 +305,8 @@ fn a_tiny_budget_takes_many_rounds_and_loses_nothing() {
             assert_eq!(counters.survivors, roomy.survivors);
             assert!(counters.rounds > 250 && roomy.rounds < 40, "{} and {}", counters.rounds, roomy.rounds);
         }
-        assert_eq!(outcomes[2].counters[0].async_culling, Some("same queue"));
+        let queue = if gpu.info().has(Feature::SecondQueue) { "second queue" } else { "same queue" };
+        assert_eq!(outcomes[2].counters[0].async_culling, Some(queue));
     });
 }
 
@@ -346,7 +357,7 @@ fn the_oracle_draws_the_triangles_that_own_a_pixel_and_no_others() {
         (QUAD, GLASS, over_pixels([20.0, 20.0, 30.0, 30.0], 6.0)),
     ];
     let elsewhere = Camera::look_at(Vec3::ZERO, Vec3::Z);
-    on_device(|gpu| {
+    on_device_having(&[Feature::PrimitiveId, Feature::FragmentStores], |gpu| {
         for outcome in assert_exact(
             &load(gpu, scene(objects)),
             &cases(&["fast occlusion=oracle", "prepass occlusion=oracle"]),

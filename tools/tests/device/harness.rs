@@ -36,6 +36,20 @@ pub fn on_device_having(features: &[Feature], test: impl FnOnce(&Gpu)) {
     });
 }
 
+/// Whether the device snaps vertices to 8 bits, as some tests' figures assume. If not, it says that they are left out.
+pub fn has_fine_snapping(gpu: &Gpu) -> bool {
+    let is_fine = gpu.info().sub_pixel_bits >= 8;
+    if !is_fine {
+        assert!(!gpu.info().name.contains("llvmpipe"));
+        eprintln!("left out: this test needs 8 sub-pixel bits");
+    }
+    is_fine
+}
+
+pub fn is_swiftshader(gpu: &Gpu) -> bool {
+    gpu.info().name.contains("SwiftShader")
+}
+
 pub fn on_device_without(features: &[Feature], test: impl FnOnce(&Gpu)) {
     let mut options = GpuOptions::default();
     options.without = features.to_vec();

@@ -149,10 +149,7 @@ fn the_street_looks_as_it_did() {
 
 #[test]
 fn the_terrain_looks_as_it_did() {
-    on_device(|gpu| {
-        if !gpu.info().has(Feature::Tessellation) {
-            return eprintln!("This device has no tessellation, so it cannot draw the terrain's rocks.");
-        }
+    on_device_having(&[Feature::Tessellation], |gpu| {
         assert_looks_like("terrain", &draw(gpu, zlab_scenes::open("terrain:cells=8").unwrap(), "fast"));
     });
 }

@@ -34,6 +34,9 @@ const LOSSY: &[(&str, f64)] = &[
     ("depth-format=16", 1.6),
 ];
 
+/// That error is rounding alone, which each driver does its own way.
+const FLOAT_ON_SWIFTSHADER: f64 = 0.11;
+
 const ERROR_SPREAD: f64 = 1.5;
 
 /// The mean step in green between neighbouring pixels, which blurring lowers and aliasing raises.
@@ -54,6 +57,11 @@ fn the_common_lossy_values_have_their_known_error_and_culling_stays_exact_under_
             let variant = format!("fast {change}");
             assert_eq!(settings(&variant).lossy(), [*change]);
             let error = ImageError::between(&reference.color, &picture(&city, &variant, &camera).color);
+            let known = if is_swiftshader(gpu) && *change == "color-format=float" {
+                FLOAT_ON_SWIFTSHADER
+            } else {
+                *known
+            };
             if !(known / ERROR_SPREAD..=known * ERROR_SPREAD).contains(&error.rms) {
                 unreasonable.push(format!("{change}: {error}"));
             }
@@ -72,7 +80,7 @@ fn the_common_lossy_values_have_their_known_error_and_culling_stays_exact_under_
 
 #[test]
 fn every_value_that_is_called_lossy_changes_some_picture() {
-    on_device(|gpu| {
+    on_device_having(&[Feature::Tessellation], |gpu| {
         // The terrain is there for tessellation, and the glass for blending.
         let scenes = [
             built_in(gpu, "city:blocks=1"),
@@ -111,7 +119,7 @@ fn every_value_that_is_called_lossy_changes_some_picture() {
 
 #[test]
 fn compute_and_the_tessellator_read_every_vertex_layout() {
-    on_device(|gpu| {
+    on_device_having(&[Feature::Tessellation], |gpu| {
         let terrain = built_in(gpu, "terrain:cells=2");
         let camera = terrain.source().default_camera();
         let stops = &dwell([camera])[..3];
@@ -172,7 +180,7 @@ fn extra_work_survives_the_shader_compiler() {
 fn index_order_decides_how_often_a_vertex_is_shaded() {
     let mut ball = scene([(BALL, RED, at([0.0, 0.0, -3.0], [1.0; 3]))]);
     ball.meshes[BALL] = crate::shapes::ball(200, 100);
-    on_device(|gpu| {
+    on_device_having(&[Feature::PipelineStatistics], |gpu| {
         let mut renderer = Renderer::new(&load(gpu, ball), SIZE).unwrap();
         let runs = ["optimised", "original", "shuffled"].map(|order| {
             renderer
@@ -221,7 +229,7 @@ fn frames_stay_in_flight_as_set_and_a_readback_stalls() {
 fn frozen_culling_draws_the_same_at_any_resolution_and_from_anywhere() {
     let hidden = (BALL, RED, at([0.0, 0.0, -9.0], [1.0; 3]));
     let behind = Camera::look_at(Vec3::new(0.0, 0.0, -14.0), Vec3::ZERO);
-    on_device(|gpu| {
+    on_device_having(&[Feature::Tessellation, Feature::PrimitiveId, Feature::FragmentStores], |gpu| {
         let scene = load(gpu, scene([wall(5.0), hidden, (BALL, TWO_SIDED, at([2.0, 0.0, -3.0], [0.5; 3]))]));
         for variant in [
             "queries",
@@ -279,12 +287,19 @@ fn overdraw_in_random_order_averages_the_harmonic_series() {
 
 #[test]
 fn a_device_without_a_texture_feature_refuses_only_that() {
-    on_device_without(&[Feature::Anisotropy, Feature::BlockCompression], |gpu| {
-        let values = Setting::all()
-            .iter()
-            .flat_map(|it| it.domain.samples().into_iter().map(|value| format!("{}={value}", it.key)));
-        let refused: Vec<String> =
-            values.filter(|pair| settings(&format!("naive {pair}")).check(gpu.info()).is_err()).collect();
-        assert_eq!(refused, ["filter=anisotropic", "compression=on"]);
-    });
+    let refused_without = |features: &[Feature]| {
+        let mut refused = Vec::new();
+        on_device_without(features, |gpu| {
+            let values = Setting::all()
+                .iter()
+                .flat_map(|it| it.domain.samples().into_iter().map(|value| format!("{}={value}", it.key)));
+            refused
+                .extend(values.filter(|pair| settings(&format!("naive {pair}")).check(gpu.info()).is_err()));
+        });
+        refused
+    };
+    let anyway = refused_without(&[]);
+    let mut refused = refused_without(&[Feature::Anisotropy, Feature::BlockCompression]);
+    refused.retain(|pair| !anyway.contains(pair));
+    assert_eq!(refused, ["filter=anisotropic", "compression=on"]);
 }

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 
+use zlab_renderer::Feature;
 use zlab_renderer::Gpu;
 use zlab_tools::lab::{self, Bench, Draw, Lab, Marks, Question, Sheet};
 
@@ -86,7 +87,9 @@ fn take_lab(gpu: &Gpu, name: &str) {
 }
 
 fn take(labs: impl Iterator<Item = lab::Entry>) {
-    on_device(|gpu| labs.for_each(|entry| take_lab(gpu, &entry.name)));
+    on_device_having(&[Feature::Tessellation, Feature::PipelineStatistics, Feature::PrimitiveId], |gpu| {
+        labs.for_each(|entry| take_lab(gpu, &entry.name))
+    });
 }
 
 // In two halves, to use two cores.
@@ -183,7 +186,7 @@ fn each_kind_of_judge_agrees_with_answers_that_are_known_beforehand() {
 
 #[test]
 fn a_goal_is_not_reached_by_changing_the_picture_or_the_task() {
-    on_device(|gpu| {
+    on_device_having(&[Feature::PrimitiveId, Feature::FragmentStores], |gpu| {
         let (lab, mut go_on) =
             (Lab::open("bandwidth".as_ref(), Draw::default()).unwrap(), |_: zlab_tools::Status| true);
         let mut bench = Bench::new(gpu, lab.set_up(gpu.info()).unwrap(), &mut go_on).unwrap();

@@ -51,7 +51,7 @@ fn a_planted_cost_shows_in_its_own_stage() {
     // Each takes hundreds of times as long as any other stage of its frame.
     let glass = (0..400).map(|i| (QUAD, GLASS, wall(5.0 + i as f32 * 0.01).2)).chain([wall(20.0)]);
     let solid = (0..400).map(|i| wall(9.0 - i as f32 * 0.01)).chain([(QUAD, GLASS, wall(2.0).2)]);
-    on_device(|gpu| {
+    on_device_having(&[Feature::Timestamps], |gpu| {
         for (scene, variant, planted) in
             [(scene(glass), "prepass", "blended"), (scene(solid), "frustum", "shade")]
         {
@@ -75,7 +75,7 @@ fn a_planted_cost_shows_in_its_own_stage() {
 fn results_belong_to_their_own_frame_with_two_in_flight() {
     let heavy = (0..30).map(|i| (BALL, RED, at([i as f32 * 0.2 - 3.0, 0.0, -5.0], [0.09; 3])));
     let cameras = [ahead(), Camera::look_at(Vec3::ZERO, Vec3::Z)];
-    on_device(|gpu| {
+    on_device_having(&[Feature::PipelineStatistics], |gpu| {
         let mut renderer = Renderer::new(&load(gpu, scene(heavy)), SIZE).unwrap();
         let mut frames = Vec::new();
         for frame in 0..9 {
@@ -114,7 +114,7 @@ fn a_stage_that_is_switched_off_is_neither_waited_for_nor_reported() {
 
 #[test]
 fn a_frame_that_is_split_into_stages_gives_no_time_and_leaves_its_neighbours_none() {
-    on_device(|gpu| {
+    on_device_having(&[Feature::Timestamps], |gpu| {
         let mut renderer = Renderer::new(&load(gpu, scene([wall(3.0)])), SIZE).unwrap();
         let timings = (0..8).map(|frame| if frame == 3 { Timing::Stages } else { Timing::Frame });
         let frames: Vec<FrameStats> = timings
@@ -139,7 +139,7 @@ fn only_waiting_for_a_result_stalls() {
 
 #[test]
 fn device_time_holds_a_planted_cost_on_either_side_of_the_rasteriser_and_no_wait_of_the_cpu() {
-    on_device(|gpu| {
+    on_device_having(&[Feature::Timestamps], |gpu| {
         let balls = load(gpu, scene((0..40).map(|_| (BALL, RED, at([0.0, 0.0, -3.0], [1.0; 3])))));
         let least_ms = |variant| {
             let mut renderer = Renderer::new(&balls, SIZE).unwrap();

@@ -144,11 +144,13 @@ fn a_mirrored_instance_is_neither_drawn_nor_culled_inside_out() {
 
 #[test]
 fn the_camera_may_be_inside_an_object_or_stand_on_one() {
-    let floor = at([0.0, -0.01, 0.0], [5000.0; 3]) * Affine3A::from_rotation_x(-PI / 2.0);
     let walk = [-4.999, -2.0, 0.0, 4.0, 4.999]
         .map(|z| Camera::look_at(Vec3::new(0.0, 0.0, z), Vec3::new(1.0, -0.2, z - 1.0)));
     on_device(|gpu| {
         assert_red_survives(gpu, scene([(ROOM, RED, at([0.0; 3], [5.0; 3]))]), &walk);
+        // SwiftShader snaps a triangle before it clips it, and so loses a floor whose corners all lie on the horizon.
+        let (below, reach) = if is_swiftshader(gpu) { (0.5, 20.0) } else { (0.01, 5000.0) };
+        let floor = at([0.0, -below, 0.0], [reach; 3]) * Affine3A::from_rotation_x(-PI / 2.0);
         assert_red_survives(gpu, scene([(QUAD, RED, floor), wall(9.0)]), &walk);
     });
 }

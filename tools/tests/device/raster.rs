@@ -34,6 +34,9 @@ fn census(scene: &GpuScene, variant: &str) -> Census {
 #[test]
 fn it_draws_the_city_as_the_hardware_does_and_a_tiny_queue_loses_nothing() {
     on_device(|gpu| {
+        if !has_fine_snapping(gpu) {
+            return;
+        }
         let city = built_in(gpu, "city:blocks=1");
         for named in &city.source().cameras[..2] {
             let [hardware, roomy, cramped] =
@@ -87,6 +90,9 @@ fn clipping_leaves_no_gap_and_keeps_textures_in_perspective() {
     let floor =
         Affine3A::from_scale_rotation_translation(Vec3::splat(6.0), Quat::from_rotation_x(-1.5), Vec3::NEG_Y);
     on_device(|gpu| {
+        if !has_fine_snapping(gpu) {
+            return;
+        }
         // Its corners are behind the eye, or far past the guard band.
         let room = load(
             gpu,
@@ -114,6 +120,9 @@ fn masks_mirrors_and_back_faces_are_as_on_the_hardware_under_both_projections() 
         (QUAD, RED, at([-2.5, 0.0, -4.0], [1.0, 1.0, -1.0])),
     ];
     on_device(|gpu| {
+        if !has_fine_snapping(gpu) {
+            return;
+        }
         let scene = load(gpu, scene(objects));
         assert_both_draw_alike(&scene, &ahead());
         assert_both_draw_alike(&scene, &ahead().with_projection(Projection::Orthographic { height: 4.1 }));
@@ -153,12 +162,13 @@ fn vertex_runs_are_as_modelled_or_three_a_triangle_without_reuse() {
         let counters = census(scene, variant).counters;
         counters.vertices_shaded as f64 / counters.triangles_drawn as f64
     };
-    on_device(|gpu| {
+    on_device_having(&[Feature::SubgroupBallot, Feature::SubgroupShuffle], |gpu| {
         let (scene, warp) = (load(gpu, ball()), gpu.info().subgroup_size.min(64) as usize);
         let tiler = Tiler::new(scene.source().clone()).unwrap();
         let model =
             tiler.shot(&ahead(), SIZE, &settings("naive")).unwrap().reuse(TriangleOrder::Optimised, warp);
-        assert!(model.static_batches < 2.0);
+        // A subgroup of 4 has too few lanes to share much.
+        assert!(model.static_batches < if warp >= 8 { 2.0 } else { 3.0 });
         assert_eq!(runs(&scene, "naive raster=compute"), model.static_batches);
         assert_eq!(runs(&scene, "naive raster=compute vertex-reuse=off"), 3.0);
     });
@@ -170,6 +180,9 @@ fn vertex_runs_are_as_modelled_or_three_a_triangle_without_reuse() {
 #[test]
 fn a_checkerboard_halves_the_fragments_by_coverage_but_not_by_discard() {
     on_device(|gpu| {
+        if !has_fine_snapping(gpu) {
+            return;
+        }
         let scene = load(gpu, scene([wall(9.0), (BALL, RED, at([0.0, 0.0, -3.0], [1.3; 3]))]));
         let plain = (census(&scene, "naive").overdraw(), picture(&scene, "naive", &ahead()));
         for pattern in ["1x1", "2x2"] {

@@ -1,7 +1,7 @@
 //! What keeps a frame cheap in a large scene and after a cut: groups, waves, the pixel test and uncut objects.
 
 use glam::{Affine3A, Quat, Vec3};
-use zlab_renderer::{Counters, GpuScene, Renderer, Timing};
+use zlab_renderer::{Counters, Feature, GpuScene, Renderer, Timing};
 use zlab_scenes::{Camera, Scene};
 use zlab_tools::verify::Stop;
 
@@ -63,7 +63,7 @@ fn a_camera_that_merely_moves_keeps_its_history() {
 fn the_members_of_hidden_groups_are_not_tested() {
     let mut scene = crowd();
     scene.objects.extend(scene.objects[2..].iter().cycle().take(4000).cloned().collect::<Vec<_>>());
-    on_device(|gpu| {
+    on_device_having(&[Feature::PipelineStatistics], |gpu| {
         let scene = load(gpu, scene);
         let [(each, drawn), (grouped, drawn_grouped)] = ["fast groups=off", "fast"].map(|variant| {
             let mut renderer = Renderer::new(&scene, SIZE).unwrap();

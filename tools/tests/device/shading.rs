@@ -4,6 +4,7 @@ use std::f32::consts::PI;
 
 use glam::{Affine3A, Vec2, Vec3, Vec4};
 use image::{Rgba, RgbaImage};
+use zlab_renderer::Feature;
 use zlab_scenes::{AlphaMode, Map, Material, Projection, Slot, Texture};
 
 use crate::harness::*;
@@ -84,7 +85,7 @@ fn a_fine_checker_fades_to_the_grey_of_half_its_light() {
 
 #[test]
 fn each_map_changes_the_light_the_way_it_should() {
-    on_device(|gpu| {
+    on_device_having(&[Feature::Tessellation], |gpu| {
         // The texel that the first set of coordinates finds is white. The second finds `texel`.
         let color = |slot: Option<Slot>, texel: [u8; 4], place: Affine3A, change: fn(&mut Material)| {
             let mut scene = scene([(QUAD, GREY, wall(3.0).2 * place)]);

@@ -32,7 +32,7 @@ fn patches_by_bucket(renderer: &mut Renderer) -> Vec<u64> {
 
 #[test]
 fn from_inside_a_closed_displaced_surface_no_background_shows() {
-    on_device(|gpu| {
+    on_device_having(&[Feature::Tessellation], |gpu| {
         let scene = boulder(TWO_SIDED);
         let (place, scene) = (scene.objects[0].transform, load(gpu, scene));
         for variant in [
@@ -63,7 +63,7 @@ fn a_patch_below_the_frustum_is_displaced_into_view() {
     let flat = scene([(QUAD, RED, floor)]);
     let mut raised = flat.clone();
     (raised.reliefs, raised.meshes[QUAD].relief) = (vec![Relief::from_fn(1, 1.0, |_, _| 2.5)], Some(0));
-    on_device(|gpu| {
+    on_device_having(&[Feature::Tessellation], |gpu| {
         let [flat, raised] = [flat, raised].map(|scene| load(gpu, scene));
         for mode in ["hull", "buckets", "buckets edge-pixels=256"] {
             let red = |scene| red_pixels(&picture(scene, &format!("fast tessellation={mode}"), &ahead()));
@@ -78,7 +78,7 @@ fn phong_tessellation_rounds_a_coarse_ball() {
     scene.meshes[BALL] = ball(8, 4);
     // A unit sphere 3 away fills a circle of tan(asin 1/3) on the image plane.
     let radius = (1f32 / 3.0).asin().tan() / 30f32.to_radians().tan() * SIZE.y as f32 / 2.0;
-    on_device(|gpu| {
+    on_device_having(&[Feature::Tessellation], |gpu| {
         let scene = load(gpu, scene);
         let [coarse, hull, buckets] = ["off", "hull", "buckets"].map(|mode| {
             let depth = picture(&scene, &format!("fast edge-pixels=2 tessellation={mode}"), &ahead()).depth;
@@ -111,7 +111,7 @@ fn patch_culling_is_exact_with_every_other_technique_and_any_budget() {
         "fast silhouettes=on split-from=3 tessellate-from=1",
     ]
     .map(|name| format!("{name} tessellation=buckets edge-pixels=4"));
-    on_device(|gpu| {
+    on_device_having(&[Feature::Tessellation], |gpu| {
         let (terrain, stops) = small_terrain(gpu);
         let outcomes = assert_exact(&terrain, &cases(&names.each_ref().map(String::as_str)), &stops);
         let [plain, .., fast, tiny, _] = &outcomes[..] else { unreachable!() };
@@ -124,7 +124,7 @@ fn patch_culling_is_exact_with_every_other_technique_and_any_budget() {
 
 #[test]
 fn patches_that_face_away_are_culled_and_nothing_else_is() {
-    on_device(|gpu| {
+    on_device_having(&[Feature::Tessellation], |gpu| {
         let mut scene = boulder(RED);
         (scene.meshes[BALL], scene.reliefs) = (ball(64, 48), Vec::new());
         let (scene, size) = (load(gpu, scene), UVec2::new(320, 240));
@@ -143,7 +143,7 @@ fn patches_that_face_away_are_culled_and_nothing_else_is() {
 
 #[test]
 fn each_bucket_counts_the_triangles_that_the_device_makes() {
-    on_device(|gpu| {
+    on_device_having(&[Feature::Tessellation, Feature::PipelineStatistics], |gpu| {
         let (terrain, stops) = small_terrain(gpu);
         for variant in ["fast", "prepass silhouettes=on"] {
             let variant = format!("{variant} tessellation=buckets edge-pixels=3");
@@ -166,7 +166,7 @@ fn each_bucket_counts_the_triangles_that_the_device_makes() {
 
 #[test]
 fn without_splitting_buckets_draws_the_depth_of_hull() {
-    on_device(|gpu| {
+    on_device_having(&[Feature::Tessellation], |gpu| {
         let (terrain, stops) = small_terrain(gpu);
         let [hull, whole, split] = ["hull", "buckets split-from=33", "buckets"].map(|mode| {
             picture(&terrain, &format!("fast edge-pixels=3 tessellation={mode}"), &stops[0].camera)
@@ -181,7 +181,7 @@ fn without_splitting_buckets_draws_the_depth_of_hull() {
 
 #[test]
 fn the_default_view_of_the_terrain_has_patches_in_every_bucket_and_hidden_ones() {
-    on_device(|gpu| {
+    on_device_having(&[Feature::Tessellation], |gpu| {
         let terrain = built_in(gpu, "terrain");
         let (camera, variant) = (terrain.source().default_camera(), "fast tessellation=buckets");
         let census =

@@ -14,6 +14,9 @@ use crate::shapes::*;
 #[test]
 fn it_draws_the_city_as_the_device_does_with_any_number_of_threads() {
     on_device(|gpu| {
+        if !has_fine_snapping(gpu) {
+            return;
+        }
         let mut city = zlab_scenes::open("city:blocks=2").unwrap();
         // Two samplers do not cut leaves out alike.
         city.objects

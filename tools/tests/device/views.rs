@@ -1,7 +1,7 @@
 //! Each view shows what its legend says, and each removed thing is put down to the right test.
 
 use glam::Vec3;
-use zlab_renderer::{Legend, Renderer, Setting, Timing};
+use zlab_renderer::{Feature, Legend, Renderer, Setting, Timing};
 use zlab_scenes::Camera;
 
 use crate::harness::*;
@@ -18,7 +18,7 @@ fn entry_of(legend: &Legend, color: [u8; 3]) -> &str {
 fn a_known_pixel_has_the_colour_that_the_legend_gives_its_value() {
     // Three strips of 512 pixels, back to front, and a fence of 32 texels across 8 pixels.
     let square = |material, distance| (QUAD, material, over_pixels([16.0, 16.0, 24.0, 80.0], distance));
-    on_device(|gpu| {
+    on_device_having(&[Feature::Tessellation, Feature::GeometryShader], |gpu| {
         let scene = load(
             gpu,
             scene([
@@ -61,7 +61,7 @@ fn a_known_pixel_has_the_colour_that_the_legend_gives_its_value() {
 
 #[test]
 fn a_prepass_leaves_no_holes_in_a_view_of_whole_triangles() {
-    on_device(|gpu| {
+    on_device_having(&[Feature::Tessellation, Feature::GeometryShader], |gpu| {
         let terrain = built_in(gpu, "terrain:cells=2");
         let variant = "frustum prepass=on tessellation=buckets edge-pixels=4 view=wireframe";
         assert_exact(&terrain, &cases(&[variant]), &dwell([terrain.source().default_camera()])[..1]);
@@ -70,7 +70,7 @@ fn a_prepass_leaves_no_holes_in_a_view_of_whole_triangles() {
 
 #[test]
 fn every_view_draws_something_of_its_own_and_leaves_depth_alone() {
-    on_device(|gpu| {
+    on_device_having(&[Feature::Tessellation, Feature::GeometryShader], |gpu| {
         let terrain = built_in(gpu, "terrain:cells=2");
         for base in ["fast prepass=on color-format=16", "frustum tessellation=buckets edge-pixels=4"] {
             let views = Setting::named("view").unwrap().domain.samples();
@@ -102,6 +102,9 @@ fn a_freeze_knows_and_shows_which_test_removed_what() {
     let ball = |position| (BALL, GREY, at(position, [1.0; 3]));
     let objects = [wall(6.0), ball([0.0, 0.0, -3.0]), ball([0.0, 0.0, -20.0]), ball([0.0, 0.0, 20.0])];
     on_device(|gpu| {
+        if !has_fine_snapping(gpu) {
+            return;
+        }
         let (variant, mut renderer) =
             (settings("fast triangles=on"), Renderer::new(&load(gpu, scene(objects)), SIZE).unwrap());
         renderer.freeze_explained(&ahead(), &variant).unwrap();
