@@ -42,7 +42,11 @@ impl Value for bool {
     const DOMAIN: Domain = Domain::Switch;
 
     fn parse(text: &str) -> Option<Self> {
-        [true, false].into_iter().find(|value| value.spell() == text)
+        match text {
+            "on" | "true" | "yes" | "1" => Some(true),
+            "off" | "false" | "no" | "0" => Some(false),
+            _ => None,
+        }
     }
 
     fn spell(&self) -> String {

@@ -18,6 +18,8 @@ mod pick;
 mod prepare;
 mod scene;
 mod spelling;
+mod srgb;
+mod storage;
 
 pub use bounds::Aabb;
 pub use builtin::{BuiltIn, Parameter, ParameterError};
@@ -28,6 +30,9 @@ pub use import::{CameraKey, ImportError, import, open, open_in, toml_file};
 pub use material::{AlphaMode, Filter, Map, Material, Sampler, Slot, Texture, Wrap};
 pub use mesh::Mesh;
 pub use pick::Hit;
-pub use prepare::{Cluster, ClusterShape, PreparedMesh, TriangleOrder, simplify, smooth_normals};
+pub use prepare::{
+    Cluster, ClusterShape, PreparedMesh, TriangleOrder, simplify, smooth_normals, smooth_normals_in,
+};
 pub use scene::{InvalidScene, Object, Scene};
 pub use spelling::suggestion;
+pub use storage::Storage;

@@ -3,6 +3,8 @@
 use glam::{Vec3, Vec4};
 use image::RgbaImage;
 
+use crate::Storage;
+
 /// A material in glTF's metallic-roughness model. Colours are linear, and each map multiplies its factor.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -95,6 +97,11 @@ impl Material {
         }
     }
 
+    /// Returns the material of a surface whose file gives it none.
+    pub(crate) fn plain_grey() -> Self {
+        Self::colored(Vec3::splat(0.8).extend(1.0))
+    }
+
     /// Returns the material with this texture as its base colour map, or with no such map for `None`.
     pub fn textured(mut self, texture: Option<usize>) -> Self {
         self.maps[Slot::BaseColor as usize] = texture.map(Map::new);
@@ -131,18 +138,33 @@ pub enum AlphaMode {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Texture {
+    /// The name to show to the user, which may be empty and need not be unique.
+    pub name: String,
     /// The texels of the finest mip level, with the top row first.
     pub image: RgbaImage,
     /// How the image wraps and is magnified.
     pub sampler: Sampler,
     /// Whether the texels are sRGB colours, and not linear data such as normals.
     pub is_color: bool,
+    /// The format in which it ships.
+    pub storage: Storage,
 }
 
 impl Texture {
     /// Returns an sRGB colour texture that repeats and is magnified bilinearly.
     pub fn new(image: RgbaImage) -> Self {
-        Self { image, sampler: Sampler::default(), is_color: true }
+        Self {
+            name: String::new(),
+            image,
+            sampler: Sampler::default(),
+            is_color: true,
+            storage: Storage::decoded("RGBA8"),
+        }
+    }
+
+    /// Returns the bytes that it takes on a device in the format in which it ships, with its mip levels.
+    pub fn bytes(&self) -> u64 {
+        self.storage.bytes(self.image.dimensions().into(), 0)
     }
 }
 

@@ -8,6 +8,8 @@ use crate::Aabb;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Mesh {
+    /// The name to show to the user, which may be empty and need not be unique.
+    pub name: String,
     /// The position of each vertex, in the mesh's own space.
     pub positions: Vec<Vec3>,
     /// The unit normal of each vertex.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{Affine3A, Vec3};
+use glam::{Affine3A, DMat3, DVec3, Vec3};
 
 use crate::{Aabb, Camera, CameraPath, HeightMap, Material, Mesh, NamedCamera, Texture};
 
@@ -59,6 +59,12 @@ impl Object {
     pub fn is_mirrored(&self) -> bool {
         self.transform.matrix3.as_dmat3().determinant() < 0.0
     }
+
+    /// Returns whether the transform shrinks the mesh to a point or a line, which is a common way to hide it.
+    pub fn is_collapsed(&self) -> bool {
+        let DMat3 { x_axis, y_axis, z_axis } = self.transform.matrix3.as_dmat3();
+        [x_axis.cross(y_axis), y_axis.cross(z_axis), z_axis.cross(x_axis)] == [DVec3::ZERO; 3]
+    }
 }
 
 /// Why a scene cannot be drawn.
@@ -78,15 +84,30 @@ impl Scene {
         self.objects.iter().map(|object| meshes[object.mesh].transformed(&object.transform)).collect()
     }
 
-    /// Returns the box around all objects. A scene with no extent gets a box two units wide, so that a camera
-    /// can still frame it.
+    /// Returns the box around all objects that are not collapsed. A scene with no extent gets a box two units
+    /// wide, so that a camera can still frame it.
     pub fn bounds(&self) -> Aabb {
-        let bounds = self.object_bounds().into_iter().fold(Aabb::EMPTY, Aabb::union);
+        let shown =
+            self.objects.iter().zip(self.object_bounds()).filter(|(object, _)| !object.is_collapsed());
+        let bounds = shown.map(|(_, bounds)| bounds).fold(Aabb::EMPTY, Aabb::union);
         match bounds {
             _ if bounds.is_empty() => Aabb { min: Vec3::NEG_ONE, max: Vec3::ONE },
             _ if bounds.radius() == 0.0 => bounds.grown(Vec3::ONE),
             _ => bounds,
         }
+    }
+
+    /// Returns the box around the vertices of all objects that are not collapsed. It is tighter than
+    /// [`Scene::bounds`] where objects are turned, and slower to find.
+    pub fn tight_bounds(&self) -> Aabb {
+        let mut tight = Aabb::EMPTY;
+        for (object, loose) in self.objects.iter().zip(self.object_bounds()) {
+            if !object.is_collapsed() && tight.union(loose) != tight {
+                let positions = self.meshes[object.mesh].positions.iter();
+                tight = tight.union(Aabb::around(positions.map(|&it| object.transform.transform_point3(it))));
+            }
+        }
+        if tight.is_empty() { self.bounds() } else { tight }
     }
 
     /// Returns the first camera or, if there is none, one that frames the scene.

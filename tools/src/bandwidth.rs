@@ -6,7 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 use zlab_renderer::{FragmentCounts, Settings};
-use zlab_scenes::Scene;
+use zlab_scenes::{Scene, Texture};
 
 /// The texture cache's miss rate in the lecture's example. Vulkan does not report the true one.
 const ASSUMED_MISS_RATE: f64 = 0.2;
@@ -62,12 +62,7 @@ impl Costs {
     /// assumed to sample one.
     pub fn of(settings: &Settings, scene: &Scene) -> Self {
         let value = |key| settings.get(key).unwrap_or_default();
-        let texels = match value("filter").as_str() {
-            _ if scene.textures.is_empty() || value("shader") == "trivial" => 0.0,
-            "nearest" => 1.0,
-            filter if filter == "bilinear" || value("mipmaps") == "off" => 4.0,
-            _ => 8.0,
-        };
+        let texels = texels_per_fragment(settings, scene);
         Self {
             depth: if value("depth-format") == "16" { 2.0 } else { 4.0 },
             color: match value("color-format").as_str() {
@@ -75,7 +70,7 @@ impl Costs {
                 "float" => 8.0,
                 _ => 4.0,
             },
-            texture: texels * if value("compression") == "on" { 0.5 } else { 4.0 },
+            texture: texels * if value("compression") == "on" { 0.5 } else { bytes_per_texel(scene) },
             miss_rate: ASSUMED_MISS_RATE,
         }
     }
@@ -87,6 +82,24 @@ impl Costs {
         let texture = overdraw * self.miss_rate * self.texture;
         Traffic { depth, color, texture, total: depth + color + texture }
     }
+}
+
+/// The texels that one sample reads.
+pub(crate) fn texels_per_fragment(settings: &Settings, scene: &Scene) -> f64 {
+    let value = |key| settings.get(key).unwrap_or_default();
+    match value("filter").as_str() {
+        _ if scene.textures.is_empty() || value("shader") == "trivial" => 0.0,
+        "nearest" => 1.0,
+        filter if filter == "bilinear" || value("mipmaps") == "off" => 4.0,
+        _ => 8.0,
+    }
+}
+
+/// The mean over all of a scene's texels, in the formats in which they ship.
+fn bytes_per_texel(scene: &Scene) -> f64 {
+    let texels = |texture: &Texture| f64::from(texture.image.width()) * f64::from(texture.image.height());
+    let bytes = scene.textures.iter().fold(0.0, |sum, it| sum + texels(it) * it.storage.bytes_per_texel());
+    bytes / scene.textures.iter().map(texels).sum::<f64>().max(1.0)
 }
 
 impl Bandwidth {

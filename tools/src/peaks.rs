@@ -3,9 +3,9 @@
 use glam::{UVec2, Vec3};
 use serde::Serialize;
 use zlab_renderer::{Counters, Gpu, GpuScene, Kernel, Settings};
-use zlab_scenes::Camera;
+use zlab_scenes::{Camera, Scene};
 
-use crate::bandwidth::Bandwidth;
+use crate::bandwidth::{Bandwidth, texels_per_fragment};
 use crate::error::Result;
 use crate::interleave::Variant;
 use crate::report::Block;
@@ -154,6 +154,7 @@ fn per_second(work: f64, times_ms: &[f64]) -> f64 {
 
 /// What one frame does, and how long it takes.
 pub(crate) struct Work<'a> {
+    pub scene: &'a Scene,
     pub settings: &'a Settings,
     pub counters: &'a Counters,
     pub bandwidth: &'a Bandwidth,
@@ -166,8 +167,7 @@ impl Nearness {
         let Work { settings, counters, bandwidth, .. } = work;
         let pixels = work.pixels as f64;
         let passes = if settings.get("prepass").is_ok_and(|value| value == "on") { 2.0 } else { 1.0 };
-        // A trilinear sample is two bilinear ones, each of four texels with four bytes.
-        let bilinear_samples = (bandwidth.costs.texture / 16.0).ceil();
+        let bilinear_samples = (texels_per_fragment(settings, work.scene) / 4.0).ceil();
         let amount = match peak.name {
             "triangles" => Some(passes * counters.triangles_drawn as f64),
             "pixels" => Some(pixels * bandwidth.overdraw),

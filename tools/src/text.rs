@@ -18,6 +18,16 @@ pub fn figure(value: f64) -> String {
     if value >= 0.0 && value.fract() == 0.0 { count(value as u64) } else { format!("{value:.2}") }
 }
 
+/// Formats an amount of memory in the largest binary unit that it fills.
+pub fn bytes(amount: u64) -> String {
+    match amount.max(1).ilog2() / 10 {
+        0 => format!("{amount} B"),
+        1 => format!("{:.0} KiB", amount as f64 / 1024.0),
+        2 => format!("{:.1} MiB", amount as f64 / f64::from(1 << 20)),
+        _ => format!("{:.2} GiB", amount as f64 / f64::from(1 << 30)),
+    }
+}
+
 /// Formats a rate to three digits, with an SI prefix: "12.3 M pixels/s".
 pub fn rate(value: f64, unit: &str) -> String {
     const PREFIXES: [&str; 5] = ["", " k", " M", " G", " T"];

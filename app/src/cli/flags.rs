@@ -16,7 +16,7 @@ use super::output::{progress, warn, with_spinner};
 use crate::failure::{Failure, Result};
 
 pub const SCENE_HELP: &str =
-    "A .gltf, .glb, .obj or .toml file, or a built-in scene such as city or city:blocks=4";
+    "A .gltf, .glb, .fbx, .obj, .ply, .stl or .toml file, or a built-in scene such as city or city:blocks=4";
 
 pub fn open_scene(source: &OsStr) -> Result<Scene> {
     let scene =

@@ -1,5 +1,6 @@
 //! `zlab info`: lists devices, scenes and settings, describes one scene, or shows its compiled pipelines.
 
+use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
@@ -14,7 +15,7 @@ use zlab_tools::{files, pipelines};
 use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, open_scene};
 use super::output::{progress, report};
 use crate::failure::Result;
-use zlab_tools::text::{count, row, table};
+use zlab_tools::text::{bytes, count, row, table};
 
 #[derive(Args)]
 #[command(
@@ -88,6 +89,8 @@ struct SceneInfo {
     unique_triangles: usize,
     materials: usize,
     textures: usize,
+    /// The bytes of the textures in each format, as they would ship.
+    texture_bytes: BTreeMap<String, u64>,
     bounds: [[f32; 3]; 2],
     cameras: Vec<String>,
     paths: Vec<String>,
@@ -96,7 +99,11 @@ struct SceneInfo {
 
 impl SceneInfo {
     fn of(scene: &Scene) -> Self {
-        let bounds = scene.bounds();
+        let bounds = scene.tight_bounds();
+        let mut texture_bytes = BTreeMap::new();
+        for texture in &scene.textures {
+            *texture_bytes.entry(texture.storage.format.clone()).or_default() += texture.bytes();
+        }
         Self {
             format: 1,
             scene: SceneSummary::of(scene),
@@ -104,6 +111,7 @@ impl SceneInfo {
             unique_triangles: scene.meshes.iter().map(|mesh| mesh.triangle_count()).sum(),
             materials: scene.materials.len(),
             textures: scene.textures.len(),
+            texture_bytes,
             bounds: [bounds.min.into(), bounds.max.into()],
             cameras: scene.cameras.iter().map(|camera| camera.name.clone()).collect(),
             paths: scene.paths.iter().map(|path| path.name.clone()).collect(),
@@ -113,6 +121,9 @@ impl SceneInfo {
 
     fn describe(&self) -> String {
         let list = |names: &[String]| if names.is_empty() { "none".into() } else { names.join(", ") };
+        let memory = Vec::from_iter(
+            self.texture_bytes.iter().map(|(format, &sum)| format!("{} of {format}", bytes(sum))),
+        );
         let rows = [
             row!["objects", count(self.scene.objects as u64)],
             row!["triangles", count(self.scene.triangles)],
@@ -126,6 +137,7 @@ impl SceneInfo {
             ],
             row!["materials", self.materials],
             row!["textures", self.textures],
+            row!["texture memory", list(&memory)],
             row!["bounds", format!("{:?} to {:?}", self.bounds[0], self.bounds[1])],
             row!["cameras", list(&self.cameras)],
             row!["paths", list(&self.paths)],

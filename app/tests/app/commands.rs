@@ -5,6 +5,13 @@ use serde_json::json;
 use crate::run::*;
 
 #[test]
+fn settings_may_be_typed_as_people_type_them() {
+    let capture = Folder::new()
+        .render("capture layers --out . --size 8x8 --frames 1 --set prepass=True --set occlusion=HiZ");
+    assert_eq!([&capture["settings"]["prepass"], &capture["settings"]["occlusion"]], ["on", "pyramid"]);
+}
+
+#[test]
 fn capture_writes_what_the_contract_says() {
     let folder = Folder::new();
     let printed = folder.render("capture layers:count=3 --out a/b --size 65x33 --frames 4 --preset naive");

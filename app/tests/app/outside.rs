@@ -130,3 +130,29 @@ fn the_compute_rasteriser_agrees_with_the_hardware_at_any_budget() {
         }
     }
 }
+
+fn info(scene: &str) -> Value {
+    json(Folder::new().zlab("info --json").arg(scenes().join(scene)).output().unwrap(), 0)
+}
+
+#[test]
+#[ignore = "needs ZLAB_SCENES"]
+fn fbx_files_match_their_obj_exports() {
+    for (name, version, metres) in [
+        ("blender_282_suzanne_and_transform", "7400_binary", 1.0),
+        ("blender_293_instancing", "7400_binary", 1.0),
+        ("max_geometry_transform_instances", "7700_binary", 0.0254),
+        ("maya_instanced_pivots", "7700_ascii", 0.01),
+    ] {
+        let [fbx, obj] =
+            [format!("fbx/{name}_{version}.fbx"), format!("fbx/{name}.obj")].map(|file| info(&file));
+        assert_eq!(fbx["scene"]["triangles"], obj["scene"]["triangles"], "{name}");
+        let size = |info: &Value| {
+            let [low, high]: [[f32; 3]; 2] = serde_json::from_value(info["bounds"].clone()).unwrap();
+            glam::Vec3::from(high) - glam::Vec3::from(low)
+        };
+        // 3ds Max exports with +Z up.
+        let upright = if name.starts_with("max") { glam::Vec3Swizzles::xzy(size(&obj)) } else { size(&obj) };
+        assert!((size(&fbx) / metres).abs_diff_eq(upright, 1e-3), "{name}: {} {upright}", size(&fbx));
+    }
+}

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use glam::Vec3;
-use zlab_scenes::{Aabb, Object, smooth_normals};
+use zlab_scenes::{Aabb, Object, smooth_normals_in};
 use zlab_shaders::shared;
 
 use super::geometry_buffer::{GeometryBuffer, GeometryBufferBuilder};
@@ -61,7 +61,7 @@ impl Geometry {
         let mut meshes = Vec::new();
         let mut levels = vec![Vec::new(); scene.meshes.len()];
         let smooth_normals = if layout.is_tessellated {
-            smooth_normals(&scene.meshes)
+            smooth_normals_in(scene)
         } else {
             vec![Vec::new(); scene.meshes.len()]
         };

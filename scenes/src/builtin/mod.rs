@@ -10,7 +10,6 @@ mod terrain;
 
 use parameter::Arguments;
 pub use parameter::{Parameter, ParameterError};
-pub(crate) use procedural::decode_srgb;
 
 use crate::Scene;
 

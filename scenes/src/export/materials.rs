@@ -12,7 +12,8 @@ use crate::{AlphaMode, Filter, Material, Slot, Texture, Wrap};
 pub fn add_texture(glb: &mut Glb, texture: &Texture) -> Result<(), ExportError> {
     let mut png = Cursor::new(Vec::new());
     texture.image.write_to(&mut png, ImageFormat::Png)?;
-    let image = json!({ "bufferView": glb.view(png.get_ref(), None), "mimeType": "image/png" });
+    let image =
+        json!({ "name": texture.name, "bufferView": glb.view(png.get_ref(), None), "mimeType": "image/png" });
     let [wrap_s, wrap_t] = texture.sampler.wrap.map(|wrap| match wrap {
         Wrap::Repeat => 10_497,
         Wrap::Mirror => 33_648,

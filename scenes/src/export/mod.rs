@@ -44,7 +44,7 @@ pub fn to_glb(scene: &Scene) -> Result<Vec<u8>, ExportError> {
         let mut node = json!({ "name": &*object.name, "translation": translation.to_array() });
         let add_mesh = |glb: &mut Glb, mut primitive: Value| {
             primitive["material"] = object.material.into();
-            glb.push("meshes", json!({ "primitives": [primitive] }))
+            glb.push("meshes", json!({ "name": mesh.name, "primitives": [primitive] }))
         };
         node["mesh"] = if rebuilt.abs_diff_eq(object.transform, 1e-5 * scale.abs().min_element()) {
             node["rotation"] = json!(rotation.to_array());
@@ -166,7 +166,10 @@ mod tests {
                 .map(|&it| object.transform.transform_point3(mesh.positions[it as usize]));
             let [a, b, c] = <[Vec3; 3]>::try_from(Vec::from_iter(corners)).unwrap();
             let front = (b - a).cross(c - a).normalize() * if object.is_mirrored() { -1.0 } else { 1.0 };
-            let textures = material.maps.map(|map| map.map(|map| scene.textures[map.texture].clone()));
+            let textures = material.maps.map(|map| {
+                let texture = &scene.textures[map?.texture];
+                Some((texture.image.clone(), texture.sampler, texture.is_color))
+            });
             (
                 a + b + c + front,
                 (Material { maps: [None; 5], ..material.clone() }, textures, mesh.triangle_count()),

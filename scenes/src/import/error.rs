@@ -19,7 +19,10 @@ pub(super) type Result<T, E = Fault> = std::result::Result<T, E>;
 /// The cause of a failed import. Text from the file is quoted with `{:?}`, which keeps a message on one line.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Fault {
-    #[error("unknown format: expected .gltf, .glb, .obj or .toml")]
+    #[error(
+        "unknown format: expected .gltf, .glb, .fbx, .obj, .ply, .stl or .toml. To convert it, export glTF from Blender, \
+         or run `assimp export FILE out.glb`"
+    )]
     UnknownFormat,
     #[error("{0}")]
     Malformed(String),

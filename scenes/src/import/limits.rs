@@ -1,5 +1,7 @@
 //! Limits on what a small file can make the importer allocate. `docs/importing.md` lists them.
 
+use glam::{DVec3, Vec3};
+
 use super::error::{Fault, Result};
 
 pub const OBJECTS: Limit = Limit { max: 10_000_000, what: "objects" };
@@ -19,4 +21,10 @@ impl Limit {
         let Self { max, what } = self;
         if count <= max { Ok(()) } else { Err(Fault::TooMany { max, what }) }
     }
+}
+
+/// The point to subtract from a model that starts at `first`, so that it keeps its precision in floats.
+pub fn precise_origin(first: DVec3) -> Vec3 {
+    // Beyond 2¹⁴, a float's steps are over a thousandth of a unit.
+    if first.abs().max_element() > 16_384.0 { first.as_vec3() } else { Vec3::ZERO }
 }

@@ -3,21 +3,30 @@
 //! No number in a file is trusted. Broken geometry refuses the file; a broken texture or material only
 //! costs a warning, as the depth it draws is still right.
 
-mod decoder;
+mod cameras;
 mod error;
+mod fbx;
 mod files;
 #[cfg(test)]
 mod fixtures;
+#[cfg(test)]
+mod format_tests;
 mod gltf;
+mod images;
 mod limits;
+#[cfg(test)]
+mod mistake_tests;
 mod normals;
+mod number;
 mod numbering;
 mod obj;
+mod ply;
+mod polygon;
 mod scene_file;
+mod stl;
 #[cfg(test)]
 mod tests;
 mod text;
-mod textures;
 pub mod toml_file;
 
 use std::collections::BTreeSet;
@@ -31,6 +40,15 @@ use crate::{BuiltIn, Scene, suggestion};
 
 /// The warnings of one import. They form a set, so that what is skipped a thousand times is reported once.
 type Warnings = BTreeSet<String>;
+
+/// What a reader knows besides the file's bytes, and what it has to say besides the scene.
+struct Context<'a> {
+    /// The folder that the file's references start from.
+    folder: &'a Path,
+    /// The file's name without its extension.
+    name: String,
+    warnings: Warnings,
+}
 
 /// Opens a scene. `source` is a file that [`import`] reads, or a built-in scene's name with any parameters,
 /// such as `city` or `city:blocks=4,seed=2`.
@@ -66,7 +84,7 @@ fn built_in(source: &Path) -> Option<Result<Scene>> {
     Some(parameters.and_then(|parameters| built_in.build(&parameters).map_err(|error| malformed!("{error}"))))
 }
 
-/// Reads a `.gltf`, `.glb`, `.obj` or `.toml` file, and the files it names, into a scene that passes
+/// Reads a glTF, GLB, FBX, OBJ, PLY, STL or TOML file, and the files it names, into a scene that passes
 /// [`Scene::validate`]. What was skipped or replaced is listed in [`Scene::warnings`].
 pub fn import(path: &Path) -> Result<Scene, ImportError> {
     read(path).map_err(|fault| ImportError { path: path.into(), fault })
@@ -75,17 +93,19 @@ pub fn import(path: &Path) -> Result<Scene, ImportError> {
 fn read(path: &Path) -> Result<Scene> {
     let read_format = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("gltf" | "glb") => gltf::read,
+        Some("fbx") => fbx::read,
         Some("obj") => obj::read,
+        Some("ply") => ply::read,
+        Some("stl") => stl::read,
         Some("toml") => scene_file::read,
         _ => return Err(Fault::UnknownFormat),
     };
-    let mut warnings = Warnings::new();
-    let mut scene = read_format(&files::read(path)?, files::folder_of(path), &mut warnings)?;
+    let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
+    let mut context = Context { folder: files::folder_of(path), name, warnings: Warnings::new() };
+    let scene = read_format(&files::read(path)?, &mut context)?;
     scene.validate()?;
     if scene.objects.is_empty() {
-        warnings.insert("the scene has no triangles".into());
+        context.warnings.insert("the scene has no triangles".into());
     }
-    scene.name = path.file_stem().unwrap_or_default().to_string_lossy().into();
-    scene.warnings = warnings.into_iter().collect();
-    Ok(scene)
+    Ok(Scene { name: context.name, warnings: context.warnings.into_iter().collect(), ..scene })
 }

@@ -8,8 +8,8 @@ fn the_extension_picks_the_format_in_any_letter_case() {
     let triangle = b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3";
     assert_eq!(import_files(&[("My.Part.OBJ", triangle)]).unwrap().name, "My.Part");
     assert_refused(
-        import_files(&[("a.fbx", triangle)]),
-        "a.fbx: unknown format: expected .gltf, .glb, .obj or .toml",
+        import_files(&[("a.dae", triangle)]),
+        "a.dae: unknown format: expected .gltf, .glb, .fbx, .obj, .ply, .stl or .toml. To convert it",
     );
 }
 
@@ -52,7 +52,7 @@ fn mutated_obj_never_panics() {
 }
 
 /// Both outcomes must be common, or the mutations are not reaching the code that matters.
-fn assert_survives(import_mutant: impl Fn(&mut Rng) -> Result<crate::Scene, crate::ImportError>) {
+pub fn assert_survives(import_mutant: impl Fn(&mut Rng) -> Result<crate::Scene, crate::ImportError>) {
     const MUTANTS: u64 = 1000;
     let mut accepted = 0;
     for seed in 0..MUTANTS {
@@ -68,7 +68,7 @@ fn assert_survives(import_mutant: impl Fn(&mut Rng) -> Result<crate::Scene, crat
     assert!((MUTANTS / 20..MUTANTS * 19 / 20).contains(&accepted), "{accepted} accepted");
 }
 
-fn with_a_number_changed(text: &[u8], rng: &mut Rng) -> Vec<u8> {
+pub fn with_a_number_changed(text: &[u8], rng: &mut Rng) -> Vec<u8> {
     let awkward =
         "0 1 2 3 5 6 -1 5121 5126 4294967295 18446744073709551615 -9223372036854775808 1e-40 3e38 1e99";
     let starts =
@@ -79,7 +79,7 @@ fn with_a_number_changed(text: &[u8], rng: &mut Rng) -> Vec<u8> {
     [&text[..start], number.as_bytes(), &text[end..]].concat()
 }
 
-fn with_a_byte_changed(file: &[u8], rng: &mut Rng) -> Vec<u8> {
+pub fn with_a_byte_changed(file: &[u8], rng: &mut Rng) -> Vec<u8> {
     let mut mutant = file.to_vec();
     mutant[rng.usize(..file.len())] = rng.u8(..);
     mutant

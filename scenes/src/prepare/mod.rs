@@ -10,7 +10,7 @@ use meshopt::VertexDataAdapter;
 
 pub use cluster::Cluster;
 pub use simplify::simplify;
-pub use smooth::smooth_normals;
+pub use smooth::{smooth_normals, smooth_normals_in};
 
 use crate::Mesh;
 

@@ -116,7 +116,14 @@ pub fn run(scene: &GpuScene, options: &Options, report: &mut dyn FnMut(Status) -
     let mut nearness = Vec::new();
     if let Some(frame_ms) = frame_ms.filter(|_| options.measures_peaks && advice.stopped_by.is_none()) {
         let pixels = counts.rasterised.len();
-        let work = Work { settings, counters: &counts.counters, bandwidth: &bandwidth, pixels, frame_ms };
+        let work = Work {
+            scene: scene.source(),
+            settings,
+            counters: &counts.counters,
+            bandwidth: &bandwidth,
+            pixels,
+            frame_ms,
+        };
         nearness.extend(peaks::measure(scene.gpu())?.into_iter().map(|peak| Nearness::of(peak, &work)));
     }
     Ok(Diagnosis {

@@ -58,6 +58,25 @@ fn from_inside_a_closed_displaced_surface_no_background_shows() {
 }
 
 #[test]
+fn parts_with_their_own_pivots_leave_no_crack_where_they_meet() {
+    let around = |turn: f32| Quat::from_rotation_y(turn.fract() * std::f32::consts::TAU) * Vec3::X;
+    let mut can =
+        scene([0.0, 1.0, -1.0].map(|y| (usize::from(y != 0.0), TWO_SIDED, at([0.0, y, 0.0], [1.0; 3]))));
+    can.meshes = vec![
+        surface(8, 1, |uv| around(uv.x) + Vec3::Y * (2.0 * uv.y - 1.0), |uv| around(uv.x)),
+        surface(8, 1, |uv| around(uv.x) * uv.y, |_| Vec3::Y),
+    ];
+    on_device_having(&[Feature::Tessellation], |gpu| {
+        let can = load(gpu, can);
+        let camera = Camera::look_at(Vec3::Y * -0.3, Vec3::new(0.6, 1.0, 0.2));
+        for mode in ["hull", "buckets"] {
+            let depth = picture(&can, &format!("fast tessellation={mode} edge-pixels=4"), &camera).depth;
+            assert!(depth.iter().all(|&depth| depth > 0.0), "{mode}");
+        }
+    });
+}
+
+#[test]
 fn a_patch_below_the_frustum_is_displaced_into_view() {
     let floor = at([0.0, -4.0, -4.0], [1.0; 3]) * Affine3A::from_rotation_x(-90f32.to_radians());
     let flat = scene([(QUAD, RED, floor)]);

@@ -41,7 +41,7 @@ pub fn path(context: &egui::Context, typed: &mut Option<String>, bench: &mut Wor
         ui.add(
             TextEdit::singleline(text)
                 .desired_width(420.0)
-                .hint_text("A .gltf, .glb, .obj or .toml file, or city:blocks=4"),
+                .hint_text("A glTF, FBX, OBJ, PLY, STL or TOML file, or city:blocks=4"),
         )
         .request_focus();
         is_entered = ui.input(|input| input.key_pressed(Key::Enter));

@@ -7,4 +7,4 @@ mod solids;
 
 pub use builder::{Axis, MeshBuilder, linspace, quarter_turns};
 pub use noise::{fractal_noise, hash, smoothstep};
-pub use paint::{decode_srgb, linear, paint, srgb};
+pub use paint::{linear, paint, srgb};

@@ -4,6 +4,7 @@ use glam::{Vec2, Vec3, Vec4};
 use image::{Rgba, RgbaImage};
 
 use crate::Texture;
+use crate::srgb::decode_srgb;
 
 /// Returns a square texture whose sRGB colour and alpha are a function of the texture coordinates.
 pub fn paint(size: u32, color_at: impl Fn(Vec2) -> Vec4) -> Texture {
@@ -22,9 +23,4 @@ pub fn srgb(color: u32) -> Vec3 {
 /// Returns the channels of 0xRRGGBB in linear light.
 pub fn linear(color: u32) -> Vec3 {
     decode_srgb(srgb(color))
-}
-
-/// Converts sRGB to linear light, by the sRGB standard's transfer function.
-pub fn decode_srgb(color: Vec3) -> Vec3 {
-    color.map(|value| if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) })
 }

@@ -70,15 +70,20 @@ impl<'a> Accessor<'a> {
     /// Returns the element at `index`, which must be below the count. Missing components are 1, as alpha
     /// needs.
     pub fn vector(&self, index: usize) -> Vec4 {
-        self.floats(index).into()
+        self.floats(index, 1.0).into()
+    }
+
+    /// Returns the element at `index` of a morph target. Missing components are 0.
+    pub fn offset(&self, index: usize) -> Vec4 {
+        self.floats(index, 0.0).into()
     }
 
     pub fn matrix(&self, index: usize) -> Mat4 {
-        Mat4::from_cols_array(&self.floats(index))
+        Mat4::from_cols_array(&self.floats(index, 0.0))
     }
 
-    fn floats<const N: usize>(&self, index: usize) -> [f32; N] {
-        let mut vector = [1.0; N];
+    fn floats<const N: usize>(&self, index: usize, missing: f32) -> [f32; N] {
+        let mut vector = [missing; N];
         for (value, bytes) in vector.iter_mut().zip(self.element(index).chunks_exact(self.component.size())) {
             *value = self.component.float(bytes, self.normalized);
         }

@@ -156,6 +156,23 @@ fn meshopt_views_are_decoded_and_filtered_and_need_no_fallback() {
 }
 
 #[test]
+fn the_khronos_form_of_meshopt_has_a_colour_filter() {
+    let mut gltf = Gltf::square();
+    let colors = gltf.accessor(&[[0u8; 4]; 4], 5121, "VEC4");
+    gltf.primitive()["attributes"]["COLOR_0"] = colors.into();
+    // In six bits, this is a luma of 31, an orange chroma of 21, a green chroma of -10, and full alpha.
+    let bytes = meshopt::encode_vertex_buffer(&[[31i8, 21, -10, 63]; 4]).unwrap();
+    let how = json!({
+        "buffer": 0, "byteOffset": gltf.buffer.len(), "byteLength": bytes.len(),
+        "mode": "ATTRIBUTES", "count": 4, "byteStride": 4, "filter": "COLOR",
+    });
+    gltf.view(&bytes);
+    gltf.json["bufferViews"][colors]["extensions"] = json!({ "KHR_meshopt_compression": how });
+    let color = gltf.import().unwrap().meshes[0].colors[0];
+    assert!(color.abs_diff_eq(glam::Vec4::new(62.0, 21.0, 20.0, 63.0) / 63.0, 0.005), "{color}");
+}
+
+#[test]
 fn a_draco_primitive_is_decoded_and_a_damaged_one_never_panics() {
     use draco_core::*;
     let mut mesh = Mesh::new();

@@ -1,8 +1,11 @@
 //! Flattens the node tree of the default scene.
 
+use std::collections::HashSet;
+
 use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4};
 
 use super::schema::{Document, Node};
+use crate::import::Warnings;
 use crate::import::error::{Result, Within, malformed};
 
 pub struct PlacedNode<'a> {
@@ -11,35 +14,56 @@ pub struct PlacedNode<'a> {
     /// The node's world transform. It is in doubles, so that large offsets which cancel down the tree leave
     /// no error.
     pub to_world: DAffine3,
+    /// Whether neither it nor any ancestor is hidden by `KHR_node_visibility`.
+    pub is_visible: bool,
 }
 
 /// Returns every node of the scene, depth first. The stack is explicit, so no depth can overflow it.
-pub fn flatten(document: &Document) -> Result<Vec<PlacedNode<'_>>> {
-    let roots = &document.scenes.get("scene", document.scene)?.nodes;
-    let mut pending: Vec<_> = roots.iter().rev().map(|&root| (root, DAffine3::IDENTITY)).collect();
+pub fn flatten<'a>(document: &'a Document, warnings: &mut Warnings) -> Result<Vec<PlacedNode<'a>>> {
+    // Each entry is a node's index, and its parent's place among the placed nodes.
+    let mut pending = Vec::from_iter(roots(document, warnings)?.into_iter().rev().map(|root| (root, None)));
     let mut reached = vec![false; document.nodes.iter().len()];
-    let mut placed = Vec::new();
-    while let Some((index, parent_to_world)) = pending.pop() {
+    let mut placed: Vec<PlacedNode> = Vec::new();
+    while let Some((index, parent)) = pending.pop() {
         let node = document.nodes.get("node", index)?;
         if std::mem::replace(&mut reached[index], true) {
             return Err(malformed!("node {index} is part of a cycle or has two parents"));
         }
-        let to_world = parent_to_world * to_parent(node).within(|| format!("node {index}"))?;
-        pending.extend(node.children.iter().rev().map(|&child| (child, to_world)));
-        placed.push(PlacedNode { index, node, to_world });
+        let parent = parent.map(|parent: usize| &placed[parent]);
+        let to_parent = to_parent(node, warnings).within(|| format!("node {index}"))?;
+        let to_world = parent.map_or(to_parent, |parent| parent.to_world * to_parent);
+        let is_visible = parent.is_none_or(|parent| parent.is_visible)
+            && node.extensions.visibility.visible != Some(false);
+        pending.extend(node.children.iter().rev().map(|&child| (child, Some(placed.len()))));
+        placed.push(PlacedNode { index, node, to_world, is_visible });
     }
     Ok(placed)
 }
 
-fn to_parent(node: &Node) -> Result<DAffine3> {
+fn roots(document: &Document, warnings: &mut Warnings) -> Result<Vec<usize>> {
+    let scenes = document.scenes.iter().len();
+    if scenes == 0 {
+        warnings.insert("it has no scenes, so every node without a parent is drawn".into());
+        let children: HashSet<&usize> = document.nodes.iter().flat_map(|node| &node.children).collect();
+        return Ok((0..document.nodes.iter().len()).filter(|node| !children.contains(node)).collect());
+    }
+    if scenes > 1 {
+        warnings.insert(format!("of its {scenes} scenes, only number {} is read", document.scene));
+    }
+    Ok(document.scenes.get("scene", document.scene)?.nodes.clone())
+}
+
+fn to_parent(node: &Node, warnings: &mut Warnings) -> Result<DAffine3> {
     if let Some(matrix) = node.matrix.as_ref().map(DMat4::from_cols_array) {
         if !matrix.row(3).abs_diff_eq(DVec4::W, 1e-4) {
             return Err(malformed!("its matrix is not affine, or not stored column by column"));
         }
         return Ok(DAffine3::from_mat4(matrix));
     }
-    let rotation = (node.rotation.map_or(DVec4::W, DVec4::from).try_normalize())
-        .ok_or_else(|| malformed!("its rotation is not a unit quaternion"))?;
+    let rotation = node.rotation.map_or(DVec4::W, DVec4::from).try_normalize().unwrap_or_else(|| {
+        warnings.insert("a rotation that is no unit quaternion is skipped".into());
+        DVec4::W
+    });
     let scale = node.scale.map_or(DVec3::ONE, DVec3::from);
     Ok(DAffine3::from_scale_rotation_translation(scale, DQuat::from_vec4(rotation), node.translation.into()))
 }

@@ -1,5 +1,5 @@
-//! Decodes `EXT_meshopt_compression`. The `meshopt` crate has safe decoders for attributes and triangles;
-//! index sequences and the filters are decoded here.
+//! Decodes `EXT_meshopt_compression` and `KHR_meshopt_compression`. The `meshopt` crate has safe decoders
+//! for attributes and triangles; index sequences and the filters are decoded here.
 
 use glam::{Vec2, Vec4};
 
@@ -29,6 +29,7 @@ pub fn decode(json: &Meshopt, bytes: &[u8]) -> Result<Vec<u8>> {
         (None | Some("NONE"), _) => return Ok(decoded),
         (Some("OCTAHEDRAL"), 4 | 8) => octahedral,
         (Some("QUATERNION"), 8) => quaternion,
+        (Some("COLOR"), 4 | 8) => color,
         (Some("EXPONENTIAL"), _) => exponential,
         (Some(name), _) => return Err(malformed!("filter {name:?} cannot take elements of {stride} bytes")),
     };
@@ -121,5 +122,22 @@ fn exponential(element: &mut [u8]) {
     for word in element.as_chunks_mut::<4>().0 {
         let bits = i32::from_le_bytes(*word);
         *word = ((bits << 8 >> 8) as f32 * 2f32.powi(bits >> 24)).to_le_bytes();
+    }
+}
+
+/// Decodes a YCoCg colour in place. The highest set bit of its alpha tells how many bits the components have.
+fn color(element: &mut [u8]) {
+    let width = element.len() / 4;
+    let largest = (1u32 << (8 * width)) - 1;
+    let stored = components(element);
+    let luma = (stored.x as i32 as u32 & largest) as f32;
+    let marked_alpha = stored.w as i32 as u32 & largest;
+    let white = (2 << marked_alpha.max(1).ilog2()) - 1;
+    // Alpha has one bit fewer than the rest, so its lowest is repeated.
+    let alpha = (marked_alpha << 1 & white) | (marked_alpha & 1);
+    let rgba = [luma + stored.y - stored.z, luma + stored.z, luma - stored.y - stored.z, alpha as f32];
+    for (bytes, value) in element.chunks_mut(width).zip(rgba) {
+        let scaled = (value / white as f32).clamp(0.0, 1.0) * largest as f32;
+        bytes.copy_from_slice(&(scaled.round() as u16).to_le_bytes()[..width]);
     }
 }

@@ -58,7 +58,7 @@ pub fn place(source: &Source, nodes: &[PlacedNode], warnings: &mut Warnings) -> 
     let mut mesh_nodes = Vec::new();
     let mut object_count = 0usize;
     let mut triangle_count = 0usize;
-    for placed @ &PlacedNode { index, node, .. } in nodes {
+    for placed @ &PlacedNode { index, node, .. } in nodes.iter().filter(|placed| placed.is_visible) {
         let Some(mesh) = node.mesh else { continue };
         let shape = Shape { mesh, skin: node.skin, weights_from: node.weights.as_ref().map(|_| index) };
         let first = parts.len();
@@ -82,7 +82,7 @@ pub fn place(source: &Source, nodes: &[PlacedNode], warnings: &mut Warnings) -> 
     let mut objects = Vec::with_capacity(object_count);
     let mut materials = Numbering::default();
     for MeshNode { placed, mesh, parts: own_parts, instances } in mesh_nodes {
-        let PlacedNode { index, node, to_world } = placed;
+        let PlacedNode { index, node, to_world, .. } = placed;
         let names = [&node.name, &source.document.meshes.get("mesh", mesh)?.name];
         let name: Arc<str> = match names.into_iter().find(|name| !name.is_empty()) {
             Some(name) => name.as_str().into(),
@@ -101,7 +101,11 @@ pub fn place(source: &Source, nodes: &[PlacedNode], warnings: &mut Warnings) -> 
 
     // All results are collected before any is checked, so that the fault reported is the first in the file,
     // whichever thread found one first.
-    let read = |part: &Part| part.primitive.read(&part.pose).within(|| describe(part.mesh, part.slot));
+    let read = |part: &Part| {
+        let mesh = part.primitive.read(&part.pose).within(|| describe(part.mesh, part.slot))?;
+        let given = &source.document.meshes.get("mesh", part.mesh)?.name;
+        Ok(Mesh { name: given.clone(), ..mesh })
+    };
     let meshes = parts.par_iter().map(read).collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
     Ok(Placed { objects, meshes, materials })
 }

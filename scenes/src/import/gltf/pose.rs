@@ -1,11 +1,12 @@
 //! The default pose of a morphed or skinned mesh, baked into its vertices.
 
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 
-use glam::{DAffine3, DMat4, Mat3, Mat4, Vec4Swizzles};
+use glam::{DAffine3, DMat4, Mat3, Mat4, Vec4, Vec4Swizzles};
 
 use super::accessor::Accessor;
-use super::schema::{Attributes, Node};
+use super::schema::Node;
 use super::source::Source;
 use super::streams::Streams;
 use crate::Mesh;
@@ -51,27 +52,30 @@ impl<'a> Pose<'a> {
         Ok(Self { weights, joints: places.iter().enumerate().map(joint).collect(), origin: Some(origin) })
     }
 
-    /// Morphs and skins `mesh`. `vertices` holds the primitive's own index for each vertex of `mesh`.
-    pub fn apply(
+    /// Reads an attribute for each of `vertices`, with its morph targets added. It is empty if the primitive lacks it.
+    pub fn morphed(
         &self,
-        mesh: &mut Mesh,
         streams: &Streams,
-        targets: &[Attributes],
+        name: &str,
+        widths: RangeInclusive<usize>,
         vertices: &[u32],
-    ) -> Result<()> {
-        for (target, &weight) in targets.iter().zip(self.weights).filter(|(_, weight)| **weight != 0.0) {
-            for (name, values) in [("POSITION", &mut mesh.positions), ("NORMAL", &mut mesh.normals)] {
-                let Some(offsets) = target.get(name).map(|&index| streams.plain(index, 3..=3)).transpose()?
-                else {
-                    continue;
-                };
-                values
-                    .iter_mut()
-                    .zip(vertices)
-                    .for_each(|(value, &vertex)| *value += weight * offsets.vector(vertex as usize).xyz());
+    ) -> Result<Vec<Vec4>> {
+        let Some(base) = streams.named(name, widths.clone())? else { return Ok(Vec::new()) };
+        let mut values = Vec::from_iter(vertices.iter().map(|&vertex| base.vector(vertex as usize)));
+        for (target, &weight) in
+            streams.json.targets.iter().zip(self.weights).filter(|(_, weight)| **weight != 0.0)
+        {
+            let Some(&index) = target.get(name) else { continue };
+            let offsets = streams.plain(index, widths.clone())?;
+            for (value, &vertex) in values.iter_mut().zip(vertices) {
+                *value += weight * offsets.offset(vertex as usize);
             }
         }
+        Ok(values)
+    }
 
+    /// Skins `mesh`. `vertices` holds the primitive's own index for each of its vertices.
+    pub fn skin(&self, mesh: &mut Mesh, streams: &Streams, vertices: &[u32]) -> Result<()> {
         let mut influences = Vec::new();
         while !self.joints.is_empty()
             && let Some(joints) = streams.named(&format!("JOINTS_{}", influences.len()), 4..=4)?
@@ -79,7 +83,11 @@ impl<'a> Pose<'a> {
         {
             influences.push((joints, weights));
         }
-        for (index, &vertex) in vertices.iter().enumerate().filter(|_| !influences.is_empty()) {
+        if influences.is_empty() {
+            return Ok(());
+        }
+        let mut is_mirrored = Vec::with_capacity(vertices.len());
+        for (index, &vertex) in vertices.iter().enumerate() {
             let mut blend = Mat4::ZERO;
             let mut total = 0.0;
             for (joints, weights) in &influences {
@@ -98,6 +106,13 @@ impl<'a> Pose<'a> {
             mesh.positions[index] = (blend * mesh.positions[index].extend(1.0)).xyz();
             if let Some(normal) = mesh.normals.get_mut(index) {
                 *normal = Mat3::from_mat4(blend).inverse().transpose() * *normal;
+            }
+            is_mirrored.push(Mat3::from_mat4(blend).as_dmat3().determinant() < 0.0);
+        }
+        // A mirroring joint turns its triangles inside out, and no transform is left to say so.
+        for triangle in mesh.indices.as_chunks_mut::<3>().0 {
+            if triangle.iter().filter(|&&vertex| is_mirrored[vertex as usize]).count() >= 2 {
+                triangle.swap(1, 2);
             }
         }
         Ok(())

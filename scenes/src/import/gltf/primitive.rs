@@ -3,7 +3,7 @@
 use glam::{Vec2Swizzles, Vec3, Vec4, Vec4Swizzles};
 
 use super::accessor::Accessor;
-use super::materials::{self, Coordinates};
+use super::maps::{self, Coordinates};
 use super::pose::Pose;
 use super::source::Source;
 use super::streams::Streams;
@@ -20,6 +20,7 @@ pub struct Primitive<'a> {
     pub triangles: usize,
     /// The texture coordinates that its material needs as the first and the second set.
     coordinates: Vec<Coordinates>,
+    is_glass: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -61,15 +62,15 @@ impl<'a> Primitive<'a> {
             return Ok(skip("primitives without triangles"));
         }
 
-        let material =
-            json.material.map(|index| source.document.materials.get("material", index)).transpose()?;
-        let coordinates = material.map(materials::coordinates).unwrap_or_default();
+        let material = json.material.and_then(|index| source.document.materials.get("material", index).ok());
+        let coordinates = material.map(maps::coordinates).unwrap_or_default();
         for name in
-            coordinates.iter().map(Coordinates::attribute).filter(|name| !json.attributes.contains_key(name))
+            coordinates.iter().map(Coordinates::attribute).filter(|name| !has_accessor(source, json, name))
         {
             warnings.insert(format!("a textured primitive has no {name}, so it shows one texel"));
         }
-        Ok(Some(Self { source, json, topology, triangles, coordinates }))
+        let is_glass = material.is_some_and(|material| material.transmission() > 0.0);
+        Ok(Some(Self { source, json, topology, triangles, coordinates, is_glass }))
     }
 
     pub fn read(&self, pose: &Pose) -> Result<Mesh> {
@@ -83,39 +84,44 @@ impl<'a> Primitive<'a> {
             Streams { source: self.source, json: self.json, draco: draco.transpose()?, count: None };
         let positions = streams.named("POSITION", 3..=3)?.ok_or_else(|| malformed!("it has no positions"))?;
         streams.count = Some(positions.count());
-        let normals = streams.named("NORMAL", 3..=3)?;
 
         let corners = self.corners(&streams, positions.count())?;
-        let (vertices, indices) = match normals {
-            Some(_) => compact(corners),
+        let (vertices, indices) = match self.json.attributes.contains_key("NORMAL") {
+            true => compact(corners),
             // Flat shading needs a vertex for every corner.
-            None => {
+            false => {
                 let indices = (0..corners.len() as u32).collect();
                 (corners, indices)
             }
         };
+        let morphed = |name: &str, widths| pose.morphed(&streams, name, widths, &vertices);
         let uvs = |set: usize| {
-            let Some(coordinates) = self.coordinates.get(set) else { return Ok(Vec::new()) };
+            let coordinates =
+                self.coordinates.get(set).filter(|it| has_accessor(self.source, self.json, &it.attribute()));
+            let Some(coordinates) = coordinates else { return Ok(Vec::new()) };
             let place =
                 |uv: Vec4| finite_or_zero(coordinates.transform.transform_point2(uv.xy()).xyxy()).xy();
-            streams.named(&coordinates.attribute(), 2..=2).map(|uvs| gather(uvs.as_ref(), &vertices, place))
+            morphed(&coordinates.attribute(), 2..=2).map(|uvs| uvs.into_iter().map(place).collect())
         };
         let color = |rgba| finite_or_zero(rgba).clamp(Vec4::ZERO, Vec4::ONE);
         let mut mesh = Mesh {
-            positions: gather(Some(&positions), &vertices, Vec4::xyz),
-            normals: gather(normals.as_ref(), &vertices, Vec4::xyz),
+            positions: morphed("POSITION", 3..=3)?.into_iter().map(Vec4::xyz).collect(),
+            normals: morphed("NORMAL", 3..=3)?.into_iter().map(Vec4::xyz).collect(),
             uvs: uvs(0)?,
             second_uvs: uvs(1)?,
-            colors: gather(streams.named("COLOR_0", 3..=4)?.as_ref(), &vertices, color),
+            colors: morphed("COLOR_0", 3..=4)?.into_iter().map(color).collect(),
             indices,
-            relief: None,
+            ..Mesh::default()
         };
-        pose.apply(&mut mesh, &streams, &self.json.targets, &vertices)?;
+        pose.skin(&mut mesh, &streams, &vertices)?;
         if let Some(vertex) = mesh.positions.iter().position(|position| !position.is_finite()) {
             return Err(malformed!("the position of vertex {} is not finite", vertices[vertex]));
         }
         mesh.normals.resize(vertices.len(), Vec3::ZERO);
         normals::complete(&mut mesh);
+        if self.is_glass {
+            put_inner_faces_first(&mut mesh);
+        }
         Ok(mesh)
     }
 
@@ -155,10 +161,21 @@ fn compact(mut corners: Vec<u32>) -> (Vec<u32>, Vec<u32>) {
     (vertices, corners)
 }
 
-/// Reads an attribute for each of `vertices`. The result is empty if the primitive lacks that attribute.
-fn gather<T>(accessor: Option<&Accessor>, vertices: &[u32], convert: impl Fn(Vec4) -> T) -> Vec<T> {
-    let Some(accessor) = accessor else { return Vec::new() };
-    vertices.iter().map(|&vertex| convert(accessor.vector(vertex as usize))).collect()
+/// Transmission needs no order of triangles, but the blending that stands in for it does. From outside a vessel,
+/// the faces that point inwards are the far ones.
+fn put_inner_faces_first(mesh: &mut Mesh) {
+    let center = mesh.bounds().center();
+    let points_outwards = |triangle: &[u32; 3]| {
+        let [a, b, c] = triangle.map(|vertex| mesh.positions[vertex as usize]);
+        (b - a).cross(c - a).dot(a - center) > 0.0
+    };
+    mesh.indices.as_chunks_mut::<3>().0.sort_by_cached_key(points_outwards);
+}
+
+fn has_accessor(source: &Source, json: &schema::Primitive, attribute: &str) -> bool {
+    json.attributes
+        .get(attribute)
+        .is_some_and(|&index| source.document.accessors.get("accessor", index).is_ok())
 }
 
 fn finite_or_zero(vector: Vec4) -> Vec4 {

@@ -6,13 +6,12 @@ use std::path::Path;
 
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
-use image::RgbaImage;
 use percent_encoding::percent_decode_str;
 
 use super::meshopt;
 use super::schema::{Buffer, BufferView, Document};
-use crate::import::decoder::Decoder;
 use crate::import::error::{Result, Within, malformed};
+use crate::import::images::{Decoder, Image};
 use crate::import::{files, limits};
 
 const BASE64: GeneralPurpose = GeneralPurpose::new(
@@ -37,7 +36,7 @@ impl<'a> Source<'a> {
     /// Loads every buffer that is read. `binary` is a GLB's own chunk, which only the first buffer can stand for.
     pub fn load(document: &'a Document, mut binary: Option<&'a [u8]>, folder: &'a Path) -> Result<Self> {
         // A compressed view lies in one buffer, and names another as a fallback that may not exist.
-        let holder = |view: &BufferView| view.extensions.meshopt.as_ref().map_or(view.buffer, |it| it.buffer);
+        let holder = |view: &BufferView| view.meshopt().map_or(view.buffer, |it| it.buffer);
         let needed: HashSet<usize> = document.buffer_views.iter().map(holder).collect();
         let buffers = document.buffers.iter().enumerate().map(|(index, buffer)| match binary.take() {
             binary if needed.contains(&index) => {
@@ -48,7 +47,7 @@ impl<'a> Source<'a> {
         let mut source =
             Self { document, folder, buffers: buffers.collect::<Result<_>>()?, decompressed: Vec::new() };
 
-        let compressed = || document.buffer_views.iter().map(|view| view.extensions.meshopt.as_ref());
+        let compressed = || document.buffer_views.iter().map(BufferView::meshopt);
         let sizes = compressed().flatten().map(|json| json.count.saturating_mul(json.byte_stride));
         limits::DECOMPRESSED_BYTES.check(sizes.fold(0, usize::saturating_add))?;
         for (index, json) in compressed().enumerate() {
@@ -75,13 +74,21 @@ impl<'a> Source<'a> {
             .ok_or_else(|| malformed!("buffer view {view} does not lie within buffer {buffer}"))
     }
 
-    pub fn decode_image(&self, decoder: &Decoder, index: usize) -> Result<RgbaImage> {
-        let image = self.document.images.get("image", index)?;
-        match (&image.uri, image.buffer_view) {
+    /// Decodes an image, and gives it its own name, or else its file's.
+    pub fn decode_image(&self, decoder: &Decoder, index: usize) -> Result<Image> {
+        let json = self.document.images.get("image", index)?;
+        let image = match (&json.uri, json.buffer_view) {
             (_, Some(view)) => decoder.decode(self.view(view)?.bytes, None),
             (Some(uri), None) => decoder.decode(&read_uri(uri, self.folder)?, None),
             (None, None) => Err(malformed!("it has neither a URI nor a buffer view")),
-        }
+        }?;
+        let file = json
+            .uri
+            .as_deref()
+            .filter(|uri| !uri.starts_with("data:"))
+            .and_then(|uri| uri.rsplit('/').next());
+        let file = percent_decode_str(file.unwrap_or_default()).decode_utf8_lossy();
+        Ok(Image { name: if json.name.is_empty() { file.into() } else { json.name.clone() }, ..image })
     }
 }
 

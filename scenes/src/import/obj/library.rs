@@ -24,8 +24,12 @@ pub struct Definition {
     pub emissive: Option<Vec3>,
     pub emissive_map: Option<Map>,
     pub normal_map: Option<Map>,
+    /// Exporters put heights or normals here.
+    pub bump_map: Option<Map>,
     pub metallic: Option<f32>,
     pub roughness: Option<f32>,
+    /// The keywords of the maps that are not read.
+    pub other_maps: Vec<String>,
 }
 
 pub struct Map {
@@ -33,6 +37,7 @@ pub struct Map {
     pub scale: Vec2,
     pub offset: Vec2,
     pub sampler: Sampler,
+    pub bump_scale: f32,
 }
 
 /// Reads the files that the `mtllib` statements name. Whatever cannot be read becomes a warning.
@@ -96,6 +101,10 @@ impl Definition {
             "pr" => self.roughness = Some(fractions(statement)?.x),
             "map_ke" => self.emissive_map = Some(Map::parse(statement.name(), folder)?),
             "norm" => self.normal_map = Some(Map::parse(statement.name(), folder)?),
+            "map_bump" | "bump" => self.bump_map = Some(Map::parse(statement.name(), folder)?),
+            other if other.starts_with("map_") || ["disp", "decal", "refl"].contains(&other) => {
+                self.other_maps.push(other.into());
+            }
             _ => {}
         }
         Ok(())
@@ -122,6 +131,7 @@ impl Map {
         let mut scale = Vec2::ONE;
         let mut offset = Vec2::ZERO;
         let mut sampler = Sampler::default();
+        let mut bump_scale = 1.0;
         loop {
             let (option, mut after) = split_word(rest);
             match option {
@@ -134,10 +144,19 @@ impl Map {
                     after = after_value;
                     if (option, value) == ("-clamp", "on") {
                         sampler.wrap = [Wrap::Clamp; 2];
+                    } else if option == "-bm" {
+                        bump_scale =
+                            value.parse().ok().filter(|scale: &f32| scale.abs() < 1e4).unwrap_or(1.0);
                     }
                 }
                 _ => {
-                    return Ok(Self { path: files::resolve(folder, unquote(rest))?, scale, offset, sampler });
+                    return Ok(Self {
+                        path: files::resolve(folder, unquote(rest))?,
+                        scale,
+                        offset,
+                        sampler,
+                        bump_scale,
+                    });
                 }
             }
             rest = after;

@@ -3,21 +3,23 @@
 use std::path::Path;
 
 use glam::{Vec3, Vec4};
-use image::imageops::{self, FilterType};
-use image::{Rgba, RgbaImage};
 
-use super::library::{Definition, Library};
+use super::library::{Definition, Library, Map};
 use crate::import::Warnings;
-use crate::import::decoder::Decoder;
-use crate::import::error::{Result, Within};
-use crate::import::textures::TextureRequests;
+use crate::import::error::{Result, malformed};
+use crate::import::images::{Decoder, Image, TextureRequests, has_holes, with_alpha_from};
 use crate::{AlphaMode, Material, Slot, Texture};
 
 const DEFAULT_GREY: Vec3 = Vec3::splat(0.8);
 const CUTOFF: f32 = 0.5;
 
-/// The files of an image's colour and of its alpha.
-type Files<'a> = [Option<&'a Path>; 2];
+/// What one of our maps is made from.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Recipe<'a> {
+    ColorAndAlpha(Option<&'a Path>, Option<&'a Path>),
+    /// A bump map, which is of use only if it holds normals.
+    Bump(&'a Path),
+}
 
 /// Makes the materials named in `used`, where the empty name is that of faces before any `usemtl`.
 pub fn read(
@@ -28,40 +30,38 @@ pub fn read(
     let undefined = Definition::default();
     let mut definitions = Vec::new();
     let mut materials = Vec::new();
-    let mut requests = TextureRequests::<Files>::default();
+    let mut requests = TextureRequests::default();
     for &name in used {
         let definition = library.get(name).unwrap_or(&undefined);
         if !name.is_empty() && !library.contains_key(name) {
             warnings.insert(format!("material {name:?} is not defined, so it is grey"));
         }
-        let mut material = Material { name: name.into(), ..Material::colored(Vec4::ONE) };
-        for (slot, maps) in [
-            (Slot::BaseColor, [&definition.diffuse_map, &definition.dissolve_map]),
-            (Slot::Normal, [&definition.normal_map, &None]),
-            (Slot::Emissive, [&definition.emissive_map, &None]),
-        ] {
-            let mut files = maps.map(|map| map.as_ref().map(|map| map.path.as_path()));
-            if let Some(missing) = files[1].take_if(|alpha| !alpha.exists()) {
-                warnings.insert(format!("an alpha map is skipped: {missing:?} does not exist"));
-            }
-            let first = maps.into_iter().flatten().next().filter(|_| files != [None; 2]);
-            material.maps[slot as usize] = first.map(|map| requests.add(files, map.sampler, slot));
-        }
+        warnings.extend(definition.other_maps.iter().map(|keyword| format!("{keyword:?} maps are skipped")));
+        let maps = request_maps(definition, &mut requests, warnings);
+        let glow = Vec3::splat(f32::from(definition.emissive_map.is_some()));
+        let material = Material {
+            name: name.into(),
+            maps,
+            emissive: definition.emissive.filter(|&ke| ke != Vec3::ZERO).unwrap_or(glow),
+            normal_scale: definition
+                .normal_map
+                .as_ref()
+                .or(definition.bump_map.as_ref())
+                .map_or(1.0, |it| it.bump_scale),
+            metallic: definition.metallic.unwrap_or(0.0),
+            roughness: definition.roughness.unwrap_or(1.0),
+            ..Material::colored(Vec4::ONE)
+        };
         materials.push(material);
         definitions.push(definition);
     }
 
-    let textures = requests.fulfil(combine, &mut materials, warnings)?;
-    let cut_out: Vec<bool> = textures.iter().map(has_holes).collect();
+    let textures = requests.fulfil(decode, &mut materials, warnings)?;
+    let cut_out: Vec<bool> = textures.iter().map(|texture| has_holes(&texture.image, CUTOFF)).collect();
     for (material, definition) in materials.iter_mut().zip(definitions) {
-        let opacity = definition.dissolve.or(definition.transparency.map(|clear| 1.0 - clear)).unwrap_or(1.0);
+        let opacity = opacity(definition, &material.name, warnings);
         let base = material.map(Slot::BaseColor);
-        let glows = material.map(Slot::Emissive).is_some();
         material.base_color = color(definition, base.is_some()).extend(opacity);
-        material.emissive =
-            definition.emissive.filter(|&ke| ke != Vec3::ZERO).unwrap_or(Vec3::splat(f32::from(glows)));
-        material.metallic = definition.metallic.unwrap_or(0.0);
-        material.roughness = definition.roughness.unwrap_or(1.0);
         material.alpha = match base {
             _ if opacity < 1.0 => AlphaMode::Blend,
             Some(map) if cut_out[map.texture] => AlphaMode::Mask { cutoff: CUTOFF },
@@ -71,28 +71,67 @@ pub fn read(
     Ok((materials, textures))
 }
 
-/// Merges a colour map and an alpha map into one image. The alpha map gives its own alpha if it has any, and
-/// otherwise its brightness.
-fn combine(decoder: &Decoder, [color, alpha]: Files) -> Result<RgbaImage> {
-    let open =
-        |path: Option<&Path>| path.map(|path| decoder.open(path).within(|| format!("{path:?}"))).transpose();
-    let image = open(color)?;
-    let mask = open(alpha.filter(|_| alpha != color))?;
-    let Some(mask) = mask else { return Ok(image.unwrap_or_default()) };
-    let mut image =
-        image.unwrap_or_else(|| RgbaImage::from_pixel(mask.width(), mask.height(), Rgba([255; 4])));
-    let channel = if mask.pixels().any(|pixel| pixel[3] < 255) { 3 } else { 1 };
-    let mask = imageops::resize(&mask, image.width(), image.height(), FilterType::Nearest);
-    image.pixels_mut().zip(mask.pixels()).for_each(|(pixel, mask)| pixel[3] = mask[channel]);
-    Ok(image)
+fn request_maps<'a>(
+    definition: &'a Definition,
+    requests: &mut TextureRequests<Recipe<'a>>,
+    warnings: &mut Warnings,
+) -> [Option<crate::Map>; 5] {
+    let mut alpha = definition.dissolve_map.as_ref();
+    if let Some(missing) = alpha.take_if(|alpha| !alpha.path.exists()) {
+        warnings.insert(format!("an alpha map is skipped: {:?} does not exist", missing.path));
+    }
+    let mut maps = [None; 5];
+    for (slot, color, alpha) in [
+        (Slot::BaseColor, definition.diffuse_map.as_ref(), alpha),
+        (Slot::Normal, definition.normal_map.as_ref(), None),
+        (Slot::Emissive, definition.emissive_map.as_ref(), None),
+    ] {
+        let [color_path, alpha_path] = [color, alpha].map(|map| map.map(|map| map.path.as_path()));
+        let recipe = Recipe::ColorAndAlpha(color_path, alpha_path.filter(|_| alpha_path != color_path));
+        maps[slot as usize] = color.or(alpha).map(|map| requests.add(recipe, map.sampler, slot));
+    }
+    if let (None, Some(Map { path, sampler, .. })) = (&definition.normal_map, &definition.bump_map) {
+        maps[Slot::Normal as usize] = Some(requests.add(Recipe::Bump(path), *sampler, Slot::Normal));
+    }
+    maps
+}
+
+fn decode(decoder: &Decoder, recipe: Recipe) -> Result<Image> {
+    let open = |path: Option<&Path>| path.map(|path| decoder.open(path)).transpose();
+    match recipe {
+        Recipe::ColorAndAlpha(color, alpha) => with_alpha_from(open(color)?, open(alpha)?),
+        Recipe::Bump(path) => Some(decoder.open(path)?)
+            .filter(holds_normals)
+            .ok_or_else(|| malformed!("map_Bump {path:?} holds heights, and only normals are read")),
+    }
+}
+
+/// Normals are of unit length and point out of the surface, which the texels of few other images do.
+fn holds_normals(image: &Image) -> bool {
+    let is_normal = |&[red, green, blue, _]: &[u8; 4]| {
+        let normal = Vec3::new(red.into(), green.into(), blue.into()) / 127.5 - 1.0;
+        normal.z > 0.0 && (normal.length() - 1.0).abs() < 0.25 && !(red == green && green == blue)
+    };
+    let texels = image.texels.as_chunks().0;
+    image.has_two_channels || 2 * texels.iter().filter(|texel| is_normal(texel)).count() > texels.len()
+}
+
+/// Some exporters write `Tr` as they would `d`, and some write `d 0` where `map_d` is to decide.
+fn opacity(definition: &Definition, name: &str, warnings: &mut Warnings) -> f32 {
+    let stated = definition.dissolve.or(definition.transparency.map(|clear| 1.0 - clear)).unwrap_or(1.0);
+    if stated > 0.0 {
+        stated
+    } else if definition.dissolve.is_none() || definition.dissolve_map.is_some() {
+        warnings.insert(format!("material {name:?} would be invisible, so its opacity is read as 1"));
+        1.0
+    } else {
+        warnings.insert(format!("material {name:?} is invisible, since its d is 0"));
+        0.0
+    }
 }
 
 fn color(definition: &Definition, textured: bool) -> Vec3 {
     // Some exporters write a black Kd to mean that the map replaces it.
     let stated = definition.diffuse.filter(|&kd| kd != Vec3::ZERO || definition.diffuse_map.is_none());
     stated.unwrap_or(if textured { Vec3::ONE } else { DEFAULT_GREY })
-}
-
-fn has_holes(texture: &Texture) -> bool {
-    texture.image.pixels().any(|pixel| f32::from(pixel[3]) < CUTOFF * 255.0)
 }

@@ -3,13 +3,11 @@
 mod library;
 mod materials;
 mod model;
-mod polygon;
 mod statement;
 #[cfg(test)]
 mod tests;
 
 use std::collections::HashMap;
-use std::path::Path;
 
 use glam::{Affine3A, DVec3, Vec2, Vec3};
 
@@ -17,11 +15,11 @@ use self::library::Map;
 use self::model::{Corner, Model, Normal};
 use super::error::Result;
 use super::numbering::Numbering;
-use super::{Warnings, limits, normals, text};
-use crate::builtin::decode_srgb;
+use super::{Context, limits, normals, text};
+use crate::srgb::decode_srgb;
 use crate::{Mesh, Object, Scene};
 
-pub fn read(file: &[u8], folder: &Path, warnings: &mut Warnings) -> Result<Scene> {
+pub fn read(file: &[u8], Context { folder, warnings, .. }: &mut Context) -> Result<Scene> {
     let text = text::decode(file, warnings)?;
     let model = Model::parse(&text, warnings)?;
     limits::OBJECTS.check(model.corners.len())?;
@@ -40,7 +38,7 @@ pub fn read(file: &[u8], folder: &Path, warnings: &mut Warnings) -> Result<Scene
         let given = [part.group, part.object, part.material].into_iter().find(|name| !name.is_empty());
         let name = given.map_or_else(|| format!("object-{mesh}"), String::from);
         let map = library.get(part.material).and_then(|definition| definition.diffuse_map.as_ref());
-        scene.meshes.push(weld(&model, corners, map, &smooth, white));
+        scene.meshes.push(Mesh { name: name.clone(), ..weld(&model, corners, map, &smooth, white) });
         scene.objects.push(Object::new(
             name,
             mesh,

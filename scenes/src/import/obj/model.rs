@@ -2,14 +2,10 @@
 
 use glam::{DVec3, Vec2, Vec3};
 
-use super::polygon;
 use super::statement::{Statement, statements};
-use crate::import::Warnings;
 use crate::import::error::{Result, Within, malformed};
 use crate::import::numbering::Numbering;
-
-/// Beyond 2¹⁴, a float's steps are over a thousandth of a unit, so a model that starts there is recentred.
-const MAX_PRECISE_COORDINATE: f64 = 16_384.0;
+use crate::import::{Warnings, limits, polygon};
 
 #[derive(Default)]
 pub struct Model<'a> {
@@ -104,8 +100,8 @@ impl<'a> Model<'a> {
         if !position.as_vec3().is_finite() {
             return Err(malformed!("the position is not finite"));
         }
-        if self.positions.is_empty() && position.abs().max_element() > MAX_PRECISE_COORDINATE {
-            self.origin = position.as_vec3();
+        if self.positions.is_empty() {
+            self.origin = limits::precise_origin(position);
         }
         if count == 6 {
             self.colors.resize(self.positions.len(), None);
@@ -117,7 +113,8 @@ impl<'a> Model<'a> {
     }
 
     fn add_face(&mut self, statement: &Statement, warnings: &mut Warnings) -> Result<()> {
-        let face: Vec<_> = statement.words().map(|word| self.corner(word)).collect::<Result<_>>()?;
+        let face: Vec<_> =
+            statement.words().map(|word| self.corner(word, warnings)).collect::<Result<_>>()?;
         if face.len() < 3 {
             skip("faces with fewer than three corners", warnings);
             return Ok(());
@@ -131,7 +128,7 @@ impl<'a> Model<'a> {
     }
 
     /// Reads `v`, `v/vt`, `v//vn` or `v/vt/vn`.
-    fn corner(&self, word: &str) -> Result<Corner> {
+    fn corner(&self, word: &str, warnings: &mut Warnings) -> Result<Corner> {
         let mut fields = word.splitn(3, '/');
         let mut next = |kind, count| {
             fields
@@ -143,7 +140,10 @@ impl<'a> Model<'a> {
         Ok(Corner {
             position: next("vertex", self.positions.len())?
                 .ok_or_else(|| malformed!("{word:?} has no vertex"))?,
-            uv: next("texture coordinate", self.uvs.len())?,
+            uv: next("texture coordinate", self.uvs.len()).unwrap_or_else(|_| {
+                skip("texture coordinates that do not exist", warnings);
+                None
+            }),
             normal: next("normal", self.normals.len())?
                 .map(Normal::Given)
                 .or(self.smoothing_group.map(Normal::OfGroup))

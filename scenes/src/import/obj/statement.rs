@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::str::FromStr;
 
 use crate::import::error::{Result, malformed};
+use crate::import::number::is_not_finite;
 
 pub struct Statement<'a> {
     /// The number of the statement's first line, counted from 1.
@@ -60,8 +61,13 @@ impl<'a> Statement<'a> {
 
     /// Returns the arguments, up to any comment.
     pub fn words(&self) -> impl Iterator<Item = &'a str> + use<'a> {
-        let arguments = self.name().split_once('#').map_or(self.name(), |(arguments, _)| arguments);
-        arguments.split(is_separator).filter(|word| !word.is_empty())
+        let mut is_in_comment = false;
+        let before_comment = move |word: &'a str| {
+            let comment = word.find('#').filter(|_| !is_not_finite(word));
+            let was_in_comment = std::mem::replace(&mut is_in_comment, comment.is_some());
+            (!was_in_comment).then(|| &word[..comment.unwrap_or(word.len())])
+        };
+        self.name().split(is_separator).map_while(before_comment).filter(|word| !word.is_empty())
     }
 
     /// Returns up to `N` numbers, padded with zeros, and how many there were. Fewer than `min_count` is an
@@ -73,7 +79,9 @@ impl<'a> Statement<'a> {
         let mut numbers = [T::default(); N];
         let mut count = 0;
         for (number, word) in numbers.iter_mut().zip(self.words()) {
-            *number = word.parse().map_err(|_| malformed!("{word:?} is not a number"))?;
+            let parsed =
+                word.parse().or_else(|error| if is_not_finite(word) { "nan".parse() } else { Err(error) });
+            *number = parsed.map_err(|_| malformed!("{word:?} is not a number"))?;
             count += 1;
         }
         if count < min_count {

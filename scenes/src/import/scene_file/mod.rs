@@ -15,10 +15,10 @@ pub use self::schema::CameraKey;
 use self::schema::{FORMAT, File, Model};
 use super::error::{Fault, Result, malformed};
 use super::toml_file::{Spanned, TomlFile, spelling};
-use super::{Warnings, limits, open_in};
+use super::{Context, limits, open_in};
 use crate::{Aabb, CameraPath, NamedCamera, Object, Scene};
 
-pub fn read(bytes: &[u8], folder: &Path, warnings: &mut Warnings) -> Result<Scene> {
+pub fn read(bytes: &[u8], Context { folder, warnings, .. }: &mut Context) -> Result<Scene> {
     let text = TomlFile::decode(bytes).map_err(|mistake| malformed!("{mistake}"))?;
     warnings.extend(text.warnings.clone());
     let file: File = text.parse(FORMAT).map_err(|mistake| malformed!("{mistake}"))?;

@@ -38,6 +38,15 @@ pub struct MaterialExtensions {
     pub specular_glossiness: Option<SpecularGlossiness>,
     #[serde(rename = "KHR_materials_specular", default)]
     pub specular: Specular,
+    #[serde(rename = "KHR_materials_transmission", default)]
+    pub transmission: Transmission,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Transmission {
+    pub transmission_factor: f32,
+    pub transmission_texture: Option<TextureUse>,
 }
 
 #[derive(Default, Deserialize)]
@@ -60,6 +69,9 @@ pub struct Emission {
 pub struct SpecularGlossiness {
     pub diffuse_factor: Option<[f32; 4]>,
     pub diffuse_texture: Option<TextureUse>,
+    pub specular_factor: Option<[f32; 3]>,
+    pub glossiness_factor: Option<f32>,
+    pub specular_glossiness_texture: Option<TextureUse>,
 }
 
 #[derive(Clone, Copy, Deserialize)]
@@ -68,9 +80,10 @@ pub struct TextureUse {
     pub index: usize,
     #[serde(default)]
     pub tex_coord: u32,
-    /// A normal map's `scale`, or an occlusion map's `strength`.
-    #[serde(alias = "strength")]
+    /// Only a normal map has this.
     pub scale: Option<f32>,
+    /// Only an occlusion map has this.
+    pub strength: Option<f32>,
     #[serde(default)]
     pub extensions: UseExtensions,
 }
@@ -98,15 +111,28 @@ pub struct Texture {
     pub extensions: TextureExtensions,
 }
 
-#[derive(Default, Deserialize)]
-pub struct TextureExtensions {
-    #[serde(rename = "EXT_texture_webp")]
-    pub webp: Option<Webp>,
+impl Texture {
+    /// The images that it may come from. The compressed ones are first, since they are what would ship.
+    pub fn images(&self) -> [Option<usize>; 4] {
+        let TextureExtensions { basis, dds, webp } = &self.extensions;
+        [basis.source, dds.source, webp.source, self.source]
+    }
 }
 
-#[derive(Deserialize)]
-pub struct Webp {
-    pub source: Option<usize>,
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct TextureExtensions {
+    #[serde(rename = "KHR_texture_basisu")]
+    basis: OtherSource,
+    #[serde(rename = "MSFT_texture_dds")]
+    dds: OtherSource,
+    #[serde(rename = "EXT_texture_webp")]
+    webp: OtherSource,
+}
+
+#[derive(Default, Deserialize)]
+struct OtherSource {
+    source: Option<usize>,
 }
 
 #[derive(Deserialize)]
@@ -120,6 +146,8 @@ pub struct Sampler {
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Image {
+    #[serde(default)]
+    pub name: String,
     pub uri: Option<String>,
     pub buffer_view: Option<usize>,
 }

@@ -95,6 +95,13 @@ pub struct Node {
 pub struct NodeExtensions {
     #[serde(rename = "EXT_mesh_gpu_instancing")]
     pub instancing: Option<Instancing>,
+    #[serde(rename = "KHR_node_visibility", default)]
+    pub visibility: Visibility,
+}
+
+#[derive(Default, Deserialize)]
+pub struct Visibility {
+    pub visible: Option<bool>,
 }
 
 /// The index of each attribute's accessor, by the attribute's name.
@@ -221,7 +228,16 @@ pub struct BufferView {
 #[derive(Default, Deserialize)]
 pub struct ViewExtensions {
     #[serde(rename = "EXT_meshopt_compression")]
-    pub meshopt: Option<Meshopt>,
+    first_meshopt: Option<Meshopt>,
+    #[serde(rename = "KHR_meshopt_compression")]
+    meshopt: Option<Meshopt>,
+}
+
+impl BufferView {
+    /// The second extension adds to the first, so one decoder serves both.
+    pub fn meshopt(&self) -> Option<&Meshopt> {
+        self.extensions.meshopt.as_ref().or(self.extensions.first_meshopt.as_ref())
+    }
 }
 
 #[derive(Deserialize)]

@@ -1,0 +1,124 @@
+//! FBX, as text or binary, by way of ufbx. It comes out in metres, with +Y up.
+
+mod geometry;
+mod materials;
+
+use std::collections::HashMap;
+
+use glam::DAffine3;
+use ufbx::{AllocatorOpts, CoordinateAxes, ErrorType, IndexErrorHandling, LoadOpts, Node, ProjectionMode};
+
+use self::geometry::{Mapping, affine};
+use super::cameras::Cameras;
+use super::error::{Result, Within, malformed};
+use super::numbering::Numbering;
+use super::{Context, Warnings, limits};
+use crate::{Object, Projection, Scene};
+
+/// Deflate packs at most 1,032 bytes into one, and ufbx widens floats to doubles.
+const MAX_GROWTH: usize = 4096;
+
+/// ufbx needs this much for its own tables, however small the file.
+const BASE_MEMORY: usize = 32 << 20;
+
+pub fn read(file: &[u8], context: &mut Context) -> Result<Scene> {
+    let fbx = load(file)?;
+    let warnings = &mut context.warnings;
+    warn_of_the_rest(&fbx, warnings);
+    limits::TRIANGLES.check(fbx.meshes.iter().map(|mesh| mesh.num_triangles).sum())?;
+    limits::OBJECTS
+        .check(fbx.meshes.iter().map(|it| it.material_parts.len() * it.element.instances.len()).sum())?;
+
+    let mut scene = Scene::default();
+    let mut cameras = Cameras::default();
+    let mut used = Numbering::default();
+    let mut meshes = HashMap::new();
+    let mut is_hidden = vec![false; fbx.nodes.len()];
+    // ufbx lists parents before their children.
+    for node in &fbx.nodes {
+        let index = node.element.typed_id as usize;
+        is_hidden[index] =
+            !node.visible || node.parent.as_ref().is_some_and(|it| is_hidden[it.element.typed_id as usize]);
+        add_camera(&mut cameras, node, warnings);
+        let Some(mesh) = &node.mesh else { continue };
+        if is_hidden[index] {
+            warnings.insert("hidden objects are skipped".into());
+            continue;
+        }
+        let names = [&node.element.name, &mesh.element.name].map(|name| name.to_string());
+        let name = names.into_iter().find(|name| !name.is_empty()).unwrap_or(format!("node-{index}"));
+        // A skinned mesh is posed in the world's space.
+        let to_world =
+            if mesh.skinned_is_local { affine(&node.geometry_to_world) } else { DAffine3::IDENTITY };
+        for part in mesh.material_parts.iter().filter(|part| part.num_triangles > 0) {
+            let material = node.materials.get(part.index as usize).map(|material| &**material);
+            let mapping = Mapping::of(mesh, material.and_then(materials::leading_texture));
+            let key = (mesh.element.typed_id, part.index, mapping.key());
+            if !meshes.contains_key(&key) {
+                let read = geometry::read(mesh, part, &mapping, &name).within(|| format!("mesh {name:?}"))?;
+                meshes.insert(key, scene.meshes.len());
+                scene.meshes.push(read);
+            }
+            let material = used.number(material.map(|material| material.element.typed_id as usize));
+            scene.objects.push(Object::new(name.as_str(), meshes[&key], material, to_world.as_affine3a()));
+        }
+    }
+    (scene.materials, scene.textures) = materials::read(&fbx, used.keys(), context)?;
+    Ok(Scene { cameras: cameras.into_vec(), ..scene })
+}
+
+fn load(file: &[u8]) -> Result<ufbx::SceneRoot> {
+    let memory_limit = file.len().saturating_mul(MAX_GROWTH).saturating_add(BASE_MEMORY);
+    let allocator = || AllocatorOpts { memory_limit, ..AllocatorOpts::default() };
+    let options = LoadOpts {
+        file_format: ufbx::FileFormat::Fbx,
+        temp_allocator: allocator(),
+        result_allocator: allocator(),
+        target_axes: CoordinateAxes::right_handed_y_up(),
+        target_camera_axes: CoordinateAxes::right_handed_y_up(),
+        target_unit_meters: 1.0,
+        evaluate_skinning: true,
+        generate_missing_normals: true,
+        use_blender_pbr_material: true,
+        ignore_animation: true,
+        index_error_handling: IndexErrorHandling::NoIndex,
+        ..LoadOpts::default()
+    };
+    ufbx::load_memory(file, options).map_err(|error| match error.type_ {
+        ErrorType::Unknown => malformed!("invalid FBX: it is damaged or truncated"),
+        _ => malformed!("invalid FBX: {}", error.description.to_lowercase()),
+    })
+}
+
+fn warn_of_the_rest(fbx: &ufbx::Scene, warnings: &mut Warnings) {
+    let skipped = [
+        (!fbx.anim_curves.is_empty(), "animation is skipped"),
+        (!fbx.lights.is_empty(), "lights are skipped"),
+        (!fbx.nurbs_surfaces.is_empty(), "NURBS surfaces are skipped"),
+        (!fbx.line_curves.is_empty() || !fbx.nurbs_curves.is_empty(), "curves are skipped"),
+        (
+            fbx.meshes.iter().any(|it| it.num_line_faces + it.num_point_faces > 0),
+            "points and lines are skipped",
+        ),
+    ];
+    warnings.extend(skipped.into_iter().filter(|(applies, _)| *applies).map(|(_, warning)| warning.into()));
+    warnings
+        .extend(fbx.metadata.warnings.iter().map(|it| format!("the FBX has a flaw: {:?}", &*it.description)));
+}
+
+fn add_camera(cameras: &mut Cameras, node: &Node, warnings: &mut Warnings) {
+    let Some(camera) = &node.camera else { return };
+    let to_world = affine(&node.node_to_world);
+    let projection = match camera.projection_mode {
+        ProjectionMode::Perspective => {
+            Projection::Perspective { fov_y: camera.field_of_view_deg.y.to_radians() as f32 }
+        }
+        ProjectionMode::Orthographic => Projection::Orthographic {
+            height: (camera.orthographic_size.y * to_world.y_axis.length()) as f32,
+        },
+    };
+    let index = node.element.typed_id as usize;
+    let name =
+        if node.element.name.is_empty() { format!("camera-{index}") } else { node.element.name.to_string() };
+    cameras.add(name, index, Some(projection), &to_world, warnings);
+}
