@@ -44,8 +44,8 @@ pub use renderer::{Frozen, Renderer, Timing};
 pub use scene::{GpuScene, PreparedScene};
 pub use settings::{Override, Preset, Setting, SettingError, Settings};
 pub use stats::{
-    BucketCount, Counters, CullReason, CullingTable, FilterRow, FragmentCounts, FrameStats, Legend, Picture,
-    PipelineStatistics, StageTime, Survivors,
+    BucketCount, Counters, CountsByObject, CullReason, CullingTable, FilterRow, FragmentCounts, FrameStats,
+    Legend, ObjectCounts, Picture, PipelineStatistics, StageTime, Survivors,
 };
 pub use tuning::TreatAs;
 pub use value::Domain;

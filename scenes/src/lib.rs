@@ -16,6 +16,7 @@ mod material;
 mod mesh;
 mod pick;
 mod prepare;
+mod rays;
 mod scene;
 mod spelling;
 mod srgb;
@@ -33,6 +34,7 @@ pub use pick::Hit;
 pub use prepare::{
     Cluster, ClusterShape, PreparedMesh, TriangleOrder, simplify, smooth_normals, smooth_normals_in,
 };
+pub use rays::{RayCaster, RayHit};
 pub use scene::{InvalidScene, Object, Scene};
 pub use spelling::suggestion;
 pub use storage::Storage;

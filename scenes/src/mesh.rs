@@ -39,6 +39,11 @@ impl Mesh {
         self.indices.len() / 3
     }
 
+    /// Returns the corners of the triangle at `index`, which must be below the count.
+    pub fn triangle(&self, index: usize) -> [Vec3; 3] {
+        self.indices.as_chunks::<3>().0[index].map(|vertex| self.positions[vertex as usize])
+    }
+
     /// Returns the box around all positions, in the mesh's own space and before any displacement.
     pub fn bounds(&self) -> Aabb {
         Aabb::around(self.positions.iter().copied())

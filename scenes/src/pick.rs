@@ -70,13 +70,17 @@ impl Scene {
 }
 
 #[derive(Clone, Copy)]
-struct Ray {
-    start: Vec3,
-    direction: Vec3,
+pub(crate) struct Ray {
+    pub start: Vec3,
+    pub direction: Vec3,
 }
 
 /// Returns how far along the ray it hits the triangle, by the Möller–Trumbore intersection test.
-fn intersect(Ray { start, direction }: Ray, [a, b, c]: [Vec3; 3], double_sided: bool) -> Option<f32> {
+pub(crate) fn intersect(
+    Ray { start, direction }: Ray,
+    [a, b, c]: [Vec3; 3],
+    double_sided: bool,
+) -> Option<f32> {
     let across = direction.cross(c - a);
     let up = (start - a).cross(b - a);
     let volume = (b - a).dot(across);

@@ -6,6 +6,9 @@
 #include "varyings.glsl"
 #include "material.glsl"
 #include "extra_work.glsl"
+#if COUNTS_QUADS
+#include "quad.glsl"
+#endif
 #if VIEW
 #include "surface_views.glsl"
 #endif
@@ -26,6 +29,9 @@ void main() {
     // A fragment that is only discarded has still been through the shader, and counts as shaded.
     result = vec4(1.0, SHADES_GAPS == 1 && in_gap, 0.0, 0.0);
     return;
+#endif
+#if COUNTS_QUADS
+    float shader_runs = 4.0 / live_lanes();
 #endif
     // A whole quad may leave at once. Half of one has to stay, for the other half's derivatives.
     if (CHECKERBOARD == 2 && in_gap) discard;
@@ -49,6 +55,9 @@ void main() {
     result = vec4(encoded(color), BLENDED == 1 ? base.a : 1.0);
 #elif COUNTS
     result = vec4(equal(ivec4(0, 1, 2, 3), ivec4(COUNT_CHANNEL)));
+#if COUNTS_QUADS
+    result.a = shader_runs;
+#endif
 #elif MARKS_VISIBLE
     uint bit = first_triangle_bit + gl_PrimitiveID;
     atomicOr(visible_triangles[bit / 32], 1u << bit % 32);

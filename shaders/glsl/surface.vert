@@ -25,6 +25,9 @@ void main() {
 #if NEEDS_SECOND_UV
     surface_second_uv = second_uv;
 #endif
+#if COUNTS_OBJECTS
+    surface_object = gl_InstanceIndex;
+#endif
 #if VERTEX_COLORS
     surface_color = tinted(color);
 #elif NEEDS_COLOR

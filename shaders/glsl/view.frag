@@ -1,6 +1,6 @@
 #version 460
 #extension GL_EXT_samplerless_texture_functions : require
-// The views that are made from a finished frame. For the two that count, `drawn` holds the counts.
+// The views that are made from a finished frame. For those that count, `drawn` holds the counts.
 #include "colors.glsl"
 #include "pyramid.glsl"
 #include "resolve.glsl"
@@ -36,6 +36,8 @@ vec3 view_color(ivec2 texel) {
     return count_color(texelFetch(drawn, texel, 0).r);
 #elif VIEW == VIEW_OVERDRAW
     return count_color(texelFetch(drawn, texel, 0).g + texelFetch(drawn, texel, 0).b);
+#elif VIEW == VIEW_QUAD_OVERDRAW
+    return count_color(texelFetch(drawn, texel, 0).a);
 #elif VIEW == VIEW_DIFFERENCE
     vec3 truth = texelFetch(reference, ivec2(gl_FragCoord.xy), 0).rgb;
     // Square roots are near enough to sRGB for a scale of colours.

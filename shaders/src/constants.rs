@@ -93,6 +93,10 @@ constants! {
     SHADES_GAPS: bool;
     /// The fragments mark their triangle as visible, for the oracle.
     MARKS_VISIBLE: bool;
+    /// The fragments are counted for their object, whose index is a varying.
+    COUNTS_OBJECTS: bool;
+    /// Each fragment that is shaded also adds its share of its quad to the count in alpha.
+    COUNTS_QUADS: bool;
     /// The sky is one dark colour.
     PLAIN: bool;
     /// Why the object was culled whole, or 0 to look up each triangle's reason.

@@ -88,6 +88,10 @@ crate::declare::shared! {
         VIEW_PYRAMID = 10;
         VIEW_TILE_RANGE = 11;
         VIEW_DIFFERENCE = 12;
+        VIEW_QUAD_OVERDRAW = 13;
+
+        /// A quad counts as this many parts, which its one to four fragments can share evenly.
+        QUAD_PARTS = 12;
 
         /// Why an object was culled. A triangle's cull reason is 0, or one more than the filter that removed it.
         CULLED_BY_FRUSTUM = 8;
@@ -130,6 +134,15 @@ crate::declare::shared! {
         row_y: Vec4,
         row_z: Vec4,
         color: Vec4,
+    }
+
+    /// What one object's fragments add up to. A fineness is the complement of a mip level, or 0 for none.
+    struct ObjectTally {
+        fineness: UVec4,
+        emissive_fineness: u32,
+        fragments: u32,
+        quad_parts: u32,
+        padding: u32,
     }
 
     struct Mesh {

@@ -87,6 +87,11 @@ impl Variant {
         Ok(())
     }
 
+    /// Adds one sample of a still view in as few frames as will do: one alone if it is slow, or else a row.
+    pub(crate) fn sample_briefly(&mut self, camera: &Camera) -> Result<()> {
+        if self.frames_in_sample > 1 { self.sample(&[*camera]) } else { self.sample_alone(camera) }
+    }
+
     /// Adds one sample: a new renderer's first frame, from start to end, with nothing to overlap it.
     pub fn sample_first(&mut self, scene: &GpuScene, camera: &Camera) -> Result<()> {
         self.renderer = Renderer::new(scene, self.renderer.size())?;

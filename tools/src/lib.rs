@@ -1,13 +1,16 @@
-//! Experiments on zlab's renderer: captures, verification, diagnosis, scripts and labs, and the statistics that
+//! Experiments on zlab's renderer: captures, verification, surveys, diagnosis, audits, scripts and labs, and the statistics that
 //! they report.
 //!
 //! To compare settings, start with [`interleave`] and [`statistics`]. The `examples` folder has two short programs.
 
 #![deny(missing_docs)]
 
+pub mod audit;
 pub mod bandwidth;
+mod budget;
 pub mod capture;
 pub mod compare;
+mod cost;
 pub mod diagnose;
 mod error;
 pub mod files;
@@ -17,11 +20,13 @@ pub mod lab;
 pub mod model;
 pub mod peaks;
 pub mod pipelines;
+pub mod places;
 pub mod report;
 pub mod results;
 pub mod script;
 pub mod selftest;
 pub mod statistics;
+pub mod survey;
 pub mod text;
 pub mod timing;
 pub mod verify;

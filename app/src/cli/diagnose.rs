@@ -8,7 +8,7 @@ use serde::Serialize;
 use zlab_renderer::ValidationLog;
 use zlab_tools::diagnose::{self, Diagnosis, Options};
 
-use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
+use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene, parse_budget};
 use super::output::{Progress, report};
 use crate::failure::{Failure, Result};
 use zlab_tools::files;
@@ -65,12 +65,7 @@ impl Diagnose {
         self.out
             .iter()
             .try_for_each(|out| files::claim(out, &["diagnosis.json", "report.html"], self.force))?;
-        let progress = Progress::new();
-        let diagnosis = diagnose::run(&scene, &options, &mut |status| {
-            progress.follow(status);
-            true
-        })?;
-        drop(progress);
+        let diagnosis = diagnose::run(&scene, &options, &mut Progress::new().into_callback())?;
         let flags = self.settings.flags_with(&diagnosis.advice.changes);
         let mut page = diagnosis.report(options.optimises.then_some(&flags));
         let text = page.to_text();
@@ -88,11 +83,4 @@ impl Diagnose {
         }
         failure.map_or(Ok(()), Err)
     }
-}
-
-fn parse_budget(text: &str) -> std::result::Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|seconds| (0.1..=86_400.0).contains(seconds))
-        .ok_or("expected seconds, from 0.1 to 86400")
 }

@@ -28,7 +28,10 @@ pub struct Explore {
 impl Explore {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
         let scene = open_scene(&self.scene)?;
-        let camera = self.view.camera(&scene)?;
+        let camera = match self.view.names_a_view() {
+            true => self.view.camera(&scene)?,
+            false => self.view.with_fov(explorer::first_view(&scene)),
+        };
         self.settings.check()?;
         explorer::check_display()?;
         let mut options = self.device.options(log);

@@ -9,7 +9,8 @@ use zlab_renderer::{
     Fault, Feature, Gpu, GpuOptions, GpuScene, PreparedScene, Preset, Setting, Settings, TreatAs,
     ValidationLog,
 };
-use zlab_scenes::{Camera, Projection, Scene};
+use zlab_scenes::{Camera, Mesh, Projection, RayCaster, Scene};
+use zlab_tools::places::Places;
 use zlab_tools::text::{find, parse_size};
 
 use super::output::{progress, warn, with_spinner};
@@ -65,6 +66,12 @@ impl SettingFlags {
 
         let prepared = PreparedScene::new(scene, &settings, &progress("preparing meshes"))?;
         Ok((GpuScene::from_prepared(gpu, prepared)?, settings))
+    }
+
+    /// Takes `preset` if none was given, and makes a change before the user's own.
+    pub fn start_from(&mut self, preset: &str, (key, value): (&str, &str)) {
+        self.preset.get_or_insert(preset.into());
+        self.set.insert(0, (key.into(), value.into()));
     }
 
     fn preset(&self) -> Result<&'static Settings> {
@@ -133,15 +140,37 @@ impl ViewFlags {
                 return Err(Failure::Input("--eye and --target are the same point".into()));
             }
             (_, Some((eye, target))) => Camera::look_at(eye, target),
-            _ => scene.default_camera(),
+            _ => {
+                hint_at_survey(scene);
+                scene.default_camera()
+            }
         };
         Ok(self.with_fov(camera))
+    }
+
+    /// Whether a camera or an eye was given.
+    pub fn names_a_view(&self) -> bool {
+        self.camera.is_some() || self.eye.is_some()
     }
 
     pub fn with_fov(&self, camera: Camera) -> Camera {
         let perspective = self.fov.map(|fov| Projection::Perspective { fov_y: fov.to_radians() });
         let projection = perspective.or(self.height.map(|height| Projection::Orthographic { height }));
         camera.with_projection(projection.unwrap_or(camera.projection))
+    }
+}
+
+/// From outside, a level is a small box, and nothing is learnt.
+fn hint_at_survey(scene: &Scene) {
+    /// Past this many objects and distinct triangles, telling a level from an object takes over a second.
+    const QUICK_TO_TELL: usize = 1_000_000;
+    let is_quick =
+        || scene.objects.len() + scene.meshes.iter().map(Mesh::triangle_count).sum::<usize>() < QUICK_TO_TELL;
+    let is_level = || Places::find(&RayCaster::new(scene), None, 0).eye_height.is_some();
+    if scene.cameras.is_empty() && (!is_quick() || is_level()) {
+        eprintln!(
+            "note: the scene has no camera, so it is seen from outside. `zlab survey` finds its slowest views."
+        );
     }
 }
 
@@ -202,4 +231,11 @@ fn parse_point(text: &str) -> Parsed<Vec3> {
 
 fn parse_fov(text: &str) -> Parsed<f32> {
     text.parse().ok().filter(|fov| (0.01..=179.0).contains(fov)).ok_or("expected degrees, from 0.01 to 179")
+}
+
+pub fn parse_budget(text: &str) -> Parsed<f64> {
+    text.parse()
+        .ok()
+        .filter(|seconds| (0.1..=86_400.0).contains(seconds))
+        .ok_or("expected seconds, from 0.1 to 86400")
 }

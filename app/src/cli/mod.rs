@@ -1,5 +1,6 @@
 //! The command line: a file per command.
 
+mod audit;
 mod capture;
 mod compare;
 mod completions;
@@ -15,6 +16,7 @@ mod output;
 mod reference;
 mod run;
 mod selftest;
+mod survey;
 mod verify;
 
 use clap::{Parser, Subcommand};
@@ -43,8 +45,12 @@ enum Command {
     Capture(capture::Capture),
     /// Check every exact technique against `naive`, along a moving camera with cuts
     Verify(verify::Verify),
+    /// Find where in a level it is slow, and why
+    Survey(survey::Survey),
     /// Find the techniques that help, and the bottleneck, by experiment
     Diagnose(diagnose::Diagnose),
+    /// Name the meshes, textures and materials that are to blame, and time their remedies
+    Audit(audit::Audit),
     /// Measure the variants and sweeps of a script, and write a report
     Run(run::Run),
     /// Compare two folders of results
@@ -71,6 +77,8 @@ pub fn run() -> Result<()> {
         Command::Capture(command) => command.run(&log),
         Command::Verify(command) => command.run(&log),
         Command::Diagnose(command) => command.run(&log),
+        Command::Survey(command) => command.run(&log),
+        Command::Audit(command) => command.run(&log),
         Command::Run(command) => command.run(&log),
         Command::Compare(command) => command.run(),
         Command::Model(command) => command.run(&log),

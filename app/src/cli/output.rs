@@ -76,6 +76,14 @@ impl Progress {
         self.show(status.purpose, status.spent);
         status.finding.inspect(|finding| self.bar.suspend(|| eprintln!("{}", printable(finding))));
     }
+
+    /// A callback that follows a job, and never stops it.
+    pub fn into_callback(self) -> impl FnMut(Status) -> bool {
+        move |status| {
+            self.follow(status);
+            true
+        }
+    }
 }
 
 /// Progress that returns false once the user has asked to stop. Asking twice ends the process at once.

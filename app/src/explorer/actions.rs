@@ -14,6 +14,9 @@ pub enum Action {
     Pin,
     FindFloor,
     Diagnose,
+    Audit,
+    Survey,
+    NextWorst,
     Open,
     Screenshot,
     CopyCommand,
@@ -41,7 +44,7 @@ const fn bind(action: Action, key: Key, label: &'static str, help: &'static str)
 }
 
 /// The binding of every action, in the order of [`Action`], which indexes this table.
-pub const ACTIONS: [Binding; 19] = [
+pub const ACTIONS: [Binding; 22] = [
     bind(Action::NextView, Key::V, "Next view", "Show the next view"),
     bind(Action::NextCamera, Key::N, "Next camera", "Go to the scene's next camera"),
     bind(Action::FrameSelection, Key::F, "Frame", "Frame the selected object, or the whole scene"),
@@ -67,6 +70,9 @@ pub const ACTIONS: [Binding; 19] = [
         "Diagnose",
         "Find this view's bottleneck, and what helps. It takes up to a minute",
     ),
+    bind(Action::Audit, Key::U, "Audit", "Tour the scene, and name the assets that are to blame"),
+    bind(Action::Survey, Key::M, "Survey", "Map where the level is slow. It takes half a minute"),
+    bind(Action::NextWorst, Key::J, "Next worst", "Jump to the survey's next worst place"),
     bind(Action::Open, Key::G, "Open a file", "Give a path to open; or drop a file on the window"),
     bind(Action::Screenshot, Key::T, "Screenshot", "Save the picture in the working folder"),
     bind(Action::CopyCommand, Key::Y, "Copy command", "Copy the command line that captures this view"),

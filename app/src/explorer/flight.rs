@@ -2,7 +2,8 @@
 
 use egui::{Key, PointerButton, Response};
 use glam::{EulerRot, Quat, Vec3};
-use zlab_scenes::{Aabb, Camera, CameraPath, Projection, Scene};
+use zlab_scenes::{Aabb, Camera, CameraPath, Projection, RayCaster, Scene};
+use zlab_tools::places::Places;
 
 const RADIANS_PER_POINT: f32 = 0.004;
 /// This is just short of π/2, since yaw has no meaning when the camera looks straight up.
@@ -26,6 +27,15 @@ const MOVES: [(Key, Vec3); 10] = [
     (Key::ArrowRight, Vec3::X),
 ];
 
+/// The scene's first camera or, without one, a good view inside a level, or one that an object fills.
+pub fn first_view(scene: &Scene) -> Camera {
+    scene.cameras.first().map(|named| named.camera).unwrap_or_else(|| {
+        let caster = RayCaster::new(scene);
+        // The panels leave the scene about a square.
+        Places::find(&caster, None, 0).best_view(&caster, 1.0)
+    })
+}
+
 pub struct Flight {
     pub camera: Camera,
     /// Whether the first button orbits. The second always does.
@@ -45,7 +55,8 @@ impl Flight {
         // A place is crossed in about half a minute, and a lone model in a few seconds.
         let crossing_seconds = (scene.objects.len() as f32).sqrt().clamp(3.0, 40.0);
         let scene_radius = bounds.radius();
-        let is_model = scene.cameras.is_empty();
+        let is_above_or_in = bounds.distance_from(camera.eye.with_y(bounds.center().y)) == 0.0;
+        let is_model = scene.cameras.is_empty() && !is_above_or_in;
         let reach = if is_model { camera.eye.distance(bounds.center()) } else { scene_radius / 10.0 };
         Self {
             camera,

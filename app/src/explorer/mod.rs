@@ -2,11 +2,11 @@
 
 mod actions;
 mod app;
-mod diagnosis;
 mod display;
 mod flight;
 mod history;
 mod hud;
+mod job;
 mod lesson;
 mod opening;
 mod shader_watch;
@@ -21,6 +21,7 @@ use std::rc::Rc;
 use glam::UVec2;
 
 pub use display::check_display;
+pub use flight::first_view;
 pub use workbench::{Start, State, Workbench};
 
 use crate::failure::Result;

@@ -6,7 +6,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::JoinHandle;
 
 use zlab_renderer::{DeviceInfo, PreparedScene, Settings};
+use zlab_scenes::Camera;
 
+use super::flight::first_view;
 use crate::failure::{Failure, Result};
 
 /// A scene that is being opened. If this is dropped, the thread runs to its end and the result is discarded.
@@ -20,6 +22,7 @@ pub struct Opening {
 pub struct Opened {
     pub scene: PreparedScene,
     pub settings: Settings,
+    pub camera: Camera,
     pub warnings: Vec<String>,
 }
 
@@ -36,7 +39,8 @@ impl Opening {
                 scene.warnings.iter().cloned().chain(left_out.iter().map(ToString::to_string)).collect();
             let report =
                 |done: usize, total: usize| progress.store(100 * done / total.max(1), Ordering::Relaxed);
-            Ok(Opened { scene: PreparedScene::new(scene, &settings, &report)?, settings, warnings })
+            let camera = first_view(&scene);
+            Ok(Opened { scene: PreparedScene::new(scene, &settings, &report)?, settings, camera, warnings })
         });
         Self { source, percent, thread }
     }

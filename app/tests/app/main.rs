@@ -1,5 +1,6 @@
 //! Tests that run the `zlab` binary as a user does.
 
+mod assets;
 mod bad_input;
 mod commands;
 mod drivers;

@@ -221,6 +221,33 @@ fn the_window_answers_while_a_diagnosis_runs() {
 }
 
 #[test]
+fn a_level_opens_inside_and_a_key_jumps_to_its_worst_place() {
+    let folder = Folder::new();
+    let level = zlab_scenes::open("rooms").unwrap();
+    let rooms = level.objects.iter().zip(level.object_bounds());
+    let costly = rooms.filter(|(object, _)| &*object.name == "costly room").map(|it| it.1).next().unwrap();
+    let eye = |state: Value| {
+        glam::Vec3::from(serde_json::from_value::<[f32; 3]>(state["camera"]["eye"].clone()).unwrap())
+    };
+
+    let explorer = Explorer::open(&folder, "rooms");
+    explorer.wait_until_drawn();
+    let start = eye(explorer.close());
+    assert!(level.bounds().distance_from(start) == 0.0 && costly.distance_from(start) > 0.0, "{start}");
+
+    let explorer = Explorer::open(&folder, "rooms");
+    explorer.wait_until_drawn();
+    explorer.xdotool("key m");
+    // The map's paper is far lighter than any panel.
+    wait_for("the map", || {
+        explorer.pixels([20, 150], [150, 100]).iter().filter(|it| it[2] > 160).nth(7500).map(drop)
+    });
+    explorer.act("key j", [540, 420]);
+    explorer.xdotool("key Escape");
+    assert_eq!(costly.distance_from(eye(explorer.close())), 0.0);
+}
+
+#[test]
 fn a_lab_sets_the_scene_up_and_follows_its_goal() {
     let folder = Folder::new();
     json(folder.zlab("lab start bandwidth --seed 1 --out . --json").output().unwrap(), 0);

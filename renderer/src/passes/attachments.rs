@@ -13,6 +13,8 @@ pub(crate) enum Output {
     FragmentCounts(Image),
     /// A bit for each triangle of the candidates that shows.
     VisibleTriangles(Buffer),
+    /// An [`ObjectTally`](zlab_shaders::shared::ObjectTally) for each object of the scene.
+    ObjectTallies(Buffer),
 }
 
 /// The first pass of a frame to use an attachment clears or discards it, and the rest keep it.

@@ -3,16 +3,18 @@
 use ash::vk;
 use glam::UVec2;
 use zlab_scenes::Camera;
-use zlab_shaders::shared::{FILTER_COUNT, FilterCounts};
+use zlab_shaders::shared::{FILTER_COUNT, FilterCounts, ObjectTally};
 
 use super::submit::Wanted;
 use super::{Renderer, Timing};
+use crate::device::Feature;
 use crate::error::{Error, Result};
 use crate::gpu::{Gpu, Image};
+use crate::passes::attachments::Output;
 use crate::passes::commands::CullingDetails;
 use crate::passes::drawing::resolve::resolve;
-use crate::settings::Settings;
-use crate::stats::{CullingTable, FragmentCounts, Picture};
+use crate::settings::{Checkerboard, Display, Rasteriser, Settings, Submit, Tessellation};
+use crate::stats::{CountsByObject, CullingTable, FragmentCounts, Picture};
 use crate::targets::count_format;
 
 impl Renderer {
@@ -31,7 +33,7 @@ impl Renderer {
             camera,
             settings,
             Timing::Frame,
-            Wanted { fragment_counts: Some(counts.clone()), details },
+            Wanted { counts: Some(Output::FragmentCounts(counts.clone())), details },
         )?;
         let counters = self.finish()?.pop().unwrap_or_default().counters;
         let counts = read_counts(&gpu, &counts)?;
@@ -42,6 +44,36 @@ impl Renderer {
             None => CullingTable::all(&counters, &filter_counts, &plan),
         };
         Ok(FragmentCounts::new(view.size, counters, culling, &counts))
+    }
+
+    /// Renders the next frame to count each object's fragments, and waits for it. It draws the scene's own
+    /// triangles with the hardware, whatever `settings` say. Without a prepass, masked surfaces hide nothing.
+    pub fn count_by_object(&mut self, camera: &Camera, settings: &Settings) -> Result<CountsByObject> {
+        let gpu = self.scene.gpu().clone();
+        if !gpu.has(Feature::FragmentStores) {
+            return Err(Error::Refused(
+                "counting by object needs fragment-stores, which this device lacks".into(),
+            ));
+        }
+        let settings = Settings {
+            // An instanced draw numbers its objects anew.
+            submit: Submit::Indirect,
+            tessellation: Tessellation::Off,
+            raster: Rasteriser::Hardware,
+            checkerboard: Checkerboard::Off,
+            view: Display::Shaded,
+            ..settings.clone()
+        };
+        self.refreeze(&settings)?;
+        let objects = self.scene.source().objects.len();
+        let tallies = gpu.zeroed_buffer::<ObjectTally>(objects)?;
+        let wanted = Wanted { counts: Some(Output::ObjectTallies(tallies.clone())), ..Wanted::default() };
+        self.submit(camera, &settings, Timing::Frame, wanted)?;
+        let counters = self.finish()?.pop().unwrap_or_default().counters;
+        Ok(CountsByObject::new(
+            counters,
+            &gpu.run_now(|recorder| recorder.read_buffer(&tallies, objects))?.wait()?,
+        ))
     }
 
     /// Another name for [`Renderer::count_fragments`].

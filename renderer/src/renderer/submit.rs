@@ -23,8 +23,8 @@ use crate::view::View;
 /// What a caller wants of one frame.
 #[derive(Default)]
 pub(super) struct Wanted {
-    /// An image to count fragments in, in place of drawing a picture.
-    pub fragment_counts: Option<Image>,
+    /// What to count fragments in, in place of drawing a picture.
+    pub counts: Option<Output>,
     pub details: CullingDetails,
 }
 
@@ -54,9 +54,9 @@ impl Renderer {
         wanted: Wanted,
     ) -> Result<Rc<[DrawList]>> {
         let oracle = self.oracle_for(view, &plan)?;
-        let is_picture = wanted.fragment_counts.is_none();
+        let is_picture = wanted.counts.is_none();
         let shows_counts = plan.settings.view.counts_fragments().then(|| self.targets.color.clone());
-        let output = wanted.fragment_counts.or(shows_counts).map_or(Output::Color, Output::FragmentCounts);
+        let output = wanted.counts.or(shows_counts.map(Output::FragmentCounts)).unwrap_or(Output::Color);
         let reference =
             self.draw_reference(&view.camera, is_picture && plan.settings.view == Display::Difference)?;
         let mut recorder = self.free_recorder(&plan.settings)?;

@@ -83,6 +83,7 @@ choice! {
         Pyramid = "pyramid",
         TileRange = "tile-range",
         Difference = "difference",
+        QuadOverdraw = "quad-overdraw",
     }
 }
 
@@ -193,7 +194,7 @@ impl Display {
     }
 
     pub fn counts_fragments(self) -> bool {
-        matches!(self, Self::DepthComplexity | Self::Overdraw)
+        matches!(self, Self::DepthComplexity | Self::Overdraw | Self::QuadOverdraw)
     }
 
     pub fn needs_whole_triangles(self) -> bool {

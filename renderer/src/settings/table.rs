@@ -50,6 +50,7 @@ pub(super) const CONFLICTS: &[(Is, Is, &str)] = &[
     (COMPUTE_RASTER, ORACLE, "the oracle knows what the hardware covers"),
     (COMPUTE_RASTER, Is::depth_format(Bits::Sixteen), "it keeps depth in floats"),
     (COMPUTE_RASTER, SURFACE_VIEWS, "only the hardware draws that view"),
+    (COMPUTE_RASTER, Is::view(Display::QuadOverdraw), "it shades no quads"),
     (CHECKERBOARD, ORACLE, "the oracle is the floor of the whole picture"),
     (Is::view(Display::Objects), INSTANCED, "instances are numbered anew in each frame"),
 ];

@@ -47,6 +47,7 @@ impl Legend {
             Display::Pyramid => ("Farthest distance in each tile; black sees the sky", distances()),
             Display::DepthComplexity => ("Fragments rasterised", counts()),
             Display::Overdraw => ("Fragments shaded", counts()),
+            Display::QuadOverdraw => ("Shader runs, with the helpers in each 2×2 quad", counts()),
             Display::TileRange => (
                 "Depth range of each tile, as a share of its farthest",
                 ramp(["1/128", "1/64", "1/32", "1/16", "1/8", "1/4", "1/2", "1"]),

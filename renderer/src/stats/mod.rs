@@ -5,6 +5,7 @@ mod culling;
 mod fragment_counts;
 mod frame;
 mod legend;
+mod objects;
 mod picture;
 
 pub use cull_reason::CullReason;
@@ -13,4 +14,5 @@ pub(crate) use fragment_counts::CountChannel;
 pub use fragment_counts::FragmentCounts;
 pub use frame::{BucketCount, Counters, FrameStats, PipelineStatistics, StageTime, Survivors};
 pub use legend::Legend;
+pub use objects::{CountsByObject, ObjectCounts};
 pub use picture::Picture;

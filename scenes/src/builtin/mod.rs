@@ -1,10 +1,12 @@
 //! Scenes that are generated from a few numbers and need no files. Each is a module and a row of [`ALL`].
 
 mod city;
+mod gallery;
 mod layers;
 mod mystery;
 mod parameter;
 mod procedural;
+mod rooms;
 mod stress;
 mod terrain;
 
@@ -37,6 +39,18 @@ static ALL: &[BuiltIn] = &[
         summary: "A plain picture that is slow for a reason which the seed chooses",
         parameters: &[mystery::SEED, stress::LOAD],
         generate: mystery::generate,
+    },
+    BuiltIn {
+        name: "gallery",
+        summary: "A room with one faulty asset of each kind, beside sound look-alikes",
+        parameters: &[gallery::FAULTS],
+        generate: gallery::generate,
+    },
+    BuiltIn {
+        name: "rooms",
+        summary: "A level of closed rooms with no camera, of which one is costly",
+        parameters: &[rooms::SEED, rooms::STOREYS],
+        generate: rooms::generate,
     },
     stress("stress-submission", "Thousands of draw calls of one triangle each", stress::submission),
     stress("stress-vertex-fetch", "Wide vertices, fetched in random order", stress::vertex_fetch),

@@ -66,7 +66,8 @@ Connections: {
 
 #[test]
 fn an_fbx_keeps_its_instances_pivots_and_cameras_in_metres_with_y_up() {
-    let scene = import_files(&[("room.fbx", FBX.as_bytes())]).unwrap();
+    let scene =
+        import_files(&[("room.fbx", format!("\u{FEFF}{}", FBX.replace('\n', "\r")).as_bytes())]).unwrap();
     assert_warnings(&scene, &["hidden objects", "tiles.tga", "bumps.dds"]);
     assert_eq!(Vec::from_iter(scene.objects.iter().map(|it| &*it.name)), ["floor", "ceiling"]);
     assert_eq!((scene.meshes.len(), scene.meshes[0].name.as_str(), scene.triangle_count()), (1, "slab", 4));

@@ -197,7 +197,7 @@ fn compressed_textures_come_first_and_keep_their_names() {
     for (extension, file, expected) in [
         ("KHR_texture_basisu", green_uastc(), ("shipped", "UASTC")),
         ("MSFT_texture_dds", red_dds(), ("shipped", "BC1")),
-        ("MSFT_texture_dds", b"DDS broken".into(), ("", "PNG")),
+        ("MSFT_texture_dds", b"DDS broken".into(), ("image-0", "PNG")),
     ] {
         let scene = changed(|gltf| {
             gltf.json["extensionsRequired"] = json!([extension]);

@@ -31,4 +31,7 @@ layout(location = 2) VARYING vec4 surface_color;
 #if NEEDS_SECOND_UV
 layout(location = 3) VARYING vec2 surface_second_uv;
 #endif
+#if COUNTS_OBJECTS
+layout(location = 5) flat VARYING uint surface_object;
+#endif
 #endif

@@ -19,7 +19,7 @@ mod verdict;
 
 use glam::UVec2;
 use serde::Serialize;
-use zlab_renderer::{DeviceInfo, GpuScene, Settings};
+use zlab_renderer::{DeviceInfo, Feature, GpuScene, Settings};
 use zlab_scenes::Camera;
 
 pub use advice::{Advice, Attempt, Step, Undecided};
@@ -28,6 +28,7 @@ pub use shares::Share;
 pub use stage::Verdict;
 
 use crate::Status;
+use crate::audit::{Asset, Load, top_assets};
 use crate::bandwidth::{Bandwidth, Costs};
 use crate::capture::{SceneSummary, StageSummary, Viewpoint};
 use crate::error::{Error, Result};
@@ -97,6 +98,8 @@ pub struct Diagnosis {
     /// How near the frame runs to each of the device's peaks, if [`Options::measures_peaks`] asked for that.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub peaks: Vec<Nearness>,
+    /// The assets that bring the most of the load that the verdict names.
+    pub assets: Vec<Asset>,
     /// The techniques that were tried, and those to use.
     #[serde(flatten)]
     pub advice: Advice,
@@ -126,7 +129,11 @@ pub fn run(scene: &GpuScene, options: &Options, report: &mut dyn FnMut(Status) -
         };
         nearness.extend(peaks::measure(scene.gpu())?.into_iter().map(|peak| Nearness::of(peak, &work)));
     }
+    let can_count = advice.stopped_by.is_none() && scene.gpu().info().has(Feature::FragmentStores);
+    let load = load_of(examination.verdict);
+    let assets = if can_count { top_assets(scene, *size, *camera, settings, load)? } else { Vec::new() };
     Ok(Diagnosis {
+        assets,
         format: FORMAT,
         device: scene.gpu().info().clone(),
         scene: SceneSummary::of(scene.source()),
@@ -140,6 +147,15 @@ pub fn run(scene: &GpuScene, options: &Options, report: &mut dyn FnMut(Status) -
         seconds: device.elapsed(),
         stages: device.stages,
     })
+}
+
+fn load_of(verdict: Verdict) -> Load {
+    match verdict {
+        Verdict::Submission => Load::Draws,
+        Verdict::FragmentShading | Verdict::Framebuffer => Load::Fragments,
+        Verdict::Texture => Load::Samples,
+        _ => Load::Triangles,
+    }
 }
 
 /// Techniques come first, since they are what a user can act on, and slow frames leave little time.

@@ -23,6 +23,11 @@ impl Diagnosis {
         conclusions.push(format!("Verdict: {}. {}", examination.verdict, examination.reasoning));
         let then = advice.steps.last().and_then(|step| step.then.as_ref());
         conclusions.extend(then.map(|then| format!("With the advice: {}. {}", then.verdict, then.reasoning)));
+        if !self.assets.is_empty() {
+            let assets = Vec::from_iter(self.assets.iter().map(ToString::to_string)).join(", ");
+            conclusions
+                .push(format!("Top assets, of those that show: {assets}. `zlab audit` says what to mend."));
+        }
 
         let mut blocks = attempts(advice);
         blocks.push(Block::Heading("Where the frame goes".into()));

@@ -1,5 +1,6 @@
 //! Tests that render on the device that `ZLAB_TEST_DEVICE` names, or else lavapipe, under synchronisation validation.
 
+mod audit;
 mod exactness;
 mod faults;
 mod filters;

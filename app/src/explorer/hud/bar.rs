@@ -58,7 +58,9 @@ pub fn show(ui: &mut Ui, bench: &mut Workbench, asked: &mut Vec<Action>) {
         });
         ui.separator();
         action_button(ui, Action::Freeze, bench.renderer.frozen().is_some(), asked);
-        action_button(ui, Action::Diagnose, false, asked);
+        for action in [Action::Survey, Action::Diagnose, Action::Audit] {
+            action_button(ui, action, false, asked);
+        }
         flush_right(ui, |ui| {
             action_button(ui, Action::Help, false, asked);
             ui.menu_button("Labs", |ui| {

@@ -1,46 +1,34 @@
 //! What a diagnosis is doing, or what it found.
 
-use egui::{Align2, ProgressBar, RichText, Ui};
+use egui::{RichText, Ui};
 use zlab_tools::diagnose::{Attempt, Diagnosis};
 use zlab_tools::text::saving;
 
+use super::job;
 use super::widgets::{WARNING, figures, heading, note, plain};
-use crate::explorer::diagnosis::Diagnosing;
 use crate::explorer::workbench::Workbench;
 
 const WIDTH: f32 = 440.0;
 
 pub fn window(context: &egui::Context, bench: &mut Workbench) {
-    let mut is_open = !matches!(bench.diagnosing, Diagnosing::Idle);
-    let window = egui::Window::new("Diagnosis").anchor(Align2::CENTER_TOP, [0.0, 40.0]).collapsible(false);
-    window.open(&mut is_open).resizable(false).show(context, |ui| {
-        ui.set_width(WIDTH);
-        match &bench.diagnosing {
-            Diagnosing::Idle => {}
-            Diagnosing::Running(job) => {
-                ui.add(ProgressBar::new(job.spent as f32).text(&job.purpose));
-                job.findings.iter().for_each(|finding| drop(ui.label(finding)));
-                ui.label(RichText::new("The scene rests, so as not to disturb the measurements.").weak());
+    job::window(
+        context,
+        "Diagnosis",
+        WIDTH,
+        egui::Align::Center,
+        &mut bench.inquiries.diagnosis,
+        |ui, diagnosis| {
+            let changes = &diagnosis.advice.changes;
+            if !changes.is_empty() && ui.button("Apply the advice").clicked() {
+                bench.settings =
+                    diagnosis.settings.with(&changes.join(" ")).unwrap_or(bench.settings.clone());
             }
-            Diagnosing::Done(result) => match &**result {
-                Ok(diagnosis) => {
-                    egui::ScrollArea::vertical().max_height(520.0).show(ui, |ui| findings(ui, diagnosis));
-                    let changes = &diagnosis.advice.changes;
-                    if !changes.is_empty() && ui.button("Apply the advice").clicked() {
-                        bench.settings =
-                            diagnosis.settings.with(&changes.join(" ")).unwrap_or(bench.settings.clone());
-                    }
-                }
-                Err(failure) => drop(ui.colored_label(WARNING, failure.to_string())),
-            },
-        }
-    });
-    if !is_open {
-        bench.diagnosing = Diagnosing::Idle;
-    }
+            findings(ui, diagnosis);
+        },
+    );
 }
 
-fn findings(ui: &mut Ui, Diagnosis { examination, advice, .. }: &Diagnosis) {
+fn findings(ui: &mut Ui, Diagnosis { examination, advice, assets, .. }: &Diagnosis) {
     ui.label(RichText::new(&advice.sentence).size(16.0).strong());
     if !advice.changes.is_empty() {
         note(ui, advice.changes.join("  "));
@@ -55,6 +43,7 @@ fn findings(ui: &mut Ui, Diagnosis { examination, advice, .. }: &Diagnosis) {
         let share = if it.share.samples == 0 { "not probed".into() } else { saving(&it.share) };
         figures(ui, plain(&it.stage.to_string()), &[share], 0.0);
     }
+    assets.iter().for_each(|asset| drop(note(ui, asset.to_string())));
     ui.add_space(8.0);
     ui.collapsing("Frame saved by each probe", |ui| {
         for probe in &examination.probes {

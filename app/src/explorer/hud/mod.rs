@@ -1,12 +1,15 @@
 //! Around the scene: what to look at above, what to change on the left, and what it did on the right.
 
+mod audit;
 mod bar;
 mod diagnosis;
 mod dialogs;
 mod funnel;
+mod job;
 mod lesson;
 mod overlay;
 mod settings;
+mod survey;
 mod timing;
 mod widgets;
 
@@ -14,7 +17,6 @@ use egui::{Color32, Key, Rect, ScrollArea, SidePanel, TopBottomPanel, Ui};
 use zlab_renderer::Preset;
 
 use super::actions::{ACTIONS, Action};
-use super::diagnosis::Diagnosing;
 use super::workbench::Workbench;
 
 const SETTINGS_WIDTH: f32 = 212.0;
@@ -47,6 +49,8 @@ pub struct Hud {
     path: Option<String>,
     /// The actions that keys and buttons have asked for since the last frame.
     asked: Vec<Action>,
+    /// The maps of the survey that is shown.
+    maps: Vec<egui::TextureHandle>,
 }
 
 impl Hud {
@@ -74,6 +78,8 @@ impl Hud {
             }
         }
         diagnosis::window(context, bench);
+        audit::window(context, bench);
+        survey::window(context, bench, &mut self.maps);
         dialogs::keys(context, &mut self.shows_keys);
         dialogs::path(context, &mut self.path, bench);
         std::mem::take(&mut self.asked).into_iter().all(|action| self.act(action, context, bench))
@@ -121,9 +127,7 @@ impl Hud {
                 self.shows_keys = false;
                 self.path = None;
             }
-            Action::Quit if matches!(bench.diagnosing, Diagnosing::Running(_)) => {
-                bench.diagnosing = Diagnosing::Idle
-            }
+            Action::Quit if bench.inquiries.is_running() => bench.inquiries.stop(),
             Action::Quit => return false,
             other => bench.act(other),
         }

@@ -4,12 +4,10 @@ use std::path::PathBuf;
 
 use glam::Vec2;
 use zlab_renderer::{Domain, Preset, Setting, Settings};
-use zlab_tools::diagnose;
 
 use super::sharing::Recording;
 use super::{Selection, Workbench};
 use crate::explorer::actions::Action;
-use crate::explorer::diagnosis::Diagnosing;
 use crate::explorer::history::Baseline;
 use crate::explorer::opening::Opening;
 use crate::failure::{Failure, Result};
@@ -55,13 +53,11 @@ impl Workbench {
                     Some(Baseline { settings: self.settings.clone(), samples: self.history.now.clone() })
             }
             Action::FindFloor => self.find_floor()?,
-            Action::Diagnose if matches!(self.diagnosing, Diagnosing::Running(_)) => {}
-            Action::Diagnose => {
-                let options = diagnose::Options::new(self.settings.clone(), self.renderer.size(), camera);
-                let mut device = self.device.clone();
-                device.shaders = self.shaders.as_ref().map(|watch| watch.folder.clone());
-                self.diagnosing = Diagnosing::start(device, scene, options);
-            }
+            Action::Diagnose | Action::Audit | Action::Survey if self.inquiries.is_running() => {}
+            Action::Diagnose => self.start_diagnosis(),
+            Action::Audit => self.start_audit()?,
+            Action::Survey => self.start_survey(),
+            Action::NextWorst => self.go_to_next_worst()?,
             Action::Screenshot => {
                 self.save_screenshot().map(|path| self.tell(format!("Saved {}", path.display()), false))?
             }
@@ -101,19 +97,20 @@ impl Workbench {
 
     /// Selects the object under `point`, which is in half heights from the middle of the picture, with +Y up.
     pub fn pick(&mut self, point: Vec2) {
-        let scene = self.scene.source();
         let camera = self.flight.camera;
-        let hit = scene.pick(camera.ray(point));
-        self.selection = hit.map(|hit| {
-            let object = &scene.objects[hit.object];
+        self.selection = None;
+        if let Some(hit) = self.scene.source().pick(camera.ray(point)) {
             self.flight.reach = (hit.point - camera.eye).dot(camera.forward());
-            Selection {
-                object: hit.object,
-                name: object.name.to_string(),
-                triangles: scene.meshes[object.mesh].triangle_count(),
-                cull_reason: None,
-            }
-        });
+            self.select(hit.object);
+        }
+    }
+
+    pub(super) fn select(&mut self, index: usize) {
+        let scene = self.scene.source();
+        let object = &scene.objects[index];
+        let triangles = scene.meshes[object.mesh].triangle_count();
+        self.selection =
+            Some(Selection { object: index, name: object.name.to_string(), triangles, cull_reason: None });
     }
 
     pub fn selected_bounds(&self) -> Option<zlab_scenes::Aabb> {

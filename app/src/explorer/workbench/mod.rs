@@ -1,6 +1,7 @@
 //! What the explorer shows and measures, apart from any window.
 
 mod acting;
+mod inquiring;
 mod rendering;
 mod sharing;
 mod teaching;
@@ -17,8 +18,8 @@ use zlab_tools::diagnose::Verdict;
 use zlab_tools::lab::Lab;
 use zlab_tools::script::Setup;
 
+use self::inquiring::Inquiries;
 use self::sharing::Recording;
-use super::diagnosis::Diagnosing;
 use super::flight::Flight;
 use super::history::History;
 use super::lesson::{Lesson, Progress};
@@ -50,7 +51,7 @@ pub struct Workbench {
     pub(super) picture_number: u64,
     pub(super) shows_removed: bool,
     pub(super) selection: Option<Selection>,
-    pub(super) diagnosing: Diagnosing,
+    pub(super) inquiries: Inquiries,
     pub(super) lesson: Option<Lesson>,
     pub(super) opening: Option<Opening>,
     pub(super) recording: Option<Recording>,
@@ -123,7 +124,7 @@ impl Workbench {
             picture_number: 0,
             shows_removed: true,
             selection: None,
-            diagnosing: Diagnosing::Idle,
+            inquiries: Inquiries::new(),
             opening: None,
             recording: None,
             shaders: shaders.map(ShaderWatch::new).transpose()?,
@@ -157,12 +158,7 @@ impl Workbench {
             selection: self.selection.clone(),
             settings: self.settings.clone(),
             counters: self.history.counters.clone(),
-            verdict: match &self.diagnosing {
-                Diagnosing::Done(result) => {
-                    result.as_ref().as_ref().ok().map(|found| found.examination.verdict)
-                }
-                _ => None,
-            },
+            verdict: self.inquiries.diagnosis.result().map(|found| found.examination.verdict),
             lab: self.lesson.as_ref().map(Lesson::progress),
             error: self.shaders.as_ref().and_then(|watch| watch.error.clone()).or(notice),
         }

@@ -7,8 +7,7 @@ use glam::UVec2;
 use zlab_renderer::{Error, GpuScene, Renderer, Settings, Timing};
 use zlab_tools::bandwidth::{Bandwidth, Costs};
 
-use super::{Shown, Workbench};
-use crate::explorer::diagnosis::Diagnosing;
+use super::{Inquiries, Shown, Workbench};
 use crate::explorer::flight::Flight;
 use crate::explorer::history::{FragmentFigures, History, Samples};
 use crate::explorer::opening::Opening;
@@ -37,7 +36,7 @@ impl Workbench {
         }
         let is_shown = self.settings == self.shown.settings && self.still_frames > 2;
         let is_judging = self.lesson.as_mut().is_some_and(|lesson| lesson.follow(&self.settings, is_shown));
-        if (self.diagnosing.poll() || is_judging) && size == self.renderer.size() && self.frames > 0 {
+        if (self.inquiries.poll() || is_judging) && size == self.renderer.size() && self.frames > 0 {
             self.renderer.finish()?;
             std::thread::sleep(RESTING_FRAME);
             return Ok(());
@@ -152,6 +151,7 @@ impl Workbench {
     fn switch(&mut self, opening: Opening) -> Result<()> {
         let (source, opened) = opening.finish()?;
         self.show(source, GpuScene::from_prepared(self.scene.gpu(), opened.scene)?, opened.settings)?;
+        self.flight = Flight::new(opened.camera, self.scene.source());
         if !opened.warnings.is_empty() {
             self.tell(opened.warnings.join("\n"), false);
         }
@@ -162,7 +162,7 @@ impl Workbench {
         self.replace_renderer(Renderer::for_window(&scene, self.renderer.size())?)?;
         self.flight = Flight::new(scene.source().default_camera(), scene.source());
         self.history = History::default();
-        self.diagnosing = Diagnosing::Idle;
+        self.inquiries = Inquiries::new();
         self.selection = None;
         self.recording = None;
         self.lesson = None;

@@ -60,6 +60,9 @@ pub(super) fn draw(
     if let (FragmentOutput::MarkVisible, Output::VisibleTriangles(bits)) = (output, &attachments.output) {
         pass = pass.write("visible_triangles", bits);
     }
+    if let (FragmentOutput::Tally, Output::ObjectTallies(tallies)) = (output, &attachments.output) {
+        pass = pass.write("tallies", tallies);
+    }
     for source in draws.rounds.iter().flat_map(|it| &it.source) {
         pass = if is_indexed(bucket) { pass.read_indices(source) } else { pass.read("patches", source) };
     }

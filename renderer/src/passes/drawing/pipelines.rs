@@ -41,6 +41,8 @@ pub(super) enum FragmentOutput {
     Count(CountChannel),
     /// They mark their triangle as visible, for the oracle.
     MarkVisible,
+    /// They are counted for their object.
+    Tally,
 }
 
 impl FragmentOutput {
@@ -51,6 +53,7 @@ impl FragmentOutput {
             (Output::FragmentCounts(_), PassKind::Blended) => Self::Count(CountChannel::Blended),
             (Output::FragmentCounts(_), _) => Self::Count(CountChannel::Opaque),
             (Output::VisibleTriangles(_), _) => Self::MarkVisible,
+            (Output::ObjectTallies(_), _) => Self::Tally,
         }
     }
 }
@@ -96,7 +99,8 @@ impl SurfacePipeline<'_> {
     fn variant(&self, file: &'static str, material: &Material) -> Shader {
         let is_masked = self.is_masked(material);
         // A depth pass needs the base colour at most, for its alpha.
-        let sampled = if self.is_shaded() { material.maps.len() } else { is_masked.into() };
+        let counts_objects = self.output == FragmentOutput::Tally;
+        let sampled = if self.is_shaded() || counts_objects { material.maps.len() } else { is_masked.into() };
         let slot_bits = |wanted: fn(&Map) -> bool| {
             let maps = material.maps.iter().enumerate().take(sampled);
             maps.map(|(slot, map)| u32::from(map.as_ref().is_some_and(wanted)) << slot).sum::<u32>()
@@ -107,6 +111,7 @@ impl SurfacePipeline<'_> {
             .with(MAPS, slot_bits(|_| true))
             .with(SECOND_UV_MAPS, slot_bits(|map| map.uses_second_uvs))
             .with(VIEW, self.view() as u32)
+            .with(COUNTS_OBJECTS, counts_objects)
     }
 
     /// The variant of a shader that works on vertices.
@@ -142,6 +147,10 @@ impl SurfacePipeline<'_> {
             .with(EXTRA_WORK, if self.is_shaded() { settings.fragment_work.0 } else { 0 })
             .with(SQRT_ENCODED, shaded(self.plan.is_sqrt_encoded()))
             .with(COUNTS, channel.is_some())
+            .with(
+                COUNTS_QUADS,
+                channel.is_some() && self.is_tested() && settings.view == Display::QuadOverdraw,
+            )
             .with(COUNT_CHANNEL, channel.map_or(0, |channel| channel as u32))
             // Nothing is ever drawn in a gap, so only a test for equal depth stops a fragment there.
             .with(SHADES_GAPS, channel.is_some() && self.kind != PassKind::ColorAfterPrepass)
@@ -187,7 +196,10 @@ impl SurfacePipeline<'_> {
             shaders.push(shaders[0].sibling("surface.geom"));
         }
         let discards = self.is_masked(material) || settings.checkerboard != Checkerboard::Off;
-        if self.output != FragmentOutput::None || discards {
+        let is_tally = self.output == FragmentOutput::Tally;
+        if is_tally {
+            shaders.push(self.for_fragments("object_counts.frag", material));
+        } else if self.output != FragmentOutput::None || discards {
             shaders.push(self.for_fragments("surface.frag", material));
         }
         RasterState {
@@ -195,7 +207,8 @@ impl SurfacePipeline<'_> {
             streams: layout.streams(),
             topology,
             depth_test: self.depth_test(),
-            writes_depth: self.writes_depth(),
+            // A tally tests depth early, and so would write it where a mask has holes.
+            writes_depth: self.writes_depth() && !(is_tally && self.is_masked(material)),
             blend: self.blend(),
         }
     }

@@ -77,6 +77,7 @@ fn state(plan: &Plan, reason: u32) -> RasterState {
     let vertex = vertex
         .with(SHADED, true)
         .with(VIEW, VIEW_SHADED)
+        .with(COUNTS_OBJECTS, false)
         .with(MAPS, 0)
         .with(SECOND_UV_MAPS, 0)
         .with(EXTRA_WORK, 0);

@@ -3,7 +3,7 @@
 mod geometry;
 mod materials;
 
-use std::collections::HashMap;
+use std::collections::hash_map::{Entry, HashMap};
 
 use glam::DAffine3;
 use ufbx::{AllocatorOpts, CoordinateAxes, ErrorType, IndexErrorHandling, LoadOpts, Node, ProjectionMode};
@@ -12,7 +12,7 @@ use self::geometry::{Mapping, affine};
 use super::cameras::Cameras;
 use super::error::{Result, Within, malformed};
 use super::numbering::Numbering;
-use super::{Context, Warnings, limits};
+use super::{Context, Warnings, limits, text};
 use crate::{Object, Projection, Scene};
 
 /// Deflate packs at most 1,032 bytes into one, and ufbx widens floats to doubles.
@@ -22,7 +22,10 @@ const MAX_GROWTH: usize = 4096;
 const BASE_MEMORY: usize = 32 << 20;
 
 pub fn read(file: &[u8], context: &mut Context) -> Result<Scene> {
-    let fbx = load(file)?;
+    let fbx = match file.starts_with(b"Kaydara FBX Binary") {
+        true => load(file)?,
+        false => load(text::decode(file, &mut context.warnings)?.as_bytes())?,
+    };
     let warnings = &mut context.warnings;
     warn_of_the_rest(&fbx, warnings);
     limits::TRIANGLES.check(fbx.meshes.iter().map(|mesh| mesh.num_triangles).sum())?;
@@ -54,9 +57,9 @@ pub fn read(file: &[u8], context: &mut Context) -> Result<Scene> {
             let material = node.materials.get(part.index as usize).map(|material| &**material);
             let mapping = Mapping::of(mesh, material.and_then(materials::leading_texture));
             let key = (mesh.element.typed_id, part.index, mapping.key());
-            if !meshes.contains_key(&key) {
+            if let Entry::Vacant(entry) = meshes.entry(key) {
                 let read = geometry::read(mesh, part, &mapping, &name).within(|| format!("mesh {name:?}"))?;
-                meshes.insert(key, scene.meshes.len());
+                entry.insert(scene.meshes.len());
                 scene.meshes.push(read);
             }
             let material = used.number(material.map(|material| material.element.typed_id as usize));

@@ -79,6 +79,18 @@ pub fn place(source: &Source, nodes: &[PlacedNode], warnings: &mut Warnings) -> 
         mesh_nodes.push(MeshNode { placed, mesh, parts: own_parts, instances });
     }
 
+    // Files reuse one set of accessors under several materials, and that is one mesh.
+    let mut distinct: Vec<&Part> = Vec::new();
+    let mut known = HashMap::new();
+    let mut mesh_of_part = Vec::new();
+    for part in &parts {
+        let next = distinct.len();
+        let mesh =
+            if part.pose.is_rest() { *known.entry(part.primitive.identity()).or_insert(next) } else { next };
+        distinct.extend((mesh == next).then_some(part));
+        mesh_of_part.push(mesh);
+    }
+
     let mut objects = Vec::with_capacity(object_count);
     let mut materials = Numbering::default();
     for MeshNode { placed, mesh, parts: own_parts, instances } in mesh_nodes {
@@ -93,7 +105,12 @@ pub fn place(source: &Source, nodes: &[PlacedNode], warnings: &mut Warnings) -> 
             let material = materials.number(primitive.json.material);
             let place = pose.origin.unwrap_or(*to_world);
             let object = |instance| {
-                Object::new(name.clone(), part, material, (place * instances.get(instance)).as_affine3a())
+                Object::new(
+                    name.clone(),
+                    mesh_of_part[part],
+                    material,
+                    (place * instances.get(instance)).as_affine3a(),
+                )
             };
             objects.extend((0..instances.count).map(object));
         }
@@ -106,7 +123,7 @@ pub fn place(source: &Source, nodes: &[PlacedNode], warnings: &mut Warnings) -> 
         let given = &source.document.meshes.get("mesh", part.mesh)?.name;
         Ok(Mesh { name: given.clone(), ..mesh })
     };
-    let meshes = parts.par_iter().map(read).collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
+    let meshes = distinct.into_par_iter().map(read).collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
     Ok(Placed { objects, meshes, materials })
 }
 

@@ -52,6 +52,11 @@ impl<'a> Pose<'a> {
         Ok(Self { weights, joints: places.iter().enumerate().map(joint).collect(), origin: Some(origin) })
     }
 
+    /// Whether it leaves the vertices as the accessors have them.
+    pub fn is_rest(&self) -> bool {
+        self.joints.is_empty() && self.weights.iter().all(|&weight| weight == 0.0)
+    }
+
     /// Reads an attribute for each of `vertices`, with its morph targets added. It is empty if the primitive lacks it.
     pub fn morphed(
         &self,

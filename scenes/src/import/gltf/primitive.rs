@@ -1,5 +1,8 @@
 //! Turns a mesh primitive into a [`Mesh`].
 
+use std::collections::BTreeMap;
+use std::hash::Hash;
+
 use glam::{Vec2Swizzles, Vec3, Vec4, Vec4Swizzles};
 
 use super::accessor::Accessor;
@@ -71,6 +74,15 @@ impl<'a> Primitive<'a> {
         }
         let is_glass = material.is_some_and(|material| material.transmission() > 0.0);
         Ok(Some(Self { source, json, topology, triangles, coordinates, is_glass }))
+    }
+
+    /// All that decides the mesh that it reads as, at rest.
+    pub fn identity(&self) -> impl Eq + Hash + use<'a> {
+        let schema::Primitive { attributes, indices, mode, extensions, .. } = self.json;
+        let bits = |it: &Coordinates| (it.attribute(), it.transform.to_cols_array().map(f32::to_bits));
+        let coordinates = Vec::from_iter(self.coordinates.iter().map(bits));
+        let draco = extensions.draco.as_ref().map(|draco| draco.buffer_view);
+        (BTreeMap::from_iter(attributes), indices, mode, draco, coordinates, self.is_glass)
     }
 
     pub fn read(&self, pose: &Pose) -> Result<Mesh> {

@@ -82,13 +82,13 @@ impl<'a> Source<'a> {
             (Some(uri), None) => decoder.decode(&read_uri(uri, self.folder)?, None),
             (None, None) => Err(malformed!("it has neither a URI nor a buffer view")),
         }?;
-        let file = json
-            .uri
-            .as_deref()
-            .filter(|uri| !uri.starts_with("data:"))
-            .and_then(|uri| uri.rsplit('/').next());
-        let file = percent_decode_str(file.unwrap_or_default()).decode_utf8_lossy();
-        Ok(Image { name: if json.name.is_empty() { file.into() } else { json.name.clone() }, ..image })
+        let path = json.uri.as_deref().filter(|uri| !uri.starts_with("data:"));
+        let name = match path {
+            _ if !json.name.is_empty() => json.name.clone(),
+            Some(path) => percent_decode_str(path).decode_utf8_lossy().into(),
+            None => format!("image-{index}"),
+        };
+        Ok(Image { name, ..image })
     }
 }
 

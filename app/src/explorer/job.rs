@@ -1,4 +1,4 @@
-//! A diagnosis that runs beside the window, on a thread and a device of its own.
+//! A diagnosis, an audit or a survey that runs beside the window, on a thread and a device of its own.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
@@ -6,20 +6,20 @@ use std::thread::JoinHandle;
 
 use zlab_renderer::{Gpu, GpuOptions, GpuScene};
 use zlab_scenes::Scene;
-use zlab_tools::diagnose::{self, Diagnosis, Options};
+use zlab_tools::Status;
 
 use crate::failure::{Failure, Result};
 
 #[derive(Default)]
-pub enum Diagnosing {
+pub enum Job<T> {
     #[default]
     Idle,
-    Running(Job),
-    Done(Box<Result<Diagnosis>>),
+    Running(Running<T>),
+    Done(Box<Result<T>>),
 }
 
-/// A diagnosis in progress. Dropping the job stops it.
-pub struct Job {
+/// A job in progress. Dropping it stops it.
+pub struct Running<T> {
     pub purpose: String,
     /// The share of the budget that is gone.
     pub spent: f64,
@@ -27,24 +27,33 @@ pub struct Job {
     pub findings: Vec<String>,
     news: mpsc::Receiver<News>,
     is_stopped: Arc<AtomicBool>,
-    thread: Option<JoinHandle<Result<Diagnosis>>>,
+    thread: Option<JoinHandle<Result<T>>>,
 }
 
-/// A [`Status`](zlab_tools::Status) that can cross threads.
+/// A [`Status`] that can cross threads.
 struct News {
     purpose: String,
     spent: f64,
     finding: Option<String>,
 }
 
-impl Diagnosing {
-    pub fn start(device: GpuOptions, scene: Arc<Scene>, options: Options) -> Self {
+/// The form of `diagnose::run`, `audit::run` and `survey::run`.
+type Run<O, T> =
+    fn(&GpuScene, &O, &mut dyn FnMut(Status) -> bool) -> std::result::Result<T, zlab_tools::Error>;
+
+impl<T: Send + 'static> Job<T> {
+    pub fn start<O: Send + 'static>(
+        device: GpuOptions,
+        scene: Arc<Scene>,
+        options: O,
+        run: Run<O, T>,
+    ) -> Self {
         let (sender, news) = mpsc::channel();
         let is_stopped = Arc::new(AtomicBool::new(false));
         let stop = is_stopped.clone();
         let thread = std::thread::spawn(move || {
             let scene = GpuScene::new(&Gpu::open(&device)?, scene)?;
-            Ok(diagnose::run(&scene, &options, &mut |status| {
+            Ok(run(&scene, &options, &mut |status| {
                 let news = News {
                     purpose: status.purpose.into(),
                     spent: status.spent,
@@ -53,7 +62,7 @@ impl Diagnosing {
                 sender.send(news).is_ok() && !stop.load(Ordering::Relaxed)
             })?)
         });
-        Self::Running(Job {
+        Self::Running(Running {
             purpose: "loading".into(),
             spent: 0.0,
             findings: Vec::new(),
@@ -72,13 +81,28 @@ impl Diagnosing {
             job.findings.extend(news.finding);
         }
         let Some(thread) = job.thread.take_if(|thread| thread.is_finished()) else { return true };
-        let crashed = |_| Err(Failure::Device("the diagnosis ended unexpectedly".into()));
+        let crashed = |_| Err(Failure::Device("the measurement ended unexpectedly".into()));
         *self = Self::Done(Box::new(thread.join().unwrap_or_else(crashed)));
         false
     }
+
+    pub fn is_running(&self) -> bool {
+        matches!(self, Self::Running(_))
+    }
+
+    /// Stops it if it is running, and keeps a result.
+    pub fn stop(&mut self) {
+        if self.is_running() {
+            *self = Self::Idle;
+        }
+    }
+
+    pub fn result(&self) -> Option<&T> {
+        if let Self::Done(result) = self { result.as_ref().as_ref().ok() } else { None }
+    }
 }
 
-impl Drop for Job {
+impl<T> Drop for Running<T> {
     fn drop(&mut self) {
         self.is_stopped.store(true, Ordering::Relaxed);
         // The process must not end while the thread is inside the driver. The wait is one sample at most.

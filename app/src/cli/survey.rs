@@ -1,0 +1,132 @@
+//! `zlab survey`: finds where in a level it is slow, and why.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use glam::UVec2;
+use serde::Serialize;
+use zlab_renderer::{GpuScene, ValidationLog};
+use zlab_tools::diagnose::{self, Diagnosis};
+use zlab_tools::files;
+use zlab_tools::report::Report;
+use zlab_tools::survey::{self, Map, Options};
+use zlab_tools::text::{parse_size, quoted};
+
+use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, open_scene, parse_budget};
+use super::output::{Progress, report};
+use crate::failure::{Failure, Result};
+
+/// With a diagnosis to follow, the search gets this share of the budget.
+const SEARCH_SHARE: f64 = 0.65;
+
+const FILES: [&str; 4] = ["survey.json", "map.png", "places.toml", "report.html"];
+
+#[derive(Args)]
+pub struct Survey {
+    #[arg(help = SCENE_HELP)]
+    scene: OsString,
+    /// The time to spend searching, and diagnosing the worst place
+    #[arg(long, value_name = "SECONDS", default_value_t = 60.0, allow_negative_numbers = true, value_parser = parse_budget)]
+    budget: f64,
+    /// The eye's height above the floor [default: fitted to the scene]
+    #[arg(long, value_name = "UNITS", allow_negative_numbers = true, value_parser = parse_positive)]
+    eye_height: Option<f64>,
+    /// Give the share of places whose frames take longer, and exit with 1 if any does
+    #[arg(long, value_name = "MS", allow_negative_numbers = true, value_parser = parse_positive)]
+    frame_budget: Option<f64>,
+    /// The same seed gives the same candidates
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Do not diagnose the worst place, and search for the whole budget
+    #[arg(long)]
+    places_only: bool,
+    /// The picture's size in pixels
+    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = parse_size)]
+    size: UVec2,
+    /// A folder for survey.json, map.png, places.toml and report.html
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Replace an earlier survey in DIR
+    #[arg(long, requires = "out")]
+    force: bool,
+    /// Print the survey as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    settings: SettingFlags,
+    #[command(flatten)]
+    device: DeviceFlags,
+}
+
+#[derive(Serialize)]
+struct Outcome {
+    #[serde(flatten)]
+    survey: survey::Survey,
+    /// The diagnosis of the worst place.
+    diagnosis: Option<Diagnosis>,
+    /// The names of the files in the folder.
+    files: &'static [&'static str],
+}
+
+impl Survey {
+    pub fn run(self, log: &ValidationLog) -> Result<()> {
+        let scene = open_scene(&self.scene)?;
+        self.settings.check()?;
+        self.out.iter().try_for_each(|out| files::claim(out, &FILES, self.force))?;
+        let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;
+        let mut options = Options::new(settings, self.size);
+        options.budget_seconds = self.budget * if self.places_only { 1.0 } else { SEARCH_SHARE };
+        options.eye_height = self.eye_height.map(|height| height as f32);
+        options.frame_budget_ms = self.frame_budget;
+        options.seed = self.seed;
+
+        let survey = survey::run(&scene, &options, &mut Progress::new().into_callback())?;
+        let files: &[_] = if self.out.is_some() { &FILES } else { &[] };
+        let mut outcome = Outcome { survey, diagnosis: None, files };
+        // The places are written before the diagnosis too, so that they are kept if the device fails in it.
+        self.out.iter().try_for_each(|out| self.write(&outcome, &scene, out))?;
+        if let Some(worst) = outcome.survey.places.first().filter(|_| !self.places_only) {
+            let mut options = diagnose::Options::new(options.settings, self.size, worst.camera);
+            options.budget_seconds = self.budget * (1.0 - SEARCH_SHARE);
+            outcome.diagnosis = Some(diagnose::run(&scene, &options, &mut Progress::new().into_callback())?);
+            self.out.iter().try_for_each(|out| self.write(&outcome, &scene, out))?;
+        }
+        let text = self.page(&outcome, None)?.to_text();
+        report(&outcome, self.json, |_| text)?;
+        match outcome.survey.frame_budget.filter(|budget| budget.is_over) {
+            Some(budget) => {
+                Err(Failure::Check(format!("the worst place is over the frame budget of {} ms", budget.ms)))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn page(&self, Outcome { survey, diagnosis, .. }: &Outcome, scene: Option<&GpuScene>) -> Result<Report> {
+        let size = format!("--size {}x{}", self.size.x, self.size.y);
+        let words = [quoted(&self.scene.to_string_lossy()), size, self.settings.flags_with(&[])];
+        let mut page = survey.report(words.join(" ").trim_end(), scene)?;
+        if let Some(diagnosis) = diagnosis {
+            let flags = self.settings.flags_with(&diagnosis.advice.changes);
+            page.conclusions.push("At the worst place:".into());
+            page.conclusions.extend(diagnosis.report(Some(&flags)).conclusions);
+        }
+        Ok(page)
+    }
+
+    fn write(&self, outcome: &Outcome, scene: &GpuScene, folder: &Path) -> Result<()> {
+        let [json, map, places, page] = FILES.map(|name| folder.join(name));
+        files::write_json(&json, outcome)?;
+        let (size, pixels) = Map::stacked(&outcome.survey.maps);
+        files::write_png(&map, size, &pixels)?;
+        files::write_bytes(
+            &places,
+            outcome.survey.scene_file(self.scene.as_ref(), scene.source())?.as_bytes(),
+        )?;
+        Ok(self.page(outcome, Some(scene))?.write_html(&page)?)
+    }
+}
+
+fn parse_positive(text: &str) -> std::result::Result<f64, &'static str> {
+    text.trim().parse().ok().filter(|number| (1e-9..1e18).contains(number)).ok_or("expected a number above 0")
+}

@@ -1,0 +1,27 @@
+//! An audit's findings. A click on one flies to its asset.
+
+use super::job;
+use super::widgets::note;
+use crate::explorer::workbench::Workbench;
+
+const WIDTH: f32 = 340.0;
+
+/// A longer list would outgrow egui's vertex buffer.
+const MAX_FINDINGS: usize = 100;
+
+pub fn window(context: &egui::Context, bench: &mut Workbench) {
+    let mut clicked = None;
+    // It keeps to the side, since a click brings an asset to the middle.
+    job::window(context, "Audit", WIDTH, egui::Align::Min, &mut bench.inquiries.audit, |ui, audit| {
+        audit.conclusions().iter().for_each(|line| drop(ui.label(line)));
+        for (index, finding) in audit.findings.iter().enumerate().take(MAX_FINDINGS) {
+            ui.add_space(6.0);
+            if ui.button(format!("{}: {}", finding.kind, finding.name)).on_hover_text("Fly to it").clicked() {
+                clicked = Some(index);
+            }
+            ui.label(&finding.advice);
+            note(ui, finding.proof.to_string());
+        }
+    });
+    clicked.into_iter().for_each(|index| bench.go_to_finding(index));
+}

@@ -1,0 +1,48 @@
+//! What each object of one frame costs in fragments.
+
+use zlab_shaders::shared::{ObjectTally, QUAD_PARTS};
+
+use super::frame::Counters;
+
+/// One frame's counts, by object.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CountsByObject {
+    /// The frame's own counters.
+    pub counters: Counters,
+    /// Each object with a fragment that passed the depth test, in the scene's order.
+    pub objects: Vec<ObjectCounts>,
+}
+
+/// The fragments of one object that passed the depth test. After a prepass, they are the pixels that it shows.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ObjectCounts {
+    /// The object's index in the scene.
+    pub object: usize,
+    /// How many fragments passed.
+    pub fragments: u64,
+    /// How many 2×2 quads ran to shade them.
+    pub quads: u64,
+    /// The finest mip level that was sampled in each slot of its material.
+    pub finest_mips: [Option<u32>; 5],
+}
+
+impl CountsByObject {
+    pub(crate) fn new(counters: Counters, tallies: &[ObjectTally]) -> Self {
+        let counts = |(object, tally): (usize, &ObjectTally)| {
+            let [base, metal, normal, occlusion] = tally.fineness.into();
+            let fineness = [base, metal, normal, occlusion, tally.emissive_fineness];
+            ObjectCounts {
+                object,
+                fragments: tally.fragments.into(),
+                quads: tally.quad_parts.div_ceil(QUAD_PARTS).into(),
+                finest_mips: fineness.map(|it| (it != 0).then_some(!it)),
+            }
+        };
+        Self {
+            counters,
+            objects: tallies.iter().enumerate().filter(|(_, it)| it.fragments > 0).map(counts).collect(),
+        }
+    }
+}

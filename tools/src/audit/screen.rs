@@ -1,0 +1,29 @@
+//! How large an object is on screen, and where.
+
+use glam::{UVec2, Vec2, Vec3Swizzles};
+use zlab_scenes::{Aabb, Camera, Object, Projection};
+
+/// The most pixels that one unit of the object's own space can span, given its bounds in the world.
+pub fn pixels_per_unit(camera: &Camera, size: UVec2, object: &Object, bounds: Aabb) -> f32 {
+    let scale = (0..3).map(|axis| object.transform.matrix3.col(axis).length()).fold(0.0, f32::max);
+    scale * size.y as f32 / view_height(camera, bounds.distance_from(camera.eye))
+}
+
+fn view_height(camera: &Camera, distance: f32) -> f32 {
+    match camera.projection {
+        Projection::Perspective { fov_y } => 2.0 * (fov_y / 2.0).tan() * distance,
+        Projection::Orthographic { height } => height,
+    }
+}
+
+/// The corners of the pixels that `bounds` may cover. Bounds that reach behind the eye may cover all.
+pub fn rectangle(camera: &Camera, size: UVec2, bounds: Aabb) -> [Vec2; 2] {
+    let size = size.as_vec2();
+    let corners = bounds.corners().map(|corner| camera.rotation.inverse() * (corner - camera.eye));
+    if corners.iter().any(|corner| view_height(camera, -corner.z) <= 0.0) {
+        return [Vec2::ZERO, size];
+    }
+    let pixels =
+        corners.map(|it| size / 2.0 + it.xy() * Vec2::new(1.0, -1.0) * size.y / view_height(camera, -it.z));
+    [Vec2::min, Vec2::max].map(|pick| pixels.into_iter().fold(pixels[0], pick).clamp(Vec2::ZERO, size))
+}

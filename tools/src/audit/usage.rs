@@ -1,0 +1,198 @@
+//! What each asset does over some views, counted on the device.
+
+use std::collections::BTreeMap;
+
+use glam::{UVec2, Vec2};
+use zlab_renderer::{ObjectCounts, Renderer, Settings};
+use zlab_scenes::{Aabb, Camera, Mesh, Scene};
+
+use super::{names, screen};
+use crate::cost;
+use crate::error::Result;
+
+/// An object of at most this many triangles costs more as a draw than as triangles.
+pub const TINY_TRIANGLES: usize = 24;
+
+/// Sizes on screen are kept in this many steps for each doubling.
+const STEPS_PER_OCTAVE: f32 = 4.0;
+
+/// The sums over some objects.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sums {
+    /// The objects that show, counted once in each view.
+    pub objects: u64,
+    pub triangles: u64,
+    pub pixels: u64,
+    pub fragments: u64,
+    pub quads: u64,
+}
+
+/// One asset in one view.
+#[derive(Clone, Copy, Debug)]
+pub struct InView {
+    pub view: usize,
+    pub sums: Sums,
+    pub largest_object: usize,
+    largest_pixels: u64,
+    /// The corners of the pixels that its objects may cover.
+    pub rectangle: [Vec2; 2],
+}
+
+/// One asset in each view that shows it.
+#[derive(Clone, Debug, Default)]
+pub struct Sightings(Vec<InView>);
+
+pub struct Usage<'a> {
+    pub scene: &'a Scene,
+    pub size: UVec2,
+    pub mesh_names: Vec<String>,
+    pub cameras: Vec<Camera>,
+    /// The modelled cost of each view.
+    pub costs: Vec<f64>,
+    pub objects: BTreeMap<usize, Sums>,
+    pub meshes: Vec<Sightings>,
+    pub materials: Vec<Sightings>,
+    pub textures: Vec<Sightings>,
+    /// The tiny objects of each material.
+    pub tiny_objects: Vec<Sightings>,
+    /// The finest mip level that was sampled of each texture.
+    pub finest_mips: Vec<Option<u32>>,
+    /// For each mesh, how often it showed at each size: see [`Usage::sizes`].
+    size_steps: Vec<BTreeMap<i32, u64>>,
+    mesh_bounds: Vec<Aabb>,
+}
+
+impl<'a> Usage<'a> {
+    pub fn new(scene: &'a Scene, size: UVec2) -> Self {
+        let sightings = |count| vec![Sightings::default(); count];
+        Self {
+            scene,
+            size,
+            mesh_names: names::meshes(scene),
+            cameras: Vec::new(),
+            costs: Vec::new(),
+            objects: BTreeMap::new(),
+            meshes: sightings(scene.meshes.len()),
+            materials: sightings(scene.materials.len()),
+            textures: sightings(scene.textures.len()),
+            tiny_objects: sightings(scene.materials.len()),
+            finest_mips: vec![None; scene.textures.len()],
+            size_steps: vec![BTreeMap::new(); scene.meshes.len()],
+            mesh_bounds: scene.meshes.iter().map(Mesh::bounds).collect(),
+        }
+    }
+
+    /// Counts one more view in two frames: what shows, after a prepass, and what `settings` shade.
+    pub fn count(&mut self, renderer: &mut Renderer, camera: Camera, settings: &Settings) -> Result<()> {
+        // Culling is exact, so the quickest kind gives the same pixels.
+        let shown = renderer
+            .count_by_object(&camera, &settings.with("prepass=on occlusion=pyramid waves=6")?)?
+            .objects;
+        let shaded = renderer.count_by_object(&camera, settings)?.objects;
+        self.cameras.push(camera);
+        self.costs.push(cost::PIXEL * f64::from(self.size.element_product()));
+        for counts in &shaded {
+            let shown =
+                shown.binary_search_by_key(&counts.object, |it| it.object).ok().map(|index| &shown[index]);
+            self.add(counts, shown);
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, shaded: &ObjectCounts, shown: Option<&ObjectCounts>) {
+        let view = self.cameras.len() - 1;
+        let camera = &self.cameras[view];
+        let object = &self.scene.objects[shaded.object];
+        let material = &self.scene.materials[object.material];
+        let triangles = self.scene.meshes[object.mesh].triangle_count();
+        let bounds = self.bounds_of(shaded.object);
+        let pixels = shown.map_or(0, |shown| shown.fragments);
+        let objects = u64::from(shown.is_some());
+        let sums = Sums {
+            objects,
+            triangles: objects * triangles as u64,
+            pixels,
+            fragments: shaded.fragments,
+            quads: shaded.quads,
+        };
+        let rectangle = screen::rectangle(camera, self.size, bounds);
+        let seen = InView { view, sums, largest_object: shaded.object, largest_pixels: pixels, rectangle };
+
+        self.costs[view] +=
+            cost::DRAW + cost::TRIANGLE * triangles as f64 + cost::fragment(material) * sums.fragments as f64;
+        self.objects.entry(shaded.object).or_default().add(sums);
+        self.meshes[object.mesh].add(seen);
+        self.materials[object.material].add(seen);
+        if triangles <= TINY_TRIANGLES {
+            self.tiny_objects[object.material].add(seen);
+        }
+        let Some(shown) = shown else { return };
+        let step =
+            (STEPS_PER_OCTAVE * screen::pixels_per_unit(camera, self.size, object, bounds).log2()).ceil();
+        *self.size_steps[object.mesh].entry(step as i32).or_default() += 1;
+        for (map, level) in material.maps.iter().zip(shown.finest_mips) {
+            let Some((map, level)) = map.zip(level) else { continue };
+            self.textures[map.texture].add(seen);
+            let finest = self.finest_mips[map.texture].get_or_insert(level);
+            *finest = level.min(*finest);
+        }
+    }
+
+    pub fn bounds_of(&self, object: usize) -> Aabb {
+        let object = &self.scene.objects[object];
+        self.mesh_bounds[object.mesh].transformed(&object.transform)
+    }
+
+    /// The pixels that a unit of the mesh spanned, at most, and how often it showed so. The largest is last.
+    pub fn sizes(&self, mesh: usize) -> impl DoubleEndedIterator<Item = (f32, u64)> {
+        self.size_steps[mesh].iter().map(|(&step, &times)| ((step as f32 / STEPS_PER_OCTAVE).exp2(), times))
+    }
+}
+
+impl Sums {
+    fn add(&mut self, other: Self) {
+        self.objects += other.objects;
+        self.triangles += other.triangles;
+        self.pixels += other.pixels;
+        self.fragments += other.fragments;
+        self.quads += other.quads;
+    }
+
+    pub fn triangles_per_pixel(&self) -> Option<f64> {
+        (self.pixels > 0).then(|| self.triangles as f64 / self.pixels as f64)
+    }
+
+    /// The share of the lanes of its quads that shade a fragment: Wihlidal's rasteriser efficiency.
+    pub fn quad_efficiency(&self) -> Option<f64> {
+        (self.quads > 0).then(|| self.fragments as f64 / (4 * self.quads) as f64)
+    }
+}
+
+impl Sightings {
+    fn add(&mut self, seen: InView) {
+        let Some(known) = self.0.last_mut().filter(|known| known.view == seen.view) else {
+            return self.0.push(seen);
+        };
+        known.sums.add(seen.sums);
+        known.rectangle =
+            [known.rectangle[0].min(seen.rectangle[0]), known.rectangle[1].max(seen.rectangle[1])];
+        if seen.largest_pixels > known.largest_pixels {
+            known.largest_pixels = seen.largest_pixels;
+            known.largest_object = seen.largest_object;
+        }
+    }
+
+    pub fn total(&self) -> Sums {
+        let mut total = Sums::default();
+        self.0.iter().for_each(|seen| total.add(seen.sums));
+        total
+    }
+
+    /// The view that shows it with the greatest `measure`, or among equals with the most pixels.
+    pub fn most(&self, measure: impl Fn(&Sums) -> u64) -> Option<&InView> {
+        self.0
+            .iter()
+            .filter(|seen| seen.sums.pixels > 0)
+            .max_by_key(|seen| (measure(&seen.sums), seen.sums.pixels))
+    }
+}
