@@ -91,7 +91,9 @@ struct SceneInfo {
     textures: usize,
     /// The bytes of the textures in each format, as they would ship.
     texture_bytes: BTreeMap<String, u64>,
+    /// The box around the objects' boxes, and the one around their vertices.
     bounds: [[f32; 3]; 2],
+    tight_bounds: [[f32; 3]; 2],
     cameras: Vec<String>,
     paths: Vec<String>,
     warnings: Vec<String>,
@@ -99,7 +101,7 @@ struct SceneInfo {
 
 impl SceneInfo {
     fn of(scene: &Scene) -> Self {
-        let bounds = scene.tight_bounds();
+        let corners = |bounds: zlab_scenes::Aabb| [bounds.min.into(), bounds.max.into()];
         let mut texture_bytes = BTreeMap::new();
         for texture in &scene.textures {
             *texture_bytes.entry(texture.storage.format.clone()).or_default() += texture.bytes();
@@ -112,7 +114,8 @@ impl SceneInfo {
             materials: scene.materials.len(),
             textures: scene.textures.len(),
             texture_bytes,
-            bounds: [bounds.min.into(), bounds.max.into()],
+            bounds: corners(scene.bounds()),
+            tight_bounds: corners(scene.tight_bounds()),
             cameras: scene.cameras.iter().map(|camera| camera.name.clone()).collect(),
             paths: scene.paths.iter().map(|path| path.name.clone()).collect(),
             warnings: scene.warnings.clone(),
@@ -138,7 +141,7 @@ impl SceneInfo {
             row!["materials", self.materials],
             row!["textures", self.textures],
             row!["texture memory", list(&memory)],
-            row!["bounds", format!("{:?} to {:?}", self.bounds[0], self.bounds[1])],
+            row!["bounds", format!("{:?} to {:?}", self.tight_bounds[0], self.tight_bounds[1])],
             row!["cameras", list(&self.cameras)],
             row!["paths", list(&self.paths)],
         ];

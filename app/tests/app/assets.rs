@@ -76,7 +76,8 @@ fn framing_a_level_from_outside_points_to_survey() {
 
 #[test]
 fn a_diagnosis_names_the_top_assets() {
-    let diagnosis =
-        Folder::new().render("diagnose gallery --size 64x36 --budget 5 --verdict-only --set vertex-work=30");
+    let diagnosis = Folder::new().render(
+        "diagnose gallery --size 64x36 --budget 5 --verdict-only --preset frustum --set vertex-work=100",
+    );
     assert_eq!(diagnosis["assets"][0]["name"], "door knob", "{diagnosis:#}");
 }

@@ -148,7 +148,7 @@ fn fbx_files_match_their_obj_exports() {
             [format!("fbx/{name}_{version}.fbx"), format!("fbx/{name}.obj")].map(|file| info(&file));
         assert_eq!(fbx["scene"]["triangles"], obj["scene"]["triangles"], "{name}");
         let size = |info: &Value| {
-            let [low, high]: [[f32; 3]; 2] = serde_json::from_value(info["bounds"].clone()).unwrap();
+            let [low, high]: [[f32; 3]; 2] = serde_json::from_value(info["tight_bounds"].clone()).unwrap();
             glam::Vec3::from(high) - glam::Vec3::from(low)
         };
         // 3ds Max exports with +Z up.

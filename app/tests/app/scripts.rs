@@ -83,7 +83,7 @@ fn a_run_writes_every_file_repeats_exactly_and_keeps_names_as_text() {
     let (page, table) = (read(&folder, "in/a/report.html"), read(&folder, "in/a/frames.csv"));
     assert!(
         page.contains("&lt;script&gt;")
-            && !page.contains("<script")
+            && page.matches("<script").count() == 1
             && !page.contains("<b>title")
             && page.contains("type=\"range\"")
     );

@@ -238,11 +238,11 @@ fn a_level_opens_inside_and_a_key_jumps_to_its_worst_place() {
     let explorer = Explorer::open(&folder, "rooms");
     explorer.wait_until_drawn();
     explorer.xdotool("key m");
-    // The map's paper is far lighter than any panel.
+    // The map has far more green than any panel, or than the first room.
     wait_for("the map", || {
-        explorer.pixels([20, 150], [150, 100]).iter().filter(|it| it[2] > 160).nth(7500).map(drop)
+        explorer.pixels([240, 150], [150, 100]).iter().filter(|it| it[1] > 180).nth(7500).map(drop)
     });
-    explorer.act("key j", [540, 420]);
+    explorer.act("key j", [235, 84]);
     explorer.xdotool("key Escape");
     assert_eq!(costly.distance_from(eye(explorer.close())), 0.0);
 }

@@ -124,6 +124,11 @@ unsafe extern "system" fn on_message(
     // SAFETY: the layer passes a valid message, and `log` is the pointer that `listen` gave it.
     let (message, log) = unsafe { (CStr::from_ptr((*data).p_message), &*log.cast::<Mutex<Vec<String>>>()) };
     let message = message.to_string_lossy().into_owned();
+    // ash asks the device for every function of the swapchain extension, and never calls this one.
+    if message.contains("vkGetDeviceProcAddr") && message.contains("vkGetPhysicalDevicePresentRectanglesKHR")
+    {
+        return vk::FALSE;
+    }
     // At once, since the driver may be about to crash on what the message describes.
     eprintln!("validation: {message}");
     log.lock().unwrap_or_else(PoisonError::into_inner).push(message);

@@ -7,8 +7,8 @@ use serde::Serialize;
 use zlab_renderer::{GpuScene, Renderer, Settings};
 use zlab_scenes::Camera;
 
-use super::names;
 use super::usage::{Sightings, Sums, Usage};
+use super::{names, screen};
 use crate::error::Result;
 use crate::text::count;
 
@@ -31,7 +31,7 @@ pub struct Asset {
     pub kind: &'static str,
     /// Its author's name for it.
     pub name: String,
-    /// Its share of the load of all that shows, from 0 to 1.
+    /// Its share of the load of all that is drawn, from 0 to 1.
     pub share: f64,
     /// What it does, in numbers.
     pub evidence: String,
@@ -69,8 +69,11 @@ pub(crate) fn top_assets(
         Load::Triangles => sums.triangles,
         Load::Fragments | Load::Samples => sums.fragments,
     };
-    let mut totals =
-        Vec::from_iter(assets.iter().map(Sightings::total).enumerate().filter(|(_, sums)| amount(sums) > 0));
+    let mut sums = Vec::from_iter(assets.iter().map(Sightings::total));
+    if kind == "mesh" && settings.get("occlusion")? == "off" {
+        count_hidden_too(&mut sums, &usage, &camera, settings.get("frustum")? == "on");
+    }
+    let mut totals = Vec::from_iter(sums.into_iter().enumerate().filter(|(_, sums)| amount(sums) > 0));
     totals.sort_by_key(|(_, sums)| std::cmp::Reverse(amount(sums)));
     let whole: u64 = totals.iter().map(|(_, sums)| amount(sums)).sum();
     let asset = |(index, sums): &(usize, Sums)| {
@@ -83,4 +86,15 @@ pub(crate) fn top_assets(
         Asset { kind, name: name(*index), share: amount(sums) as f64 / whole as f64, evidence }
     };
     Ok(totals.iter().take(TOP).map(asset).collect())
+}
+
+/// Without occlusion culling, a mesh that is hidden or smaller than a pixel costs as much as one that shows.
+fn count_hidden_too(meshes: &mut [Sums], usage: &Usage, camera: &Camera, culls_by_frustum: bool) {
+    meshes.iter_mut().for_each(|sums| *sums = Sums { objects: 0, triangles: 0, ..*sums });
+    for (index, object) in usage.scene.objects.iter().enumerate() {
+        if !culls_by_frustum || screen::is_in_frustum(camera, usage.size, usage.bounds_of(index)) {
+            meshes[object.mesh].objects += 1;
+            meshes[object.mesh].triangles += usage.scene.meshes[object.mesh].triangle_count() as u64;
+        }
+    }
 }

@@ -25,8 +25,7 @@ impl Diagnosis {
         conclusions.extend(then.map(|then| format!("With the advice: {}. {}", then.verdict, then.reasoning)));
         if !self.assets.is_empty() {
             let assets = Vec::from_iter(self.assets.iter().map(ToString::to_string)).join(", ");
-            conclusions
-                .push(format!("Top assets, of those that show: {assets}. `zlab audit` says what to mend."));
+            conclusions.push(format!("Top assets: {assets}. `zlab audit` says what to mend."));
         }
 
         let mut blocks = attempts(advice);
