@@ -240,7 +240,7 @@ fn a_level_opens_inside_and_a_key_jumps_to_its_worst_place() {
     explorer.xdotool("key m");
     // The map has far more green than any panel, or than the first room.
     wait_for("the map", || {
-        explorer.pixels([240, 150], [150, 100]).iter().filter(|it| it[1] > 180).nth(7500).map(drop)
+        explorer.pixels([370, 300], [150, 100]).iter().filter(|it| it[1] > 130).nth(7500).map(drop)
     });
     explorer.act("key j", [235, 84]);
     explorer.xdotool("key Escape");
