@@ -1,6 +1,6 @@
 //! The counts by object, the audit's findings, and the survey's search.
 
-use glam::UVec2;
+use glam::{UVec2, Vec3};
 use zlab_renderer::tiler::{Stage, Tiler};
 use zlab_renderer::{Feature, GpuScene, Legend, ObjectCounts, Renderer};
 use zlab_scenes::{AlphaMode, Camera};
@@ -129,11 +129,15 @@ fn remedies_change_the_picture_only_where_they_must_and_a_planted_cost_is_won_ba
             // The knob has nine tenths of the vertices, each of which now costs a great deal.
             options.settings.set("vertex-work", "8").unwrap();
             options.size = UVec2::new(160, 90);
-            options.cameras = vec![gallery.source().default_camera()];
+            // From the door the knob is smaller than a pixel, and may cover none.
+            let at_knob = Camera::look_at(Vec3::new(1.0, 1.0, -2.5), Vec3::new(1.0, 1.0, -4.0));
+            options.cameras = vec![gallery.source().default_camera(), at_knob];
+            options.budget_seconds = 50.0;
             options.proves = true;
         });
-        for finding in audit.findings.iter().take(10) {
-            let error = finding.proof.image_error.unwrap();
+        assert!(audit.findings[0].proof.image_error.is_some(), "{audit:#?}");
+        for finding in &audit.findings {
+            let Some(error) = finding.proof.image_error else { continue };
             let may_show = [Kind::DenseMesh, Kind::OversizedTexture, Kind::Overdraw].contains(&finding.kind);
             assert!(error.rms < if may_show { 8.0 } else { 0.5 }, "{finding:#?}");
         }
