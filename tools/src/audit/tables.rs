@@ -159,7 +159,7 @@ fn mesh_rows(usage: &Usage) -> Vec<MeshRow> {
         };
         unseen.with(usage.meshes[index].total())
     };
-    names::meshes(scene).into_par_iter().enumerate().map(row).collect()
+    usage.mesh_names.par_iter().cloned().enumerate().map(row).collect()
 }
 
 fn texture_rows(usage: &Usage) -> Vec<TextureRow> {
