@@ -8,10 +8,11 @@ use crate::passes::attachments::{Attachments, Output};
 use crate::passes::commands::Commands;
 use crate::passes::cull_reasons::CullReasons;
 use crate::passes::culling::{DrawList, Test, cull};
+use crate::passes::device_selection::DeviceSelection;
 use crate::passes::drawing::{PassKind, compose::compose, removed, sky};
 use crate::passes::inputs::{DeviceView, Inputs};
 use crate::passes::occlusion::depth_pyramid::{self, Depths};
-use crate::passes::occlusion::software;
+use crate::passes::occlusion::{pyramid_test, software};
 use crate::passes::selection::{OracleVisibility, in_draw_order, in_frustum, in_occluder_batches};
 use crate::passes::stateful::Passes;
 use crate::settings::{Occlusion, QueryResults, Sky};
@@ -75,33 +76,39 @@ fn cull_and_draw(
     inputs: Inputs,
     view: &DeviceView,
     attachments: &mut Attachments,
-    Passes { history, queries, surfaces }: &mut Passes,
+    Passes { history, queries, surfaces, .. }: &mut Passes,
     oracle: Option<&Rc<OracleVisibility>>,
 ) -> Result<Vec<DrawList>> {
     let plan = inputs.plan;
     let mut lists = Vec::new();
     let instances = in_frustum(&mut commands.counters, inputs, &view.cpu, oracle.map(Rc::as_ref));
-    for (batch, instances) in in_occluder_batches(inputs, &view.cpu, instances).into_iter().enumerate() {
+    for (occluder_batch, instances) in (0..).zip(in_occluder_batches(inputs, &view.cpu, instances)) {
         let candidates = &in_draw_order(commands.recorder, inputs, &view.cpu, instances, oracle)?;
-        let mut draw = |commands: &mut Commands, attachments: &mut Attachments, test: Test| {
-            let list = lists.push_mut(cull(commands, inputs, view, candidates, test, history)?);
-            surfaces.draw(commands, inputs, view, attachments, list, PassKind::first(plan))
+        let mut draw = |commands: &mut Commands, attachments: &mut Attachments, test: Test| -> Result<()> {
+            let select = |groups| DeviceSelection { inputs, groups, view, history, test, occluder_batch };
+            let selected = inputs.groups_to_select().map(|it| select(it).run(commands)).transpose()?;
+            let is_needed = selected.is_none() || test.can_pass_any(candidates);
+            for candidates in selected.iter().chain(is_needed.then_some(candidates)) {
+                let list = lists.push_mut(cull(commands, inputs, view, candidates, test, history)?);
+                surfaces.draw(commands, inputs, view, attachments, list, PassKind::first(plan))?;
+            }
+            Ok(())
         };
         match plan.settings.occlusion {
             Occlusion::Off | Occlusion::Oracle => draw(commands, attachments, Test::None)?,
             Occlusion::Pyramid => {
                 // After a cut nothing was visible, and the early phase only clears the targets.
-                if batch == 0 {
+                if occluder_batch == 0 {
                     draw(commands, attachments, Test::VisibleLastFrame)?;
                 }
                 let pyramid =
                     depth_pyramid::build(commands.recorder, plan, view, Depths::Drawn(&attachments.depth))?;
-                depth_pyramid::test(commands.recorder, inputs, view, candidates, &pyramid, history)?;
+                pyramid_test::run(commands, inputs, view, candidates, &pyramid, history)?;
                 draw(commands, attachments, Test::NewlyVisible(Some(&pyramid)))?;
             }
             Occlusion::Software => {
                 let pyramid = software::draw_occluders(commands, inputs, view, candidates)?;
-                depth_pyramid::test(commands.recorder, inputs, view, candidates, &pyramid, history)?;
+                pyramid_test::run(commands, inputs, view, candidates, &pyramid, history)?;
                 draw(commands, attachments, Test::Visible(&pyramid))?;
             }
             Occlusion::Queries if plan.settings.query_results == QueryResults::LastFrame => {

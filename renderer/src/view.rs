@@ -68,6 +68,11 @@ impl View {
         self.pixel_size_at(distance) * (self.size.y as f32 / self.shown_size.y as f32)
     }
 
+    /// The error that a level of detail may have at unit distance, if it may be wrong by `pixels`.
+    pub fn lod_tolerance(&self, pixels: u32) -> f32 {
+        pixels as f32 * self.shown_pixel_size_at(1.0)
+    }
+
     /// The direction from a point, given relative to the eye, back along its ray.
     pub fn towards_eye(&self, relative: Vec3) -> Vec3 {
         if self.is_perspective() { -relative } else { -self.camera.forward() }

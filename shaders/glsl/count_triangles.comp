@@ -4,7 +4,7 @@
 #include "offsets.glsl"
 #include "visibility.glsl"
 
-layout(push_constant) uniform Push { uint candidate_count; uint bucket; };
+layout(push_constant) uniform Push { uint bucket; };
 READ(DispatchSize, dispatch_sizes);
 READ(Candidate, candidates);
 READ(PlacedCluster, placed);
@@ -13,11 +13,10 @@ WRITE(DeviceCounters, counters);
 
 void main() {
     uint item = invocation();
-#if PER_CLUSTER
     if (item >= dispatch_sizes[0].count) return;
+#if PER_CLUSTER
     uint index = placed[item].candidate, triangles = first_triangle_of_item(item + 1) - first_triangle_of_item(item);
 #else
-    if (item >= candidate_count) return;
     uint index = item, triangles = first_triangle(item + 1) - first_triangle(item);
 #endif
     counts[item] = uint(triangles != 0);

@@ -5,14 +5,14 @@
 #include "phase.glsl"
 #include "visibility.glsl"
 
-layout(push_constant) uniform Push { uint candidate_count; };
+READ(DispatchSize, dispatch_sizes);
 READ(Candidate, candidates);
 READ(Mesh, meshes);
 WRITE(uint, counts);
 WRITE(uint, objects_drawn);
 
 void main() {
-    if (invocation() >= candidate_count) return;
+    if (invocation() >= dispatch_sizes[0].count) return;
     Candidate candidate = candidates[invocation()];
 
 #if PHASE == PHASE_ALL

@@ -2,29 +2,26 @@
 // The one place where survivors become draws: one for each candidate, or for each cluster if PER_CLUSTER.
 // Packed or not, they keep their order.
 #include "compute.glsl"
+#include "merging.glsl"
 #include "offsets.glsl"
 
-layout(push_constant) uniform Push { uint candidate_count; };
 READ(DispatchSize, dispatch_sizes);
 READ(Candidate, candidates);
 READ(DrawBatch, batches);
 READ(Mesh, meshes);
 READ(Cluster, clusters);
-READ(PlacedCluster, placed);
 // Over the items, 1 for each that is drawn, summed.
 READ(uint, draw_offsets);
 WRITE(Draw, draws);
 
 void main() {
     uint item = invocation();
+    if (item >= dispatch_sizes[0].count || draw_offsets[item + 1] == draw_offsets[item]) return;
 #if PER_CLUSTER
-    if (item >= dispatch_sizes[0].count) return;
     uint index = placed[item].candidate;
 #else
-    if (item >= candidate_count) return;
     uint index = item;
 #endif
-    if (draw_offsets[item + 1] == draw_offsets[item]) return;
     Candidate candidate = candidates[index];
     DrawBatch batch = batches[candidate.batch];
     Mesh mesh = meshes[candidate.mesh];
@@ -36,6 +33,13 @@ void main() {
 #elif PER_CLUSTER
     Cluster cluster = clusters[mesh.first_cluster + placed[item].cluster];
     uint first_index = cluster.first_index, triangles = cluster.triangles;
+#if MERGES
+    for (uint next = item + 1; next < dispatch_sizes[0].count && continues_draw(next); next++) {
+        cluster = clusters[mesh.first_cluster + placed[next].cluster];
+        first_index = min(first_index, cluster.first_index);
+        triangles += cluster.triangles;
+    }
+#endif
 #else
     uint first_index = mesh.first_index, triangles = mesh.triangles;
 #endif

@@ -15,6 +15,6 @@ void main() {
     uint count = min(end - first, chunk.max_triangles);
     uvec3 invocations = uvec3(count, (count + 31) / 32, count == 0 ? 0 : tile_counts().x * tile_counts().y);
     for (int stage = 0; stage < 3; stage++) {
-        dispatch_sizes[3 * invocation() + stage] = DispatchSize((invocations[stage] + GROUP_SIZE - 1) / GROUP_SIZE, 1, 1, first, count);
+        dispatch_sizes[3 * invocation() + stage] = DispatchSize((invocations[stage] + GROUP_SIZE - 1) / GROUP_SIZE, 1, 1, first, count, 0);
     }
 }

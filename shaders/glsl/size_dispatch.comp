@@ -5,11 +5,13 @@
 
 layout(push_constant) uniform Push { uint range_count; uint items_per_survivor; uint invocations_per_item; };
 READ(uvec2, ranges);
+READ(DispatchSize, candidate_count);
 WRITE(DispatchSize, dispatch_sizes);
 
 void main() {
     if (invocation() >= range_count) return;
-    uvec2 range = ranges[invocation()];
+    uvec2 range = min(ranges[invocation()], candidate_count[0].count);
+    uint candidates = range.y - range.x;
 #if AFTER_CLUSTER_TEST
     range = uvec2(first_cluster(range.x), first_cluster(range.y)) * items_per_survivor;
 #else
@@ -18,5 +20,5 @@ void main() {
     uint count = range.y - range.x;
     uint groups = (count * invocations_per_item + GROUP_SIZE - 1) / GROUP_SIZE;
     uint rows = (groups + MAX_GROUPS_IN_ROW - 1) / MAX_GROUPS_IN_ROW;
-    dispatch_sizes[invocation()] = DispatchSize(min(groups, MAX_GROUPS_IN_ROW), rows, 1, range.x, count);
+    dispatch_sizes[invocation()] = DispatchSize(min(groups, MAX_GROUPS_IN_ROW), rows, 1, range.x, count, candidates);
 }

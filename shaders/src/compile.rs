@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fmt;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
-use shaderc::{ResolvedInclude, ResourceKind, ShaderKind};
+use shaderc::{ResolvedInclude, ShaderKind};
 
 use crate::constants::Constant;
 use crate::preprocess::{check_constants, included};
@@ -104,7 +104,7 @@ impl Shader {
         check_constants(text, sources, |wanted| self.defines.iter().any(|(name, _)| *name == wanted))?;
         let words =
             to_spirv(self.file, text, sources, stage, &self.defines).map_err(|error| error.to_string())?;
-        let words = without_unused_resources(&words)?;
+        let words = without_unused_resources(&words, stage as u32 * BINDINGS_PER_STAGE)?;
         let (bindings, input_locations) = reflect(&words)?;
         Ok(Compiled { stage, words, bindings, input_locations })
     }
@@ -153,9 +153,6 @@ pub(crate) fn to_spirv(
     options.set_warnings_as_errors();
     options.set_include_callback(|name, _, _, _| include(name, sources));
     options.set_auto_bind_uniforms(true);
-    for resource in [ResourceKind::Buffer, ResourceKind::StorageBuffer, ResourceKind::Texture] {
-        options.set_binding_base(resource, stage as u32 * BINDINGS_PER_STAGE);
-    }
     for (name, value) in defines {
         options.add_macro_definition(name, Some(&value.to_string()));
     }

@@ -26,6 +26,8 @@ constants! {
     SHADED: bool;
     /// The fragments take an alpha test.
     MASKED: bool;
+    /// The mesh has a colour for each vertex.
+    VERTEX_COLORS: bool;
     /// A bit for each map that is sampled.
     MAPS: u32;
     /// A bit for each of those that uses the second set of texture coordinates.
@@ -39,8 +41,6 @@ constants! {
 
     /// Only the position is transformed.
     TRIVIAL: bool;
-    /// The mesh has a colour for each vertex.
-    VERTEX_COLORS: bool;
     /// The mesh is displaced by a height map.
     DISPLACED: bool;
     /// The stream of smooth normals is read.
@@ -79,6 +79,8 @@ constants! {
     GLOSSY: bool;
     /// The material gives off light.
     EMITS: bool;
+    /// The scene has haze.
+    HAZY: bool;
     /// Textures are fetched.
     SAMPLES_TEXTURES: bool;
     /// The colour target holds square roots: see `encoding.glsl`.
@@ -101,6 +103,18 @@ constants! {
     PLAIN: bool;
     /// Why the object was culled whole, or 0 to look up each triangle's reason.
     OBJECT_CULL_REASON: u32;
+
+    // Selection on the device.
+    /// The device selects objects, and does not only test them.
+    SELECTS: bool;
+    /// Objects outside the view are left out.
+    FRUSTUM: bool;
+    /// Meshes have levels of detail.
+    HAS_LODS: bool;
+    /// 0 keeps the scene's order, 1 is front to back, 2 is back to front and 3 is random.
+    ORDER: u32;
+    /// Each prototype is one instanced draw.
+    INSTANCED: bool;
 
     // Culling.
 
@@ -141,6 +155,8 @@ constants! {
     QUEUED_PARTS: u32;
     /// The draws are packed at the start of their batch's slots.
     COMPACT: bool;
+    /// Neighbouring clusters that are both drawn share a draw.
+    MERGES: bool;
 
     // Occlusion tests.
 
@@ -152,7 +168,7 @@ constants! {
     FLAT_GRID: bool;
     /// Bounds of at most this many pixels are tested against each of them.
     MAX_TESTED_PIXELS: u32;
-    /// Only the members of surviving groups are tested.
+    /// Groups are tested against depth, and then only the members of those that pass.
     GROUPED: bool;
     /// The queried boxes are members of groups that have been queried.
     MEMBERS: bool;

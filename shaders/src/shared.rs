@@ -1,6 +1,6 @@
 //! Constants and structs that both sides see. GLSL gets them from `#include "shared.glsl"`.
 
-use glam::{Mat4, UVec2, UVec4, Vec3, Vec4};
+use glam::{Mat4, UVec2, UVec4, Vec2, Vec3, Vec4};
 
 crate::declare::shared! {
     constants {
@@ -24,6 +24,12 @@ crate::declare::shared! {
         PEAK_SAMPLES = 32;
         /// The most neighbouring objects that one test can dismiss.
         MAX_MEMBERS = 32;
+        /// The sorted runs that one pass of the device's merge sort makes into one.
+        MERGED_RUNS = 8;
+        /// The most clusters that are merged into one draw, which bounds the loop that finds its end.
+        MAX_MERGED_CLUSTERS = 64;
+        /// Clusters that may be merged are sorted in runs of this many neighbours.
+        CLUSTER_RUN = 16;
         /// Stands for a query that was not issued, whose box counts as visible.
         NO_QUERY = 0x7fff_ffff;
 
@@ -123,7 +129,9 @@ crate::declare::shared! {
         scene_radius: f32,
         /// Keeps a value alive that must not change the result.
         zero: f32,
-        padding: Vec3,
+        padding: Vec2,
+        /// The `lod-error` in scene units, at unit distance.
+        lod_tolerance: f32,
         /// The diameter in pixels of the circle that a checkerboard leaves whole.
         focus_diameter: u32,
     }
@@ -199,18 +207,43 @@ crate::declare::shared! {
 
     /// Neighbouring objects, and their bounds in the world.
     struct Group {
-        center: Vec3,
+        low: Vec3,
         first_member: u32,
-        half_extent: Vec3,
+        high: Vec3,
         members: u32,
+        padding: Vec3,
+        triangles: u32,
     }
 
+    /// An object of a group, with its bounds in the world and all else that selecting it takes.
     struct Member {
+        low: Vec3,
         object: u32,
+        high: Vec3,
+        /// The first piece of its mesh.
         mesh: u32,
+        /// Its finest level of detail, which the coarser ones follow.
+        prototype: u32,
+        /// The most that its transform stretches an axis.
+        scale: f32,
+        first_history: u32,
+        first_scene_triangle: u32,
     }
 
-    /// An object that the CPU selected for this frame, or a section of one that is too large for a round.
+    /// One level of detail of one mesh, in one material: all that the instances of a draw share.
+    struct Prototype {
+        mesh: u32,
+        batch: u32,
+        flags: u32,
+        /// How far it strays from the original, in the mesh's own units.
+        error: f32,
+        coarser_levels: u32,
+        /// The draw slots of its batch.
+        first_slot: u32,
+        slots: u32,
+    }
+
+    /// An object that was selected for this frame, or a section of one that is too large for a round.
     /// Candidates are listed in draw order.
     struct Candidate {
         object: u32,
@@ -235,6 +268,8 @@ crate::declare::shared! {
         first_slot: u32,
         /// The first candidate whose indices share a buffer with this batch's.
         first_in_round: u32,
+        /// The clusters of its candidates, where the device selects them.
+        clusters: u32,
     }
 
     /// One cluster of one candidate.
@@ -252,6 +287,8 @@ crate::declare::shared! {
         groups_z: u32,
         first: u32,
         count: u32,
+        /// The candidates that the items come from.
+        candidates: u32,
     }
 
     /// This is a `VkDrawIndexedIndirectCommand`. The first instance is the object.
@@ -313,6 +350,15 @@ crate::declare::shared! {
         vertices_shaded: u32,
         /// The draws that the device walks, where it reads their number from a buffer.
         draw_slots: u32,
+        /// What the device selected from, before and after it chose levels of detail.
+        objects_in_frustum: u32,
+        triangles_in_frustum: u32,
+        triangles_in_detail: u32,
+        /// The triangles of the clusters that face away or are out of view.
+        triangles_turned_away: u32,
+        padding: Vec3,
+        /// Whether a batch had too many clusters for its slots, so that its objects were drawn whole.
+        has_overflowed: u32,
         /// The patches in each bucket. Without tessellation the filter has only the first.
         bucket_patches: UVec4,
         bucket_triangles: UVec4,

@@ -1,4 +1,4 @@
-//! How load time, memory and frame time grow with the scene.
+//! How load time, memory, CPU time and frame time grow with the scene.
 //!
 //! `cargo bench --bench scale -- [VIEW SCENE...]`
 //!
@@ -37,23 +37,35 @@ fn main() -> Result<()> {
         );
         variants.push(load(&gpu, source, view)?);
     }
+    let mut cpu_ms = vec![Vec::new(); variants.len()];
     for shot in common::shots(&zlab_scenes::open(&sources[0])?, view)? {
         round(&mut variants, &shot)?;
+        cpu_ms.iter_mut().zip(&variants).for_each(|(samples, variant)| samples.push(variant.last.cpu_ms));
     }
 
     println!("{view} at {}x{} on {}", SIZE.x, SIZE.y, gpu.info().name);
-    println!("{:>9} {:>14} {:>14} {:>8} {:>22}  scene", "objects", "load, s", "peak, MiB", "ms", "ratio");
-    for ((source, variant), [seconds, mebibytes]) in sources.iter().zip(&variants).zip(&loads) {
-        let objects = variant.last.counters.survivors[0].objects;
+    println!(
+        "{:>9} {:>14} {:>14} {:>31} {:>31}  scene",
+        "objects", "load, s", "peak, MiB", "CPU, ms", "frame, ms"
+    );
+    for (index, source) in sources.iter().enumerate() {
+        let objects = variants[index].last.counters.survivors[0].objects;
+        let [seconds, mebibytes] = loads[index];
         let slower = seconds / loads[0][0];
         let larger = mebibytes / loads[0][1];
-        let ms = Summary::of(variant.frame_ms.iter().copied()).ok_or("no samples")?.median;
-        let ratio = Interval::of_ratios(&variant.frame_ms, &variants[0].frame_ms).ok_or("too few rounds")?;
+        let cpu = against(&cpu_ms[index], &cpu_ms[0])?;
+        let frame = against(&variants[index].frame_ms, &variants[0].frame_ms)?;
         println!(
-            "{objects:9} {seconds:7.1} {slower:5.1}× {mebibytes:7.0} {larger:5.1}× {ms:8.1} {ratio:>22}  {source}"
+            "{objects:9} {seconds:7.1} {slower:5.1}× {mebibytes:7.0} {larger:5.1}× {cpu} {frame}  {source}"
         );
     }
     Ok(())
+}
+
+/// The median of `samples`, and their ratio to those of the first scene.
+fn against(samples: &[f64], first: &[f64]) -> Result<String> {
+    let median = Summary::of(samples.iter().copied()).ok_or("no samples")?.median;
+    Ok(format!("{median:8.2} {:>22}", Interval::of_ratios(samples, first).ok_or("too few rounds")?))
 }
 
 /// Opens and uploads a scene, and renders it until its frames are steady.

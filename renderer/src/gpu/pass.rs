@@ -36,6 +36,18 @@ impl Recorder {
     pub fn pass(&mut self, stage: &'static str) -> Pass<'_> {
         Pass { recorder: self, stage, resources: Vec::new(), fetched: Vec::new(), push: Vec::new() }
     }
+
+    /// A [`DispatchSize`] of `count` invocations, for passes that read their size from a buffer.
+    pub fn upload_dispatch_size(&mut self, count: usize) -> Result<Buffer> {
+        let groups = count.div_ceil(GROUP_SIZE as usize) as u32;
+        self.upload(&[DispatchSize {
+            groups_x: groups.min(MAX_GROUPS_IN_ROW),
+            groups_y: groups.div_ceil(MAX_GROUPS_IN_ROW),
+            groups_z: 1,
+            count: count as u32,
+            ..DispatchSize::default()
+        }])
+    }
 }
 
 impl<'a> Pass<'a> {
@@ -79,6 +91,12 @@ impl<'a> Pass<'a> {
 
     pub fn read_indices(mut self, buffer: &Buffer) -> Self {
         self.fetched.push((buffer.clone(), Access::new(Stages::INDEX_INPUT, Accesses::INDEX_READ)));
+        self
+    }
+
+    pub fn read_vertices(mut self, buffer: &Buffer) -> Self {
+        let access = Access::new(Stages::VERTEX_ATTRIBUTE_INPUT, Accesses::VERTEX_ATTRIBUTE_READ);
+        self.fetched.push((buffer.clone(), access));
         self
     }
 

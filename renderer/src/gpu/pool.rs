@@ -24,7 +24,19 @@ impl<Key, T> Default for Pool<Key, T> {
 impl<Key: PartialEq, T> Pool<Key, T> {
     /// An item that nothing else holds. By retention, no pending command uses it either.
     pub fn take(&mut self, key: Key, create: impl FnOnce() -> Result<Rc<T>>) -> Result<Rc<T>> {
-        let is_free = |entry: &&mut Entry<Key, T>| entry.key == key && Rc::strong_count(&entry.item) == 1;
+        self.take_despite(key, |_| false, create)
+    }
+
+    /// An item that nothing else holds, but for one holder where `is_retained` says so.
+    pub fn take_despite(
+        &mut self,
+        key: Key,
+        is_retained: impl Fn(&Rc<T>) -> bool,
+        create: impl FnOnce() -> Result<Rc<T>>,
+    ) -> Result<Rc<T>> {
+        let is_free = |entry: &&mut Entry<Key, T>| {
+            entry.key == key && Rc::strong_count(&entry.item) == 1 + usize::from(is_retained(&entry.item))
+        };
         if let Some(entry) = self.0.iter_mut().find(is_free) {
             entry.idle_frames = 0;
             return Ok(entry.item.clone());

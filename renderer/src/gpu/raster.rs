@@ -149,8 +149,8 @@ impl<'a> Raster<'a> {
         });
     }
 
-    /// `streams` are constant buffers, in the order of [`RasterState::streams`]. If `indices` is not constant
-    /// too, the pass must have named it.
+    /// `streams` are in the order of [`RasterState::streams`]. The pass must have named each buffer that is not
+    /// constant.
     pub fn bind_geometry(&mut self, streams: &[&Buffer], indices: &Buffer, index_type: vk::IndexType) {
         streams.iter().chain([&indices]).for_each(|buffer| self.pass.recorder.retain(&buffer.0));
         self.pass.recorder.gpu.device.name(indices.0.raw, "indices");

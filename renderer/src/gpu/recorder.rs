@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use ash::vk;
 use bytemuck::Pod;
+use rustc_hash::FxHashMap;
 
 use super::buffer::BufferHandle;
 use super::descriptors::Descriptors;
@@ -22,7 +23,8 @@ pub(crate) struct Recorder {
     pub(super) profiler: Profiler,
     pub(super) query_pools: Pool<(QueryKind, u32), QueryPool>,
     buffers: Pool<(Memory, usize), BufferHandle>,
-    retained: Vec<Rc<dyn Any>>,
+    /// What the commands use, by its address.
+    retained: FxHashMap<*const (), Rc<dyn Any>>,
     /// There is a pool for each [`QueueKind`], and likewise an entry in `submitted`.
     command_pools: [CommandPool; 2],
     submitted: [TimelineValue; 2],
@@ -55,7 +57,7 @@ impl Recorder {
             profiler: Profiler::default(),
             query_pools: Pool::default(),
             buffers: Pool::default(),
-            retained: Vec::new(),
+            retained: FxHashMap::default(),
             command_pools: Default::default(),
             submitted: [0; 2],
             queue_kind: QueueKind::Graphics,
@@ -139,7 +141,11 @@ impl Recorder {
     pub(super) fn pooled(&mut self, bytes: usize, memory: Memory) -> Result<Buffer> {
         let bytes = bytes.next_power_of_two().max(256);
         let create = || Ok(Buffer::new::<u8>(&self.gpu, bytes, memory)?.0);
-        self.buffers.take((memory, bytes), create).map(Buffer)
+        // Barriers order the device's own uses, so what only this frame's earlier passes used can serve again.
+        let is_retained = |buffer: &Rc<BufferHandle>| {
+            memory == Memory::Device && self.retained.contains_key(&Rc::as_ptr(buffer).cast())
+        };
+        self.buffers.take_despite((memory, bytes), is_retained, create).map(Buffer)
     }
 
     /// Every command goes through here. A device that only compiles has no resources, and so records none.
@@ -150,7 +156,7 @@ impl Recorder {
     }
 
     pub(super) fn retain<T: Any>(&mut self, resource: &Rc<T>) {
-        self.retained.push(resource.clone());
+        self.retained.entry(Rc::as_ptr(resource).cast()).or_insert_with(|| resource.clone());
     }
 
     /// The command buffer being recorded, begun if there is none.

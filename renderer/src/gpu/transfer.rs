@@ -12,6 +12,8 @@ use super::recorder::ImageUse;
 use super::{Buffer, Gpu, Image, Memory, Recorder};
 use crate::error::{Error, Result};
 
+/// A large buffer is uploaded in parts of this size, so that it is never in memory three times over.
+const STAGING_BYTES: usize = 8 << 20;
 const HOST_READ: Access = Access::new(vk::PipelineStageFlags2::HOST, vk::AccessFlags2::HOST_READ);
 
 /// Data on its way to the CPU.
@@ -48,13 +50,17 @@ impl Gpu {
     /// A buffer that holds `items` for good. Any pass may read it without saying so.
     pub(crate) fn constant_buffer<T: Pod>(&self, items: &[T]) -> Result<Buffer> {
         let buffer = Buffer::new::<T>(self, items.len(), Memory::Device)?;
-        let staging = Buffer::new::<T>(self, items.len(), Memory::Upload)?;
-        staging.write(bytemuck::cast_slice(items))?;
-        self.run_now(|recorder| {
-            recorder.copy(&staging, &buffer, buffer.0.bytes)?;
-            let anything = Access::new(vk::PipelineStageFlags2::ALL_COMMANDS, vk::AccessFlags2::MEMORY_READ);
-            recorder.prepare(&[(&buffer, anything)], &[])
-        })?;
+        let bytes: &[u8] = bytemuck::cast_slice(items);
+        let staging = Buffer::new::<u8>(self, bytes.len().min(STAGING_BYTES), Memory::Upload)?;
+        for (number, part) in bytes.chunks(STAGING_BYTES).enumerate() {
+            staging.write(part)?;
+            self.run_now(|recorder| {
+                recorder.copy(&staging, &buffer, (number * STAGING_BYTES) as u64)?;
+                let anything =
+                    Access::new(vk::PipelineStageFlags2::ALL_COMMANDS, vk::AccessFlags2::MEMORY_READ);
+                recorder.prepare(&[(&buffer, anything)], &[])
+            })?;
+        }
         buffer.0.hazards.take();
         Ok(buffer)
     }
@@ -106,6 +112,13 @@ impl Gpu {
 }
 
 impl Recorder {
+    /// Scratch memory for `count` zeroed items.
+    pub fn zeroed<T>(&mut self, count: usize) -> Result<Buffer> {
+        let buffer = self.scratch::<T>(count)?;
+        self.zero_start(&buffer, count.max(1) * size_of::<T>() / 4)?;
+        Ok(buffer)
+    }
+
     pub fn zero(&mut self, buffer: &Buffer) -> Result<()> {
         self.zero_start(buffer, buffer.0.bytes as usize / 4)
     }
@@ -133,16 +146,18 @@ impl Recorder {
         Ok(())
     }
 
-    fn copy(&mut self, from: &Buffer, to: &Buffer, bytes: u64) -> Result<()> {
+    /// Copies as much of `from` as there is room for in `to`, from `offset` bytes into that.
+    fn copy(&mut self, from: &Buffer, to: &Buffer, offset: u64) -> Result<()> {
         let commands = self.prepare(&[(from, Access::TRANSFER_READ), (to, Access::TRANSFER_WRITE)], &[])?;
-        let region = vk::BufferCopy { size: bytes.min(from.0.bytes).min(to.0.bytes), ..Default::default() };
+        let region =
+            vk::BufferCopy { src_offset: 0, dst_offset: offset, size: from.0.bytes.min(to.0.bytes - offset) };
         // SAFETY: retention; the region is within both buffers.
         self.record(|device| unsafe { device.cmd_copy_buffer(commands, from.0.raw, to.0.raw, &[region]) });
         Ok(())
     }
 
     pub fn read_buffer<T: Pod>(&mut self, source: &Buffer, count: usize) -> Result<Readback<T>> {
-        self.read_back(count, |recorder, buffer| recorder.copy(source, buffer, buffer.0.bytes))
+        self.read_back(count, |recorder, buffer| recorder.copy(source, buffer, 0))
     }
 
     /// Reads a target back, as its texels or as pieces of them.

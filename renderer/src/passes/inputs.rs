@@ -1,12 +1,12 @@
 //! What passes read and none may change: the scene, the plan and a view.
 
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 use zlab_shaders::shared;
 
 use crate::error::Result;
 use crate::gpu::{Buffer, Recorder, Texture};
 use crate::pyramid_layout::PyramidLayout;
-use crate::scene::{Geometry, SceneData};
+use crate::scene::{Geometry, Groups, Resident, SceneData};
 use crate::settings::Plan;
 use crate::view::View;
 
@@ -20,6 +20,19 @@ pub(crate) struct Inputs<'a> {
     pub scene: &'a SceneData,
     pub geometry: &'a Geometry,
     pub textures: &'a [Texture],
+    pub groups: Option<&'a Groups>,
+}
+
+impl<'a> Inputs<'a> {
+    pub fn new(plan: &'a Plan, scene: &'a SceneData, resident: &'a Resident) -> Self {
+        let Resident { geometry, textures, groups, .. } = resident;
+        Self { plan, scene, geometry, textures, groups: groups.as_deref() }
+    }
+
+    /// The groups that the device selects from, if the plan has it select.
+    pub fn groups_to_select(&self) -> Option<&'a Groups> {
+        self.groups.filter(|_| self.plan.selects_on_device)
+    }
 }
 
 /// A view to cull for or to draw from, for the CPU and for shaders.
@@ -62,7 +75,8 @@ impl DeviceView {
             split_from: if settings.split_from.0 < NEVER_SPLIT { settings.split_from.0 } else { u32::MAX },
             scene_radius: scene.bounds.radius(),
             zero: 0.0,
-            padding: Vec3::ZERO,
+            padding: Vec2::ZERO,
+            lod_tolerance: view.lod_tolerance(settings.lod_error.0),
             focus_diameter: view.size.y * settings.focus.0 / 100,
         }])?;
         Ok(Self { cpu: view, buffer, snap })

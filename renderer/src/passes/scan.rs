@@ -2,7 +2,7 @@
 
 use zlab_shaders::Shader;
 use zlab_shaders::constants::DOWN;
-use zlab_shaders::shared::{DispatchSize, SCAN_BLOCK, SCAN_RADIX};
+use zlab_shaders::shared::{SCAN_BLOCK, SCAN_RADIX};
 
 use crate::device::Feature;
 use crate::error::Result;
@@ -20,7 +20,7 @@ impl Scan {
         Ok(Self { values: recorder.scratch::<u32>(capacity + 1)?, capacity })
     }
 
-    /// Sums as many counts as a [`DispatchSize`] says, which only the device need know.
+    /// Sums as many counts as a [`DispatchSize`](zlab_shaders::shared::DispatchSize) says, which only the device need know.
     pub fn run(&self, recorder: &mut Recorder, stage: &'static str, size: &Buffer) -> Result<()> {
         let device = recorder.gpu().info();
         if device.tuning.has_cooperative_kernels() && device.has(Feature::SubgroupArithmetic) {
@@ -69,8 +69,7 @@ impl Scan {
 
     /// Sums all the counts.
     pub fn run_whole(&self, recorder: &mut Recorder, stage: &'static str) -> Result<()> {
-        let size =
-            recorder.upload(&[DispatchSize { count: self.capacity as u32, ..DispatchSize::default() }])?;
+        let size = recorder.upload_dispatch_size(self.capacity)?;
         self.run(recorder, stage, &size)
     }
 }

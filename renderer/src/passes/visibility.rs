@@ -16,7 +16,10 @@ const CUT_DEGREES: f32 = 30.0;
 pub(crate) struct VisibilityHistory {
     /// Four words for each object: see `visibility.glsl`.
     pub objects: Buffer,
-    /// A word for each cluster of each object, if parts of objects are tested against depth.
+    /// A word for each group that the device selects from: see `cull_groups.comp`.
+    pub groups: Buffer,
+    /// A word for each cluster of each object and then one for each object as a single cluster, if parts of
+    /// objects are tested against depth.
     pub clusters: Option<Buffer>,
     /// A bit for each triangle of each object, if those are tested too.
     pub triangles: Option<Buffer>,
@@ -31,6 +34,7 @@ pub(crate) struct VisibilityHistory {
 #[derive(Clone, Copy, PartialEq)]
 struct Shape {
     layout: Layout,
+    groups: usize,
     has_clusters: bool,
     has_triangles: bool,
 }
@@ -39,6 +43,7 @@ impl VisibilityHistory {
     pub fn new(scene: &SceneData) -> Result<Self> {
         Ok(Self {
             objects: scene.gpu.zeroed_buffer::<[u32; 4]>(scene.objects.len())?,
+            groups: scene.gpu.zeroed_buffer::<u32>(0)?,
             clusters: None,
             triangles: None,
             // The buffers start out stamped with 0, which no frame must take for the one before it.
@@ -48,16 +53,21 @@ impl VisibilityHistory {
         })
     }
 
-    /// Makes the buffers suit the plan. What is known of whole objects is kept.
-    pub fn fit(&mut self, Inputs { plan, scene, geometry, .. }: Inputs) -> Result<()> {
+    /// Makes the buffers suit the plan. What is known of whole objects is kept, if it can be.
+    pub fn fit(&mut self, inputs: Inputs) -> Result<()> {
+        let Inputs { plan, scene, geometry, .. } = inputs;
+        let groups = inputs.groups_to_select().map_or(0, |groups| groups.selectable);
         let has_clusters = plan.cluster_size.is_some() && plan.settings.occlusion == Occlusion::Pyramid;
         let has_triangles = has_clusters && plan.triangle_filter.is_some();
-        let shape = Shape { layout: geometry.layout, has_clusters, has_triangles };
+        let shape = Shape { layout: geometry.layout, groups, has_clusters, has_triangles };
         if self.shape.take() != Some(shape) {
             let clusters = geometry.first_clusters[scene.objects.len()] as usize;
             let words_per_cluster = plan.cluster_size.unwrap_or(0) as usize / 32;
             let zeroed = |words: usize| scene.gpu.zeroed_buffer::<u32>(words);
-            self.clusters = has_clusters.then(|| zeroed(clusters)).transpose()?;
+            self.groups = zeroed(groups)?;
+            // The early phase would not find an object whose group has forgotten it, and the late one would skip it.
+            self.stamp = self.stamp.wrapping_add((groups > 0).into());
+            self.clusters = has_clusters.then(|| zeroed(clusters + scene.objects.len())).transpose()?;
             self.triangles = has_triangles.then(|| zeroed(clusters * words_per_cluster)).transpose()?;
             self.camera = None;
         }

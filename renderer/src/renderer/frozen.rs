@@ -91,12 +91,11 @@ impl Renderer {
         }
         let details = CullingDetails { cull_reasons: reasons.clone(), ..CullingDetails::default() };
         let lists = self.submit(camera, settings, Timing::Frame, Wanted { details, ..Wanted::default() })?;
-        let counters = self.finish()?.pop().unwrap_or_default().counters;
+        let (counters, plan) = self.finish_with_plan()?;
 
-        let (view, plan) = self.fit(camera, settings)?;
+        let (view, asked) = self.fit(camera, settings)?;
         let scene = &*self.scene.data();
-        let Resident { geometry, textures, .. } = Resident::fit(&mut self.resident, scene, &plan)?;
-        let inputs = Inputs { plan: &plan, scene, geometry, textures };
+        let inputs = Inputs::new(&plan, scene, Resident::fit(&mut self.resident, scene, &asked)?);
         let cull_reasons =
             reasons.map(|it| it.read(inputs, &view, &lists[0].candidates.items)).transpose()?;
         let record = Record {

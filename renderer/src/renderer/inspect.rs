@@ -13,7 +13,7 @@ use crate::gpu::{Gpu, Image};
 use crate::passes::attachments::Output;
 use crate::passes::commands::CullingDetails;
 use crate::passes::drawing::resolve::resolve;
-use crate::settings::{Checkerboard, Display, Rasteriser, Settings, Submit, Tessellation};
+use crate::settings::{Checkerboard, Display, Rasteriser, Selection, Settings, Submit, Tessellation};
 use crate::stats::{CountsByObject, CullingTable, FragmentCounts, Picture};
 use crate::targets::count_format;
 
@@ -24,7 +24,7 @@ impl Renderer {
         self.refreeze(settings)?;
         self.finish()?;
         let gpu = self.scene.gpu().clone();
-        let (view, plan) = self.fit(camera, settings)?;
+        let (view, _) = self.fit(camera, settings)?;
         let counts = Image::target(&gpu, view.size, count_format(&gpu))?;
         let filter_counts = gpu.zeroed_buffer::<FilterCounts>(FILTER_COUNT as usize)?;
         let details =
@@ -35,7 +35,7 @@ impl Renderer {
             Timing::Frame,
             Wanted { counts: Some(Output::FragmentCounts(counts.clone())), details },
         )?;
-        let counters = self.finish()?.pop().unwrap_or_default().counters;
+        let (counters, plan) = self.finish_with_plan()?;
         let counts = read_counts(&gpu, &counts)?;
         let filter_counts =
             gpu.run_now(|recorder| recorder.read_buffer(&filter_counts, FILTER_COUNT as usize))?.wait()?;
@@ -58,6 +58,11 @@ impl Renderer {
         let settings = Settings {
             // An instanced draw numbers its objects anew.
             submit: Submit::Indirect,
+            selection: if settings.compaction && gpu.has(Feature::IndirectCount) {
+                settings.selection
+            } else {
+                Selection::Cpu
+            },
             tessellation: Tessellation::Off,
             raster: Rasteriser::Hardware,
             checkerboard: Checkerboard::Off,

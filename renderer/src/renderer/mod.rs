@@ -22,7 +22,7 @@ use crate::gpu::{Readback, Recorder};
 use crate::passes::stateful::Passes;
 use crate::scene::{GpuScene, Resident};
 use crate::settings::{Bits, Plan, Settings};
-use crate::stats::FrameStats;
+use crate::stats::{Counters, FrameStats};
 use crate::targets::Targets;
 use crate::view::{View, near_plane};
 
@@ -137,6 +137,13 @@ impl Renderer {
         self.retire(0, false)
     }
 
+    /// Waits for the frames in flight, and returns the last one's counters with the plan that it ran.
+    fn finish_with_plan(&mut self) -> Result<(Counters, Plan)> {
+        let plan = self.in_flight.back().map(|frame| frame.plan.clone());
+        let counters = self.finish()?.pop().map(|frame| frame.counters);
+        counters.zip(plan).ok_or_else(|| Error::Refused("no frame is in flight".into()))
+    }
+
     /// Readies the targets. Returns the view and the plan, or why no frame can be drawn.
     fn fit(&mut self, camera: &Camera, settings: &Settings) -> Result<(View, Plan)> {
         let scene = self.scene.data();
@@ -172,6 +179,7 @@ impl Renderer {
             stats.stages = recorder.stage_times()?;
             if !is_frozen {
                 stats.counters.add_device_counts(&device_counters, &plan);
+                self.passes.payoff.note(&plan, &stats.counters, &device_counters);
             }
             self.idle.push_back(recorder);
             Ok(stats)

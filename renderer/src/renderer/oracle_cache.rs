@@ -40,9 +40,8 @@ impl Renderer {
                 self.known_views.push(earlier.swap_remove(index));
             } else if !self.known_views.iter().any(|known| known.is_of(&view, &plan)) {
                 let scene = &*self.scene.data();
-                let Resident { geometry, textures, .. } = Resident::fit(&mut self.resident, scene, &plan)?;
-                let visibility =
-                    find_visible(Inputs { plan: &plan, scene, geometry, textures }, view, &self.targets)?;
+                let inputs = Inputs::new(&plan, scene, Resident::fit(&mut self.resident, scene, &plan)?);
+                let visibility = find_visible(inputs, view, &self.targets)?;
                 self.known_views.push(KnownView {
                     view,
                     settings: plan.settings,

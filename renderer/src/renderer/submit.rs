@@ -62,14 +62,15 @@ impl Renderer {
         let mut recorder = self.free_recorder(&plan.settings)?;
 
         let scene = &*self.scene.data();
-        let Resident { geometry, textures, .. } = Resident::fit(&mut self.resident, scene, &plan)?;
-        self.passes.fit(Inputs { plan: &plan, scene, geometry, textures })?;
-        let is_cut = plan.settings.occluder_batches.0 > 1 && self.passes.history.is_cut(scene, &view.camera);
-        if is_cut && self.frozen.is_none() {
-            plan.follow_cut();
+        if wanted.details.cull_reasons.is_some() {
+            plan.select_on_cpu("only the CPU's list can say why each object was culled");
         }
-        let stamp = self.passes.history.next_frame(self.frozen.is_none().then_some(view.camera), is_cut);
-        let inputs = Inputs { plan: &plan, scene, geometry, textures };
+        plan.choose_selection(scene.objects.len(), scene.materials.len());
+        let resident = Resident::fit(&mut self.resident, scene, &plan)?;
+        self.passes.fit(Inputs::new(&plan, scene, resident))?;
+        let stamp = self.passes.next_frame(scene, &mut plan, &view, self.frozen.is_some());
+
+        let inputs = Inputs::new(&plan, scene, resident);
         let shows_removed = self.shows_removed && matches!(output, Output::Color);
         let request = Request {
             output,
@@ -127,6 +128,9 @@ impl Renderer {
         };
         let queue = if self.scene.gpu().has(Feature::SecondQueue) { "second queue" } else { "same queue" };
         counters.async_culling = plan.settings.async_culling.then_some(queue);
+        if self.frozen.is_none() {
+            counters.selection = if plan.selects_on_device { "device" } else { "cpu" };
+        }
         counters.overrides.extend_from_slice(&plan.overrides);
         counters
     }

@@ -1,7 +1,7 @@
 //! Clusters as the device reads them.
 
 use glam::{UVec2, Vec3};
-use zlab_scenes::{Cluster, PreparedMesh};
+use zlab_scenes::{Aabb, Cluster, PreparedMesh};
 use zlab_shaders::palette::KINDS;
 use zlab_shaders::shared::{self, SORTED_DIRECTIONS};
 
@@ -33,12 +33,14 @@ pub(super) fn all_of(mesh: &shared::Mesh) -> shared::Cluster {
     }
 }
 
-/// The numbers of a mesh's clusters, sorted along each direction in turn. Depth order depends on the view's
-/// direction alone, so the nearest of these stands in for a sort in every frame.
-pub(super) fn sorted(clusters: &[Cluster]) -> impl Iterator<Item = u32> {
-    (0..SORTED_DIRECTIONS).flat_map(|digits| {
+/// The numbers of a mesh's clusters, sorted along each direction in turn, in runs of `run` neighbours. Depth order
+/// depends on the view's direction alone, so the nearest of these stands in for a sort in every frame.
+pub(super) fn sorted(clusters: &[Cluster], run: usize) -> impl Iterator<Item = u32> {
+    let center = |run: &[Cluster]| run.iter().map(|it| it.bounds).fold(Aabb::EMPTY, Aabb::union).center();
+    let centers = Vec::from_iter(clusters.chunks(run).map(center));
+    (0..SORTED_DIRECTIONS).flat_map(move |digits| {
         let direction = Vec3::from([1, 3, 9].map(|place| (digits / place % 3) as f32)) - 1.0;
-        let depth = |&number: &u32| clusters[number as usize].bounds.center().dot(direction);
+        let depth = |&number: &u32| centers[number as usize / run].dot(direction);
         let mut numbers: Vec<u32> = (0..clusters.len() as u32).collect();
         numbers.sort_by(|a, b| depth(a).total_cmp(&depth(b)));
         numbers

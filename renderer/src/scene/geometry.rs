@@ -1,14 +1,17 @@
 //! All of a scene's meshes on the device, in one of the layouts that the settings can ask for.
 
+use std::cell::OnceCell;
 use std::ops::Range;
+use std::rc::Rc;
 
 use glam::Vec3;
 use zlab_scenes::{Aabb, Object, smooth_normals_in};
 use zlab_shaders::shared;
 
 use super::geometry_buffer::{GeometryBuffer, GeometryBufferBuilder};
-use super::groups::Groups;
+use super::groups::{GroupedGeometry, Groups};
 use super::layout::{Layout, PreparedLod};
+use super::prototypes::Level;
 use super::{HeightMaps, SceneData, clusters, height_maps, rounding_margin};
 use crate::error::Result;
 use crate::gpu::Buffer;
@@ -42,10 +45,13 @@ pub(crate) struct Geometry {
     pub levels: Vec<Vec<Lod>>,
     /// The bounds of each object in the world, with all that tessellation and rounding can add.
     pub bounds: Vec<Aabb>,
-    pub groups: Groups,
+    /// These are made when first asked for.
+    groups: OnceCell<Rc<Groups>>,
     pub mesh_buffer: Buffer,
     pub cluster_buffer: Buffer,
     pub sorted_clusters: Buffer,
+    /// The same orders, with runs of neighbours kept together so that they can share a draw.
+    pub sorted_runs: Buffer,
     /// How many clusters the objects before each have. A last entry holds them all.
     pub first_clusters: Vec<u32>,
 }
@@ -58,6 +64,7 @@ impl Geometry {
         let mut builders: Vec<GeometryBufferBuilder> = Vec::new();
         let mut device_clusters = Vec::new();
         let mut sorted = Vec::new();
+        let mut sorted_runs = Vec::new();
         let mut meshes = Vec::new();
         let mut levels = vec![Vec::new(); scene.meshes.len()];
         let smooth_normals = if layout.is_tessellated {
@@ -120,7 +127,8 @@ impl Geometry {
                 };
                 device_clusters
                     .extend(piece.clusters.iter().map(|it| clusters::for_device(it, first_index, margin)));
-                sorted.extend(clusters::sorted(&piece.clusters));
+                sorted.extend(clusters::sorted(&piece.clusters, 1));
+                sorted_runs.extend(clusters::sorted(&piece.clusters, shared::CLUSTER_RUN as usize));
             }
             match error {
                 None => whole[source] = sum,
@@ -153,10 +161,11 @@ impl Geometry {
             });
             device_clusters.push(clusters::all_of(&meshes[index]));
             sorted.extend([0; shared::SORTED_DIRECTIONS as usize]);
+            sorted_runs.extend([0; shared::SORTED_DIRECTIONS as usize]);
         }
         Ok(Self {
             layout,
-            groups: Groups::new(gpu, &data.objects, &bounds, |mesh| whole[mesh as usize].pieces.start)?,
+            groups: OnceCell::new(),
             bounds,
             first_unclustered,
             buffers: builders
@@ -170,6 +179,39 @@ impl Geometry {
             levels,
             cluster_buffer: gpu.constant_buffer(&device_clusters)?,
             sorted_clusters: gpu.constant_buffer(&sorted)?,
+            sorted_runs: gpu.constant_buffer(&sorted_runs)?,
         })
+    }
+
+    /// The groups of `scene`, which this geometry was made for. The first call uploads them.
+    pub(super) fn groups(&self, scene: &SceneData) -> Result<Rc<Groups>> {
+        if let Some(groups) = self.groups.get() {
+            return Ok(groups.clone());
+        }
+        let meshes = 0..self.levels.len();
+        let geometry = GroupedGeometry {
+            bounds: &self.bounds,
+            first_clusters: &self.first_clusters,
+            first_pieces: meshes.clone().map(|mesh| self.whole[mesh].pieces.start).collect(),
+            levels: meshes.map(|mesh| self.levels_in_one_batch(mesh).unwrap_or_default()).collect(),
+        };
+        let groups = Rc::new(Groups::new(scene, geometry)?);
+        Ok(self.groups.get_or_init(|| groups).clone())
+    }
+
+    /// A mesh and its simpler versions, if each is one piece and all are in one geometry buffer.
+    fn levels_in_one_batch(&self, mesh: usize) -> Option<Vec<Level>> {
+        let level = |Lod { mesh, error }| {
+            let pieces = &self.whole[mesh as usize].pieces;
+            (pieces.len() == 1).then(|| Level {
+                piece: pieces.start,
+                mesh: self.meshes[pieces.start as usize],
+                error,
+            })
+        };
+        let original = Lod { mesh: mesh as u32, error: 0.0 };
+        let levels: Vec<Level> =
+            [original].iter().chain(&self.levels[mesh]).copied().map(level).collect::<Option<_>>()?;
+        levels.iter().all(|it| it.mesh.geometry_buffer == levels[0].mesh.geometry_buffer).then_some(levels)
     }
 }

@@ -4,47 +4,88 @@ use glam::Vec3;
 use zlab_scenes::Aabb;
 use zlab_shaders::shared::{Group, MAX_MEMBERS, Member};
 
-use super::{ObjectInfo, rounding_margin};
+use super::materials::Alpha;
+use super::prototypes::{Level, Model, Prototypes};
+use super::{ObjectInfo, SceneData, rounding_margin};
 use crate::error::Result;
-use crate::gpu::{Buffer, Gpu};
+use crate::gpu::Buffer;
 
 /// All of a scene's groups, on the device.
 pub(crate) struct Groups {
     pub count: usize,
+    /// The first groups hold the objects that the device can select.
+    pub selectable: usize,
+    pub selectable_objects: usize,
+    /// The rest of the objects, in the scene's order: blended ones, whose order crosses batches, and huge ones.
+    /// Their bounds are repeated here, since they lie far apart among the scene's.
+    pub left_to_cpu: Vec<(u32, Aabb)>,
     pub buffer: Buffer,
     pub members: Buffer,
+    pub prototypes: Prototypes,
+}
+
+/// What groups need to know of the scene's geometry.
+pub(super) struct GroupedGeometry<'a> {
+    /// Each object has its bounds here, and its place in the history of clusters.
+    pub bounds: &'a [Aabb],
+    pub first_clusters: &'a [u32],
+    /// Each mesh has its first piece here, and its levels as [`Prototypes::new`] takes them.
+    pub first_pieces: Vec<u32>,
+    pub levels: Vec<Vec<Level>>,
 }
 
 impl Groups {
-    /// `bounds` are the objects' own, and `first_piece` finds a mesh on the device.
-    pub(super) fn new(
-        gpu: &Gpu,
-        objects: &[ObjectInfo],
-        bounds: &[Aabb],
-        first_piece: impl Fn(u32) -> u32,
-    ) -> Result<Self> {
-        let mut members = Vec::from_iter(
-            (0..).zip(objects).map(|(object, it)| Member { object, mesh: first_piece(it.mesh) }),
-        );
-        let group_of = |member: &Member| objects[member.object as usize].group;
-        members.sort_by_cached_key(group_of);
+    pub(super) fn new(scene: &SceneData, geometry: GroupedGeometry) -> Result<Self> {
+        let model = |it: &ObjectInfo| {
+            let is_blended = scene.materials[it.material as usize].alpha == Alpha::Blend;
+            (!is_blended).then_some(Model { material: it.material, mesh: it.mesh })
+        };
+        let models = scene.objects.iter().filter_map(model);
+        let prototypes = Prototypes::new(&scene.gpu, models, &scene.materials, &geometry.levels)?;
+        let finest = Vec::from_iter(scene.objects.iter().map(|it| prototypes.finest(model(it)?)));
+
+        let mut order = Vec::from_iter(0..scene.objects.len() as u32);
+        let is_left = |object: u32| finest[object as usize].is_none();
+        let bounded = (0..).zip(geometry.bounds.iter().copied());
+        let left_to_cpu = Vec::from_iter(bounded.filter(|&(object, _)| is_left(object)));
+        let group_of = |object: u32| (is_left(object), scene.objects[object as usize].group);
+        radsort::sort_by_cached_key(&mut order, |&object| group_of(object));
+
         let mut groups = Vec::new();
         let mut first_member = 0;
-        for own in members.chunk_by(|a, b| group_of(a) == group_of(b)) {
-            let around = own.iter().fold(Aabb::EMPTY, |around, it| around.union(bounds[it.object as usize]));
-            let half_extent = around.half_extent() + Vec3::splat(rounding_margin(around));
-            groups.push(Group {
-                center: around.center(),
-                half_extent,
-                first_member,
-                members: own.len() as u32,
-            });
-            first_member += own.len() as u32;
+        for own in order.chunk_by(|&a, &b| group_of(a) == group_of(b)) {
+            let around = own.iter().map(|&it| geometry.bounds[it as usize]).fold(Aabb::EMPTY, Aabb::union);
+            let Aabb { min: low, max: high } = around.grown(Vec3::splat(rounding_margin(around)));
+            let mesh = |&object: &u32| &scene.source.meshes[scene.objects[object as usize].mesh as usize];
+            let triangles = own.iter().map(|object| mesh(object).triangle_count() as u32).sum();
+            let members = own.len() as u32;
+            groups.push(Group { low, high, first_member, members, triangles, padding: Vec3::ZERO });
+            first_member += members;
         }
+
+        let member = |&object: &u32| {
+            let index = object as usize;
+            let info = &scene.objects[index];
+            Member {
+                object,
+                low: geometry.bounds[index].min,
+                high: geometry.bounds[index].max,
+                mesh: geometry.first_pieces[info.mesh as usize],
+                prototype: finest[index].unwrap_or_default(),
+                scale: info.scale,
+                first_history: geometry.first_clusters[index],
+                first_scene_triangle: info.first_triangle,
+            }
+        };
+        let selectable_objects = order.len() - left_to_cpu.len();
         Ok(Self {
             count: groups.len(),
-            buffer: gpu.constant_buffer(&groups)?,
-            members: gpu.constant_buffer(&members)?,
+            selectable: groups.partition_point(|group| (group.first_member as usize) < selectable_objects),
+            selectable_objects,
+            left_to_cpu,
+            buffer: scene.gpu.constant_buffer(&groups)?,
+            members: scene.gpu.constant_buffer(&Vec::from_iter(order.iter().map(member)))?,
+            prototypes,
         })
     }
 }

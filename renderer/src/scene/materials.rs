@@ -18,6 +18,7 @@ pub(crate) struct Material {
     pub alpha: Alpha,
     pub faces: Faces,
     pub vertex_colors: bool,
+    pub is_hazy: bool,
     /// Its height map, as [`HeightMaps::number`] gives it.
     pub height_map: u32,
 }
@@ -92,6 +93,7 @@ impl Material {
             },
             faces: Faces { both_sides: material.double_sided, front_is_clockwise: object.is_mirrored() },
             vertex_colors: !scene.meshes[object.mesh].colors.is_empty(),
+            is_hazy: scene.haze != 0.0,
             height_map: HeightMaps::number(&scene.meshes[object.mesh]),
         }
     }

@@ -7,6 +7,7 @@ mod groups;
 mod height_maps;
 mod layout;
 mod materials;
+mod prototypes;
 mod resident;
 mod textures;
 mod vertex;
@@ -21,6 +22,7 @@ use zlab_scenes::{Aabb, Object, Scene};
 use zlab_shaders::shared;
 
 pub(crate) use geometry::Geometry;
+pub(crate) use groups::Groups;
 pub(crate) use height_maps::HeightMaps;
 pub(crate) use layout::Layout;
 pub(crate) use materials::{Alpha, Lighting, Material};

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::SceneData;
 use super::geometry::Geometry;
+use super::groups::Groups;
 use super::layout::Layout;
 use super::textures::Sampling;
 use crate::error::Result;
@@ -14,6 +15,8 @@ use crate::settings::Plan;
 pub(crate) struct Resident {
     pub geometry: Rc<Geometry>,
     pub textures: Vec<Texture>,
+    /// It is `None` unless the plan tests groups or selects from them.
+    pub groups: Option<Rc<Groups>>,
     sampling: Sampling,
 }
 
@@ -22,15 +25,18 @@ impl Resident {
     pub fn fit<'a>(slot: &'a mut Option<Self>, scene: &SceneData, plan: &Plan) -> Result<&'a Self> {
         let layout = Layout::of(plan);
         let sampling = Sampling::of(plan);
-        let resident =
+        let mut resident =
             match slot.take().filter(|old| old.geometry.layout == layout && old.sampling == sampling) {
                 Some(old) => old,
                 None => Self {
                     geometry: scene.geometry(layout)?,
                     textures: scene.textures.sampled(&scene.gpu, &scene.source.textures, sampling)?,
+                    groups: None,
                     sampling,
                 },
             };
+        let needs_groups = plan.settings.groups || plan.selects_on_device;
+        resident.groups = needs_groups.then(|| resident.geometry.groups(scene)).transpose()?;
         Ok(slot.insert(resident))
     }
 }

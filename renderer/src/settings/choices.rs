@@ -20,6 +20,14 @@ choice! {
 }
 
 choice! {
+    pub(crate) enum Selection {
+        Cpu = "cpu",
+        Device = "device",
+        Auto = "auto",
+    }
+}
+
+choice! {
     pub(crate) enum Occlusion {
         Off = "off",
         Queries = "queries",

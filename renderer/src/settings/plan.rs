@@ -16,6 +16,11 @@ use crate::device::{DeviceInfo, Feature};
 use crate::pyramid_layout::PyramidLayout;
 use crate::value::{Number, Signed};
 
+/// With fewer objects than this, the CPU selects them sooner than it records the device's passes for that.
+const MIN_OBJECTS_FOR_DEVICE: usize = 4096;
+/// The device's selection makes a call for each material, seen or not, which this many objects must share.
+const MIN_OBJECTS_PER_MATERIAL: usize = 16;
+
 /// A setting that a frame ran with another value than it was given.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -48,6 +53,8 @@ pub(crate) struct Plan {
     pub submit: Submit,
     /// How many batches of occluders the frame is drawn in. It is 1 unless the camera has cut.
     pub occluder_batches: u32,
+    /// Whether the device selects the objects that it can, and the CPU only the rest.
+    pub selects_on_device: bool,
     pub culls_on_device: bool,
     pub tests_occlusion: bool,
     /// The most triangles in a cluster, if the geometry is cut into clusters.
@@ -132,6 +139,7 @@ impl Plan {
             overrides: Vec::new(),
             submit: if rasterises_in_compute { Submit::Indirect } else { settings.submit },
             occluder_batches: 1,
+            selects_on_device: false,
             culls_on_device: CULLED_ON_DEVICE.holds(&settings),
             tests_occlusion: TESTS_OCCLUSION.holds(&settings),
             geometry_cluster_size: cluster_size,
@@ -147,11 +155,58 @@ impl Plan {
         }
     }
 
+    /// Settles where objects are selected, in a scene with this many of them and of materials.
+    pub fn choose_selection(&mut self, objects: usize, materials: usize) {
+        if !self.settings.compaction && self.settings.view == Display::Objects {
+            self.select_on_cpu("the device's instanced draws number their objects anew");
+        }
+        self.selects_on_device = match self.settings.selection {
+            Selection::Cpu => false,
+            Selection::Device => true,
+            Selection::Auto => objects >= MIN_OBJECTS_FOR_DEVICE.max(MIN_OBJECTS_PER_MATERIAL * materials),
+        };
+        if self.draws_instances() {
+            self.leave_out_clusters("without compaction, the device makes one instanced draw of each mesh");
+        }
+    }
+
+    /// Has the CPU select, where that must be so. It comes before [`Plan::choose_selection`].
+    pub fn select_on_cpu(&mut self, reason: &str) {
+        if self.settings.selection == Selection::Device {
+            self.run_instead(Is::selection(Selection::Cpu), reason);
+        }
+        self.settings.selection = Selection::Cpu;
+    }
+
+    /// Whether the device draws what it selects as instances. That bounds its draws, where it cannot count them.
+    pub fn draws_instances(&self) -> bool {
+        self.selects_on_device && !self.settings.compaction
+    }
+
+    /// Leaves out the pyramid and every test against it.
+    pub fn leave_out_pyramid(&mut self, reason: &str) {
+        self.run_instead(Is::occlusion(Occlusion::Off), reason);
+        self.tests_occlusion = false;
+        self.cluster_filters = cluster_filters(&self.settings);
+        self.culls_on_device = self.selects_on_device || CULLED_ON_DEVICE.holds(&self.settings);
+    }
+
+    /// Draws whole objects, from the same geometry.
+    pub fn leave_out_clusters(&mut self, reason: &str) {
+        self.run_instead(Is::clusters(false), reason);
+        self.cluster_size = None;
+        self.draws_clusters = false;
+        self.cluster_filters = 0;
+        self.culls_on_device = self.selects_on_device || self.tests_occlusion;
+    }
+
     /// Makes this the plan of the frame after a camera cut, which finds its occluders as it goes.
     pub fn follow_cut(&mut self) {
         self.occluder_batches = self.settings.occluder_batches.0;
         // A hidden group's members get no result, so they would keep the one from an earlier batch.
-        self.run_instead(Is::groups(false), "the frame after a camera cut tests each object");
+        if !self.selects_on_device {
+            self.run_instead(Is::groups(false), "the frame after a camera cut tests each object");
+        }
     }
 
     /// Changes a setting that has an effect, and notes that it was changed.

@@ -3,7 +3,7 @@
 use zlab_scenes::suggestion;
 
 use super::SettingError;
-use super::choices::{ClusterShape, Occlusion, Order, Submit};
+use super::choices::{ClusterShape, Occlusion, Order, Selection, Submit};
 use super::table::{NAIVE, Settings};
 use crate::value::Number;
 
@@ -23,10 +23,13 @@ const FRUSTUM: Settings = Settings { frustum: true, patch_culling: true, ..NAIVE
 const SORTED: Settings = Settings { order: Order::FrontToBack, submit: Submit::Indirect, ..FRUSTUM };
 const PYRAMID: Settings = Settings { occlusion: Occlusion::Pyramid, ..SORTED };
 pub(super) const FAST: Settings = Settings {
+    selection: Selection::Auto,
     groups: true,
     occluder_batches: Number(6),
     pixel_test: Number(128),
+    pyramid_skip: Number(120),
     clusters: true,
+    merge_draws: true,
     cluster_shape: ClusterShape::Compact,
     ..PYRAMID
 };

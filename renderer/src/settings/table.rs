@@ -22,6 +22,8 @@ const BUCKETS: Is = Is::tessellation(Tessellation::Buckets);
 const COMPUTE_RASTER: Is = Is::raster(Rasteriser::Compute);
 const INSTANCED: Is = Is::submit(Submit::Instanced);
 const ANISOTROPIC: Is = Is::filter(Filtering::Anisotropic);
+const NEEDS_LIST_ON_CPU: Is =
+    Is::any(&[Is::submit(Submit::Direct), QUERIES, SOFTWARE, TRIANGLES, TESSELLATED, COMPUTE_RASTER]);
 const CHECKERBOARD: Is =
     Is::any(&[Is::checkerboard(Checkerboard::Quads), Is::checkerboard(Checkerboard::Pixels)]);
 const WHOLE_TRIANGLE_VIEWS: Is = Is::any(&[Is::view(Display::Wireframe), Is::view(Display::TriangleSize)]);
@@ -153,6 +155,9 @@ settings! {
             "Skip objects whose bounds are outside the view.";
         "occlusion" occlusion: Occlusion = Occlusion::Off,
             "Skip what is hidden, as occlusion queries, a depth pyramid (Hi-Z, or HZB), or occluders drawn on the CPU find it. The oracle knows, for free: it is the floor.";
+        "selection" selection: Selection = Selection::Cpu,
+            "Where objects are selected, sorted and batched: GPU-driven rendering. Auto takes the device from 4,096 objects on."
+            .when(Is::any(&[PYRAMID, Is::clusters(true)])).unless(NEEDS_LIST_ON_CPU);
         "groups" groups: bool = false,
             "Test groups of neighbouring objects first, so that a hidden group costs one test."
             .when(HAS_PYRAMID);
@@ -171,6 +176,9 @@ settings! {
         "pixel-test" pixel_test: Number<0, 1024> = Number(0),
             "An object or cluster of at most this many pixels is tested against each of them, where tiles are too coarse."
             .when(PYRAMID);
+        "pyramid-skip" pyramid_skip: Number<0, 1000> = Number(0),
+            "Once the pyramid has hidden next to nothing for a while, leave it out for this many frames of a changing view."
+            .when(PYRAMID).unless(Is::any(&[TRIANGLES, TESSELLATED]));
         "lod-error" lod_error: Number<0, 64> = Number(0),
             "Draw the simplest version of each mesh that is wrong by at most this many pixels. At 0, always the original."
             .unless(Is::any(&[TESSELLATED, SOFTWARE])).lossy();
@@ -185,6 +193,9 @@ settings! {
         "cluster-shape" cluster_shape: ClusterShape = ClusterShape::Facing,
             "Gather triangles that face one way, for the cone test, or that lie close together, for the depth test."
             .when(CLUSTERED);
+        "merge-draws" merge_draws: bool = false,
+            "Make one draw of neighbouring clusters that all survive."
+            .when(Is::clusters(true)).unless(Is::any(&[TRIANGLES, TESSELLATED]));
     }
     "Triangles" {
         "triangles" triangles: bool = false,

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use zlab_shaders::shared::DeviceCounters;
 
-use crate::settings::{Bucket, Override, Plan, Tessellation};
+use crate::settings::{Bucket, Is, Override, Plan, Tessellation};
 
 /// What one frame took, and what it drew.
 #[derive(Clone, Debug, Default)]
@@ -108,6 +108,8 @@ pub struct Counters {
     pub rounds: u64,
     /// Where culling ran with `async=on`: "second queue" or "same queue".
     pub async_culling: Option<&'static str>,
+    /// Where most objects were selected: "cpu" or "device".
+    pub selection: &'static str,
     /// The whole scene, then what is left after each filter that is on.
     pub survivors: Vec<Survivors>,
     /// What each bucket holds, with `tessellation=buckets`.
@@ -146,6 +148,9 @@ impl Counters {
         self.draw_slots += u64::from(device.draw_slots);
         self.objects_late = device.objects_late.into();
         self.vertices_shaded = device.vertices_shaded.into();
+        if plan.selects_on_device {
+            self.add_selected(device);
+        }
         if plan.tests_occlusion {
             self.survive("occlusion", device.objects_kept, device.triangles_in_kept_objects);
         }
@@ -164,6 +169,22 @@ impl Counters {
                 BucketCount { name: bucket.name(), patches, triangles }
             };
             self.buckets = Bucket::ALL.map(count).into();
+        }
+    }
+
+    /// Adds the objects that the device selected from to those that the CPU did.
+    fn add_selected(&mut self, device: &DeviceCounters) {
+        for row in self.survivors.iter_mut().skip(1) {
+            let triangles =
+                if row.after == "detail" { device.triangles_in_detail } else { device.triangles_in_frustum };
+            row.objects += u64::from(device.objects_in_frustum);
+            row.triangles += u64::from(triangles);
+            self.objects_drawn = row.objects;
+            self.triangles_drawn = row.triangles;
+        }
+        if device.has_overflowed != 0 {
+            let reason = "the view has too many clusters, so the objects of some materials have none";
+            self.overrides.push(Override::new(Is::clusters(false), reason));
         }
     }
 

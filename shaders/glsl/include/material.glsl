@@ -103,7 +103,8 @@ vec3 shade(vec3 albedo, vec3 normal, bool is_front, vec4 frag_coord) {
 #else
     vec3 color = albedo * light_on(normal, occlusion);
 #endif
-    return through_haze(EMITS == 1 ? color + emission : color, 1.0 / frag_coord.w);
+    if (EMITS == 1) color += emission;
+    return HAZY == 1 ? through_haze(color, 1.0 / frag_coord.w) : color;
 #else
     return albedo + (normal + tangent_normal + emission + roughness_and_metal.xyx + occlusion) * view.zero;
 #endif

@@ -36,9 +36,9 @@ bool is_occluded(ScreenBounds bounds) {
     }
 #endif
 
-    uint nearest = nearest_code(bounds);
+    uint nearest = nearest_code(bounds), origin = word_index(level, uvec2(0)), side = view.pyramid_side >> level;
     for (uvec2 texel = first; texel.y <= last.y;) {
-        if (nearest > farthest_of(pyramid[word_index(level, texel)])) return false;
+        if (nearest > farthest_of(pyramid[origin + texel.y * side + texel.x])) return false;
         texel = texel.x < last.x ? uvec2(texel.x + 1, texel.y) : uvec2(first.x, texel.y + 1);
     }
     return true;
@@ -59,12 +59,20 @@ bool is_occluded_by_pixels(ScreenBounds bounds) {
 
     uint nearest = nearest_code(bounds);
     uvec2 first = uvec2(low), last = uvec2(high);
-    for (uvec2 pixel = first; pixel.y <= last.y;) {
-        if (nearest > (pyramid[pixel_word_index(pixel)] >> pixel.x % 2 * 16 & 0xffff)) return false;
-        pixel = pixel.x < last.x ? uvec2(pixel.x + 1, pixel.y) : uvec2(first.x, pixel.y + 1);
+    uint origin = pixel_word_index(uvec2(0)), row = pixel_word_index(uvec2(0, 1)) - origin;
+    for (uvec2 pair = uvec2(first.x / 2, first.y); pair.y <= last.y;) {
+        uint word = pyramid[origin + pair.y * row + pair.x];
+        if (2 * pair.x >= first.x && nearest > (word & 0xffff) || 2 * pair.x < last.x && nearest > word >> 16) return false;
+        pair = pair.x < last.x / 2 ? uvec2(pair.x + 1, pair.y) : uvec2(first.x / 2, pair.y + 1);
     }
     return true;
 #else
     return false;
 #endif
+}
+
+// The occlusion test of a whole object.
+bool may_show(Object object, Mesh mesh) {
+    ScreenBounds bounds = screen_bounds_of(clip_box(object, mesh.center, mesh.half_extent));
+    return !covers_no_pixel(bounds) && !is_occluded_by_pixels(bounds);
 }

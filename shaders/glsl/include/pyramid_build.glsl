@@ -14,30 +14,30 @@ uint merged(uint a, uint b) {
 
 const uint EMPTY_WORD = 0xffff;
 
-// The word of one pixel. A pixel past the edge stands for the last one, and so adds nothing.
-uint pixel_word(uvec2 wanted) {
-    ivec2 pixel = ivec2(min(wanted, view.size - 1));
-    // abs() makes -0 into +0, whose bits order correctly.
-    float z = abs(texelFetch(depth, pixel, 0).x);
-    // Nothing can show in a gap.
-    return tile_word(code_rounded_nearer(z), code_rounded_farther(is_gap(pixel) ? 1.0 : z));
+// A pixel past the edge stands for the last one, and so adds nothing.
+ivec2 within_target(uvec2 pixel) {
+    return ivec2(min(pixel, view.size - 1));
 }
 
 // The word of a square of pixels within one tile. With KEEPS_PIXELS, it stores each pixel's depth too.
 uint square_word(uvec2 first, uint side) {
-    uint nearest = 0, farthest = 0xffff;
+    float nearest = 0.0, farthest = 1.0;
     for (uint y = 0; y < side; y++) {
+        uint row = pixel_word_index(first + uvec2(0, y));
         for (uint x = 0; x < side; x += 2) {
-            uvec2 pixel = first + uvec2(x, y);
-            uint left = pixel_word(pixel), right = pixel_word(pixel + uvec2(1, 0));
-            nearest = max(nearest, nearest_of(max(left, right)));
-            farthest = min(farthest, min(farthest_of(left), farthest_of(right)));
+            ivec2 left = within_target(first + uvec2(x, y)), right = within_target(first + uvec2(x + 1, y));
+            // abs() makes -0 into +0, whose bits order correctly.
+            vec2 pair = abs(vec2(texelFetch(depth, left, 0).x, texelFetch(depth, right, 0).x));
+            nearest = max(nearest, max(pair.x, pair.y));
+            // Nothing can show in a gap.
+            pair = mix(pair, vec2(1.0), bvec2(is_gap(left), is_gap(right)));
+            farthest = min(farthest, min(pair.x, pair.y));
 #if KEEPS_PIXELS
-            pyramid[pixel_word_index(pixel)] = farthest_of(right) << 16 | farthest_of(left);
+            pyramid[row + x / 2] = code_rounded_farther(pair.y) << 16 | code_rounded_farther(pair.x);
 #endif
         }
     }
-    return tile_word(nearest, farthest);
+    return tile_word(code_rounded_nearer(nearest), code_rounded_farther(farthest));
 }
 
 // The word of a tile that the CPU's occluders drew, which know only their farthest depth.

@@ -25,8 +25,11 @@ layout(location = 0) VARYING vec3 surface_normal;
 #if NEEDS_UV
 layout(location = 1) VARYING vec2 surface_uv;
 #endif
-#if NEEDS_COLOR
+#if NEEDS_COLOR && (VERTEX_COLORS || VIEW != 0)
 layout(location = 2) VARYING vec4 surface_color;
+#elif NEEDS_COLOR
+// It is the same all over an object, and so needs no interpolation.
+layout(location = 2) flat VARYING vec4 surface_color;
 #endif
 #if NEEDS_SECOND_UV
 layout(location = 3) VARYING vec2 surface_second_uv;

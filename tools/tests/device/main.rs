@@ -13,6 +13,7 @@ mod pitfalls;
 mod portability;
 mod raster;
 mod scaling;
+mod selection;
 mod shading;
 mod shapes;
 mod tessellation;

@@ -65,14 +65,15 @@ fn the_members_of_hidden_groups_are_not_tested() {
     scene.objects.extend(scene.objects[2..].iter().cycle().take(4000).cloned().collect::<Vec<_>>());
     on_device_having(&[Feature::PipelineStatistics], |gpu| {
         let scene = load(gpu, scene);
-        let [(each, drawn), (grouped, drawn_grouped)] = ["fast groups=off", "fast"].map(|variant| {
-            let mut renderer = Renderer::new(&scene, SIZE).unwrap();
-            let frames =
-                (0..3).flat_map(|_| renderer.render(&ahead(), &settings(variant), Timing::Stages).unwrap());
-            let last = frames.last().into_iter().chain(renderer.finish().unwrap()).last().unwrap();
-            let test = last.stages.iter().find(|stage| stage.name == "pyramid test").unwrap();
-            (test.statistics.unwrap().compute_invocations, last.counters.objects_drawn)
-        });
+        let [(each, drawn), (grouped, drawn_grouped)] =
+            ["fast selection=cpu groups=off", "fast selection=cpu"].map(|variant| {
+                let mut renderer = Renderer::new(&scene, SIZE).unwrap();
+                let frames = (0..3)
+                    .flat_map(|_| renderer.render(&ahead(), &settings(variant), Timing::Stages).unwrap());
+                let last = frames.last().into_iter().chain(renderer.finish().unwrap()).last().unwrap();
+                let test = last.stages.iter().find(|stage| stage.name == "pyramid test").unwrap();
+                (test.statistics.unwrap().compute_invocations, last.counters.objects_drawn)
+            });
         assert_eq!((drawn, drawn_grouped), (2, 2));
         assert!(grouped * 8 < each, "{grouped} against {each}");
     });

@@ -89,6 +89,7 @@ fn details(ui: &mut Ui, bench: &Workbench) {
     }
     let counters = &bench.history.counters;
     for (name, figure, help) in [
+        ("selected on", counters.selection.into(), "Where most objects were chosen, sorted and batched."),
         ("draw calls", count(counters.draw_calls), "An indirect call counts once."),
         (
             "draw slots",

@@ -30,8 +30,8 @@ pub(crate) enum Draws {
     /// Each batch has a call of its own, for one object or for the instances of one mesh.
     Direct,
     /// With `counts`, each batch's draws are packed at the start of its slots. Without, the slots of what
-    /// was culled hold empty draws.
-    Indirect { slots: Buffer, counts: Option<Buffer> },
+    /// was culled hold empty draws. `instances` stand in for the scene's objects.
+    Indirect { slots: Buffer, counts: Option<Buffer>, instances: Option<Buffer> },
 }
 
 impl Draws {
@@ -39,7 +39,10 @@ impl Draws {
     pub fn declare<'a>(&self, pass: Pass<'a>) -> Pass<'a> {
         match self {
             Self::Direct => pass,
-            Self::Indirect { slots, counts } => counts.iter().chain([slots]).fold(pass, Pass::read_arguments),
+            Self::Indirect { slots, counts, instances } => {
+                let pass = instances.iter().fold(pass, Pass::read_vertices);
+                counts.iter().chain([slots]).fold(pass, Pass::read_arguments)
+            }
         }
     }
 }

@@ -72,7 +72,7 @@ impl Lists<'_> {
 
     /// All the candidates, as the one range of a dispatch.
     pub fn all(&self) -> impl Iterator<Item = Range<u32>> + use<> {
-        std::iter::once(0..self.candidates.items.len() as u32)
+        std::iter::once(0..self.candidates.capacity as u32)
     }
 
     /// A [`DispatchSize`] for each range of candidates, over what the last level in `offsets` left of it.
@@ -90,6 +90,7 @@ impl Lists<'_> {
         let shader = self.shader("size_dispatch.comp").with(AFTER_CLUSTER_TEST, offsets.clusters.is_some());
         self.bind(commands.pass(stage), Some(offsets))
             .read("ranges", &range_buffer)
+            .read("candidate_count", &self.candidates.count)
             .write("dispatch_sizes", &sizes)
             .push([ranges.len() as u32, expansion.items_per_survivor, expansion.invocations_per_item])
             .dispatch(&shader, ranges.len())?;

@@ -47,6 +47,9 @@ fn cull_on_device(commands: &mut Commands, level: Level) -> Result<Vec<Part>> {
     let plan = level.lists.inputs.plan;
     let stage = level.test.phase().stage(["cull", "early cull", "late cull"]);
     let offsets = objects::cull(commands, level, stage)?;
+    if level.lists.candidates.is_by_prototype {
+        return Ok(vec![Part::unfiltered(draws::emit_instanced(commands, level.lists, stage, &offsets)?)]);
+    }
     if plan.cluster_size.is_none() {
         let items = Items { offsets: &offsets, clusters: None, drawn: &offsets.candidates, bucket: None };
         return Ok(vec![Part::unfiltered(draws::emit(commands, level.lists, stage, items)?)]);
@@ -57,7 +60,7 @@ fn cull_on_device(commands: &mut Commands, level: Level) -> Result<Vec<Part>> {
         let items = Items {
             offsets: &clusters.offsets,
             clusters: Some(&clusters),
-            drawn: &clusters.kept,
+            drawn: &clusters.drawn,
             bucket: None,
         };
         return Ok(vec![Part::unfiltered(draws::emit(commands, level.lists, clusters.stage, items)?)]);

@@ -6,14 +6,11 @@ use crate::passes::commands::Commands;
 use crate::passes::scan::Scan;
 
 pub(super) fn cull(commands: &mut Commands, level: Level, stage: &'static str) -> Result<Offsets> {
-    let count = level.lists.candidates.items.len();
-    let kept = Scan::new(commands.recorder, count)?;
+    let candidates = level.lists.candidates;
+    let kept = Scan::new(commands.recorder, candidates.capacity)?;
     let shader = level.shader(commands, "cull_objects.comp");
-    level
-        .pass(commands, stage, None)
-        .write("counts", &kept.values)
-        .push(count as u32)
-        .dispatch(&shader, count)?;
-    kept.run_whole(commands.recorder, stage)?;
+    let pass = level.pass(commands, stage, None).write("counts", &kept.values);
+    pass.dispatch_indirect(&shader, &candidates.count, 0)?;
+    kept.run(commands.recorder, stage, &candidates.count)?;
     Ok(Offsets { candidates: kept.values, clusters: None, words: None })
 }

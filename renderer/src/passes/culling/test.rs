@@ -3,6 +3,7 @@
 use zlab_shaders::shared;
 
 use crate::passes::occlusion::depth_pyramid::DepthPyramid;
+use crate::passes::selection::Candidates;
 
 /// Which candidates go on, by the results in the view's visibility history.
 #[derive(Clone, Copy)]
@@ -32,7 +33,7 @@ pub(crate) enum Phase {
 }
 
 impl<'a> Test<'a> {
-    pub(super) fn phase(self) -> Phase {
+    pub fn phase(self) -> Phase {
         match self {
             Self::None => Phase::All,
             Self::VisibleLastFrame => Phase::Early,
@@ -42,7 +43,12 @@ impl<'a> Test<'a> {
         }
     }
 
-    pub(super) fn pyramid(self) -> Option<&'a DepthPyramid> {
+    /// Whether any of the CPU's `candidates` could go on. Blended ones are never drawn early.
+    pub fn can_pass_any(self, candidates: &Candidates) -> bool {
+        if self.phase() == Phase::Early { candidates.has_opaque() } else { !candidates.items.is_empty() }
+    }
+
+    pub fn pyramid(self) -> Option<&'a DepthPyramid> {
         match self {
             Self::NewlyVisible(pyramid) => pyramid,
             Self::Visible(pyramid) => Some(pyramid),

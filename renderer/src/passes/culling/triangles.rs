@@ -119,20 +119,17 @@ fn emit_draws(
     bucket: Bucket,
 ) -> Result<Draws> {
     let lists = level.lists;
-    let candidates = lists.candidates.items.len();
+    let candidates = lists.candidates;
     // Flat patches never meet the tessellator, which alone may need small draws.
     let clusters = (lists.inputs.plan.draws_clusters && bucket != Bucket::Flat).then_some(clusters);
     let drawn = Scan::new(
         commands.recorder,
-        if clusters.is_some() { lists.candidates.clusters } else { candidates },
+        if clusters.is_some() { candidates.clusters } else { candidates.capacity },
     )?;
     let shader = lists.shader("count_triangles.comp").with(PER_CLUSTER, clusters.is_some());
     let pass = level.pass(commands, stage, Some(offsets)).write("counts", &drawn.values);
-    draws::for_each_item(pass.push([candidates as u32, bucket as u32]), &shader, candidates, clusters)?;
-    match clusters {
-        Some(clusters) => drawn.run(commands.recorder, stage, &clusters.dispatch_size)?,
-        None => drawn.run_whole(commands.recorder, stage)?,
-    }
+    draws::for_each_item(pass.push(bucket as u32), &shader, candidates, clusters)?;
+    drawn.run(commands.recorder, stage, clusters.map_or(&candidates.count, |it| &it.dispatch_size))?;
     draws::emit(
         commands,
         lists,

@@ -108,7 +108,10 @@ fn draw_batches(
 ) -> Result<()> {
     let Inputs { scene, geometry, textures, .. } = inputs;
     let candidates = &*draws.list.candidates;
-    let objects = candidates.instances.as_ref().unwrap_or(&scene.object_buffer);
+    let objects = match &draws.part.draws {
+        Draws::Indirect { instances: Some(instances), .. } => instances,
+        _ => candidates.instances.as_ref().unwrap_or(&scene.object_buffer),
+    };
     let is_indexed = is_indexed(pipeline.bucket);
     let mut programs = HashMap::new();
     let mut bound_state = None;
@@ -149,7 +152,7 @@ fn draw_batches(
                 }
                 raster.draw_indexed(draw);
             }
-            Draws::Indirect { slots, counts } => {
+            Draws::Indirect { slots, counts, .. } => {
                 let count = counts.as_ref().map(|counts| (counts, index));
                 raster.draw_indirect(is_indexed, slots, batch.slots.clone(), count);
             }

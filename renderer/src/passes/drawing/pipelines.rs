@@ -105,8 +105,10 @@ impl SurfacePipeline<'_> {
             let maps = material.maps.iter().enumerate().take(sampled);
             maps.map(|(slot, map)| u32::from(map.as_ref().is_some_and(wanted)) << slot).sum::<u32>()
         };
+        let has_colors = material.vertex_colors || self.view() == Display::Clusters;
         Shader::new(file)
             .with(SHADED, self.is_shaded())
+            .with(VERTEX_COLORS, (self.is_shaded() || is_masked) && has_colors)
             .with(MASKED, is_masked)
             .with(MAPS, slot_bits(|_| true))
             .with(SECOND_UV_MAPS, slot_bits(|map| map.uses_second_uvs))
@@ -118,11 +120,9 @@ impl SurfacePipeline<'_> {
     pub fn for_vertices(&self, file: &'static str, material: &Material) -> Shader {
         let settings = &self.plan.settings;
         let is_displaced = self.plan.tessellates && material.height_map != 0;
-        let has_colors = material.vertex_colors || self.view() == Display::Clusters;
         self.variant(file, material)
             .with(TRIVIAL, self.is_shaded() && settings.vertex_shader == VertexShader::Trivial)
             .with(EXTRA_WORK, settings.vertex_work.0)
-            .with(VERTEX_COLORS, (self.is_shaded() || self.is_masked(material)) && has_colors)
             .with(DISPLACED, is_displaced)
             .with(SMOOTH_NORMALS, is_displaced || self.is_tessellated())
             .with(QUEUED, self.is_queued())
@@ -142,6 +142,7 @@ impl SurfacePipeline<'_> {
             .with(BLENDED, shaded(self.kind == PassKind::Blended))
             .with(LIT, shaded(settings.shader == FragmentShader::Lit && material.lighting != Lighting::Unlit))
             .with(GLOSSY, shaded(material.lighting == Lighting::Glossy))
+            .with(HAZY, shaded(material.is_hazy))
             .with(EMITS, shaded(material.emits()))
             .with(SAMPLES_TEXTURES, shaded(settings.shader != FragmentShader::Trivial))
             .with(EXTRA_WORK, if self.is_shaded() { settings.fragment_work.0 } else { 0 })

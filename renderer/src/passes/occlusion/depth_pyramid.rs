@@ -1,19 +1,14 @@
-//! Hi-Z occlusion culling: builds the depth pyramid, or HZB, and tests objects against it. `pyramid.glsl` has
-//! its layout.
+//! Builds the depth pyramid of Hi-Z occlusion culling, or HZB. `pyramid.glsl` has its layout.
 
 use zlab_shaders::Shader;
-use zlab_shaders::constants::{CHECKERBOARD, FLAT_GRID, FROM_CPU, GROUPED, KEEPS_PIXELS, MAX_TESTED_PIXELS};
-use zlab_shaders::shared::{DispatchSize, LOWER_PYRAMID_LEVELS};
+use zlab_shaders::constants::{CHECKERBOARD, FLAT_GRID, FROM_CPU, KEEPS_PIXELS, MAX_TESTED_PIXELS};
+use zlab_shaders::shared::LOWER_PYRAMID_LEVELS;
 
 use crate::error::Result;
 use crate::gpu::{Buffer, Image, Recorder};
-use crate::passes::inputs::{DeviceView, Inputs};
-use crate::passes::selection::Candidates;
-use crate::passes::visibility::VisibilityHistory;
+use crate::passes::inputs::DeviceView;
 use crate::pyramid_layout::PyramidLayout;
 use crate::settings::{DepthTiles, Plan};
-
-const TEST_STAGE: &str = "pyramid test";
 
 pub(crate) struct DepthPyramid {
     pub buffer: Buffer,
@@ -79,65 +74,6 @@ pub(crate) fn build_up_to(
         }
     }
     Ok(DepthPyramid { buffer })
-}
-
-/// Records in `history` which candidates the pyramid does not hide.
-pub(crate) fn test(
-    recorder: &mut Recorder,
-    inputs: Inputs,
-    view: &DeviceView,
-    candidates: &Candidates,
-    pyramid: &DepthPyramid,
-    history: &VisibilityHistory,
-) -> Result<()> {
-    let groups =
-        inputs.plan.settings.groups.then(|| test_groups(recorder, inputs, view, pyramid)).transpose()?;
-    let shader = testing(Shader::new("pyramid_test.comp"), inputs.plan).with(GROUPED, groups.is_some());
-    let pass = recorder
-        .pass(TEST_STAGE)
-        .read("view", &view.buffer)
-        .read("objects", &inputs.scene.object_buffer)
-        .read("meshes", &inputs.geometry.mesh_buffer)
-        .read("pyramid", &pyramid.buffer)
-        .write("visibility", &history.objects);
-    let count = candidates.items.len();
-    match groups {
-        Some(groups) => pass
-            .read("survivors", &groups.members)
-            .read("members", &inputs.geometry.groups.members)
-            .dispatch_indirect(&shader, &groups.dispatch_size, 0),
-        None => pass.read("candidates", &candidates.item_buffer).push(count as u32).dispatch(&shader, count),
-    }
-}
-
-/// The groups that may show.
-struct VisibleGroups {
-    /// The first member of each, and how many it has.
-    members: Buffer,
-    /// An invocation for each place in each of them.
-    dispatch_size: Buffer,
-}
-
-fn test_groups(
-    recorder: &mut Recorder,
-    inputs: Inputs,
-    view: &DeviceView,
-    pyramid: &DepthPyramid,
-) -> Result<VisibleGroups> {
-    let groups = &inputs.geometry.groups;
-    let members = recorder.scratch::<[u32; 2]>(groups.count)?;
-    let dispatch_size = recorder.scratch::<DispatchSize>(1)?;
-    recorder.zero(&dispatch_size)?;
-    recorder
-        .pass(TEST_STAGE)
-        .read("view", &view.buffer)
-        .read("groups", &groups.buffer)
-        .read("pyramid", &pyramid.buffer)
-        .write("survivors", &members)
-        .write("dispatch_sizes", &dispatch_size)
-        .push(groups.count as u32)
-        .dispatch(&testing(Shader::new("pyramid_groups.comp"), inputs.plan), groups.count)?;
-    Ok(VisibleGroups { members, dispatch_size })
 }
 
 /// Sets the constants of a shader that includes `occlusion.glsl`.

@@ -1,4 +1,4 @@
-//! The objects that the CPU offers for drawing, in order and in batches.
+//! The objects that are offered for drawing, in order and in batches.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -10,15 +10,22 @@ use crate::gpu::Buffer;
 use crate::scene::Geometry;
 
 pub(crate) struct Candidates {
-    /// The opaque ones in draw order, and then the blended ones from back to front.
+    /// The opaque ones in draw order, and then the blended ones from back to front. Of those that the device
+    /// selects, the CPU knows none.
     pub items: Vec<Candidate>,
+    /// The most that there can be.
+    pub capacity: usize,
+    /// A [`DispatchSize`](zlab_shaders::shared::DispatchSize) of as many as there are.
+    pub count: Buffer,
     pub batches: Vec<DrawBatch>,
     /// The first round is opaque, even if it is empty, so that something always clears the targets.
     pub rounds: Vec<Round>,
-    /// The clusters of all the candidates together.
+    /// The most clusters that the candidates can have together.
     pub clusters: usize,
     pub item_buffer: Buffer,
     pub batch_buffer: Buffer,
+    /// Whether the device's batches are prototypes, each of which is one slot of a batch here.
+    pub is_by_prototype: bool,
     /// With `submit=instanced`, each candidate's object, so that those of a batch lie together.
     pub instances: Option<Buffer>,
     /// With `occlusion=oracle`, the only triangles of theirs to draw.
@@ -26,6 +33,7 @@ pub(crate) struct Candidates {
 }
 
 /// A run of candidates that one call draws.
+#[derive(Default)]
 pub(crate) struct DrawBatch {
     pub material: u32,
     pub geometry_buffer: u32,
@@ -52,6 +60,11 @@ impl Candidates {
     /// The blended rounds or the opaque ones, each with its number.
     pub fn rounds(&self, are_blended: bool) -> impl Iterator<Item = (usize, &Round)> {
         self.rounds.iter().enumerate().filter(move |(_, round)| round.is_blended == are_blended)
+    }
+
+    /// Whether any may be opaque.
+    pub fn has_opaque(&self) -> bool {
+        self.rounds(false).any(|(_, round)| !round.batches.is_empty())
     }
 
     /// The indirect draws that there is room for.

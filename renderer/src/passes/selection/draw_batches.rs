@@ -131,6 +131,7 @@ impl<'a> Batcher<'a> {
             end_candidate: batch.candidates.end,
             first_slot: batch.slots.start,
             first_in_round: batch.first_in_round,
+            clusters: 0,
         };
         // A frame that the device does not cull should not pay for telling it.
         let is_needed = inputs.plan.culls_on_device;
@@ -145,6 +146,9 @@ impl<'a> Batcher<'a> {
             item_buffer: recorder.upload(if is_needed { &candidates[..] } else { &[] })?,
             batch_buffer: recorder.upload(&device_batches)?,
             clusters: candidates.iter().map(|candidate| candidate.clusters as usize).sum(),
+            capacity: candidates.len(),
+            count: recorder.upload_dispatch_size(candidates.len())?,
+            is_by_prototype: false,
             items: candidates,
             batches,
             rounds,

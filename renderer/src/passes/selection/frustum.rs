@@ -1,6 +1,9 @@
 //! Frustum culling, and the choice of each object's level of detail.
 
+use zlab_scenes::Aabb;
+
 use super::oracle_visibility::OracleVisibility;
+use crate::device::Feature;
 use crate::passes::inputs::Inputs;
 use crate::scene::{Alpha, SceneData};
 use crate::settings::{Is, Override};
@@ -10,6 +13,9 @@ use crate::view::View;
 /// Each cluster that might be drawn takes memory in every frame, however few of them are. This many take 64 MiB
 /// of draws, which is half of the least buffer that Vulkan promises.
 const MAX_CLUSTERS: u64 = 1 << 21;
+/// A device without indirect count walks a slot for each of them, so it gets as few as it has objects at most,
+/// before `selection=auto` has it draw instances.
+const MAX_UNCOUNTED_CLUSTERS: u64 = 4096;
 
 /// An object with a mesh: first a whole level of detail, and once that is chosen, one piece of it.
 #[derive(Clone, Copy)]
@@ -39,7 +45,8 @@ impl Instance {
     }
 }
 
-/// The objects that may be seen, in the scene's order. With an oracle, they are those that are seen.
+/// The objects that may be seen, in the scene's order. With an oracle, they are those that are seen. If the
+/// device selects, they are only those that it cannot.
 pub(crate) fn in_frustum(
     counters: &mut Counters,
     inputs: Inputs,
@@ -55,10 +62,13 @@ pub(crate) fn in_frustum(
 
     counters.survive("scene", scene.objects.len() as u64, scene.triangles);
     let frustum = view.frustum();
-    let is_seen = |&object: &u32| !settings.frustum || frustum.may_see(geometry.bounds[object as usize]);
-    let mut instances: Vec<Instance> = match oracle {
-        Some(oracle) => oracle.objects().map(original).collect(),
-        None => (0..scene.objects.len() as u32).filter(is_seen).map(original).collect(),
+    let if_seen = |(object, bounds): (u32, Aabb)| {
+        (!settings.frustum || frustum.may_see(bounds)).then(|| original(object))
+    };
+    let mut instances: Vec<Instance> = match (oracle, inputs.groups_to_select()) {
+        (Some(oracle), _) => oracle.objects().map(original).collect(),
+        (None, Some(groups)) => groups.left_to_cpu.iter().copied().filter_map(if_seen).collect(),
+        (None, None) => (0..).zip(geometry.bounds.iter().copied()).filter_map(if_seen).collect(),
     };
     if settings.frustum && oracle.is_none() {
         counters.survive("frustum", instances.len() as u64, triangles(&instances));
@@ -93,7 +103,9 @@ fn unclustered_span(inputs: Inputs, view: &View, instances: &[Instance]) -> Opti
     let clusters = |instance: &Instance| u64::from(inputs.geometry.whole[instance.mesh as usize].clusters);
     // The triangle filter and the tessellator need clusters of their own size.
     let can_do_without = inputs.plan.draws_clusters && !inputs.plan.tessellates;
-    if !can_do_without || instances.iter().map(clusters).sum::<u64>() <= MAX_CLUSTERS {
+    let can_count = inputs.scene.gpu.has(Feature::IndirectCount) || inputs.plan.rasterises_in_compute;
+    let max_clusters = if can_count { MAX_CLUSTERS } else { MAX_UNCOUNTED_CLUSTERS };
+    if !can_do_without || instances.iter().map(clusters).sum::<u64>() <= max_clusters {
         return None;
     }
     let mut spans = Vec::from_iter(instances.iter().map(|it| (it.span(inputs, view), clusters(it))));
@@ -101,16 +113,22 @@ fn unclustered_span(inputs: Inputs, view: &View, instances: &[Instance]) -> Opti
     let mut total = 0;
     let first_past = spans.iter().find(|(_, clusters)| {
         total += clusters;
-        total > MAX_CLUSTERS
+        total > max_clusters
     });
     first_past.map(|&(span, _)| span)
 }
 
-/// The simplest version of the instance's mesh whose error is within `lod-error` pixels.
+/// The simplest version of the instance's mesh whose error is within `lod-error` pixels. `level_of_detail.glsl`
+/// must choose the same, and so does the same arithmetic.
 fn coarsest_lod(inputs: Inputs, view: &View, instance: Instance) -> u32 {
-    let pixel = view.shown_pixel_size_at(instance.distance(inputs, view));
+    let bounds = inputs.geometry.bounds[instance.object as usize];
+    let gap = view.camera.eye - view.camera.eye.clamp(bounds.min, bounds.max);
+    let distance_squared =
+        if view.is_perspective() { gap.x * gap.x + gap.y * gap.y + gap.z * gap.z } else { 1.0 };
+    let tolerance = view.lod_tolerance(inputs.plan.settings.lod_error.0);
+    let allowed = tolerance * tolerance * distance_squared;
     let scale = inputs.scene.objects[instance.object as usize].scale;
-    let tolerance = inputs.plan.settings.lod_error.0 as f32 * pixel / scale;
+    let is_allowed = |error: f32| error * error <= allowed;
     let lods = inputs.geometry.levels[instance.mesh as usize].iter();
-    lods.take_while(|lod| lod.error <= tolerance).last().map_or(instance.mesh, |lod| lod.mesh)
+    lods.take_while(|lod| is_allowed(lod.error * scale)).last().map_or(instance.mesh, |lod| lod.mesh)
 }

@@ -35,7 +35,8 @@ pub(crate) fn in_occluder_batches(
         earlier += triangles(&instance);
     }
     batches[count - 1].extend(blended);
-    batches.retain(|batch| !batch.is_empty());
+    // The device has objects of its own for each batch.
+    batches.retain(|batch| inputs.plan.selects_on_device || !batch.is_empty());
     batches.resize(batches.len().max(1), Vec::new());
     batches
 }
