@@ -4,7 +4,7 @@
 #include "frustum.glsl"
 #include "occlusion.glsl"
 
-layout(push_constant) uniform Push { uint group_count; uint is_counted; };
+layout(push_constant) uniform Push { uint group_count; };
 READ(Group, groups);
 // The last frame in which each had a visible member.
 READ(uint, group_history);
@@ -35,7 +35,7 @@ bool is_listed(uint index) {
     if (was_visible || !is_hidden(group)) return true;
 #if SELECTS
     // What is in the frustum is counted even if it is hidden: whole if that will do, or else by its members.
-    if (is_counted == 0) return false;
+    if (IS_COUNTED == 0) return false;
     if (side == ACROSS || HAS_LODS == 1) return true;
     atomicAdd(counters[0].objects_in_frustum, group.members);
     atomicAdd(counters[0].triangles_in_frustum, group.triangles);

@@ -9,7 +9,7 @@
 #include "visibility.glsl"
 
 // After a camera cut, each occluder batch takes the objects of a range of worth.
-layout(push_constant) uniform Push { uint is_counted; uint batch_bits; uint seed; float min_worth; float max_worth; };
+layout(push_constant) uniform Push { uint batch_bits; uint seed; float min_worth; float max_worth; };
 READ(Object, objects);
 READ(Mesh, meshes);
 WRITE(uint, group_history);
@@ -19,9 +19,11 @@ WRITE(uvec2, keys);
 // The share of the picture that the object may hide, less for one that is costly to draw: see `occluder_worth`.
 float worth(Member member, Mesh mesh) {
     vec3 sides = member.high - member.low, towards = (member.low + member.high) / 2.0 - view.eye;
-    float facing = dot(sides.zxy * sides.yzx, abs(view.is_perspective != 0 ? towards / max(length(towards), 1e-18) : view.forward));
+    float distance_squared = max(dot(towards, towards), 1e-18);
+    bool is_perspective = view.is_perspective != 0;
+    float facing = dot(sides.zxy * sides.yzx, abs(mix(view.forward, towards * inversesqrt(distance_squared), bvec3(is_perspective))));
     mat4 rows = transpose(view.clip_from_relative);
-    float scale = length(rows[0].xyz) * length(rows[1].xyz) / (view.is_perspective != 0 ? max(dot(towards, towards), 1e-18) : 1.0);
+    float scale = length(rows[0].xyz) * length(rows[1].xyz) / mix(1.0, distance_squared, is_perspective);
     precise float share = facing * scale / 4.0 * inversesqrt(1.0 + mesh.triangles / 500.0);
     return share < 1.0 ? share : 1.0;
 }
@@ -30,8 +32,8 @@ uint order_in_batch(Member member) {
     // Without its sign, a float that is not negative orders as its bits do.
     uint depth = floatBitsToUint(max(dot((member.low + member.high) / 2.0 - view.eye, view.forward), 0.0)) << 1;
     uint mixed = (member.object + seed * 0x632be5abu) * 0x9e3779b9u;
-    uint orders[] = { member.object << 8, depth, ~depth, (mixed ^ mixed >> 15) * 0x85ebca6bu };
-    return orders[ORDER];
+    uint random = (mixed ^ mixed >> 15) * 0x85ebca6bu;
+    return ORDER == 0 ? member.object << 8 : ORDER == 1 ? depth : ORDER == 2 ? ~depth : random;
 }
 
 bool goes_on(uint group, Member member, Mesh mesh) {
@@ -57,7 +59,7 @@ void main() {
     uint number = prototype_of(member);
     Prototype prototype = prototypes[number];
     Mesh mesh = meshes[prototype.mesh];
-    if (is_counted != 0) {
+    if (IS_COUNTED == 1) {
         atomicAdd(counters[0].objects_in_frustum, 1);
         atomicAdd(counters[0].triangles_in_frustum, meshes[member.mesh].triangles);
         if (HAS_LODS == 1) atomicAdd(counters[0].triangles_in_detail, mesh.triangles);

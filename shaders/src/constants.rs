@@ -177,7 +177,7 @@ constants! {
 
     /// A subgroup shades each of its shared vertices once.
     REUSE: bool;
-    /// The runs of the vertex shader are counted.
+    /// The runs of the vertex shader are counted, or in selection the objects in the frustum.
     IS_COUNTED: bool;
     /// The depth test is for equality.
     AT_EQUAL_DEPTH: bool;

@@ -38,7 +38,6 @@ pub(crate) struct DeviceSelection<'a> {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct MemberConstants {
-    is_counted: u32,
     batch_bits: u32,
     seed: u32,
     min_worth: f32,
@@ -95,7 +94,6 @@ impl DeviceSelection<'_> {
             .write("keys", &keys)
             .write("appended", &count)
             .push(MemberConstants {
-                is_counted: is_counted.into(),
                 batch_bits,
                 seed: plan.settings.seed.0,
                 min_worth: worth.start,

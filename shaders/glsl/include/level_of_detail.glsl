@@ -10,7 +10,7 @@ uint prototype_of(Member member) {
     uint chosen = member.prototype;
 #if HAS_LODS
     precise vec3 gap = view.eye - clamp(view.eye, member.low, member.high);
-    precise float distance_squared = view.is_perspective != 0 ? gap.x * gap.x + gap.y * gap.y + gap.z * gap.z : 1.0;
+    precise float distance_squared = mix(1.0, gap.x * gap.x + gap.y * gap.y + gap.z * gap.z, view.is_perspective != 0);
     precise float allowed = view.lod_tolerance * view.lod_tolerance * distance_squared;
     for (uint left = prototypes[chosen].coarser_levels; left > 0; left--) {
         precise float error = prototypes[chosen + 1].error * member.scale;

@@ -1,7 +1,7 @@
 //! Tests groups of neighbouring objects, so that one that is hidden or out of view costs one test.
 
 use zlab_shaders::Shader;
-use zlab_shaders::constants::{FRUSTUM, GROUPED, HAS_LODS, PHASE, SELECTS};
+use zlab_shaders::constants::{FRUSTUM, GROUPED, HAS_LODS, IS_COUNTED, PHASE, SELECTS};
 use zlab_shaders::shared::DispatchSize;
 
 use super::depth_pyramid::{DepthPyramid, testing};
@@ -30,6 +30,7 @@ impl GroupTest<'_> {
         testing(Shader::new(file), plan)
             .with(PHASE, self.phase)
             .with(SELECTS, self.history.is_some())
+            .with(IS_COUNTED, self.is_counted)
             .with(GROUPED, plan.settings.groups)
             .with(FRUSTUM, plan.settings.frustum)
             .with(HAS_LODS, plan.settings.lod_error.0 > 0)
@@ -72,7 +73,7 @@ pub(crate) fn list<'a>(
         .read_optional("group_history", test.history)
         .write("listed_groups", &listed)
         .write("appended", &dispatch_size)
-        .push([count as u32, test.is_counted.into()])
+        .push(count as u32)
         .dispatch(&test.shader("cull_groups.comp", plan), count)?;
     Ok(ListedGroups { groups, listed, dispatch_size })
 }
