@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use crate::error::Result;
 use crate::gpu::Image;
+use crate::passes::animation;
 use crate::passes::attachments::{Attachments, Output};
 use crate::passes::commands::Commands;
 use crate::passes::cull_reasons::CullReasons;
@@ -15,6 +16,7 @@ use crate::passes::occlusion::depth_pyramid::{self, Depths};
 use crate::passes::occlusion::{pyramid_test, software};
 use crate::passes::selection::{OracleVisibility, in_draw_order, in_frustum, in_occluder_batches};
 use crate::passes::stateful::Passes;
+use crate::scene::Posed;
 use crate::settings::{Occlusion, QueryResults, Sky};
 use crate::targets::Targets;
 
@@ -42,6 +44,13 @@ pub(crate) fn record(
     request: Request,
 ) -> Result<Rc<[DrawList]>> {
     let plan = inputs.plan;
+    let posed = Posed::at(inputs.scene, inputs.geometry, view.cpu.camera.moment);
+    let inputs = Inputs { posed: posed.as_ref(), ..inputs };
+    // Frozen draws, and what they left out, may lie anywhere.
+    let frustum = (plan.settings.frustum && request.frozen.is_none()).then(|| view.cpu.frustum());
+    let skinning = animation::pose(commands, inputs, |bounds| frustum.iter().all(|it| it.may_see(bounds)))?;
+    let inputs = Inputs { skinning: skinning.as_ref(), ..inputs };
+
     let attachments = &mut Attachments::new(targets, plan, request.output);
     sky::draw(commands.recorder, plan, view, attachments, Sky::First)?;
     let lists = match &request.frozen {

@@ -2,7 +2,7 @@
 
 use glam::{Mat3, Quat, Vec3};
 
-use crate::Aabb;
+use crate::{Aabb, Moment};
 
 /// A viewpoint that looks down its own -Z with +Y up. It has no clip planes, because the renderer fits them
 /// to the scene.
@@ -15,6 +15,8 @@ pub struct Camera {
     pub rotation: Quat,
     /// How view space maps to the picture.
     pub projection: Projection,
+    /// When the picture is taken. With `None`, the scene is in its rest pose.
+    pub moment: Option<Moment>,
 }
 
 /// How a camera maps view space to the picture. The view's width follows from the picture's aspect ratio.
@@ -45,7 +47,7 @@ impl Camera {
         let back = (eye - target).normalize_or(Vec3::Z);
         let right = Vec3::Y.cross(back).normalize_or(Vec3::X);
         let rotation = Quat::from_mat3(&Mat3::from_cols(right, back.cross(right), back)).normalize();
-        Self { eye, rotation, projection: Projection::default() }
+        Self { eye, rotation, projection: Projection::default(), moment: None }
     }
 
     /// Returns a camera that sees all of `bounds` from the front, a little above and to the right.
@@ -60,19 +62,25 @@ impl Camera {
         Self { projection, ..self }
     }
 
+    /// Returns the same view at another moment.
+    pub fn with_moment(self, moment: Option<Moment>) -> Self {
+        Self { moment, ..self }
+    }
+
     /// Returns the unit vector along which the camera looks, in world space.
     pub fn forward(&self) -> Vec3 {
         self.rotation * Vec3::NEG_Z
     }
 
     /// Returns whether the camera can take a picture: its eye is finite, its rotation is a unit quaternion,
-    /// and its view has a usable size.
+    /// its view has a usable size, and its time is finite.
     pub fn is_valid(&self) -> bool {
         let opens = match self.projection {
             Projection::Perspective { fov_y } => fov_y > 0.0 && fov_y < std::f32::consts::PI,
             Projection::Orthographic { height } => height > 0.0 && height.is_finite(),
         };
-        opens && self.eye.is_finite() && self.rotation.is_normalized()
+        let has_time = self.moment.is_none_or(|moment| moment.seconds.is_finite());
+        opens && has_time && self.eye.is_finite() && self.rotation.is_normalized()
     }
 }
 

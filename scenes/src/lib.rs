@@ -14,7 +14,11 @@ mod height_map;
 mod import;
 mod material;
 mod mesh;
+mod moment;
+mod motion;
+mod object;
 mod pick;
+mod pose;
 mod prepare;
 mod rays;
 mod scene;
@@ -30,11 +34,18 @@ pub use height_map::{HeightMap, HeightMap as Relief};
 pub use import::{CameraKey, ImportError, import, open, open_in, toml_file};
 pub use material::{AlphaMode, Filter, Map, Material, Sampler, Slot, Texture, Wrap};
 pub use mesh::Mesh;
+pub use moment::Moment;
+pub use motion::{
+    Animation, BindPose, Channel, Curve, DeformedMesh, Influence, Interpolation, Joint, MorphTarget, Motion,
+    MovingObject, Node, Property,
+};
+pub use object::Object;
 pub use pick::Hit;
+pub use pose::{Deformation, Pose};
 pub use prepare::{
     Cluster, ClusterShape, PreparedMesh, TriangleOrder, simplify, smooth_normals, smooth_normals_in,
 };
 pub use rays::{RayCaster, RayHit};
-pub use scene::{InvalidScene, Object, Scene};
+pub use scene::{InvalidScene, Scene};
 pub use spelling::suggestion;
 pub use storage::Storage;

@@ -1,10 +1,8 @@
-//! The scene, its objects, and the checks that make it safe to draw.
+//! The scene, and the checks that make it safe to draw.
 
-use std::sync::Arc;
+use glam::Vec3;
 
-use glam::{Affine3A, DMat3, DVec3, Vec3};
-
-use crate::{Aabb, Camera, CameraPath, HeightMap, Material, Mesh, NamedCamera, Texture};
+use crate::{Aabb, Camera, CameraPath, HeightMap, Material, Mesh, Motion, NamedCamera, Object, Texture};
 
 /// Everything there is to draw, with any hierarchy flattened. +Y is up.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -22,6 +20,8 @@ pub struct Scene {
     pub reliefs: Vec<HeightMap>,
     /// The objects to draw, in scene order.
     pub objects: Vec<Object>,
+    /// What moves when a camera has a [`Moment`](crate::Moment).
+    pub motion: Motion,
     /// The named viewpoints, of which the first is the default.
     pub cameras: Vec<NamedCamera>,
     /// The named camera paths.
@@ -33,38 +33,6 @@ pub struct Scene {
     pub settings: Vec<(String, String)>,
     /// What the importer skipped or replaced, for the user to read.
     pub warnings: Vec<String>,
-}
-
-/// One instance of a mesh, with its material and its place. It is the unit of culling and sorting.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Object {
-    /// The name to show to the user, which need not be unique.
-    pub name: Arc<str>,
-    /// An index into [`Scene::meshes`].
-    pub mesh: usize,
-    /// An index into [`Scene::materials`].
-    pub material: usize,
-    /// The model matrix, from the mesh's space to world space. It may shear and mirror.
-    pub transform: Affine3A,
-}
-
-impl Object {
-    /// Returns an instance of the mesh and material at these indices, which [`Scene::validate`] checks.
-    pub fn new(name: impl Into<Arc<str>>, mesh: usize, material: usize, transform: Affine3A) -> Self {
-        Self { name: name.into(), mesh, material, transform }
-    }
-
-    /// Returns whether the transform mirrors the mesh, which makes its front faces wind clockwise.
-    pub fn is_mirrored(&self) -> bool {
-        self.transform.matrix3.as_dmat3().determinant() < 0.0
-    }
-
-    /// Returns whether the transform shrinks the mesh to a point or a line, which is a common way to hide it.
-    pub fn is_collapsed(&self) -> bool {
-        let DMat3 { x_axis, y_axis, z_axis } = self.transform.matrix3.as_dmat3();
-        [x_axis.cross(y_axis), y_axis.cross(z_axis), z_axis.cross(x_axis)] == [DVec3::ZERO; 3]
-    }
 }
 
 /// Why a scene cannot be drawn.
@@ -149,6 +117,9 @@ impl Scene {
             if !object.transform.is_finite() {
                 return Some(format!("the transform of object {:?} is not finite", object.name));
             }
+        }
+        if let Some(fault) = self.motion.fault(&self.objects, &self.meshes) {
+            return Some(fault);
         }
         if !self.bounds().radius().is_finite() {
             return Some("it is too large for 32-bit coordinates".into());

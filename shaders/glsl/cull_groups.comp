@@ -29,6 +29,7 @@ bool is_listed(uint index) {
     bool was_visible = false;
 #endif
     Group group = groups[index];
+    if (group.moves != 0) return true;
     uint side = FRUSTUM == 1 ? side_of_frustum(group.low, group.high) : INSIDE;
     if (side == OUTSIDE) return false;
     // The late phase revisits what the early one drew.

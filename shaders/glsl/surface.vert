@@ -4,11 +4,17 @@
 #include "height_map.glsl"
 #include "vertex_inputs.glsl"
 #include "extra_work.glsl"
+#include "skinning.glsl"
 
 invariant gl_Position;
 
 void main() {
+#if SKINNED
+    vec3 point, normal;
+    deform(gl_VertexIndex, point, normal);
+#else
     vec3 point = position;
+#endif
 #if DISPLACED
     point = displaced(point, smooth_normal, height_at(height_maps[height_map_number], point).x);
 #endif

@@ -41,6 +41,8 @@ constants! {
 
     /// Only the position is transformed.
     TRIVIAL: bool;
+    /// The vertex shader morphs and skins.
+    SKINNED: bool;
     /// The mesh is displaced by a height map.
     DISPLACED: bool;
     /// The stream of smooth normals is read.

@@ -171,6 +171,40 @@ crate::declare::shared! {
         earlier_clusters: u32,
     }
 
+    /// A vertex before morphing and skinning, with its ranges of [`Influence`]s and [`MorphOffset`]s.
+    struct BindVertex {
+        position: Vec3,
+        first_influence: u32,
+        normal: Vec3,
+        first_offset: u32,
+        influences: u32,
+        offsets: u32,
+        /// Where its mesh's joints and morph weights begin among the frame's.
+        first_joint: u32,
+        first_weight: u32,
+    }
+
+    /// A joint's share in a vertex.
+    struct Influence {
+        joint: u32,
+        weight: f32,
+    }
+
+    /// What one morph target adds to one vertex.
+    struct MorphOffset {
+        position: Vec3,
+        morph_target: u32,
+        normal: Vec3,
+        padding: u32,
+    }
+
+    /// A skinning matrix.
+    struct Joint {
+        row_x: Vec4,
+        row_y: Vec4,
+        row_z: Vec4,
+    }
+
     /// A height map, which displaces a tessellated mesh. Number 0 is flat, for meshes that have none.
     struct HeightMap {
         first_height: u32,
@@ -211,7 +245,9 @@ crate::declare::shared! {
         first_member: u32,
         high: Vec3,
         members: u32,
-        padding: Vec3,
+        padding: Vec2,
+        /// Whether its members move, so that its bounds say nothing.
+        moves: u32,
         triangles: u32,
     }
 

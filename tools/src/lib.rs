@@ -28,6 +28,7 @@ pub mod selftest;
 pub mod statistics;
 pub mod survey;
 pub mod text;
+pub mod timeline;
 pub mod timing;
 pub mod verify;
 

@@ -11,6 +11,7 @@ use zlab_tools::text::{bytes, count, find};
 
 use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene, parse_budget};
 use super::output::{Progress, report};
+use super::time_flags::TimeFlags;
 use crate::failure::{Failure, Result};
 
 /// A path is counted at this many evenly spaced frames.
@@ -58,12 +59,14 @@ pub struct Audit {
     #[command(flatten)]
     view: ViewFlags,
     #[command(flatten)]
+    time: TimeFlags,
+    #[command(flatten)]
     device: DeviceFlags,
 }
 
 impl Audit {
     pub fn run(mut self, log: &ValidationLog) -> Result<()> {
-        let scene = open_scene(&self.scene)?;
+        let scene = self.time.posed(open_scene(&self.scene)?)?;
         let cameras = match &self.path {
             Some(name) => {
                 let path = find("path", name, &scene.paths, |path| &path.name).map_err(Failure::Input)?;

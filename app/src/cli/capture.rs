@@ -11,6 +11,7 @@ use zlab_tools::report::Block;
 
 use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
 use super::output::{progress, report};
+use super::time_flags::TimeFlags;
 use crate::failure::{Failure, Result};
 use zlab_tools::text::{count, find, milliseconds, row, table};
 
@@ -46,6 +47,8 @@ pub struct Capture {
     #[command(flatten)]
     view: ViewFlags,
     #[command(flatten)]
+    time: TimeFlags,
+    #[command(flatten)]
     device: DeviceFlags,
 }
 
@@ -53,20 +56,23 @@ impl Capture {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
         let scene = open_scene(&self.scene)?;
         let frames = self.frames.unwrap_or(DEFAULT_FRAMES) as usize;
-        let cameras = match &self.path {
+        let timeline = self.time.timeline(&scene)?;
+        let mut cameras = match &self.path {
             Some(name) => {
                 let path = find("path", name, &scene.paths, |path| &path.name).map_err(Failure::Input)?;
                 path.frames(frames).into_iter().map(|camera| self.view.with_fov(camera)).collect()
             }
-            None => vec![self.view.camera(&scene)?; frames],
+            None => vec![self.view.camera_at(&scene, timeline)?; frames],
         };
+        timeline.inspect(|timeline| timeline.play(&mut cameras));
         self.settings.check()?;
 
         let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;
         let mut options = Options::new(settings, self.view.size, cameras, self.out.clone());
         options.warmup = self.warmup.map_or(SETTLING_FRAMES, |frames| frames as usize);
         options.warms_up_by_time = self.warmup.is_none();
-        options.measures_by_time = self.frames.is_none() && self.path.is_none();
+        options.measures_by_time =
+            self.frames.is_none() && self.path.is_none() && timeline.is_none_or(|it| it.is_still());
         options.force = self.force;
         options.floor = self.floor;
 

@@ -10,6 +10,7 @@ use zlab_tools::diagnose::{self, Diagnosis, Options};
 
 use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene, parse_budget};
 use super::output::{Progress, report};
+use super::time_flags::TimeFlags;
 use crate::failure::{Failure, Result};
 use zlab_tools::files;
 
@@ -40,6 +41,8 @@ pub struct Diagnose {
     #[command(flatten)]
     view: ViewFlags,
     #[command(flatten)]
+    time: TimeFlags,
+    #[command(flatten)]
     device: DeviceFlags,
 }
 
@@ -54,7 +57,7 @@ struct Outcome {
 impl Diagnose {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
         let scene = open_scene(&self.scene)?;
-        let camera = self.view.camera(&scene)?;
+        let camera = self.view.camera_at(&scene, self.time.timeline(&scene)?)?;
         self.settings.check()?;
         let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;
         let mut options = Options::new(settings, self.view.size, camera);

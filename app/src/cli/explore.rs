@@ -7,6 +7,7 @@ use zlab_renderer::{Gpu, ValidationLog};
 
 use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
 use super::output::report;
+use super::time_flags::TimeFlags;
 use crate::explorer::{self, Start};
 use crate::failure::Result;
 
@@ -22,6 +23,8 @@ pub struct Explore {
     #[command(flatten)]
     view: ViewFlags,
     #[command(flatten)]
+    time: TimeFlags,
+    #[command(flatten)]
     device: DeviceFlags,
 }
 
@@ -32,6 +35,7 @@ impl Explore {
             true => self.view.camera(&scene)?,
             false => self.view.with_fov(explorer::first_view(&scene)),
         };
+        let camera = camera.with_moment(self.time.timeline(&scene)?.map(|timeline| timeline.at(0.0)));
         self.settings.check()?;
         explorer::check_display()?;
         let mut options = self.device.options(log);

@@ -9,6 +9,7 @@ use zlab_tools::capture::SceneSummary;
 
 use super::flags::{SCENE_HELP, open_scene};
 use super::output::{report, warn};
+use super::time_flags::TimeFlags;
 use crate::failure::{Failure, Result};
 use zlab_tools::text::count;
 
@@ -25,6 +26,8 @@ pub struct Export {
     /// Print what was written as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    time: TimeFlags,
 }
 
 impl Export {
@@ -38,14 +41,15 @@ impl Export {
         if self.out.exists() && !self.force {
             return Err(Failure::Input(format!("{name} exists: choose another name, or pass --force")));
         }
-        let scene = open_scene(&self.scene)?;
+        let scene = self.time.posed(open_scene(&self.scene)?)?;
         let left_out = [
             ("paths", scene.paths.len()),
             ("height maps", scene.reliefs.len()),
+            ("animations", scene.motion.animations.len()),
             ("settings", scene.settings.len()),
         ];
         for (what, _) in left_out.iter().filter(|(_, count)| *count > 0) {
-            warn(&format!("the scene's {what} have no place in a GLB, and are left out"));
+            warn(&format!("the scene's {what} are left out of the GLB"));
         }
         let bytes = zlab_scenes::to_glb(&scene).map_err(|error| Failure::Input(error.to_string()))?;
         zlab_tools::files::write_bytes(&self.out, &bytes)?;

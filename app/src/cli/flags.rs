@@ -12,6 +12,7 @@ use zlab_renderer::{
 use zlab_scenes::{Camera, Mesh, Projection, RayCaster, Scene};
 use zlab_tools::places::Places;
 use zlab_tools::text::{find, parse_size};
+use zlab_tools::timeline::Timeline;
 
 use super::output::{progress, warn, with_spinner};
 use crate::failure::{Failure, Result};
@@ -146,6 +147,16 @@ impl ViewFlags {
             }
         };
         Ok(self.with_fov(camera))
+    }
+
+    /// The camera at the end of `timeline`, if there is one. A view that frames the scene then has room for its motion.
+    pub fn camera_at(&self, scene: &Scene, timeline: Option<Timeline>) -> Result<Camera> {
+        let moment = timeline.map(|timeline| timeline.end());
+        let camera = match moment.filter(|_| !self.names_a_view() && scene.cameras.is_empty()) {
+            Some(moment) => self.with_fov(Camera::framing(scene.swept_bounds(moment.animation))),
+            None => self.camera(scene)?,
+        };
+        Ok(camera.with_moment(moment))
     }
 
     /// Whether a camera or an eye was given.

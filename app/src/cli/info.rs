@@ -96,7 +96,15 @@ struct SceneInfo {
     tight_bounds: [[f32; 3]; 2],
     cameras: Vec<String>,
     paths: Vec<String>,
+    animations: Vec<AnimationInfo>,
+    moving_objects: usize,
     warnings: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct AnimationInfo {
+    name: String,
+    seconds: f32,
 }
 
 impl SceneInfo {
@@ -118,6 +126,13 @@ impl SceneInfo {
             tight_bounds: corners(scene.tight_bounds()),
             cameras: scene.cameras.iter().map(|camera| camera.name.clone()).collect(),
             paths: scene.paths.iter().map(|path| path.name.clone()).collect(),
+            animations: scene
+                .motion
+                .animations
+                .iter()
+                .map(|it| AnimationInfo { name: it.name.clone(), seconds: it.duration() })
+                .collect(),
+            moving_objects: scene.motion.objects.len(),
             warnings: scene.warnings.clone(),
         }
     }
@@ -127,6 +142,8 @@ impl SceneInfo {
         let memory = Vec::from_iter(
             self.texture_bytes.iter().map(|(format, &sum)| format!("{} of {format}", bytes(sum))),
         );
+        let animations =
+            Vec::from_iter(self.animations.iter().map(|it| format!("{} ({:.2} s)", it.name, it.seconds)));
         let rows = [
             row!["objects", count(self.scene.objects as u64)],
             row!["triangles", count(self.scene.triangles)],
@@ -144,6 +161,8 @@ impl SceneInfo {
             row!["bounds", format!("{:?} to {:?}", self.tight_bounds[0], self.tight_bounds[1])],
             row!["cameras", list(&self.cameras)],
             row!["paths", list(&self.paths)],
+            row!["animations", list(&animations)],
+            row!["moving objects", count(self.moving_objects as u64)],
         ];
         format!("{}\n{}", self.scene.name, table(&rows, 2))
     }

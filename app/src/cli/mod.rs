@@ -17,6 +17,7 @@ mod reference;
 mod run;
 mod selftest;
 mod survey;
+mod time_flags;
 mod verify;
 
 use clap::{Parser, Subcommand};

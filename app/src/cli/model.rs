@@ -12,6 +12,7 @@ use zlab_tools::model::{self, Options};
 
 use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
 use super::output::{progress, report};
+use super::time_flags::TimeFlags;
 use crate::failure::{Failure, Result};
 
 #[derive(Args)]
@@ -51,12 +52,14 @@ pub struct Model {
     #[command(flatten)]
     view: ViewFlags,
     #[command(flatten)]
+    time: TimeFlags,
+    #[command(flatten)]
     device: DeviceFlags,
 }
 
 impl Model {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
-        let scene = open_scene(&self.scene)?;
+        let scene = self.time.posed(open_scene(&self.scene)?)?;
         let camera = self.view.camera(&scene)?;
         self.settings.check()?;
         let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;

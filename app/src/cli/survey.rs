@@ -15,6 +15,7 @@ use zlab_tools::text::{parse_size, quoted};
 
 use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, open_scene, parse_budget};
 use super::output::{Progress, report};
+use super::time_flags::TimeFlags;
 use crate::failure::{Failure, Result};
 
 /// With a diagnosis to follow, the search gets this share of the budget.
@@ -56,6 +57,8 @@ pub struct Survey {
     #[command(flatten)]
     settings: SettingFlags,
     #[command(flatten)]
+    time: TimeFlags,
+    #[command(flatten)]
     device: DeviceFlags,
 }
 
@@ -71,7 +74,7 @@ struct Outcome {
 
 impl Survey {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
-        let scene = open_scene(&self.scene)?;
+        let scene = self.time.posed(open_scene(&self.scene)?)?;
         self.settings.check()?;
         self.out.iter().try_for_each(|out| files::claim(out, &FILES, self.force))?;
         let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;

@@ -7,15 +7,19 @@ use clap::{Args, value_parser};
 use serde::Serialize;
 use zlab_renderer::{DeviceInfo, ValidationLog};
 use zlab_tools::capture::SceneSummary;
+use zlab_tools::timeline::Timeline;
 use zlab_tools::verify::{self, Case, Coverage, Outcome};
 
 use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
 use super::output::{progress, report};
+use super::time_flags::TimeFlags;
 use crate::failure::{Failure, Result};
 use zlab_tools::text::{count, row, table};
 
 #[derive(Args)]
-#[command(after_help = "With --preset or --set, only that combination is checked.")]
+#[command(
+    after_help = "With --preset or --set, only that combination is checked. In a scene that moves, time plays too, with jumps."
+)]
 pub struct Verify {
     #[arg(help = SCENE_HELP)]
     scene: OsString,
@@ -36,6 +40,8 @@ pub struct Verify {
     #[command(flatten)]
     view: ViewFlags,
     #[command(flatten)]
+    time: TimeFlags,
+    #[command(flatten)]
     device: DeviceFlags,
 }
 
@@ -52,7 +58,11 @@ impl Verify {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
         let scene = open_scene(&self.scene)?;
         self.settings.check()?;
-        let stops = verify::tour(&scene, self.view.camera(&scene)?, self.view.size, self.frames as usize);
+        let whole_loop = Timeline::new(&scene, None, None).ok().filter(|_| !scene.motion.is_empty());
+        let timeline = self.time.timeline(&scene)?.or(whole_loop);
+        let first = self.view.camera_at(&scene, timeline)?.with_moment(None);
+        let mut stops = verify::tour(&scene, first, self.view.size, self.frames as usize);
+        timeline.inspect(|&timeline| verify::play_time(&mut stops, timeline));
         let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;
         let device = scene.gpu().info().clone();
         let cases = match self.settings.describe() {

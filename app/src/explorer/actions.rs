@@ -9,6 +9,7 @@ pub enum Action {
     FrameSelection,
     Orbit,
     PlayPath,
+    PlayTime,
     Freeze,
     ShowRemoved,
     Pin,
@@ -44,12 +45,13 @@ const fn bind(action: Action, key: Key, label: &'static str, help: &'static str)
 }
 
 /// The binding of every action, in the order of [`Action`], which indexes this table.
-pub const ACTIONS: [Binding; 22] = [
+pub const ACTIONS: [Binding; 23] = [
     bind(Action::NextView, Key::V, "Next view", "Show the next view"),
     bind(Action::NextCamera, Key::N, "Next camera", "Go to the scene's next camera"),
     bind(Action::FrameSelection, Key::F, "Frame", "Frame the selected object, or the whole scene"),
     bind(Action::Orbit, Key::O, "Orbit", "Make dragging orbit, and the wheel approach"),
     bind(Action::PlayPath, Key::P, "Play path", "Play or stop the scene's first path"),
+    bind(Action::PlayTime, Key::Space, "Play", "Play or pause the scene's animation"),
     bind(Action::Freeze, Key::C, "Freeze", "Freeze culling, so that you can fly away and look at it"),
     bind(
         Action::ShowRemoved,

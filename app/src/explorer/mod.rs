@@ -9,6 +9,7 @@ mod hud;
 mod job;
 mod lesson;
 mod opening;
+mod playback;
 mod shader_watch;
 #[cfg(test)]
 mod soak;

@@ -131,6 +131,35 @@ impl Recorder {
         Ok(())
     }
 
+    /// Replaces the items of `buffer` at these places. Each must be within it, and none may come twice.
+    pub fn update<T: Pod>(&mut self, buffer: &Buffer, items: impl Iterator<Item = (usize, T)>) -> Result<()> {
+        let size = size_of::<T>() as u64;
+        let mut values = Vec::new();
+        let mut regions: Vec<vk::BufferCopy> = Vec::new();
+        for (place, value) in items {
+            let dst_offset = place as u64 * size;
+            assert!(dst_offset + size <= buffer.0.bytes, "an item is past the end");
+            match regions.last_mut().filter(|last| last.dst_offset + last.size == dst_offset) {
+                Some(last) => last.size += size,
+                None => {
+                    regions.push(vk::BufferCopy { src_offset: values.len() as u64 * size, dst_offset, size })
+                }
+            }
+            values.push(value);
+        }
+        if regions.is_empty() {
+            return Ok(());
+        }
+        let staging = self.upload(&values)?;
+        let commands =
+            self.prepare(&[(&staging, Access::TRANSFER_READ), (buffer, Access::TRANSFER_WRITE)], &[])?;
+        // SAFETY: retention; each region is within both buffers.
+        self.record(|device| unsafe {
+            device.cmd_copy_buffer(commands, staging.0.raw, buffer.0.raw, &regions)
+        });
+        Ok(())
+    }
+
     /// Replaces all of a target with the rows in `source`, which are `row_texels` apart.
     pub fn write_image(&mut self, source: &Buffer, row_texels: u32, image: &Image) -> Result<()> {
         let bytes = row_texels as usize * image.size().y as usize * image.texel_bytes();

@@ -40,7 +40,7 @@ impl CullReasonBuffers {
 
     /// Reads them back, after the frame that culled `candidates` for `view` has ended.
     pub fn read(self, inputs: Inputs, view: &View, candidates: &[Candidate]) -> Result<CullReasons> {
-        let Inputs { plan, scene, geometry, .. } = inputs;
+        let Inputs { plan, scene, .. } = inputs;
         let read =
             |buffer, words| scene.gpu.run_now(|recorder| recorder.read_buffer::<u32>(buffer, words))?.wait();
         let mut drawn = read(&self.objects_drawn, scene.objects.len())?;
@@ -48,13 +48,13 @@ impl CullReasonBuffers {
             candidates.iter().for_each(|candidate| drawn[candidate.object as usize] = 1);
         }
         let frustum = view.frustum();
-        let reason = |(drawn, &bounds)| match drawn {
-            0 if plan.settings.frustum && !frustum.may_see(bounds) => CULLED_BY_FRUSTUM,
+        let reason = |(drawn, object)| match drawn {
+            0 if plan.settings.frustum && !frustum.may_see(inputs.bounds(object)) => CULLED_BY_FRUSTUM,
             0 => CULLED_BY_OCCLUSION,
             _ => 0,
         };
         Ok(CullReasons {
-            objects: drawn.into_iter().zip(&geometry.bounds).map(reason).collect(),
+            objects: drawn.into_iter().zip(0..).map(reason).collect(),
             triangles: read(&self.triangles, triangle_words(scene))?,
             triangle_buffer: self.triangles,
         })

@@ -84,7 +84,7 @@ impl DeviceSelection<'_> {
         let pass = commands
             .counting_pass(stage)
             .read("view", &view.buffer)
-            .read("objects", &scene.object_buffer)
+            .read("objects", &geometry.object_buffer)
             .read("meshes", &geometry.mesh_buffer)
             .read("prototypes", &prototypes.buffer)
             .read_optional("pyramid", test.pyramid().map(|pyramid| &pyramid.buffer))

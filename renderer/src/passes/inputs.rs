@@ -1,17 +1,21 @@
 //! What passes read and none may change: the scene, the plan and a view.
 
-use glam::{Vec2, Vec3};
+use glam::{Affine3A, Vec2, Vec3};
+use zlab_scenes::Aabb;
 use zlab_shaders::shared;
 
 use crate::error::Result;
-use crate::gpu::{Buffer, Recorder, Texture};
+use crate::gpu::{Buffer, Pass, Recorder, Texture};
 use crate::pyramid_layout::PyramidLayout;
-use crate::scene::{Geometry, Groups, Resident, SceneData};
+use crate::scene::{Geometry, Groups, ObjectInfo, Posed, Resident, SceneData};
 use crate::settings::Plan;
 use crate::view::View;
 
 /// At this `split-from` no patch is split, though a GPU's factors go higher.
 const NEVER_SPLIT: u32 = 33;
+
+/// The buffers of `skinning.glsl` by their names, but for each geometry buffer's own bind vertices.
+pub(crate) type SkinningBuffers = [(&'static str, Buffer); 4];
 
 /// The scene, in the form that the plan calls for.
 #[derive(Clone, Copy)]
@@ -21,12 +25,68 @@ pub(crate) struct Inputs<'a> {
     pub geometry: &'a Geometry,
     pub textures: &'a [Texture],
     pub groups: Option<&'a Groups>,
+    /// It is `None` while the scene is at rest.
+    pub posed: Option<&'a Posed>,
+    /// What the vertex shader needs of that pose, if it is the one to skin.
+    pub skinning: Option<&'a SkinningBuffers>,
 }
 
 impl<'a> Inputs<'a> {
     pub fn new(plan: &'a Plan, scene: &'a SceneData, resident: &'a Resident) -> Self {
         let Resident { geometry, textures, groups, .. } = resident;
-        Self { plan, scene, geometry, textures, groups: groups.as_deref() }
+        Self { plan, scene, geometry, textures, groups: groups.as_deref(), posed: None, skinning: None }
+    }
+
+    /// What the CPU knows of an object in this frame.
+    pub fn object(&self, object: u32) -> &'a ObjectInfo {
+        self.moving(object)
+            .map_or(&self.scene.objects[object as usize], |(posed, place)| &posed.objects[place])
+    }
+
+    /// An object's bounds in the world, in this frame.
+    pub fn bounds(&self, object: u32) -> Aabb {
+        self.moving(object)
+            .map_or(self.geometry.bounds[object as usize], |(posed, place)| posed.bounds[place])
+    }
+
+    pub fn transform(&self, object: u32) -> &'a Affine3A {
+        let rest = &self.scene.source.objects[object as usize].transform;
+        self.moving(object).map_or(rest, |(posed, place)| &posed.pose.transforms[place])
+    }
+
+    /// A piece of an object's mesh, with its box around this frame's pose.
+    pub fn mesh(&self, object: u32, piece: u32) -> shared::Mesh {
+        match self.posed {
+            Some(posed) => posed.mesh(self.scene, self.geometry, self.object(object).mesh, piece),
+            None => self.geometry.meshes[piece as usize],
+        }
+    }
+
+    /// Whether this frame poses the vertices of a piece.
+    pub fn is_deformed(&self, piece: u32) -> bool {
+        self.geometry.buffers[self.geometry.meshes[piece as usize].geometry_buffer as usize]
+            .bind_vertices
+            .is_some()
+    }
+
+    /// The pose and an object's place in it, if the object moves.
+    fn moving(&self, object: u32) -> Option<(&'a Posed, usize)> {
+        let posed = self.posed?;
+        let place = self.scene.objects[object as usize].moving as usize;
+        (place < posed.objects.len()).then_some((posed, place))
+    }
+
+    /// Names what a pass that draws must wait for: the objects and the vertices that this frame has posed.
+    pub fn declare_pose<'p>(&self, pass: Pass<'p>) -> Pass<'p> {
+        let deformed = self.geometry.buffers.iter().filter(|buffer| buffer.bind_vertices.is_some());
+        let vertices = deformed.flat_map(|buffer| [&buffer.positions, &buffer.attributes]);
+        let pass = vertices
+            .clone()
+            .chain(self.posed.map(|_| &self.geometry.object_buffer))
+            .fold(pass, Pass::read_vertices);
+        // A queued patch fetches its own vertices.
+        let pass = vertices.fold(pass, |pass, buffer| pass.read("posed vertices", buffer));
+        pass.read_all(self.skinning.into_iter().flatten().map(|(name, buffer)| (*name, buffer)))
     }
 
     /// The groups that the device selects from, if the plan has it select.

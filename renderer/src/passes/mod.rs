@@ -3,6 +3,7 @@
 //! `selection` chooses candidates on the CPU and `device_selection` on the device, `occlusion` tests them,
 //! `culling` turns the survivors into draws on the device, and `drawing` makes those draws.
 
+pub(crate) mod animation;
 pub(crate) mod attachments;
 pub(crate) mod commands;
 pub(crate) mod cull_reasons;

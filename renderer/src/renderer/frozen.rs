@@ -11,7 +11,7 @@ use crate::passes::commands::CullingDetails;
 use crate::passes::cull_reasons::{CullReasonBuffers, CullReasons};
 use crate::passes::culling::DrawList;
 use crate::passes::inputs::Inputs;
-use crate::scene::{Layout, Resident};
+use crate::scene::{Layout, Posed, Resident};
 use crate::settings::{Plan, Settings};
 use crate::stats::{Counters, CullReason};
 
@@ -96,6 +96,8 @@ impl Renderer {
         let (view, asked) = self.fit(camera, settings)?;
         let scene = &*self.scene.data();
         let inputs = Inputs::new(&plan, scene, Resident::fit(&mut self.resident, scene, &asked)?);
+        let posed = Posed::at(scene, inputs.geometry, camera.moment);
+        let inputs = Inputs { posed: posed.as_ref(), ..inputs };
         let cull_reasons =
             reasons.map(|it| it.read(inputs, &view, &lists[0].candidates.items)).transpose()?;
         let record = Record {

@@ -151,7 +151,10 @@ impl Renderer {
         if !camera.is_valid() {
             return Err(Error::Refused("the camera has no usable position or field of view".into()));
         }
-        let plan = Plan::new(settings, scene.gpu.info(), self.size());
+        // Frozen draws were culled for one pose, so time stands still with them.
+        let camera = &camera.with_moment(self.frozen.as_ref().map_or(camera.moment, |it| it.camera().moment));
+        let mut plan = Plan::new(settings, scene.gpu.info(), self.size());
+        plan.is_animated = camera.moment.is_some() && !scene.source.motion.is_empty();
         self.targets.fit(&scene.gpu, &plan)?;
         // Integers have no more precision near 0, so reversing them does not help: the near plane must.
         let min_near =

@@ -19,7 +19,7 @@ pub(super) fn for_device(cluster: &Cluster, first_index: u32, margin: Vec3) -> s
 }
 
 /// A mesh as one cluster, with no cone.
-pub(super) fn all_of(mesh: &shared::Mesh) -> shared::Cluster {
+pub(crate) fn all_of(mesh: &shared::Mesh) -> shared::Cluster {
     let shared::Mesh { center, half_extent, first_index, triangles, .. } = *mesh;
     let cone = bytemuck::cast(Cluster::NO_CONE);
     shared::Cluster {

@@ -5,14 +5,15 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use glam::Vec3;
-use zlab_scenes::{Aabb, Object, smooth_normals_in};
+use zlab_scenes::{Aabb, Cluster, Object, smooth_normals_in};
 use zlab_shaders::shared;
 
 use super::geometry_buffer::{GeometryBuffer, GeometryBufferBuilder};
 use super::groups::{GroupedGeometry, Groups};
 use super::layout::{Layout, PreparedLod};
 use super::prototypes::Level;
-use super::{HeightMaps, SceneData, clusters, height_maps, rounding_margin};
+use super::skins::{Skins, SkinsBuilder};
+use super::{HeightMaps, SceneData, clusters, height_maps, object_buffer, rounding_margin, world_bounds};
 use crate::error::Result;
 use crate::gpu::Buffer;
 
@@ -47,8 +48,13 @@ pub(crate) struct Geometry {
     pub bounds: Vec<Aabb>,
     /// These are made when first asked for.
     groups: OnceCell<Rc<Groups>>,
+    /// In an animated layout, each frame writes its pose into these three, and into the deformed vertices.
+    pub object_buffer: Buffer,
     pub mesh_buffer: Buffer,
     pub cluster_buffer: Buffer,
+    pub skins: Option<Skins>,
+    /// The vertices of each of the pieces.
+    pub vertex_counts: Vec<u32>,
     pub sorted_clusters: Buffer,
     /// The same orders, with runs of neighbours kept together so that they can share a draw.
     pub sorted_runs: Buffer,
@@ -64,14 +70,20 @@ impl Geometry {
         let mut builders: Vec<GeometryBufferBuilder> = Vec::new();
         let mut device_clusters = Vec::new();
         let mut sorted = Vec::new();
+        let mut skins = layout.is_animated.then(|| SkinsBuilder::new(&scene.motion));
+        let mut vertex_counts = Vec::new();
         let mut sorted_runs = Vec::new();
         let mut meshes = Vec::new();
         let mut levels = vec![Vec::new(); scene.meshes.len()];
-        let smooth_normals = if layout.is_tessellated {
+        let mut smooth_normals = if layout.is_tessellated {
             smooth_normals_in(scene)
         } else {
             vec![Vec::new(); scene.meshes.len()]
         };
+        // Only the rest pose has smooth normals, so tessellation leaves a deformed mesh's triangles flat.
+        for deformed in scene.motion.meshes.iter().filter(|_| layout.is_animated) {
+            smooth_normals[deformed.mesh].fill(Vec3::ZERO);
+        }
         let has_second_uvs =
             scene.materials.iter().flat_map(|it| it.maps).flatten().any(|map| map.uses_second_uvs);
         let mut whole = vec![MeshPieces::default(); scene.meshes.len()];
@@ -95,8 +107,15 @@ impl Geometry {
                     Vec::new()
                 };
                 let short = layout.has_short_indices && piece.vertices.len() <= 1 << 16;
+                let bind_vertices =
+                    skins.as_mut().map_or(Vec::new(), |it| it.bind_vertices(source, &piece.vertices));
+                if !bind_vertices.is_empty() {
+                    piece.clusters.iter_mut().for_each(|cluster| cluster.cone = Cluster::NO_CONE);
+                }
                 let fits = |builder: &GeometryBufferBuilder| {
-                    builder.has_short_indices == short && builder.has_room_for(&piece, max_bytes)
+                    builder.bind_vertices.is_empty() == bind_vertices.is_empty()
+                        && builder.has_short_indices == short
+                        && builder.has_room_for(&piece, max_bytes)
                 };
                 let buffer = builders.iter().position(fits).unwrap_or_else(|| {
                     builders.push(GeometryBufferBuilder::new(layout.vertices, short));
@@ -104,6 +123,8 @@ impl Geometry {
                 });
                 let (first_index, vertex_offset) =
                     builders[buffer].add(mesh, &piece, smooth_normals, &colors, has_second_uvs);
+                builders[buffer].bind_vertices.extend(bind_vertices);
+                vertex_counts.push(piece.vertices.len() as u32);
                 let triangles = piece.indices.len() as u32 / 3;
                 let clusters = piece.clusters.len() as u32;
                 meshes.push(shared::Mesh {
@@ -144,14 +165,9 @@ impl Geometry {
             *total += simpler.fold(whole[object.mesh].clusters, u32::max);
             Some(*total)
         });
-        let world_bounds = |object: &Object| {
-            let shared::Mesh { center, half_extent, .. } = meshes[whole[object.mesh].pieces.start as usize];
-            let bounds =
-                Aabb { min: center - half_extent, max: center + half_extent }.transformed(&object.transform);
-            bounds.grown(Vec3::splat(rounding_margin(bounds)))
-        };
-        let bounds = Vec::from_iter(scene.objects.iter().map(world_bounds));
-
+        let of_object =
+            |it: &Object| world_bounds(&meshes[whole[it.mesh].pieces.start as usize], &it.transform);
+        let bounds = Vec::from_iter(scene.objects.iter().map(of_object));
         let first_unclustered = meshes.len() as u32;
         for index in (0..meshes.len()).filter(|_| layout.cluster_size.is_some()) {
             meshes.push(shared::Mesh {
@@ -173,6 +189,13 @@ impl Geometry {
                 .map(|builder| builder.upload(gpu, layout.memory))
                 .collect::<Result<_>>()?,
             first_clusters: [0].into_iter().chain(ends).collect(),
+            object_buffer: if layout.is_animated {
+                object_buffer(gpu, scene)?
+            } else {
+                data.object_buffer.clone()
+            },
+            skins: skins.map(|skins| skins.upload(gpu)).transpose()?,
+            vertex_counts,
             mesh_buffer: gpu.constant_buffer(&meshes)?,
             meshes,
             whole,
@@ -190,6 +213,7 @@ impl Geometry {
         }
         let meshes = 0..self.levels.len();
         let geometry = GroupedGeometry {
+            is_animated: self.layout.is_animated,
             bounds: &self.bounds,
             first_clusters: &self.first_clusters,
             first_pieces: meshes.clone().map(|mesh| self.whole[mesh].pieces.start).collect(),

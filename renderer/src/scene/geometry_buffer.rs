@@ -5,6 +5,7 @@ use glam::{Vec2, Vec3, Vec4};
 use zlab_scenes::{Mesh, PreparedMesh};
 use zlab_shaders::Shader;
 use zlab_shaders::constants::SHORT_INDICES;
+use zlab_shaders::shared::BindVertex;
 
 use super::vertex::VertexLayout;
 use crate::error::Result;
@@ -21,6 +22,8 @@ pub(crate) struct GeometryBuffer {
     /// This is empty unless a material asks for them.
     pub second_uvs: Buffer,
     pub indices: Buffer,
+    /// A buffer of deformed meshes has their bind poses too, and frames write its positions and normals.
+    pub bind_vertices: Option<Buffer>,
     index_count: usize,
     has_short_indices: bool,
     layout: VertexLayout,
@@ -35,6 +38,8 @@ pub(super) struct GeometryBufferBuilder {
     smooth_normals: Vec<Vec3>,
     second_uvs: Vec<Vec2>,
     indices: Vec<u32>,
+    /// It is empty unless all the meshes are deformed.
+    pub bind_vertices: Vec<BindVertex>,
     pub has_short_indices: bool,
 }
 
@@ -47,12 +52,15 @@ impl GeometryBufferBuilder {
             smooth_normals: Vec::new(),
             second_uvs: Vec::new(),
             indices: Vec::new(),
+            bind_vertices: Vec::new(),
             has_short_indices,
         }
     }
 
     pub fn has_room_for(&self, mesh: &PreparedMesh, max_bytes: usize) -> bool {
-        let vertex_words = (self.vertices + mesh.vertices.len()) * self.layout.strides()[1] as usize;
+        let bind_words = if self.bind_vertices.is_empty() { 0 } else { size_of::<BindVertex>() / 4 };
+        let vertex_words =
+            (self.vertices + mesh.vertices.len()) * (self.layout.strides()[1] as usize).max(bind_words);
         4 * vertex_words.max(self.indices.len() + mesh.indices.len()) <= max_bytes
     }
 
@@ -112,6 +120,9 @@ impl GeometryBufferBuilder {
                 true => upload(bytemuck::cast_slice(&short()))?,
                 false => upload(bytemuck::cast_slice(&self.indices))?,
             },
+            bind_vertices: (!self.bind_vertices.is_empty())
+                .then(|| gpu.constant_buffer(&self.bind_vertices))
+                .transpose()?,
             index_count: self.indices.len(),
             has_short_indices,
             layout,

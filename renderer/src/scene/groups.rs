@@ -1,6 +1,6 @@
 //! Gathers neighbouring objects, so that one occlusion test can dismiss many.
 
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 use zlab_scenes::Aabb;
 use zlab_shaders::shared::{Group, MAX_MEMBERS, Member};
 
@@ -16,9 +16,9 @@ pub(crate) struct Groups {
     /// The first groups hold the objects that the device can select.
     pub selectable: usize,
     pub selectable_objects: usize,
-    /// The rest of the objects, in the scene's order: blended ones, whose order crosses batches, and huge ones.
-    /// Their bounds are repeated here, since they lie far apart among the scene's.
-    pub left_to_cpu: Vec<(u32, Aabb)>,
+    /// The rest of the objects, in the scene's order: moving ones, blended ones, whose order crosses batches, and
+    /// huge ones. Those that are still have their bounds here, since those lie far apart among the scene's.
+    pub left_to_cpu: Vec<(u32, Option<Aabb>)>,
     pub buffer: Buffer,
     pub members: Buffer,
     pub prototypes: Prototypes,
@@ -26,6 +26,7 @@ pub(crate) struct Groups {
 
 /// What groups need to know of the scene's geometry.
 pub(super) struct GroupedGeometry<'a> {
+    pub is_animated: bool,
     /// Each object has its bounds here, and its place in the history of clusters.
     pub bounds: &'a [Aabb],
     pub first_clusters: &'a [u32],
@@ -36,9 +37,10 @@ pub(super) struct GroupedGeometry<'a> {
 
 impl Groups {
     pub(super) fn new(scene: &SceneData, geometry: GroupedGeometry) -> Result<Self> {
+        let moves = |it: &ObjectInfo| geometry.is_animated && it.moving != u32::MAX;
         let model = |it: &ObjectInfo| {
             let is_blended = scene.materials[it.material as usize].alpha == Alpha::Blend;
-            (!is_blended).then_some(Model { material: it.material, mesh: it.mesh })
+            (!is_blended && !moves(it)).then_some(Model { material: it.material, mesh: it.mesh })
         };
         let models = scene.objects.iter().filter_map(model);
         let prototypes = Prototypes::new(&scene.gpu, models, &scene.materials, &geometry.levels)?;
@@ -46,9 +48,12 @@ impl Groups {
 
         let mut order = Vec::from_iter(0..scene.objects.len() as u32);
         let is_left = |object: u32| finest[object as usize].is_none();
-        let bounded = (0..).zip(geometry.bounds.iter().copied());
-        let left_to_cpu = Vec::from_iter(bounded.filter(|&(object, _)| is_left(object)));
-        let group_of = |object: u32| (is_left(object), scene.objects[object as usize].group);
+        let is_moving = |object: u32| moves(&scene.objects[object as usize]);
+        let with_bounds =
+            |object: u32| (object, (!is_moving(object)).then(|| geometry.bounds[object as usize]));
+        let left_to_cpu = Vec::from_iter(order.iter().copied().filter(|&it| is_left(it)).map(with_bounds));
+        let group_of =
+            |object: u32| (is_left(object), is_moving(object), scene.objects[object as usize].group);
         radsort::sort_by_cached_key(&mut order, |&object| group_of(object));
 
         let mut groups = Vec::new();
@@ -59,7 +64,8 @@ impl Groups {
             let mesh = |&object: &u32| &scene.source.meshes[scene.objects[object as usize].mesh as usize];
             let triangles = own.iter().map(|object| mesh(object).triangle_count() as u32).sum();
             let members = own.len() as u32;
-            groups.push(Group { low, high, first_member, members, triangles, padding: Vec3::ZERO });
+            let moves = is_moving(own[0]).into();
+            groups.push(Group { low, high, first_member, members, triangles, moves, padding: Vec2::ZERO });
             first_member += members;
         }
 

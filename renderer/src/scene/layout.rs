@@ -14,6 +14,8 @@ pub(crate) struct Layout {
     cluster_shape: ClusterShape,
     order: TriangleOrder,
     has_levels: bool,
+    /// Whether what moves has buffers that each frame writes.
+    pub(super) is_animated: bool,
     pub(super) paints_clusters: bool,
     pub(super) is_tessellated: bool,
     pub(super) vertices: VertexLayout,
@@ -45,11 +47,17 @@ impl Layout {
             },
             paints_clusters: settings.view == Display::Clusters,
             has_levels: settings.lod_error.0 > 0,
+            is_animated: plan.is_animated,
             is_tessellated: plan.tessellates,
             vertices: VertexLayout::of(settings),
             has_short_indices: settings.indices == Bits::Sixteen,
             memory: settings.geometry_memory,
         }
+    }
+
+    /// Whether frames pose the vertices of one of the scene's meshes.
+    pub(super) fn deforms(self, scene: &Scene, mesh: usize) -> bool {
+        self.is_animated && scene.motion.deformation_of(mesh).is_some()
     }
 
     /// Prepares each mesh that an object uses, followed by its simpler versions, in parallel.
@@ -74,7 +82,8 @@ impl Layout {
                 pieces: PreparedMesh::in_pieces(mesh, order, clusters, progress),
             };
             let mut lods = vec![version(mesh, None, &count as &(dyn Fn(usize) + Sync))];
-            if self.has_levels {
+            // The error of a level is known only for the rest pose.
+            if self.has_levels && !self.deforms(scene, source) {
                 lods.extend(simplify(mesh).map(|(simpler, error)| version(&simpler, Some(error), &drop)));
             }
             lods

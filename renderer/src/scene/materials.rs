@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use zlab_scenes::{AlphaMode, Map, Object, Scene};
+use zlab_scenes::{AlphaMode, Map, MovingObject, Object, Scene};
 use zlab_shaders::shared::{FLAG_BLENDED, FLAG_DOUBLE_SIDED, FLAG_MIRRORED};
 
 use super::height_maps::HeightMaps;
@@ -100,15 +100,29 @@ impl Material {
 }
 
 /// The distinct materials, and which of them each object has.
-pub(super) fn assign(scene: &Scene) -> (Vec<Material>, Vec<u32>) {
+pub(super) struct Assigned {
+    pub materials: Vec<Material>,
+    pub of_objects: Vec<u32>,
+    /// A moving object may turn inside out, so it has one for when it is upright and one for when it is mirrored.
+    pub of_moving: Vec<[u32; 2]>,
+}
+
+pub(super) fn assign(scene: &Scene) -> Assigned {
     let mut materials = Vec::new();
     let mut numbers = HashMap::new();
-    let number = |object| {
-        *numbers.entry(Material::of(object, scene)).or_insert_with_key(|&material| {
+    let mut number = |material: Material| {
+        *numbers.entry(material).or_insert_with(|| {
             materials.push(material);
             materials.len() as u32 - 1
         })
     };
-    let object_materials = scene.objects.iter().map(number).collect();
-    (materials, object_materials)
+    let of_objects = scene.objects.iter().map(|object| number(Material::of(object, scene))).collect();
+    let both_ways = |moving: &MovingObject| {
+        let rest = Material::of(&scene.objects[moving.object], scene);
+        [false, true].map(|front_is_clockwise| {
+            number(Material { faces: Faces { front_is_clockwise, ..rest.faces }, ..rest })
+        })
+    };
+    let of_moving = scene.motion.objects.iter().map(both_ways).collect();
+    Assigned { materials, of_objects, of_moving }
 }

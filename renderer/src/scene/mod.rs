@@ -7,8 +7,10 @@ mod groups;
 mod height_maps;
 mod layout;
 mod materials;
+mod posed;
 mod prototypes;
 mod resident;
+mod skins;
 mod textures;
 mod vertex;
 
@@ -17,15 +19,17 @@ use std::ops::Deref;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use glam::{Mat4, Vec3};
-use zlab_scenes::{Aabb, Object, Scene};
+use glam::{Affine3A, Mat4, Vec3, Vec4};
+use zlab_scenes::{Aabb, Scene};
 use zlab_shaders::shared;
 
+pub(crate) use clusters::all_of as cluster_of_all;
 pub(crate) use geometry::Geometry;
 pub(crate) use groups::Groups;
 pub(crate) use height_maps::HeightMaps;
 pub(crate) use layout::Layout;
 pub(crate) use materials::{Alpha, Lighting, Material};
+pub(crate) use posed::Posed;
 pub(crate) use resident::Resident;
 pub(crate) use vertex::VertexLayout;
 
@@ -75,8 +79,11 @@ pub(crate) struct SceneData {
     pub typical_radius: f32,
     pub triangles: u64,
     pub objects: Vec<ObjectInfo>,
-    pub object_buffer: Buffer,
+    /// The objects at rest. Passes read [`Geometry::object_buffer`].
+    object_buffer: Buffer,
     pub materials: Vec<Material>,
+    /// For each moving object, its material as it is when upright and when mirrored.
+    moving_materials: Vec<[u32; 2]>,
     textures: Textures,
     pub height_maps: HeightMaps,
     pub occluders: Occluders,
@@ -84,6 +91,7 @@ pub(crate) struct SceneData {
     geometries: RefCell<Vec<Rc<Geometry>>>,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct ObjectInfo {
     /// The centre of its bounds, in the world.
     pub center: Vec3,
@@ -95,6 +103,8 @@ pub(crate) struct ObjectInfo {
     pub material: u32,
     /// Objects with one group number are near each other.
     pub group: u32,
+    /// Its place among the moving objects, which is past their end if it is still.
+    pub moving: u32,
 }
 
 impl GpuScene {
@@ -104,21 +114,23 @@ impl GpuScene {
         check(&scene)?;
         let object_bounds = scene.object_bounds();
         let groups = groups::assign(&object_bounds);
-        let (materials, object_materials) = materials::assign(&scene);
+        let materials::Assigned { materials, of_objects, of_moving } = materials::assign(&scene);
         let mut triangles = 0;
-        let objects = (0..scene.objects.len())
+        let mut objects: Vec<ObjectInfo> = (0..scene.objects.len())
             .map(|i| ObjectInfo {
                 first_triangle: {
                     let end = triangles + scene.meshes[scene.objects[i].mesh].triangle_count() as u64;
                     std::mem::replace(&mut triangles, end) as u32
                 },
                 center: object_bounds[i].center(),
-                scale: greatest_scale(&scene.objects[i]),
+                scale: greatest_scale(&scene.objects[i].transform),
                 mesh: scene.objects[i].mesh as u32,
-                material: object_materials[i],
+                material: of_objects[i],
+                moving: u32::MAX,
                 group: groups[i],
             })
             .collect();
+        (0..).zip(&scene.motion.objects).for_each(|(place, it)| objects[it.object].moving = place);
         let bounds = scene.bounds();
         Ok(Self(Rc::new(SceneData {
             gpu: gpu.clone(),
@@ -126,8 +138,8 @@ impl GpuScene {
             typical_radius: typical_radius(&object_bounds),
             triangles,
             objects,
-            object_buffer: gpu
-                .constant_buffer(&Vec::from_iter(scene.objects.iter().map(|it| device_object(&scene, it))))?,
+            object_buffer: object_buffer(gpu, &scene)?,
+            moving_materials: of_moving,
             materials,
             textures: Textures::new(gpu, &scene.textures)?,
             height_maps: HeightMaps::new(gpu, &scene.reliefs)?,
@@ -163,8 +175,9 @@ impl GpuScene {
 const SPARE_GEOMETRIES: usize = 2;
 
 impl SceneData {
-    pub fn device_object(&self, object: usize) -> shared::Object {
-        device_object(&self.source, &self.source.objects[object])
+    /// An object as the device has it, with this transform.
+    pub fn device_object(&self, object: usize, transform: &Affine3A) -> shared::Object {
+        device_object(&self.source, object, transform)
     }
 
     pub fn geometry(&self, layout: Layout) -> Result<Rc<Geometry>> {
@@ -182,13 +195,29 @@ impl SceneData {
     }
 }
 
-fn device_object(scene: &Scene, object: &Object) -> shared::Object {
-    let [row_x, row_y, row_z] = [0, 1, 2].map(|row| Mat4::from(object.transform).row(row));
-    shared::Object { row_x, row_y, row_z, color: scene.materials[object.material].base_color }
+fn object_buffer(gpu: &Gpu, scene: &Scene) -> Result<Buffer> {
+    let objects =
+        scene.objects.iter().enumerate().map(|(index, it)| device_object(scene, index, &it.transform));
+    gpu.constant_buffer(&Vec::from_iter(objects))
 }
 
-fn greatest_scale(object: &Object) -> f32 {
-    (0..3).map(|axis| object.transform.matrix3.col(axis).length()).fold(0.0, f32::max)
+fn device_object(scene: &Scene, object: usize, transform: &Affine3A) -> shared::Object {
+    let [row_x, row_y, row_z] = rows_of(transform);
+    shared::Object { row_x, row_y, row_z, color: scene.materials[scene.objects[object].material].base_color }
+}
+
+pub(crate) fn rows_of(transform: &Affine3A) -> [Vec4; 3] {
+    [0, 1, 2].map(|row| Mat4::from(*transform).row(row))
+}
+
+fn greatest_scale(transform: &Affine3A) -> f32 {
+    (0..3).map(|axis| transform.matrix3.col(axis).length()).fold(0.0, f32::max)
+}
+
+/// The bounds in the world of an instance of `mesh`, with all that rounding can add.
+fn world_bounds(mesh: &shared::Mesh, transform: &Affine3A) -> Aabb {
+    let bounds = Aabb::around([mesh.center]).grown(mesh.half_extent).transformed(transform);
+    bounds.grown(Vec3::splat(rounding_margin(bounds)))
 }
 
 /// The device rounds as it transforms, so a vertex can land a few units in the last place outside its box.

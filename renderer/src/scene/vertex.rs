@@ -3,7 +3,7 @@
 use ash::vk::{Format, VertexInputRate};
 use glam::{Vec2, Vec3, Vec4};
 use half::f16;
-use zlab_shaders::constants::{ATTRIBUTE_OFFSET, ATTRIBUTE_STRIDE, PACKED, POSITION_STRIDE};
+use zlab_shaders::constants::{ATTRIBUTE_OFFSET, ATTRIBUTE_STRIDE, PACKED, POSITION_STRIDE, SKINNED};
 use zlab_shaders::{Shader, shared};
 
 use crate::gpu::VertexStream;
@@ -70,6 +70,11 @@ impl VertexLayout {
             .with(ATTRIBUTE_STRIDE, attributes)
             .with(ATTRIBUTE_OFFSET, self.attribute_offset())
             .with(PACKED, self.format == VertexFormat::Packed)
+    }
+
+    /// The variant of a vertex shader that skins, or that does not.
+    pub fn skinning(self, shader: Shader, is_skinned: bool) -> Shader {
+        shader.with(SKINNED, is_skinned).with(PACKED, is_skinned && self.format == VertexFormat::Packed)
     }
 
     /// The streams of objects, positions, other attributes, smooth normals and second UVs, at the locations that `vertex_inputs.glsl` gives them.

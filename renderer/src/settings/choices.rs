@@ -133,6 +133,13 @@ choice! {
 }
 
 choice! {
+    pub(crate) enum Skinning {
+        Compute = "compute",
+        Vertex = "vertex",
+    }
+}
+
+choice! {
     pub(crate) enum VertexShader {
         Full = "full",
         Trivial = "trivial",

@@ -66,6 +66,8 @@ pub(crate) struct Plan {
     /// A bit for each test of clusters. With none, clusters are only the triangle filter's units of work.
     pub cluster_filters: u32,
     pub triangle_filter: Option<TriangleFilter>,
+    /// Whether the scene is posed for the frame, and not at rest.
+    pub is_animated: bool,
     pub tessellates: bool,
     pub rasterises_in_compute: bool,
     /// Whether the frame itself makes the picture from its targets.
@@ -148,6 +150,7 @@ impl Plan {
             min_mip_level: 0,
             cluster_filters: cluster_filters(&settings),
             triangle_filter: TriangleFilter::of(&settings),
+            is_animated: false,
             tessellates: TESSELLATED.holds(&settings),
             rasterises_in_compute,
             composes_picture: settings.view.is_composed() || settings.checkerboard != Checkerboard::Off,
@@ -220,6 +223,10 @@ impl Plan {
     /// A bit for each test that is on, of clusters and of triangles.
     pub fn filters(&self) -> u32 {
         self.cluster_filters | self.triangle_filter.map_or(0, |filter| filter.filters)
+    }
+
+    pub fn skins_in_vertex_shader(&self) -> bool {
+        self.is_animated && self.settings.skinning == Skinning::Vertex
     }
 
     /// Whether the colour target holds square roots: see `encoding.glsl`.

@@ -53,6 +53,11 @@ pub(super) const CONFLICTS: &[(Is, Is, &str)] = &[
     (COMPUTE_RASTER, Is::depth_format(Bits::Sixteen), "it keeps depth in floats"),
     (COMPUTE_RASTER, SURFACE_VIEWS, "only the hardware draws that view"),
     (COMPUTE_RASTER, Is::view(Display::QuadOverdraw), "it shades no quads"),
+    (
+        Is::skinning(Skinning::Vertex),
+        Is::any(&[TRIANGLES, TESSELLATED, COMPUTE_RASTER]),
+        "that reads posed vertices from memory, where only skinning in compute leaves them",
+    ),
     (CHECKERBOARD, ORACLE, "the oracle is the floor of the whole picture"),
     (Is::view(Display::Objects), INSTANCED, "instances are numbered anew in each frame"),
 ];
@@ -257,6 +262,8 @@ settings! {
     "Vertex shading" {
         "index-order" index_order: IndexOrder = IndexOrder::Optimised,
             "Triangles ordered for the vertex cache (a low ACMR), as the file has them, or at random.";
+        "skinning" skinning: Skinning = Skinning::Compute,
+            "While time plays, morph and skin once a frame in compute, or in the vertex shader of every pass.";
         "vertex-shader" vertex_shader: VertexShader = VertexShader::Full,
             "The trivial shader fetches the same data, and transforms only the position."
             .lossy().after_culling();

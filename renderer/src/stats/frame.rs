@@ -104,6 +104,8 @@ pub struct Counters {
     pub occluder_triangles: u64,
     /// With `raster=compute`, the runs of the vertex shader in the colour passes.
     pub vertices_shaded: u64,
+    /// The vertices that were morphed and skinned in compute.
+    pub vertices_skinned: u64,
     /// How many times an index buffer or a queue of patches or triangles was filled and drawn.
     pub rounds: u64,
     /// Where culling ran with `async=on`: "second queue" or "same queue".

@@ -49,15 +49,20 @@ pub(super) struct Conservative<'a> {
 
 impl<'a> Draw<'a> {
     pub fn of(scene: &'a Scene, index: usize) -> Self {
+        Self::placed(scene, index, &scene.objects[index].transform)
+    }
+
+    /// An object with another transform than its own.
+    pub fn placed(scene: &'a Scene, index: usize, transform: &'a Affine3A) -> Self {
         let object = &scene.objects[index];
         let mesh = &scene.meshes[object.mesh];
         let double_sided = scene.materials[object.material].double_sided;
         Self {
             object: index,
             mesh,
-            transform: &object.transform,
+            transform,
             double_sided,
-            is_mirrored: object.is_mirrored(),
+            is_mirrored: transform.matrix3.as_dmat3().determinant() < 0.0,
             conservative: None,
         }
     }

@@ -7,7 +7,7 @@
 
 use std::sync::OnceLock;
 
-use glam::{BVec3, UVec2, Vec2, Vec3, Vec4Swizzles};
+use glam::{Affine3A, BVec3, UVec2, Vec2, Vec3, Vec4Swizzles};
 use rayon::prelude::*;
 use zlab_scenes::{Aabb, AlphaMode, Scene};
 use zlab_shaders::shared::TILE_SIZE;
@@ -24,6 +24,14 @@ const OCCLUDER_BATCHES: usize = 4;
 
 /// The adjacency of each of a scene's meshes, which is built when the mesh first becomes an occluder.
 pub(crate) struct Occluders(Vec<OnceLock<Adjacency>>);
+
+/// An object that may be drawn as an occluder, where it is in this frame.
+#[derive(Clone, Copy)]
+pub(crate) struct Occluder<'a> {
+    pub object: usize,
+    pub bounds: Aabb,
+    pub transform: &'a Affine3A,
+}
 
 /// The base level of the Hi-Z pyramid, as the occluders give it.
 pub(crate) struct TileDepths {
@@ -42,23 +50,22 @@ impl Occluders {
 
     /// Draws the best opaque occluders among `candidates`, up to `budget` triangles.
     ///
-    /// `candidates` are object indices with their bounds. `snap` is how far the device may move a vertex, in
-    /// pixels.
-    pub fn draw(
+    /// `snap` is how far the device may move a vertex, in pixels.
+    pub fn draw<'a>(
         &self,
         scene: &Scene,
         view: &View,
         snap: f32,
-        candidates: impl Iterator<Item = (usize, Aabb)>,
+        candidates: impl Iterator<Item = Occluder<'a>>,
         budget: usize,
     ) -> TileDepths {
         let slack = (snap * SUBPIXELS as f32).ceil() as u8 + 1;
         let triangles = |object: usize| scene.meshes[scene.objects[object].mesh].triangle_count();
-        let is_opaque = |&(object, _): &(usize, Aabb)| {
+        let is_opaque = |&Occluder { object, .. }: &Occluder| {
             scene.materials[scene.objects[object].material].alpha == AlphaMode::Opaque
         };
         let mut waiting = Vec::from_iter(candidates.filter(is_opaque));
-        waiting.sort_by_cached_key(|&(object, bounds)| {
+        waiting.sort_by_cached_key(|&Occluder { object, bounds, .. }| {
             !view.occluder_worth(bounds, triangles(object)).to_bits()
         });
 
@@ -71,15 +78,15 @@ impl Occluders {
             let mut chosen = Vec::new();
             let mut total = depths.triangles;
             while total < budget * batch / OCCLUDER_BATCHES
-                && let Some((object, bounds)) = waiting.next()
+                && let Some(occluder @ Occluder { object, bounds, .. }) = waiting.next()
             {
                 if total + triangles(object) <= budget && !depths.occludes(view, bounds) {
                     total += triangles(object);
-                    chosen.push(object);
+                    chosen.push(occluder);
                 }
             }
-            let occluder_draw = |object: usize| {
-                let mut draw = Draw::of(scene, object);
+            let occluder_draw = |Occluder { object, transform, .. }| {
+                let mut draw = Draw::placed(scene, object, transform);
                 draw.conservative = Some(Conservative {
                     adjacency: self.0[scene.objects[object].mesh].get_or_init(|| Adjacency::of(draw.mesh)),
                     slack,

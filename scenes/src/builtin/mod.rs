@@ -19,7 +19,7 @@ static ALL: &[BuiltIn] = &[
     BuiltIn {
         name: "city",
         summary: "Streets, parks and towers, where a few near buildings hide thousands of objects",
-        parameters: &[city::SEED, city::BLOCKS],
+        parameters: &[city::SEED, city::BLOCKS, city::CARS, city::PEOPLE],
         generate: city::generate,
     },
     BuiltIn {

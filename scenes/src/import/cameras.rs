@@ -46,5 +46,5 @@ fn place(projection: Projection, to_world: &DAffine3) -> Option<Camera> {
     let back = to_world.z_axis.try_normalize()?;
     let right = to_world.y_axis.cross(back).try_normalize()?;
     let rotation = DQuat::from_mat3(&DMat3::from_cols(right, back.cross(right), back)).as_quat();
-    Some(Camera { eye: to_world.translation.as_vec3(), rotation, projection })
+    Some(Camera { eye: to_world.translation.as_vec3(), rotation, projection, moment: None })
 }

@@ -64,6 +64,109 @@ Connections: {
 }
 "#;
 
+/// In one second the ceiling turns by a quarter, a bone pulls one edge of a sail up, and a blend shape bends it.
+fn animated_fbx() -> String {
+    let curve = |id: u32, [from, to]: [f32; 2]| {
+        format!(
+            r#"AnimationCurveNode: {id}0, "AnimCurveNode::", "" {{ }}
+            AnimationCurve: {id}1, "AnimCurve::", "" {{
+                KeyTime: *2 {{ a: 0,46186158000 }}
+                KeyValueFloat: *2 {{ a: {from},{to} }}
+                KeyAttrFlags: *1 {{ a: 4 }}
+                KeyAttrDataFloat: *4 {{ a: 0,0,0,0 }}
+                KeyAttrRefCount: *1 {{ a: 2 }}
+            }}
+            "#
+        )
+    };
+    let identity = "*16 { a: 1,0,0,0,0,1,0,0,0,0,1,0,0,0,0,1 }";
+    let objects = format!(
+        r#"Objects: {{
+        Geometry: 60, "Geometry::sail", "Mesh" {{
+            Vertices: *9 {{ a: 0,0,0,100,0,0,0,100,0 }}
+            PolygonVertexIndex: *3 {{ a: 0,1,-3 }}
+        }}
+        Model: 61, "Model::sail", "Mesh" {{ }}
+        Model: 62, "Model::mast", "LimbNode" {{ }}
+        Model: 63, "Model::boom", "LimbNode" {{ }}
+        Deformer: 64, "Deformer::", "Skin" {{ }}
+        Deformer: 65, "SubDeformer::", "Cluster" {{
+            Indexes: *2 {{ a: 0,2 }}
+            Weights: *2 {{ a: 1,0.5 }}
+            Transform: {identity}
+            TransformLink: {identity}
+        }}
+        Deformer: 66, "SubDeformer::", "Cluster" {{
+            Indexes: *2 {{ a: 1,2 }}
+            Weights: *2 {{ a: 1,0.5 }}
+            Transform: {identity}
+            TransformLink: {identity}
+        }}
+        Deformer: 67, "Deformer::", "BlendShape" {{ }}
+        Deformer: 68, "SubDeformer::", "BlendShapeChannel" {{ Properties70: {{ P: "DeformPercent", "Number", "", "A", 0 }} }}
+        Geometry: 69, "Geometry::bent", "Shape" {{
+            Indexes: *1 {{ a: 0 }}
+            Vertices: *3 {{ a: -40,0,0 }}
+        }}
+        AnimationStack: 70, "AnimStack::wind", "" {{ }}
+        AnimationLayer: 71, "AnimLayer::", "" {{ }}
+        {}{}{}"#,
+        curve(8, [0.0, 90.0]),
+        curve(9, [0.0, 200.0]),
+        curve(10, [0.0, 100.0]),
+    );
+    let mut connections = String::from("Connections: {\n");
+    let children = [(61, 0), (62, 0), (63, 62), (60, 61), (64, 60), (65, 64), (66, 64), (62, 65), (63, 66)];
+    let more = [(67, 60), (68, 67), (69, 68), (71, 70), (80, 71), (90, 71), (100, 71)];
+    connections.extend(
+        children.iter().chain(&more).map(|(child, parent)| format!("C: \"OO\", {child}, {parent}\n")),
+    );
+    for (id, target, property, component) in [
+        (8, 21, "Lcl Rotation", "d|Z"),
+        (9, 63, "Lcl Translation", "d|Z"),
+        (10, 68, "DeformPercent", "d|DeformPercent"),
+    ] {
+        connections += &format!(
+            "C: \"OP\", {id}0, {target}, \"{property}\"\nC: \"OP\", {id}1, {id}0, \"{component}\"\n"
+        );
+    }
+    FBX.replace("Objects: {", &objects).replace("Connections: {", &connections)
+}
+
+#[test]
+fn an_fbx_plays_as_its_library_evaluates_it() {
+    let text = animated_fbx();
+    let mut scene = import_files(&[("boat.fbx", text.as_bytes())]).unwrap();
+    assert_eq!((&*scene.motion.animations[0].name, scene.motion.objects.len()), ("wind", 2));
+    let rest = scene.clone();
+    scene.bake_pose(crate::Moment::at(0.5));
+
+    let axes = ufbx::CoordinateAxes::right_handed_y_up();
+    let options = ufbx::LoadOpts { target_axes: axes, target_unit_meters: 1.0, ..Default::default() };
+    let fbx = ufbx::load_memory(text.as_bytes(), options).unwrap();
+    let options = ufbx::EvaluateOpts { evaluate_skinning: true, ..Default::default() };
+    let expected = ufbx::evaluate_scene(&fbx, &fbx.anim, 0.5, options).unwrap();
+    for name in ["ceiling", "sail"] {
+        let node = expected.find_node(name).unwrap();
+        let mesh = node.mesh.as_ref().unwrap();
+        let is_drawn_at = |scene: &Scene, &point: &ufbx::Vec3| {
+            let point = if mesh.skinned_is_local {
+                ufbx::transform_position(&node.geometry_to_world, point)
+            } else {
+                point
+            };
+            let point = glam::dvec3(point.x, point.y, point.z).as_vec3();
+            let object = scene.objects.iter().find(|object| &*object.name == name).unwrap();
+            scene.meshes[object.mesh]
+                .positions
+                .iter()
+                .any(|&it| object.transform.transform_point3(it).distance(point) < 1e-4)
+        };
+        assert!(mesh.skinned_position.values.iter().all(|point| is_drawn_at(&scene, point)), "{name}");
+        assert!(!mesh.skinned_position.values.iter().all(|point| is_drawn_at(&rest, point)), "{name}");
+    }
+}
+
 #[test]
 fn an_fbx_keeps_its_instances_pivots_and_cameras_in_metres_with_y_up() {
     let scene =
@@ -203,7 +306,7 @@ fn binary_files_that_are_cut_short_are_refused() {
 
 #[test]
 fn mutated_fbx_ply_and_stl_never_panic() {
-    let texts = [("a.fbx", FBX.into()), ("a.ply", text_ply()), ("a.stl", TEXT_STL.to_owned())];
+    let texts = [("a.fbx", animated_fbx()), ("a.ply", text_ply()), ("a.stl", TEXT_STL.to_owned())];
     for (name, text) in &texts {
         assert_survives(|rng| {
             let mutant = with_a_number_changed(text.as_bytes(), rng);

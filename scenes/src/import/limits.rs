@@ -3,10 +3,16 @@
 use glam::{DVec3, Vec3};
 
 use super::error::{Fault, Result};
+use crate::BindPose;
 
 pub const OBJECTS: Limit = Limit { max: 10_000_000, what: "objects" };
 pub const TRIANGLES: Limit = Limit { max: 100_000_000, what: "triangles, instances aside" };
 pub const UNBACKED_ELEMENTS: Limit = Limit { max: 1_000_000, what: "elements without a buffer view" };
+pub const JOINTS: Limit = Limit { max: BindPose::MAX_JOINTS, what: "joints in one skin" };
+pub const MORPH_TARGETS: Limit = Limit { max: 4096, what: "morph targets of one mesh" };
+pub const MORPH_OFFSETS: Limit =
+    Limit { max: 50_000_000, what: "vertices in all its animated morph targets" };
+pub const KEY_VALUES: Limit = Limit { max: 200_000_000, what: "numbers in all its animation keys" };
 pub const TEXTURE_SIDE: Limit = Limit { max: 16_384, what: "pixels along the side of a texture" };
 pub const TEXELS: Limit = Limit { max: 2_000_000_000, what: "texels in all its textures" };
 pub const DECOMPRESSED_BYTES: Limit = Limit { max: 4_000_000_000, what: "bytes of decompressed geometry" };

@@ -11,8 +11,10 @@ layout(location = 3) in vec4 base_color;
 #endif
 
 #if !QUEUED
+#if !SKINNED
 layout(location = 4) in vec3 position;
-#if SHADED
+#endif
+#if SHADED && !SKINNED
 layout(location = 5) in vec3 normal;
 #endif
 #if NEEDS_UV

@@ -1,7 +1,7 @@
 //! What the benchmarks share.
 
 use glam::{Quat, UVec2, Vec3};
-use zlab_scenes::{Camera, Scene};
+use zlab_scenes::{Camera, Moment, Scene};
 
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -17,9 +17,15 @@ pub fn arguments() -> Vec<String> {
 }
 
 /// The cameras of each round, for a camera's name, `X,Y,Z/X,Y,Z` as an eye and a target, either of those after
-/// `moving:`, or `path:NAME`.
+/// `moving:`, or `path:NAME`. With `playing:` before any of these, time plays at 60 frames a second.
 pub fn shots(scene: &Scene, view: &str) -> Result<Vec<Vec<Camera>>> {
     let frames = match view.split_once(':') {
+        Some(("playing", view)) => {
+            let timed = |(camera, frame): (Camera, u16)| {
+                camera.with_moment(Some(Moment::at(f32::from(frame) / 60.0)))
+            };
+            shots(scene, view)?.into_iter().flatten().zip(0..).map(timed).collect()
+        }
         Some(("path", name)) => {
             scene.paths.iter().find(|path| path.name == name).ok_or("no such path")?.frames(PATH_FRAMES)
         }

@@ -149,7 +149,9 @@ fn badly_ordered(usage: &Usage, index: usize) -> Option<Finding> {
 fn duplicates(usage: &Usage) -> Vec<Finding> {
     let scene = usage.scene;
     let mut by_content: HashMap<_, Vec<usize>> = HashMap::new();
-    for (index, mesh) in scene.meshes.iter().enumerate() {
+    // Meshes that are posed apart cannot be shared, however alike they are at rest.
+    let is_rigid = |(index, _): &(usize, _)| scene.motion.deformation_of(*index).is_none();
+    for (index, mesh) in scene.meshes.iter().enumerate().filter(is_rigid) {
         by_content.entry((mesh.content(), mesh.relief)).or_default().push(index);
     }
     let mut groups = Vec::from_iter(by_content.into_values());

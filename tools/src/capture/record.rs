@@ -88,6 +88,9 @@ pub struct Viewpoint {
     pub target: [f32; 3],
     /// The vertical field of view in degrees. It is `None` for an orthographic camera.
     pub fov: Option<f32>,
+    /// The seconds into the scene's animation. It is `None` for the rest pose.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time: Option<f32>,
 }
 
 /// The time of one stage of the frame, such as the prepass, over several frames.
@@ -177,7 +180,12 @@ impl Viewpoint {
             Projection::Perspective { fov_y } => Some(fov_y.to_degrees()),
             Projection::Orthographic { .. } => None,
         };
-        Self { eye: camera.eye.into(), target: target.into(), fov }
+        Self {
+            eye: camera.eye.into(),
+            target: target.into(),
+            fov,
+            time: camera.moment.map(|moment| moment.seconds),
+        }
     }
 }
 

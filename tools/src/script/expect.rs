@@ -9,12 +9,13 @@ use crate::results::{Case, Check};
 use crate::statistics::Interval;
 use crate::text::find;
 
-const COUNTERS: [&str; 11] = [
+const COUNTERS: [&str; 12] = [
     "objects_drawn",
     "triangles_drawn",
     "objects_late",
     "draw_calls",
     "draw_slots",
+    "vertices_skinned",
     "occlusion_queries",
     "occluder_triangles",
     "vertices_shaded",

@@ -14,6 +14,7 @@ use super::schema::{Sweep, Variant, View};
 use crate::error::Result;
 use crate::interleave::SETTLING_FRAMES;
 use crate::text::{find, parse_size};
+use crate::timeline::Timeline;
 
 /// Sweeps multiply, so a small mistake could plan more cases than would ever finish.
 const MAX_CASES: usize = 10_000;
@@ -262,10 +263,21 @@ impl Script {
         self.file.variant.iter().chain([&plain]).zip(names).map(settle).collect()
     }
 
+    fn timeline(&self, View { time, animation, .. }: &View, scene: &Scene) -> Result<Option<Timeline>> {
+        let Some(place) = animation.as_ref().map(Spanned::span).or(time.as_ref().map(Spanned::span)) else {
+            return Ok(None);
+        };
+        let span =
+            |time: &Spanned<_>| spelling(time.get_ref()).parse().map_err(|cause| self.at(time.span(), cause));
+        let span = time.as_ref().map(span).transpose()?;
+        let timeline = Timeline::new(scene, span, animation.as_ref().map(|name| name.get_ref().as_str()));
+        timeline.map(Some).map_err(|cause| self.at(place, cause))
+    }
+
     fn view(&self, spanned: &Spanned<View>, scene: &Scene, frames: usize) -> Result<PlannedView> {
-        let View { name, camera, path, keys, length } = spanned.get_ref();
+        let View { name, camera, path, keys, length, .. } = spanned.get_ref();
         let length = self.number(length, frames.max(600), frames.max(2)..=MAX_FRAMES)?;
-        let (own_name, cameras) = match (camera, path, keys) {
+        let (own_name, mut cameras) = match (camera, path, keys) {
             (None, None, None) => ("default view", vec![scene.default_camera()]),
             (Some(name), None, None) => {
                 let found = find("camera", name.get_ref(), &scene.cameras, |it| &it.name);
@@ -288,6 +300,10 @@ impl Script {
             }
             _ => return Err(self.at(spanned.span(), "a view has one of camera, path and keys")),
         };
+        if let Some(timeline) = self.timeline(spanned.get_ref(), scene)? {
+            cameras.resize(if timeline.is_still() { cameras.len() } else { length }, cameras[0]);
+            timeline.play(&mut cameras);
+        }
         let past_end = self
             .file
             .save

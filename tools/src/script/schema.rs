@@ -44,6 +44,9 @@ pub struct View {
     pub keys: Option<Vec<Spanned<CameraKey>>>,
     /// The frames that a path takes.
     pub length: Option<Spanned<usize>>,
+    /// Seconds, or a span of them as "0..2", which makes even a still camera a path.
+    pub time: Option<Spanned<toml::Value>>,
+    pub animation: Option<Text>,
 }
 
 #[derive(Default, Deserialize)]

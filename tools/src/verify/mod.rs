@@ -9,7 +9,7 @@ use serde::Serialize;
 use zlab_renderer::{Counters, Domain, GpuScene, Picture, Preset, Renderer, Setting, Settings, Timing};
 
 pub use compare::Difference;
-pub use tour::{Stop, tour};
+pub use tour::{Stop, play_time, tour};
 
 use crate::error::{Error, Result};
 use crate::{Progress, files};

@@ -3,7 +3,12 @@
 use glam::{Quat, UVec2, Vec3};
 use zlab_scenes::{Aabb, Camera, Scene};
 
+use crate::timeline::Timeline;
+
 const FRAMES_PER_SHOT: usize = 4;
+/// These are shares of the timeline. Together they take a shot a little over a third of the way round it.
+const TIME_STEP: f32 = 0.017;
+const TIME_JUMP: f32 = 0.31;
 
 /// Neither side is a whole number of depth tiles, and each level of the Hi-Z pyramid is odd somewhere.
 const AWKWARD_SIZE: UVec2 = UVec2::new(127, 65);
@@ -45,6 +50,20 @@ pub fn tour(scene: &Scene, first: Camera, size: UVec2, frames: usize) -> Vec<Sto
         Stop { camera, size: [size, odd_size, size, AWKWARD_SIZE][size_index % 4] }
     };
     cameras.take(frames).enumerate().map(stop).collect()
+}
+
+/// Gives the stops moments from `timeline`. Time runs on in small steps through the cuts. In the last frame of each
+/// shot it jumps while the camera stands still, so that only what moved can uncover anything.
+pub fn play_time(stops: &mut [Stop], timeline: Timeline) {
+    let mut progress = 0.0;
+    for frame in 0..stops.len() {
+        let jumps = frame % FRAMES_PER_SHOT == FRAMES_PER_SHOT - 1;
+        if jumps {
+            stops[frame].camera = stops[frame - 1].camera;
+        }
+        progress += if jumps { TIME_JUMP } else { TIME_STEP };
+        stops[frame].camera.moment = Some(timeline.at(progress % 1.0));
+    }
 }
 
 /// Moves the camera forwards and sideways while turning it, so that every frame uncovers something.

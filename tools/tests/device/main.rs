@@ -9,6 +9,7 @@ mod images;
 mod knobs;
 mod labs;
 mod measurement;
+mod motion;
 mod pitfalls;
 mod portability;
 mod raster;

@@ -107,6 +107,11 @@ fn details(ui: &mut Ui, bench: &Workbench) {
             count(counters.vertices_shaded),
             "By the compute rasteriser, in its colour passes.",
         ),
+        (
+            "vertices skinned",
+            count(counters.vertices_skinned),
+            "Morphed and skinned in compute, while time plays.",
+        ),
         ("rounds", count(counters.rounds), "Index buffers or queues that were filled and drawn."),
         ("objects drawn late", count(counters.objects_late), "Visible now, but not last frame."),
         (

@@ -8,6 +8,7 @@ mod funnel;
 mod job;
 mod lesson;
 mod overlay;
+mod playback;
 mod settings;
 mod survey;
 mod timing;
@@ -75,6 +76,11 @@ impl Hud {
                     .default_height(0.3 * height)
                     .max_height(0.7 * height);
                 panel.show(context, |ui| lesson::show(ui, bench, &mut self.asked));
+            }
+            if !bench.scene.source().motion.is_empty() {
+                TopBottomPanel::bottom("time")
+                    .exact_height(28.0)
+                    .show(context, |ui| playback::show(ui, bench, &mut self.asked));
             }
         }
         diagnosis::window(context, bench);

@@ -23,7 +23,7 @@ pub fn show(ui: &Ui, area: Rect, bench: &mut Workbench, asked: &mut Vec<Action>)
         near: bench.bounds.radius() * 1e-4,
     };
     let frozen = bench.renderer.frozen().map(|frozen| frozen.camera());
-    if let Some(camera) = frozen.filter(|camera| *camera != bench.flight.camera) {
+    if let Some(camera) = frozen.filter(|camera| camera.with_moment(None) != bench.flight.camera) {
         let reach = camera.eye.distance(bench.bounds.center()) + bench.bounds.radius() / 2.0;
         let corner = |is_max: BVec3| {
             let (start, direction) = camera.ray(

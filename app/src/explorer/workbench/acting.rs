@@ -1,6 +1,7 @@
 //! What the user asks of the workbench. A failure is shown, and leaves things as they were.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use glam::Vec2;
 use zlab_renderer::{Domain, Preset, Setting, Settings};
@@ -36,10 +37,14 @@ impl Workbench {
                     scene.paths.first().ok_or_else(|| Failure::Input("This scene has no path.".into()))?;
                 self.flight.playing = Some((path.clone(), 0.0));
             }
+            Action::PlayTime if scene.motion.is_empty() => {
+                return Err(Failure::Input("Nothing in this scene moves.".into()));
+            }
+            Action::PlayTime => self.playback.play_or_pause(),
             Action::Freeze => {
                 match self.renderer.frozen() {
                     Some(_) => self.renderer.replay(None),
-                    None => drop(self.renderer.freeze_explained(&camera, &self.settings)?),
+                    None => drop(self.renderer.freeze_explained(&self.camera(), &self.settings)?),
                 }
                 self.start_over()?;
             }
@@ -99,7 +104,9 @@ impl Workbench {
     pub fn pick(&mut self, point: Vec2) {
         let camera = self.flight.camera;
         self.selection = None;
-        if let Some(hit) = self.scene.source().pick(camera.ray(point)) {
+        let mut scene = self.scene.source().clone();
+        self.playback.moment.inspect(|&moment| Arc::make_mut(&mut scene).bake_pose(moment));
+        if let Some(hit) = scene.pick(camera.ray(point)) {
             self.flight.reach = (hit.point - camera.eye).dot(camera.forward());
             self.select(hit.object);
         }
@@ -114,8 +121,7 @@ impl Workbench {
     }
 
     pub fn selected_bounds(&self) -> Option<zlab_scenes::Aabb> {
-        let object = &self.scene.source().objects[self.selection.as_ref()?.object];
-        Some(self.scene.source().meshes[object.mesh].bounds().transformed(&object.transform))
+        Some(self.scene.source().bounds_of(self.selection.as_ref()?.object, self.playback.moment))
     }
 
     /// Starts opening another scene. The settings that the present scene asked for go back to their defaults.

@@ -47,7 +47,7 @@ impl Workbench {
     }
 
     pub(super) fn start_diagnosis(&mut self) {
-        let options = diagnose::Options::new(self.settings.clone(), self.renderer.size(), self.flight.camera);
+        let options = diagnose::Options::new(self.settings.clone(), self.renderer.size(), self.camera());
         self.inquiries.diagnosis =
             Job::start(self.device_for_job(), self.scene.source().clone(), options, diagnose::run);
     }

@@ -24,6 +24,7 @@ use super::flight::Flight;
 use super::history::History;
 use super::lesson::{Lesson, Progress};
 use super::opening::Opening;
+use super::playback::Playback;
 use super::shader_watch::ShaderWatch;
 use crate::failure::Result;
 
@@ -45,6 +46,7 @@ pub struct Workbench {
     pub(super) bounds: Aabb,
     pub(super) settings: Settings,
     pub(super) flight: Flight,
+    pub(super) playback: Playback,
     pub(super) history: History,
     pub(super) renderer: Renderer,
     /// This number goes up whenever the renderer's picture becomes another image, which egui must then register.
@@ -118,7 +120,8 @@ impl Workbench {
     ) -> Result<Self> {
         let mut bench = Self {
             lesson: lab.map(|(lab, setup)| Lesson::new(lab, setup, device.clone())),
-            flight: Flight::new(camera, scene.source()),
+            flight: Flight::new(camera.with_moment(None), scene.source()),
+            playback: Playback::paused_at(camera.moment),
             history: History::default(),
             renderer: Renderer::for_window(&scene, size)?,
             picture_number: 0,
@@ -142,6 +145,11 @@ impl Workbench {
         Ok(bench)
     }
 
+    /// The view, at the moment that is shown.
+    pub(super) fn camera(&self) -> Camera {
+        self.flight.camera.with_moment(self.playback.moment)
+    }
+
     pub(super) fn tell(&mut self, text: impl ToString, is_error: bool) {
         self.notice = Some(Notice { text: text.to_string(), is_error, since: Instant::now() });
     }
@@ -153,7 +161,7 @@ impl Workbench {
             frames: self.frames,
             scene: SceneSummary::of(self.scene.source()),
             size: self.renderer.size().into(),
-            camera: Viewpoint::of(&self.flight.camera),
+            camera: Viewpoint::of(&self.camera()),
             frozen: self.renderer.frozen().map(|frozen| Viewpoint::of(&frozen.camera())),
             selection: self.selection.clone(),
             settings: self.settings.clone(),

@@ -45,7 +45,11 @@ impl Workbench {
         if self.shaders.as_mut().is_some_and(|watch| watch.poll(&gpu)) {
             self.start_over()?;
         }
-        self.recording.iter_mut().for_each(|recording| recording.follow(self.flight.camera));
+        if self.renderer.frozen().is_none() {
+            self.playback.advance(self.scene.source());
+        }
+        let camera = self.camera();
+        self.recording.iter_mut().for_each(|recording| recording.follow(camera));
 
         let last_drawn = self.shown.settings.clone();
         while let Err(error) = self.draw(size) {
@@ -66,7 +70,7 @@ impl Workbench {
     }
 
     fn draw(&mut self, size: UVec2) -> std::result::Result<(), Error> {
-        let now = Shown { settings: self.settings.clone(), camera: self.flight.camera, size };
+        let now = Shown { settings: self.settings.clone(), camera: self.camera(), size };
         if now.settings != self.shown.settings || now.size != self.shown.size {
             self.start_over()?;
         }
@@ -83,13 +87,13 @@ impl Workbench {
         } else {
             Timing::Frame
         };
-        self.history.extend(self.renderer.render(&self.flight.camera, &self.settings, timing)?);
+        self.history.extend(self.renderer.render(&self.camera(), &self.settings, timing)?);
         Ok(())
     }
 
     /// Updates the figures that take extra frames: the fragment counts, the floor and the selection's cull reason.
     fn inspect(&mut self) -> std::result::Result<(), Error> {
-        let camera = self.flight.camera;
+        let camera = self.camera();
         let is_frozen = self.renderer.frozen().is_some();
         if self.still_frames == 0 {
             self.history.fragment_counts = None;
@@ -121,7 +125,7 @@ impl Workbench {
 
     /// Draws the view with oracle visibility, to count the objects and triangles that own a pixel.
     pub(super) fn find_floor(&mut self) -> Result<()> {
-        let camera = self.renderer.frozen().map_or(self.flight.camera, |frozen| frozen.camera());
+        let camera = self.renderer.frozen().map_or(self.camera(), |frozen| frozen.camera());
         let oracle =
             Settings::default().with_lossy_from(&self.settings).with("occlusion=oracle view=shaded")?;
         let mut renderer = Renderer::new(&self.scene, self.renderer.size())?;
@@ -161,6 +165,7 @@ impl Workbench {
     pub(super) fn show(&mut self, source: PathBuf, scene: GpuScene, settings: Settings) -> Result<()> {
         self.replace_renderer(Renderer::for_window(&scene, self.renderer.size())?)?;
         self.flight = Flight::new(scene.source().default_camera(), scene.source());
+        self.playback = Default::default();
         self.history = History::default();
         self.inquiries = Inquiries::new();
         self.selection = None;

@@ -58,8 +58,11 @@ impl Workbench {
             _ => format!("--eye {} --target {} --fov {}", point(eye), point(target), fov.unwrap_or(60.0)),
         };
         let sets: String = changes.iter().map(|change| format!(" --set {change}")).collect();
+        let time = self.playback.moment.map_or(String::new(), |moment| format!(" --time {}", moment.seconds));
+        let animation =
+            self.animation_name().map_or(String::new(), |name| format!(" --animation={}", quoted(name)));
         format!(
-            "zlab capture {} --size {}x{} {view} --preset {preset}{sets} --out capture",
+            "zlab capture {} --size {}x{} {view}{time}{animation} --preset {preset}{sets} --out capture",
             quoted(&self.portable_source()),
             size.x,
             size.y
@@ -67,7 +70,18 @@ impl Workbench {
     }
 
     pub fn save_script(&self, Recording { mut keys, .. }: Recording) -> Result<PathBuf> {
-        keys.push(self.flight.camera);
+        keys.push(self.camera());
+        let mut time = String::new();
+        if let Some((first, last)) = keys[0].moment.zip(self.playback.moment) {
+            // The clock wraps, and a script's time runs on.
+            let wrap = if last.seconds < first.seconds {
+                self.scene.source().motion.duration(last.animation)
+            } else {
+                0.0
+            };
+            time = format!("time = \"{}..{}\"\n", first.seconds, last.seconds + wrap);
+            time.extend(self.animation_name().map(|name| format!("animation = {}\n", json!(name))));
+        }
         let key = |camera: &Camera| {
             let Viewpoint { eye, target, fov, .. } = Viewpoint::of(camera);
             let lens = match camera.projection {
@@ -84,7 +98,7 @@ impl Workbench {
             .map(|(key, value)| format!("{key} = \"{value}\"\n"));
         // A JSON string is a TOML string too.
         let script = format!(
-            "format = 1\nscenes = [{}]\nsizes = [\"{}x{}\"]\n\n[[variant]]\npreset = \"{preset}\"\n[variant.set]\n{}\n[[view]]\nname = \"flight\"\nlength = {}\nkeys = [\n{}]\n",
+            "format = 1\nscenes = [{}]\nsizes = [\"{}x{}\"]\n\n[[variant]]\npreset = \"{preset}\"\n[variant.set]\n{}\n[[view]]\nname = \"flight\"\n{time}length = {}\nkeys = [\n{}]\n",
             json!(self.portable_source()),
             size.x,
             size.y,
@@ -95,6 +109,10 @@ impl Workbench {
         let path = unused_name("flight", "toml");
         files::write_bytes(&path, script.as_bytes())?;
         Ok(path)
+    }
+
+    fn animation_name(&self) -> Option<&str> {
+        Some(&self.scene.source().motion.animations[self.playback.moment?.animation?].name)
     }
 
     /// The nearest preset, and the changes to it.

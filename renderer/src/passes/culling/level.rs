@@ -50,7 +50,7 @@ impl Lists<'_> {
     /// Lets `pass` read the scene, the candidates and the offsets so far.
     pub fn bind<'p>(&self, pass: Pass<'p>, offsets: Option<&Offsets>) -> Pass<'p> {
         pass.read("view", self.view)
-            .read("objects", &self.inputs.scene.object_buffer)
+            .read("objects", &self.inputs.geometry.object_buffer)
             .read("meshes", &self.inputs.geometry.mesh_buffer)
             .read("clusters", &self.inputs.geometry.cluster_buffer)
             .read("candidates", &self.candidates.item_buffer)

@@ -56,7 +56,7 @@ pub(super) fn draw(
         .pass(stage(draws.list.phase, kind, bucket))
         .read("view", &view.buffer)
         .read_all(inputs.scene.height_maps.buffers());
-    pass = draws.part.draws.declare(pass);
+    pass = inputs.declare_pose(draws.part.draws.declare(pass));
     if let (FragmentOutput::MarkVisible, Output::VisibleTriangles(bits)) = (output, &attachments.output) {
         pass = pass.write("visible_triangles", bits);
     }
@@ -110,7 +110,7 @@ fn draw_batches(
     let candidates = &*draws.list.candidates;
     let objects = match &draws.part.draws {
         Draws::Indirect { instances: Some(instances), .. } => instances,
-        _ => candidates.instances.as_ref().unwrap_or(&scene.object_buffer),
+        _ => candidates.instances.as_ref().unwrap_or(&geometry.object_buffer),
     };
     let is_indexed = is_indexed(pipeline.bucket);
     let mut programs = HashMap::new();
@@ -130,11 +130,11 @@ fn draw_batches(
                 Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(new) => {
                     let maps = Vec::from_iter(material.textures(textures));
-                    new.insert(raster.program(
-                        pipeline.state(material, scene.gpu.info().tuning),
-                        &maps,
-                        &buffer.buffers(),
-                    )?)
+                    let bind_vertices = buffer.bind_vertices.as_ref().filter(|_| inputs.skinning.is_some());
+                    let state = pipeline.state(material, scene.gpu.info().tuning, bind_vertices.is_some());
+                    let buffers =
+                        buffer.buffers().into_iter().chain(bind_vertices.map(|it| ("bind_vertices", it)));
+                    new.insert(raster.program(state, &maps, &Vec::from_iter(buffers))?)
                 }
             };
             raster.bind(program, material.faces);

@@ -179,11 +179,11 @@ impl SurfacePipeline<'_> {
         }
     }
 
-    pub fn state(&self, material: &Material, tuning: Tuning) -> RasterState {
+    pub fn state(&self, material: &Material, tuning: Tuning, is_skinned: bool) -> RasterState {
         let settings = &self.plan.settings;
         let layout = VertexLayout::of(settings);
         let mut topology = vk::PrimitiveTopology::TRIANGLE_LIST;
-        let mut shaders = vec![self.for_vertices("surface.vert", material)];
+        let mut shaders = vec![layout.skinning(self.for_vertices("surface.vert", material), is_skinned)];
         if self.is_tessellated() {
             // A patch's corners are found by their vertices' numbers, so the width of an index does not matter.
             let vertex = layout

@@ -31,7 +31,7 @@ pub(crate) fn draw(
     let frustum = &view.cpu.frustum();
     let culled_whole = |reason: u32| {
         let is_wanted = move |&object: &u32| {
-            reasons.objects[object as usize] == reason && frustum.may_see(geometry.bounds[object as usize])
+            reasons.objects[object as usize] == reason && frustum.may_see(inputs.bounds(object))
         };
         (0..scene.objects.len() as u32).filter(is_wanted).flat_map(move |object| {
             let pieces = geometry.whole[scene.objects[object as usize].mesh as usize].pieces.clone();
@@ -47,7 +47,7 @@ pub(crate) fn draw(
         .pass("removed")
         .read("view", &view.buffer)
         .read("triangle_cull_reasons", &reasons.triangle_buffer);
-    let mut raster = attachments.draw(pass)?;
+    let mut raster = attachments.draw(inputs.declare_pose(pass))?;
     let mut programs = HashMap::new();
     let mut bound = None;
     for (reason, candidate) in
@@ -55,12 +55,16 @@ pub(crate) fn draw(
     {
         let buffer = geometry.meshes[candidate.mesh as usize].geometry_buffer;
         if bound.replace((reason, buffer)) != Some((reason, buffer)) {
-            let program = match programs.entry(reason) {
+            let bind_vertices = geometry.buffers[buffer as usize].bind_vertices.as_ref();
+            let skin = Vec::from_iter(inputs.skinning.and(bind_vertices).map(|it| ("bind_vertices", it)));
+            let program = match programs.entry((reason, buffer)) {
                 Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(new) => new.insert(raster.program(state(plan, reason), &[], &[])?),
+                Entry::Vacant(new) => {
+                    new.insert(raster.program(state(plan, reason, !skin.is_empty()), &[], &skin)?)
+                }
             };
             raster.bind(program, Faces::BOTH);
-            geometry.buffers[buffer as usize].bind(&mut raster, &scene.object_buffer, None);
+            geometry.buffers[buffer as usize].bind(&mut raster, &geometry.object_buffer, None);
         }
         let material = &scene.materials[scene.objects[candidate.object as usize].material as usize];
         raster.push(material.push_constants(candidate.first_scene_triangle));
@@ -70,11 +74,13 @@ pub(crate) fn draw(
 }
 
 /// The pipeline for objects with one cull reason. Of the vertex shader's work it needs only the normal.
-fn state(plan: &Plan, reason: u32) -> RasterState {
+fn state(plan: &Plan, reason: u32, is_skinned: bool) -> RasterState {
     let off = [MASKED, TRIVIAL, VERTEX_COLORS, DISPLACED, SMOOTH_NORMALS, QUEUED];
     let vertex =
         off.into_iter().fold(Shader::new("surface.vert"), |shader, constant| shader.with(constant, false));
-    let vertex = vertex
+    let layout = VertexLayout::of(&plan.settings);
+    let vertex = layout
+        .skinning(vertex, is_skinned)
         .with(SHADED, true)
         .with(VIEW, VIEW_SHADED)
         .with(COUNTS_OBJECTS, false)
@@ -87,7 +93,7 @@ fn state(plan: &Plan, reason: u32) -> RasterState {
         .with(SQRT_ENCODED, plan.is_sqrt_encoded());
     RasterState {
         shaders: vec![vertex, fragment],
-        streams: VertexLayout::of(&plan.settings).streams(),
+        streams: layout.streams(),
         topology: vk::PrimitiveTopology::TRIANGLE_LIST,
         depth_test: DepthTest::Nearer,
         writes_depth: true,

@@ -36,7 +36,7 @@ pub(crate) fn run(
     let pass = commands
         .pass(STAGE)
         .read("view", &view.buffer)
-        .read("objects", &inputs.scene.object_buffer)
+        .read("objects", &inputs.geometry.object_buffer)
         .read("meshes", &inputs.geometry.mesh_buffer)
         .read("pyramid", &pyramid.buffer)
         .write("visibility", &history.objects);

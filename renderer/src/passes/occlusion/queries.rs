@@ -119,10 +119,8 @@ fn group_boxes(
     let mut groups = Vec::new();
     let mut boxes = Vec::new();
     for members in by_group.chunk_by(|&a, &b| group(a) == group(b)) {
-        let bounds = members
-            .iter()
-            .map(|&member| inputs.geometry.bounds[object(member)])
-            .fold(Aabb::EMPTY, Aabb::union);
+        let bounds =
+            members.iter().map(|&member| inputs.bounds(object(member) as u32)).fold(Aabb::EMPTY, Aabb::union);
         if let Some(query_box) = query_box(view, &Affine3A::IDENTITY, bounds.center(), bounds.half_extent()) {
             members.iter().for_each(|&member| pairs[member].group = groups.len() as u32);
             groups.push(group(members[0]));
@@ -146,8 +144,8 @@ fn member_boxes(
         if pair.group != NO_QUERY && hidden_groups.contains(&inputs.scene.objects[object].group) {
             continue;
         }
-        let transform = &inputs.scene.source.objects[object].transform;
-        let mesh = &inputs.geometry.meshes[candidate.mesh as usize];
+        let transform = inputs.transform(candidate.object);
+        let mesh = inputs.mesh(candidate.object, candidate.mesh);
         if let Some(query_box) = query_box(view, transform, mesh.center, mesh.half_extent) {
             pair.member = boxes.len() as u32;
             boxes.push(QueryBox { group: pair.group, ..query_box });

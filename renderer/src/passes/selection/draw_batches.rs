@@ -64,10 +64,10 @@ impl<'a> Batcher<'a> {
 
     fn add_section(&mut self, instance: Instance, clusters: Range<u32>, triangles: u32) {
         let Inputs { plan, scene, geometry, .. } = self.inputs;
-        let object = &scene.objects[instance.object as usize];
+        let object = self.inputs.object(instance.object);
         let mesh = &geometry.meshes[instance.mesh as usize];
         let index = self.candidates.len() as u32;
-        let is_blended = instance.is_blended(scene);
+        let is_blended = instance.is_blended(self.inputs);
         let slots = if plan.draws_clusters { clusters.len() as u32 } else { 1 };
 
         // The shader that fills an index buffer reads one geometry buffer.
@@ -137,8 +137,9 @@ impl<'a> Batcher<'a> {
         let is_needed = inputs.plan.culls_on_device;
         let device_batches = if is_needed { batches.iter().map(for_device).collect() } else { Vec::new() };
         let instances = (inputs.plan.submit == Submit::Instanced).then(|| {
-            let objects =
-                candidates.iter().map(|candidate| inputs.scene.device_object(candidate.object as usize));
+            let objects = candidates
+                .iter()
+                .map(|it| inputs.scene.device_object(it.object as usize, inputs.transform(it.object)));
             recorder.upload(&Vec::from_iter(objects))
         });
         Ok(Candidates {

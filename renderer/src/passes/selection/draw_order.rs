@@ -22,16 +22,16 @@ pub(crate) fn in_draw_order(
     instances: Vec<Instance>,
     oracle: Option<&Rc<OracleVisibility>>,
 ) -> Result<Rc<Candidates>> {
-    let Inputs { plan, scene, geometry, .. } = inputs;
+    let Inputs { plan, geometry, .. } = inputs;
     let (mut blended, mut opaque): (Vec<_>, Vec<_>) =
-        instances.into_iter().partition(|it| it.is_blended(scene));
+        instances.into_iter().partition(|it| it.is_blended(inputs));
     sort(inputs, view, &mut opaque, plan.settings.order);
     sort(inputs, view, &mut blended, Order::BackToFront);
     match plan.submit {
         Submit::Direct => {}
-        Submit::Instanced => gather(&mut opaque, |it| (it.material(scene), it.mesh)),
+        Submit::Instanced => gather(&mut opaque, |it| (it.material(inputs), it.mesh)),
         Submit::Indirect => {
-            gather(&mut opaque, |it| (it.material(scene), geometry.meshes[it.mesh as usize].geometry_buffer))
+            gather(&mut opaque, |it| (it.material(inputs), geometry.meshes[it.mesh as usize].geometry_buffer))
         }
     }
 
@@ -42,7 +42,7 @@ pub(crate) fn in_draw_order(
 
 fn sort(inputs: Inputs, view: &View, instances: &mut [Instance], order: Order) {
     let seed = inputs.plan.settings.seed.0;
-    let center = |object: u32| inputs.scene.objects[object as usize].center;
+    let center = |object: u32| inputs.object(object).center;
     if order != Order::Scene {
         radsort::sort_by_cached_key(instances, |it| {
             sort_key(order, seed, &view.camera, it.object, center(it.object))

@@ -5,7 +5,7 @@ use zlab_scenes::Aabb;
 use super::oracle_visibility::OracleVisibility;
 use crate::device::Feature;
 use crate::passes::inputs::Inputs;
-use crate::scene::{Alpha, SceneData};
+use crate::scene::Alpha;
 use crate::settings::{Is, Override};
 use crate::stats::Counters;
 use crate::view::View;
@@ -25,23 +25,22 @@ pub(crate) struct Instance {
 }
 
 impl Instance {
-    pub fn material(&self, scene: &SceneData) -> u32 {
-        scene.objects[self.object as usize].material
+    pub fn material(&self, inputs: Inputs) -> u32 {
+        inputs.object(self.object).material
     }
 
-    pub fn is_blended(&self, scene: &SceneData) -> bool {
-        scene.materials[self.material(scene) as usize].alpha == Alpha::Blend
+    pub fn is_blended(&self, inputs: Inputs) -> bool {
+        inputs.scene.materials[self.material(inputs) as usize].alpha == Alpha::Blend
     }
 
     /// The distance from the eye to the nearest point of the object's bounds.
     fn distance(&self, inputs: Inputs, view: &View) -> f32 {
-        inputs.geometry.bounds[self.object as usize].distance_from(view.camera.eye)
+        inputs.bounds(self.object).distance_from(view.camera.eye)
     }
 
     /// The width in pixels of the sphere around the object.
     fn span(&self, inputs: Inputs, view: &View) -> f32 {
-        2.0 * inputs.geometry.bounds[self.object as usize].radius()
-            / view.pixel_size_at(self.distance(inputs, view))
+        2.0 * inputs.bounds(self.object).radius() / view.pixel_size_at(self.distance(inputs, view))
     }
 }
 
@@ -62,13 +61,16 @@ pub(crate) fn in_frustum(
 
     counters.survive("scene", scene.objects.len() as u64, scene.triangles);
     let frustum = view.frustum();
-    let if_seen = |(object, bounds): (u32, Aabb)| {
-        (!settings.frustum || frustum.may_see(bounds)).then(|| original(object))
+    let if_seen = |(object, bounds): (u32, Option<Aabb>)| {
+        let is_seen = !settings.frustum || frustum.may_see(bounds.unwrap_or_else(|| inputs.bounds(object)));
+        is_seen.then(|| original(object))
     };
     let mut instances: Vec<Instance> = match (oracle, inputs.groups_to_select()) {
         (Some(oracle), _) => oracle.objects().map(original).collect(),
         (None, Some(groups)) => groups.left_to_cpu.iter().copied().filter_map(if_seen).collect(),
-        (None, None) => (0..).zip(geometry.bounds.iter().copied()).filter_map(if_seen).collect(),
+        (None, None) => {
+            (0..scene.objects.len() as u32).filter_map(|object| if_seen((object, None))).collect()
+        }
     };
     if settings.frustum && oracle.is_none() {
         counters.survive("frustum", instances.len() as u64, triangles(&instances));
@@ -91,7 +93,11 @@ pub(crate) fn in_frustum(
         counters.overrides.push(Override::new(Is::clusters(false), &reason));
     }
     let pieces = |instance: Instance| {
-        let is_unclustered = unclustered_span.is_some_and(|span| instance.span(inputs, view) <= span);
+        let has_no_boxes = plan.skins_in_vertex_shader()
+            && plan.draws_clusters
+            && inputs.is_deformed(pieces_of(&instance).pieces.start);
+        let is_unclustered =
+            has_no_boxes || unclustered_span.is_some_and(|span| instance.span(inputs, view) <= span);
         let offset = if is_unclustered { geometry.first_unclustered } else { 0 };
         pieces_of(&instance).pieces.clone().map(move |piece| Instance { mesh: offset + piece, ..instance })
     };
@@ -121,13 +127,13 @@ fn unclustered_span(inputs: Inputs, view: &View, instances: &[Instance]) -> Opti
 /// The simplest version of the instance's mesh whose error is within `lod-error` pixels. `level_of_detail.glsl`
 /// must choose the same, and so does the same arithmetic.
 fn coarsest_lod(inputs: Inputs, view: &View, instance: Instance) -> u32 {
-    let bounds = inputs.geometry.bounds[instance.object as usize];
+    let bounds = inputs.bounds(instance.object);
     let gap = view.camera.eye - view.camera.eye.clamp(bounds.min, bounds.max);
     let distance_squared =
         if view.is_perspective() { gap.x * gap.x + gap.y * gap.y + gap.z * gap.z } else { 1.0 };
     let tolerance = view.lod_tolerance(inputs.plan.settings.lod_error.0);
     let allowed = tolerance * tolerance * distance_squared;
-    let scale = inputs.scene.objects[instance.object as usize].scale;
+    let scale = inputs.object(instance.object).scale;
     let is_allowed = |error: f32| error * error <= allowed;
     let lods = inputs.geometry.levels[instance.mesh as usize].iter();
     lods.take_while(|lod| is_allowed(lod.error * scale)).last().map_or(instance.mesh, |lod| lod.mesh)

@@ -20,10 +20,9 @@ pub(crate) fn in_occluder_batches(
     }
     let geometry = inputs.geometry;
     let triangles = |instance: &Instance| f64::from(geometry.meshes[instance.mesh as usize].triangles);
-    let (blended, mut opaque): (Vec<_>, Vec<_>) =
-        instances.into_iter().partition(|it| it.is_blended(inputs.scene));
+    let (blended, mut opaque): (Vec<_>, Vec<_>) = instances.into_iter().partition(|it| it.is_blended(inputs));
     radsort::sort_by_cached_key(&mut opaque, |it| {
-        -view.occluder_worth(geometry.bounds[it.object as usize], triangles(it) as usize)
+        -view.occluder_worth(inputs.bounds(it.object), triangles(it) as usize)
     });
 
     let total: f64 = opaque.iter().map(triangles).sum();

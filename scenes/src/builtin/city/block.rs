@@ -36,7 +36,8 @@ impl<'a> Block<'a> {
         Self { kit, coordinates, rng: Rng::with_seed(u64::from(seed) << 32 | x << 16 | z).fork(), objects }
     }
 
-    pub fn develop(&mut self) {
+    /// With `has_traffic`, the lanes are left clear for cars that move.
+    pub fn develop(&mut self, has_traffic: bool) {
         let from_downtown = self.coordinates.as_vec2().distance(DOWNTOWN);
         let may_be_park = self.coordinates.abs().max_element() > 2;
         if self.coordinates == SQUARE {
@@ -50,7 +51,7 @@ impl<'a> Block<'a> {
         }
         for side in 0..4 {
             self.pavement(side);
-            self.traffic(side);
+            self.vehicles(side, has_traffic);
         }
     }
 
@@ -125,9 +126,9 @@ impl<'a> Block<'a> {
         }
     }
 
-    /// Places the parked and moving vehicles of one side. They point along +X in the kit, and keep to the
+    /// Places the vehicles that stand on one side. They point along +X in the kit, and keep to the
     /// right.
-    fn traffic(&mut self, side: usize) {
+    fn vehicles(&mut self, side: usize, has_traffic: bool) {
         let in_lane =
             |x, from_kerb| Affine3A::from_translation(vec3(x, 0.0, KERB + from_kerb)) * quarter_turns(2);
         for bay in -3..3 {
@@ -140,7 +141,10 @@ impl<'a> Block<'a> {
         if self.chance(0.45) {
             let vehicle = if self.chance(0.15) { &self.kit.bus } else { pick(&self.kit.cars, &mut self.rng) };
             let x = 36.0 * self.rng.f32() - 18.0;
+            // It is placed in any case, so that the rest of the block gets the same random numbers.
+            let before = self.objects.len();
             self.place(vehicle, side, in_lane(x, 3.9));
+            self.objects.truncate(if has_traffic { before } else { usize::MAX });
         }
     }
 

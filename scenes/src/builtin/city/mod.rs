@@ -12,8 +12,10 @@ mod ground;
 mod house;
 mod kit;
 mod library;
+mod life;
 mod palette;
 mod park;
+mod person;
 mod roof;
 mod surface;
 mod tower;
@@ -39,9 +41,24 @@ pub const SEED: Parameter = Parameter {
 pub const BLOCKS: Parameter =
     Parameter { key: "blocks", help: "Blocks along each side of the city", default: 11, range: 1..=128 };
 
+pub const CARS: Parameter = Parameter {
+    key: "cars",
+    help: "Cars that drive round the blocks when time plays",
+    default: 0,
+    range: 0..=20_000,
+};
+pub const PEOPLE: Parameter = Parameter {
+    key: "people",
+    help: "Skinned people who walk the pavements when time plays",
+    default: 0,
+    range: 0..=5000,
+};
+
 pub fn generate(arguments: &Arguments) -> Scene {
     let seed = arguments.get(&SEED);
     let blocks = arguments.get(&BLOCKS) as i32;
+    let cars = arguments.get(&CARS) as usize;
+    let people = arguments.get(&PEOPLE) as usize;
     // Each step in size adds a row on one side, so a larger city contains every smaller one.
     let first = -(blocks / 2);
     let end = blocks - blocks / 2;
@@ -53,19 +70,21 @@ pub fn generate(arguments: &Arguments) -> Scene {
         for x in first - 1..=end {
             let mut block = Block::new(&kit, seed, ivec2(x, z), &mut objects);
             if (first..end).contains(&x) && (first..end).contains(&z) {
-                block.develop();
+                block.develop(cars > 0);
             } else {
                 block.green_belt();
             }
         }
     }
-    Scene {
+    let mut scene = Scene {
         objects,
         cameras: views::cameras(first, end),
         paths: views::street_path(first, end).into_iter().collect(),
         haze: 0.0006,
         ..library.into_scene()
-    }
+    };
+    life::add(&mut scene, &kit, (first, end), cars, people, &mut Rng::with_seed(seed.into()));
+    scene
 }
 
 #[cfg(test)]

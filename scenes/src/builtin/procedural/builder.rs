@@ -93,6 +93,10 @@ impl MeshBuilder {
         self
     }
 
+    pub fn vertex_count(&self) -> usize {
+        self.mesh.positions.len()
+    }
+
     pub fn finish(self) -> Mesh {
         self.mesh
     }

@@ -14,6 +14,10 @@ pub fn affine(matrix: &Matrix) -> DAffine3 {
     DAffine3::from_cols_array(&[m00, m10, m20, m01, m11, m21, m02, m12, m22, m03, m13, m23])
 }
 
+pub fn vector(vector: ufbx::Vec3) -> DVec3 {
+    DVec3::new(vector.x, vector.y, vector.z)
+}
+
 /// The set of texture coordinates that a material reads, and the transform that is baked into them.
 pub struct Mapping {
     set: usize,
@@ -48,17 +52,26 @@ struct Vertex {
     position: Vec3,
     normal: Vec3,
     uv: Vec2,
+    /// Its control point, if an animation can move it apart from others at the same place.
+    point: u32,
 }
 
 /// Returns `None` for an attribute that the mesh lacks, or an index that points nowhere.
-fn at_corner<T: Copy>(values: &List<T>, indices: &List<u32>, corner: usize) -> Option<T> {
+pub fn at_corner<T: Copy>(values: &List<T>, indices: &List<u32>, corner: usize) -> Option<T> {
     values.get(*indices.get(corner)? as usize).copied()
 }
 
-/// `fallback_name` is for a mesh that has no name of its own, as is usual.
-pub fn read(source: &ufbx::Mesh, part: &MeshPart, mapping: &Mapping, fallback_name: &str) -> Result<Mesh> {
+/// Returns the mesh, and a corner of `source` for each of its vertices. `fallback_name` is for a mesh that has no
+/// name of its own, as is usual.
+pub fn read(
+    source: &ufbx::Mesh,
+    part: &MeshPart,
+    mapping: &Mapping,
+    fallback_name: &str,
+    is_deformed: bool,
+) -> Result<(Mesh, Vec<usize>)> {
     let uvs = source.uv_sets.get(mapping.set).map(|set| &set.vertex_uv);
-    let vector = |it: ufbx::Vec3| DVec3::new(it.x, it.y, it.z).as_vec3();
+    let vector = |it: ufbx::Vec3| vector(it).as_vec3();
     let vertex = |corner: usize| {
         let position = at_corner(&source.skinned_position.values, &source.skinned_position.indices, corner);
         let position = position.map(vector).filter(|position| position.is_finite());
@@ -73,11 +86,13 @@ pub fn read(source: &ufbx::Mesh, part: &MeshPart, mapping: &Mapping, fallback_na
                 .ok_or_else(|| malformed!("the position of corner {corner} is missing or not finite"))?,
             normal: normal.map_or(Vec3::ZERO, vector),
             uv: uv.map_or(Vec2::ZERO, |uv| mapping.place(DVec2::new(uv.x, uv.y))),
+            point: source.vertex_indices.get(corner).copied().filter(|_| is_deformed).unwrap_or(0),
         })
     };
 
     // FBX indexes each attribute separately, so corners are welded by their bits.
-    let mut welded = Numbering::<[u32; 12]>::default();
+    let mut welded = Numbering::<[u32; 13]>::default();
+    let mut first_corners = Vec::new();
     let mut indices = Vec::with_capacity(3 * part.num_triangles);
     for face in part.face_indices.iter().filter_map(|&face| source.faces.get(face as usize)) {
         let first = face.index_begin as usize;
@@ -85,9 +100,11 @@ pub fn read(source: &ufbx::Mesh, part: &MeshPart, mapping: &Mapping, fallback_na
             (first..first + face.num_indices as usize).map(vertex).collect::<Result<Vec<Vertex>>>()?;
         if corners.len() >= 3 {
             let triangles = polygon::triangulate(&Vec::from_iter(corners.iter().map(|it| it.position)));
-            indices.extend(
-                triangles.as_flattened().iter().map(|&at| welded.number(bytemuck::cast(corners[at])) as u32),
-            );
+            for &at in triangles.as_flattened() {
+                let vertex = welded.number(bytemuck::cast(corners[at]));
+                first_corners.extend((vertex == first_corners.len()).then_some(first + at));
+                indices.push(vertex as u32);
+            }
         }
     }
     let vertices: &[Vertex] = bytemuck::cast_slice(welded.keys());
@@ -101,5 +118,5 @@ pub fn read(source: &ufbx::Mesh, part: &MeshPart, mapping: &Mapping, fallback_na
         mesh.colors = vertices.iter().map(|vertex| vertex.color.into()).collect();
     }
     normals::complete(&mut mesh);
-    Ok(mesh)
+    Ok((mesh, first_corners))
 }

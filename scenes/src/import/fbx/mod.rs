@@ -1,5 +1,7 @@
 //! FBX, as text or binary, by way of ufbx. It comes out in metres, with +Y up.
 
+mod animation;
+mod deformers;
 mod geometry;
 mod materials;
 
@@ -13,7 +15,7 @@ use super::cameras::Cameras;
 use super::error::{Result, Within, malformed};
 use super::numbering::Numbering;
 use super::{Context, Warnings, limits, text};
-use crate::{Object, Projection, Scene};
+use crate::{DeformedMesh, MovingObject, Object, Projection, Scene};
 
 /// Deflate packs at most 1,032 bytes into one, and ufbx widens floats to doubles.
 const MAX_GROWTH: usize = 4096;
@@ -32,7 +34,10 @@ pub fn read(file: &[u8], context: &mut Context) -> Result<Scene> {
     limits::OBJECTS
         .check(fbx.meshes.iter().map(|it| it.material_parts.len() * it.element.instances.len()).sum())?;
 
-    let mut scene = Scene::default();
+    let mut scene =
+        Scene { motion: animation::read(&fbx, memory_limit(file), warnings)?, ..Scene::default() };
+    let [moving, morphing] = [scene.motion.moving_nodes(), scene.motion.morphing_nodes()];
+    let moves = |node: usize| moving.get(node) == Some(&true);
     let mut cameras = Cameras::default();
     let mut used = Numbering::default();
     let mut meshes = HashMap::new();
@@ -53,26 +58,51 @@ pub fn read(file: &[u8], context: &mut Context) -> Result<Scene> {
         // A skinned mesh is posed in the world's space.
         let to_world =
             if mesh.skinned_is_local { affine(&node.geometry_to_world) } else { DAffine3::IDENTITY };
+        let joints = deformers::joints(mesh);
+        let is_deformed = morphing.get(index) == Some(&true) || joints.iter().any(|joint| moves(joint.node));
         for part in mesh.material_parts.iter().filter(|part| part.num_triangles > 0) {
             let material = node.materials.get(part.index as usize).map(|material| &**material);
             let mapping = Mapping::of(mesh, material.and_then(materials::leading_texture));
             let key = (mesh.element.typed_id, part.index, mapping.key());
             if let Entry::Vacant(entry) = meshes.entry(key) {
-                let read = geometry::read(mesh, part, &mapping, &name).within(|| format!("mesh {name:?}"))?;
+                let place = || format!("mesh {name:?}");
+                let (read, corners) =
+                    geometry::read(mesh, part, &mapping, &name, is_deformed).within(place)?;
+                if is_deformed {
+                    let bind_pose = deformers::bind_pose(mesh, &corners, &read.indices).within(place)?;
+                    scene.motion.meshes.push(DeformedMesh::new(
+                        scene.meshes.len(),
+                        bind_pose,
+                        joints.clone(),
+                        index,
+                    ));
+                }
                 entry.insert(scene.meshes.len());
                 scene.meshes.push(read);
             }
             let material = used.number(material.map(|material| material.element.typed_id as usize));
+            if is_deformed || (joints.is_empty() && moves(index)) {
+                let after =
+                    if joints.is_empty() { affine(&node.geometry_to_node) } else { DAffine3::IDENTITY };
+                scene
+                    .motion
+                    .objects
+                    .push(MovingObject { after, ..MovingObject::new(scene.objects.len(), index) });
+            }
             scene.objects.push(Object::new(name.as_str(), meshes[&key], material, to_world.as_affine3a()));
         }
     }
+    scene.motion.prune();
     (scene.materials, scene.textures) = materials::read(&fbx, used.keys(), context)?;
     Ok(Scene { cameras: cameras.into_vec(), ..scene })
 }
 
+fn memory_limit(file: &[u8]) -> usize {
+    file.len().saturating_mul(MAX_GROWTH).saturating_add(BASE_MEMORY)
+}
+
 fn load(file: &[u8]) -> Result<ufbx::SceneRoot> {
-    let memory_limit = file.len().saturating_mul(MAX_GROWTH).saturating_add(BASE_MEMORY);
-    let allocator = || AllocatorOpts { memory_limit, ..AllocatorOpts::default() };
+    let allocator = || AllocatorOpts { memory_limit: memory_limit(file), ..AllocatorOpts::default() };
     let options = LoadOpts {
         file_format: ufbx::FileFormat::Fbx,
         temp_allocator: allocator(),
@@ -83,7 +113,8 @@ fn load(file: &[u8]) -> Result<ufbx::SceneRoot> {
         evaluate_skinning: true,
         generate_missing_normals: true,
         use_blender_pbr_material: true,
-        ignore_animation: true,
+        // Every node's transform is then its parent's times its own, as baked keys assume.
+        inherit_mode_handling: ufbx::InheritModeHandling::HelperNodes,
         index_error_handling: IndexErrorHandling::NoIndex,
         ..LoadOpts::default()
     };
@@ -95,7 +126,6 @@ fn load(file: &[u8]) -> Result<ufbx::SceneRoot> {
 
 fn warn_of_the_rest(fbx: &ufbx::Scene, warnings: &mut Warnings) {
     let skipped = [
-        (!fbx.anim_curves.is_empty(), "animation is skipped"),
         (!fbx.lights.is_empty(), "lights are skipped"),
         (!fbx.nurbs_surfaces.is_empty(), "NURBS surfaces are skipped"),
         (!fbx.line_curves.is_empty() || !fbx.nurbs_curves.is_empty(), "curves are skipped"),

@@ -11,6 +11,8 @@ use crate::import::error::{Result, Within, malformed};
 pub struct PlacedNode<'a> {
     pub index: usize,
     pub node: &'a Node,
+    /// Its parent's place among the placed nodes.
+    pub parent: Option<usize>,
     /// The node's world transform. It is in doubles, so that large offsets which cancel down the tree leave
     /// no error.
     pub to_world: DAffine3,
@@ -24,18 +26,18 @@ pub fn flatten<'a>(document: &'a Document, warnings: &mut Warnings) -> Result<Ve
     let mut pending = Vec::from_iter(roots(document, warnings)?.into_iter().rev().map(|root| (root, None)));
     let mut reached = vec![false; document.nodes.iter().len()];
     let mut placed: Vec<PlacedNode> = Vec::new();
-    while let Some((index, parent)) = pending.pop() {
+    while let Some((index, place_of_parent)) = pending.pop() {
         let node = document.nodes.get("node", index)?;
         if std::mem::replace(&mut reached[index], true) {
             return Err(malformed!("node {index} is part of a cycle or has two parents"));
         }
-        let parent = parent.map(|parent: usize| &placed[parent]);
+        let parent = place_of_parent.map(|parent: usize| &placed[parent]);
         let to_parent = to_parent(node, warnings).within(|| format!("node {index}"))?;
         let to_world = parent.map_or(to_parent, |parent| parent.to_world * to_parent);
         let is_visible = parent.is_none_or(|parent| parent.is_visible)
             && node.extensions.visibility.visible != Some(false);
         pending.extend(node.children.iter().rev().map(|&child| (child, Some(placed.len()))));
-        placed.push(PlacedNode { index, node, to_world, is_visible });
+        placed.push(PlacedNode { index, node, parent: place_of_parent, to_world, is_visible });
     }
     Ok(placed)
 }

@@ -1,6 +1,10 @@
 //! glTF 2.0, as JSON or GLB.
 
 mod accessor;
+#[cfg(test)]
+mod animation_tests;
+mod animations;
+mod bind_pose;
 mod cameras;
 mod draco;
 #[cfg(test)]
@@ -8,6 +12,7 @@ mod extension_tests;
 mod extensions;
 mod glb;
 mod hierarchy;
+mod instances;
 mod json;
 mod maps;
 mod materials;
@@ -30,13 +35,13 @@ use crate::Scene;
 pub fn read(file: &[u8], Context { folder, warnings, .. }: &mut Context) -> Result<Scene> {
     let chunks = glb::split(file)?;
     let document = json::parse(&text::decode(chunks.json, warnings)?, warnings)?;
-    if !document.animations.is_empty() {
-        warnings.insert("animation is skipped".into());
-    }
     let source = Source::load(&document, chunks.binary, folder)?;
     let nodes = hierarchy::flatten(&document, warnings)?;
     let cameras = cameras::read(&document, &nodes, warnings);
-    let objects::Placed { objects, meshes, materials } = objects::place(&source, &nodes, warnings)?;
+    let mut motion = animations::read(&source, &nodes, warnings)?;
+    let objects::Placed { objects, meshes, materials } =
+        objects::place(&source, &nodes, &mut motion, warnings)?;
+    motion.prune();
     let (materials, textures) = materials::read(&source, materials.keys(), warnings)?;
-    Ok(Scene { meshes, materials, textures, objects, cameras, ..Scene::default() })
+    Ok(Scene { meshes, materials, textures, objects, motion, cameras, ..Scene::default() })
 }

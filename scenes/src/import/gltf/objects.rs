@@ -4,19 +4,18 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use glam::{DAffine3, DQuat, DVec4, Vec4, Vec4Swizzles};
+use glam::Affine3A;
 use rayon::prelude::*;
 
-use super::accessor::Accessor;
 use super::hierarchy::PlacedNode;
+use super::instances::Instances;
 use super::pose::Pose;
-use super::primitive::Primitive;
-use super::schema::Node;
+use super::primitive::{Primitive, ReadPrimitive};
 use super::source::Source;
-use crate::import::error::{Result, Within, malformed};
+use crate::import::error::{Result, Within};
 use crate::import::numbering::Numbering;
 use crate::import::{Warnings, limits};
-use crate::{Mesh, Object};
+use crate::{DeformedMesh, Joint, Mesh, Motion, MovingObject, Object};
 
 pub struct Placed {
     pub objects: Vec<Object>,
@@ -31,6 +30,8 @@ struct Part<'a> {
     slot: usize,
     primitive: Primitive<'a>,
     pose: Arc<Pose<'a>>,
+    /// If an animation deforms it, the place of the node that has its morph weights.
+    deformed_by: Option<usize>,
 }
 
 /// What decides a node's posed geometry. Nodes with equal shapes share their meshes.
@@ -38,19 +39,30 @@ struct Part<'a> {
 struct Shape {
     mesh: usize,
     skin: Option<usize>,
-    /// The node's own index, if it has morph weights of its own.
+    /// The node's own index, if it has morph weights of its own, or an animation gives it some.
     weights_from: Option<usize>,
 }
 
 /// A node that draws a mesh, with the range of parts that its shape has.
 struct MeshNode<'a> {
-    placed: &'a PlacedNode<'a>,
+    /// Its place among the placed nodes.
+    place: usize,
     mesh: usize,
     parts: Range<usize>,
     instances: Instances<'a>,
 }
 
-pub fn place(source: &Source, nodes: &[PlacedNode], warnings: &mut Warnings) -> Result<Placed> {
+/// `motion` has a node for each of `nodes`, or none. It gains the objects and the meshes that those move.
+pub fn place(
+    source: &Source,
+    nodes: &[PlacedNode],
+    motion: &mut Motion,
+    warnings: &mut Warnings,
+) -> Result<Placed> {
+    let [moving, morphing] = [motion.moving_nodes(), motion.morphing_nodes()];
+    let moves = |place: usize| moving.get(place) == Some(&true);
+    let places: HashMap<usize, usize> =
+        nodes.iter().zip(0..moving.len()).map(|(it, place)| (it.index, place)).collect();
     let has_skins = source.document.skins.iter().len() > 0;
     let to_world = nodes.iter().filter(|_| has_skins).map(|placed| (placed.index, placed.to_world)).collect();
     let mut parts = Vec::new();
@@ -58,17 +70,31 @@ pub fn place(source: &Source, nodes: &[PlacedNode], warnings: &mut Warnings) -> 
     let mut mesh_nodes = Vec::new();
     let mut object_count = 0usize;
     let mut triangle_count = 0usize;
-    for placed @ &PlacedNode { index, node, .. } in nodes.iter().filter(|placed| placed.is_visible) {
+    let mut offset_count = 0usize;
+    for (place, &PlacedNode { index, node, .. }) in nodes.iter().enumerate().filter(|(_, it)| it.is_visible) {
         let Some(mesh) = node.mesh else { continue };
-        let shape = Shape { mesh, skin: node.skin, weights_from: node.weights.as_ref().map(|_| index) };
+        let morphs = morphing.get(place) == Some(&true);
+        let shape = Shape {
+            mesh,
+            skin: node.skin,
+            weights_from: (morphs || node.weights.is_some()).then_some(index),
+        };
         let first = parts.len();
         if !shapes.contains_key(&shape) {
             let pose = Arc::new(Pose::of(source, node, mesh, &to_world).within(|| format!("node {index}"))?);
+            let is_posed =
+                pose.skeleton.iter().any(|(joint, _)| places.get(joint).is_some_and(|&it| moves(it)));
             for (slot, json) in source.document.meshes.get("mesh", mesh)?.primitives.iter().enumerate() {
                 let primitive = Primitive::open(source, json, warnings).within(|| describe(mesh, slot))?;
                 triangle_count =
                     triangle_count.saturating_add(primitive.as_ref().map_or(0, |it| it.triangles));
-                parts.extend(primitive.map(|primitive| Part { mesh, slot, primitive, pose: pose.clone() }));
+                let deformed_by = (is_posed || (morphs && !json.targets.is_empty())).then_some(place);
+                if let Some(primitive) = primitive {
+                    let targets = deformed_by.map_or(0, |_| json.targets.len());
+                    offset_count =
+                        offset_count.saturating_add(targets.saturating_mul(primitive.max_vertices()));
+                    parts.push(Part { mesh, slot, primitive, pose: pose.clone(), deformed_by });
+                }
             }
         }
         let own_parts = shapes.entry(shape).or_insert(first..parts.len()).clone();
@@ -76,7 +102,8 @@ pub fn place(source: &Source, nodes: &[PlacedNode], warnings: &mut Warnings) -> 
         object_count = object_count.saturating_add(own_parts.len().saturating_mul(instances.count));
         limits::OBJECTS.check(object_count)?;
         limits::TRIANGLES.check(triangle_count)?;
-        mesh_nodes.push(MeshNode { placed, mesh, parts: own_parts, instances });
+        limits::MORPH_OFFSETS.check(offset_count)?;
+        mesh_nodes.push(MeshNode { place, mesh, parts: own_parts, instances });
     }
 
     // Files reuse one set of accessors under several materials, and that is one mesh.
@@ -85,23 +112,23 @@ pub fn place(source: &Source, nodes: &[PlacedNode], warnings: &mut Warnings) -> 
     let mut mesh_of_part = Vec::new();
     for part in &parts {
         let next = distinct.len();
-        let mesh =
-            if part.pose.is_rest() { *known.entry(part.primitive.identity()).or_insert(next) } else { next };
+        let is_plain = part.pose.is_rest() && part.deformed_by.is_none();
+        let mesh = if is_plain { *known.entry(part.primitive.identity()).or_insert(next) } else { next };
         distinct.extend((mesh == next).then_some(part));
         mesh_of_part.push(mesh);
     }
 
     let mut objects = Vec::with_capacity(object_count);
     let mut materials = Numbering::default();
-    for MeshNode { placed, mesh, parts: own_parts, instances } in mesh_nodes {
-        let PlacedNode { index, node, to_world, .. } = placed;
+    for MeshNode { place: node_place, mesh, parts: own_parts, instances } in mesh_nodes {
+        let PlacedNode { index, node, to_world, .. } = &nodes[node_place];
         let names = [&node.name, &source.document.meshes.get("mesh", mesh)?.name];
         let name: Arc<str> = match names.into_iter().find(|name| !name.is_empty()) {
             Some(name) => name.as_str().into(),
             None => format!("node-{index}").into(),
         };
         for part in own_parts {
-            let Part { primitive, pose, .. } = &parts[part];
+            let Part { primitive, pose, deformed_by, .. } = &parts[part];
             let material = materials.number(primitive.json.material);
             let place = pose.origin.unwrap_or(*to_world);
             let object = |instance| {
@@ -112,59 +139,51 @@ pub fn place(source: &Source, nodes: &[PlacedNode], warnings: &mut Warnings) -> 
                     (place * instances.get(instance)).as_affine3a(),
                 )
             };
+            if deformed_by.is_some() || (pose.origin.is_none() && moves(node_place)) {
+                let follower = |instance| MovingObject {
+                    after: instances.get(instance),
+                    ..MovingObject::new(objects.len() + instance, node_place)
+                };
+                motion.objects.extend((0..instances.count).map(follower));
+            }
             objects.extend((0..instances.count).map(object));
         }
     }
 
-    // All results are collected before any is checked, so that the fault reported is the first in the file,
-    // whichever thread found one first.
-    let read = |part: &Part| {
-        let mesh = part.primitive.read(&part.pose).within(|| describe(part.mesh, part.slot))?;
-        let given = &source.document.meshes.get("mesh", part.mesh)?.name;
-        Ok(Mesh { name: given.clone(), ..mesh })
-    };
-    let meshes = distinct.into_par_iter().map(read).collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
+    let meshes = read_meshes(source, &distinct, &places, motion, warnings)?;
     Ok(Placed { objects, meshes, materials })
 }
 
-/// A node's instances from `EXT_mesh_gpu_instancing`. A node without the extension has one, at its own place.
-struct Instances<'a> {
-    count: usize,
-    /// The accessors of the instances' scale, rotation and translation, in that order.
-    streams: Vec<Option<Accessor<'a>>>,
-}
-
-impl<'a> Instances<'a> {
-    fn open(source: &'a Source, node: &Node) -> Result<Self> {
-        let Some(json) = &node.extensions.instancing else {
-            return Ok(Self { count: 1, streams: Vec::new() });
-        };
-        let open = |name: &str, width: usize| {
-            json.attributes.get(name).map(|&it| Accessor::open(source, it, width..=width)).transpose()
-        };
-        let streams = vec![open("SCALE", 3)?, open("ROTATION", 4)?, open("TRANSLATION", 3)?];
-        let count = streams.iter().flatten().next().map_or(1, Accessor::count);
-        if streams.iter().flatten().any(|stream| stream.count() != count) {
-            return Err(malformed!("its instances' attributes do not all have {count} elements"));
+/// Reads a mesh for each part, and adds to `motion` those that it deforms. `places` has each node's place.
+fn read_meshes(
+    source: &Source,
+    parts: &[&Part],
+    places: &HashMap<usize, usize>,
+    motion: &mut Motion,
+    warnings: &mut Warnings,
+) -> Result<Vec<Mesh>> {
+    // All results are collected before any is checked, so that the fault reported is the first in the file,
+    // whichever thread found one first.
+    let results =
+        Vec::from_par_iter(parts.par_iter().map(|it| it.primitive.read(&it.pose, it.deformed_by.is_some())));
+    let mut meshes = Vec::new();
+    for (part, result) in parts.iter().zip(results) {
+        let ReadPrimitive { mesh, bind_pose, has_unsound_weights } =
+            result.within(|| describe(part.mesh, part.slot))?;
+        if has_unsound_weights {
+            warnings.insert("skin weights that do not add up to 1 are scaled to do so".into());
         }
-        Ok(Self { count, streams })
+        let joint = |(node, bind): &(usize, _)| Joint {
+            node: places[node],
+            inverse_bind: Affine3A::from_mat4(*bind),
+        };
+        if let Some((bind_pose, node)) = bind_pose.zip(part.deformed_by) {
+            let joints = part.pose.skeleton.iter().map(joint).collect();
+            motion.meshes.push(DeformedMesh::new(meshes.len(), bind_pose, joints, node));
+        }
+        meshes.push(Mesh { name: source.document.meshes.get("mesh", part.mesh)?.name.clone(), ..mesh });
     }
-
-    fn get(&self, instance: usize) -> DAffine3 {
-        let [scale, rotation, translation] =
-            [(0, Vec4::ONE), (1, Vec4::W), (2, Vec4::ZERO)].map(|(stream, default)| {
-                self.streams
-                    .get(stream)
-                    .and_then(Option::as_ref)
-                    .map_or(default, |it| it.vector(instance))
-                    .as_dvec4()
-            });
-        DAffine3::from_scale_rotation_translation(
-            scale.xyz(),
-            DQuat::from_vec4(rotation.normalize_or(DVec4::W)),
-            translation.xyz(),
-        )
-    }
+    Ok(meshes)
 }
 
 fn describe(mesh: usize, slot: usize) -> String {

@@ -9,8 +9,9 @@ use super::accessor::Accessor;
 use super::schema::Node;
 use super::source::Source;
 use super::streams::Streams;
-use crate::Mesh;
 use crate::import::error::{Result, malformed};
+use crate::import::limits;
+use crate::{Influence, Mesh};
 
 #[derive(Default)]
 pub struct Pose<'a> {
@@ -20,6 +21,8 @@ pub struct Pose<'a> {
     joints: Vec<Mat4>,
     /// A skinned mesh ignores its node's transform. It is placed at its first joint, to keep its precision.
     pub origin: Option<DAffine3>,
+    /// The file's index of each joint's node, with its inverse bind matrix.
+    pub skeleton: Vec<(usize, Mat4)>,
 }
 
 impl<'a> Pose<'a> {
@@ -33,6 +36,7 @@ impl<'a> Pose<'a> {
         let weights = node.weights.as_ref().unwrap_or(&source.document.meshes.get("mesh", mesh)?.weights);
         let Some(skin) = node.skin else { return Ok(Self { weights, ..Self::default() }) };
         let skin = source.document.skins.get("skin", skin)?;
+        limits::JOINTS.check(skin.joints.len())?;
         let binds =
             skin.inverse_bind_matrices.map(|index| Accessor::open(source, index, 16..=16)).transpose()?;
         if binds.as_ref().is_some_and(|binds| binds.count() < skin.joints.len()) {
@@ -45,11 +49,16 @@ impl<'a> Pose<'a> {
         let origin = DAffine3::from_translation(
             places.first().ok_or_else(|| malformed!("its skin has no joints"))?.translation,
         );
+        let bind = |index: usize| binds.as_ref().map_or(Mat4::IDENTITY, |it| it.matrix(index));
         let joint = |(index, place): (usize, &DAffine3)| {
-            DMat4::from(origin.inverse() * *place).as_mat4()
-                * binds.as_ref().map_or(Mat4::IDENTITY, |it| it.matrix(index))
+            DMat4::from(origin.inverse() * *place).as_mat4() * bind(index)
         };
-        Ok(Self { weights, joints: places.iter().enumerate().map(joint).collect(), origin: Some(origin) })
+        Ok(Self {
+            weights,
+            joints: places.iter().enumerate().map(joint).collect(),
+            origin: Some(origin),
+            skeleton: skin.joints.iter().enumerate().map(|(index, &node)| (node, bind(index))).collect(),
+        })
     }
 
     /// Whether it leaves the vertices as the accessors have them.
@@ -79,35 +88,18 @@ impl<'a> Pose<'a> {
         Ok(values)
     }
 
-    /// Skins `mesh`. `vertices` holds the primitive's own index for each of its vertices.
-    pub fn skin(&self, mesh: &mut Mesh, streams: &Streams, vertices: &[u32]) -> Result<()> {
-        let mut influences = Vec::new();
-        while !self.joints.is_empty()
-            && let Some(joints) = streams.named(&format!("JOINTS_{}", influences.len()), 4..=4)?
-            && let Some(weights) = streams.named(&format!("WEIGHTS_{}", influences.len()), 4..=4)?
-        {
-            influences.push((joints, weights));
-        }
+    pub fn joint_count(&self) -> usize {
+        self.joints.len()
+    }
+
+    /// Skins `mesh`, unless there are no `influences` on its vertices.
+    pub fn skin(&self, mesh: &mut Mesh, influences: &[Vec<Influence>]) {
         if influences.is_empty() {
-            return Ok(());
+            return;
         }
-        let mut is_mirrored = Vec::with_capacity(vertices.len());
-        for (index, &vertex) in vertices.iter().enumerate() {
-            let mut blend = Mat4::ZERO;
-            let mut total = 0.0;
-            for (joints, weights) in &influences {
-                let [joints, weights] =
-                    [joints, weights].map(|stream| stream.vector(vertex as usize).to_array());
-                for (joint, weight) in joints.into_iter().zip(weights).filter(|&(_, weight)| weight > 0.0) {
-                    let matrix = self
-                        .joints
-                        .get(joint as usize)
-                        .ok_or_else(|| malformed!("joint {joint} is not in its skin"))?;
-                    blend += *matrix * weight;
-                    total += weight;
-                }
-            }
-            let blend = if total > 0.0 { blend / total } else { self.joints[0] };
+        let mut is_mirrored = Vec::with_capacity(influences.len());
+        for (index, own) in influences.iter().enumerate() {
+            let blend: Mat4 = own.iter().map(|it| self.joints[it.joint as usize] * it.weight).sum();
             mesh.positions[index] = (blend * mesh.positions[index].extend(1.0)).xyz();
             if let Some(normal) = mesh.normals.get_mut(index) {
                 *normal = Mat3::from_mat4(blend).inverse().transpose() * *normal;
@@ -120,6 +112,5 @@ impl<'a> Pose<'a> {
                 triangle.swap(1, 2);
             }
         }
-        Ok(())
     }
 }

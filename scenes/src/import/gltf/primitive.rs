@@ -6,14 +6,15 @@ use std::hash::Hash;
 use glam::{Vec2Swizzles, Vec3, Vec4, Vec4Swizzles};
 
 use super::accessor::Accessor;
+use super::bind_pose::{self, Influences};
 use super::maps::{self, Coordinates};
 use super::pose::Pose;
 use super::source::Source;
 use super::streams::Streams;
 use super::{draco, schema};
-use crate::Mesh;
 use crate::import::error::{Result, malformed};
 use crate::import::{Warnings, normals};
+use crate::{BindPose, Mesh};
 
 /// A primitive with at least one triangle, which is counted but not yet read.
 pub struct Primitive<'a> {
@@ -24,6 +25,12 @@ pub struct Primitive<'a> {
     /// The texture coordinates that its material needs as the first and the second set.
     coordinates: Vec<Coordinates>,
     is_glass: bool,
+}
+
+pub struct ReadPrimitive {
+    pub mesh: Mesh,
+    pub bind_pose: Option<BindPose>,
+    pub has_unsound_weights: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -76,6 +83,13 @@ impl<'a> Primitive<'a> {
         Ok(Some(Self { source, json, topology, triangles, coordinates, is_glass }))
     }
 
+    /// The most vertices that its mesh can have.
+    pub fn max_vertices(&self) -> usize {
+        let normals = self.json.attributes.get("NORMAL");
+        let shared = normals.and_then(|&index| self.source.document.accessors.get("accessor", index).ok());
+        shared.map_or(usize::MAX, |accessor| accessor.count).min(self.triangles.saturating_mul(3))
+    }
+
     /// All that decides the mesh that it reads as, at rest.
     pub fn identity(&self) -> impl Eq + Hash + use<'a> {
         let schema::Primitive { attributes, indices, mode, extensions, .. } = self.json;
@@ -85,7 +99,8 @@ impl<'a> Primitive<'a> {
         (BTreeMap::from_iter(attributes), indices, mode, draco, coordinates, self.is_glass)
     }
 
-    pub fn read(&self, pose: &Pose) -> Result<Mesh> {
+    /// Reads it in `pose`, and if it `is_deformed` by an animation, in its bind pose too.
+    pub fn read(&self, pose: &Pose, is_deformed: bool) -> Result<ReadPrimitive> {
         let draco = self
             .json
             .extensions
@@ -125,7 +140,12 @@ impl<'a> Primitive<'a> {
             indices,
             ..Mesh::default()
         };
-        pose.skin(&mut mesh, &streams, &vertices)?;
+        let influences = Influences::read(&streams, &vertices, pose.joint_count())?;
+        let has_unsound_weights = influences.were_unsound;
+        let unposed_indices = is_deformed.then(|| mesh.indices.clone());
+        pose.skin(&mut mesh, &influences.of_vertex);
+        let bind_pose =
+            unposed_indices.map(|it| bind_pose::read(&streams, &vertices, &it, influences)).transpose()?;
         if let Some(vertex) = mesh.positions.iter().position(|position| !position.is_finite()) {
             return Err(malformed!("the position of vertex {} is not finite", vertices[vertex]));
         }
@@ -134,7 +154,7 @@ impl<'a> Primitive<'a> {
         if self.is_glass {
             put_inner_faces_first(&mut mesh);
         }
-        Ok(mesh)
+        Ok(ReadPrimitive { mesh, bind_pose, has_unsound_weights })
     }
 
     /// Returns three vertex indices for each triangle, all checked to be in range.

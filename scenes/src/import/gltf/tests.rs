@@ -132,13 +132,12 @@ fn what_is_skipped_is_reported_once() {
     let mut gltf = Gltf::square();
     gltf.add_texture();
     gltf.json["images"][0] = json!({ "uri": "gone.png" });
-    gltf.json["animations"] = json!([{}, {}]);
     gltf.json["extensionsUsed"] = json!(["EXT_sparkle"]);
     let others = [0, 0, 1, 3].map(|mode| json!({ "attributes": { "POSITION": 0 }, "mode": mode }));
     gltf.json["meshes"][0]["primitives"].as_array_mut().unwrap().extend(others);
     let scene = gltf.import().unwrap();
     assert_eq!((scene.triangle_count(), scene.materials[0].maps[0]), (2, None));
-    assert_warnings(&scene, &["points", "lines", "animation", "EXT_sparkle", "gone.png"]);
+    assert_warnings(&scene, &["points", "lines", "EXT_sparkle", "gone.png"]);
 }
 
 #[test]

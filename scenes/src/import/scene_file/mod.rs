@@ -16,7 +16,7 @@ use self::schema::{FORMAT, File, Model};
 use super::error::{Fault, Result, malformed};
 use super::toml_file::{Spanned, TomlFile, spelling};
 use super::{Context, limits, open_in};
-use crate::{Aabb, CameraPath, NamedCamera, Object, Scene};
+use crate::{Aabb, CameraPath, MovingObject, NamedCamera, Object, Scene};
 
 pub fn read(bytes: &[u8], Context { folder, warnings, .. }: &mut Context) -> Result<Scene> {
     let text = TomlFile::decode(bytes).map_err(|mistake| malformed!("{mistake}"))?;
@@ -48,18 +48,17 @@ pub fn read(bytes: &[u8], Context { folder, warnings, .. }: &mut Context) -> Res
     }
 
     // A file that is placed many times is read once, and its copies share meshes.
-    let mut models: HashMap<&str, (Vec<Object>, Aabb)> = HashMap::new();
+    let mut models: HashMap<&str, Placeable> = HashMap::new();
     for spanned in &file.model {
         let model = spanned.get_ref();
         let source = &spanned.get_ref().file;
-        let (objects, bounds) = match models.entry(source.get_ref()) {
+        let Placeable { objects, moving, bounds } = match models.entry(source.get_ref()) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
                 let other = load(source.get_ref(), folder).map_err(|cause| at(source.span(), &cause))?;
                 warnings
                     .extend(other.warnings.iter().map(|warning| format!("{}: {warning}", source.get_ref())));
-                let bounds = other.bounds();
-                new.insert((absorb(&mut scene, other), bounds))
+                new.insert(absorb(&mut scene, other))
             }
         };
         let copies =
@@ -70,6 +69,11 @@ pub fn read(bytes: &[u8], Context { folder, warnings, .. }: &mut Context) -> Res
             if !place.is_finite() {
                 return Err(at(spanned.span(), &"its placement is not finite"));
             }
+            scene.motion.objects.extend(moving.iter().map(|it| MovingObject {
+                object: scene.objects.len() + it.object,
+                before: place.as_daffine3() * it.before,
+                ..it.clone()
+            }));
             scene.objects.extend(
                 objects.iter().map(|object| Object { transform: place * object.transform, ..object.clone() }),
             );
@@ -88,9 +92,18 @@ fn load(source: &str, folder: &Path) -> std::result::Result<Scene, String> {
     open_in(folder, source).map_err(|error| error.to_string())
 }
 
-/// Moves the meshes, materials, textures and height maps of `other` into `scene`. Returns the objects of
-/// `other`, renumbered to match.
-fn absorb(scene: &mut Scene, mut other: Scene) -> Vec<Object> {
+/// A model's objects, ready to be copied into the scene.
+struct Placeable {
+    objects: Vec<Object>,
+    moving: Vec<MovingObject>,
+    bounds: Aabb,
+}
+
+/// Moves the meshes, materials, textures, height maps and animations of `other` into `scene`. Returns the objects
+/// of `other`, renumbered to match.
+fn absorb(scene: &mut Scene, mut other: Scene) -> Placeable {
+    let bounds = other.bounds();
+    scene.motion.absorb(&mut other.motion, scene.meshes.len());
     other
         .materials
         .iter_mut()
@@ -110,7 +123,7 @@ fn absorb(scene: &mut Scene, mut other: Scene) -> Vec<Object> {
     scene.materials.extend(other.materials);
     scene.textures.extend(other.textures);
     scene.reliefs.extend(other.reliefs);
-    other.objects
+    Placeable { objects: other.objects, moving: other.motion.objects, bounds }
 }
 
 /// Returns the transform of each copy of a model. The grid is centred on the model's position in X and Z, and

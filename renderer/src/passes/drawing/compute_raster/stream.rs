@@ -123,7 +123,7 @@ impl Stream<'_> {
             .read("view", &self.view.buffer)
             .read_optional("indices", chunk.indices)
             .read_all(buffer.buffers())
-            .read("objects", &scene.object_buffer)
+            .read("objects", &geometry.object_buffer)
             .read("draws", self.slots)
             .read("triangle_offsets", &self.triangle_offsets)
             .read("chunks", chunk.chunks)

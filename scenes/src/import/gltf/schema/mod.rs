@@ -2,13 +2,14 @@
 //!
 //! Nothing here has been checked: follow an index with [`List::get`].
 
+mod animation;
 mod material;
 
 use std::collections::HashMap;
 
 use serde::Deserialize;
-use serde::de::IgnoredAny;
 
+pub use self::animation::*;
 pub use self::material::*;
 use crate::import::error::{Result, malformed};
 
@@ -65,7 +66,7 @@ pub struct Document {
     pub textures: List<Texture>,
     pub samplers: List<Sampler>,
     pub images: List<Image>,
-    pub animations: Vec<IgnoredAny>,
+    pub animations: Vec<Animation>,
     pub skins: List<Skin>,
 }
 

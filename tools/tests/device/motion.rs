@@ -1,0 +1,197 @@
+//! Scenes that move. Each is compared with a still copy of itself that the CPU has posed, so a fault that `naive`
+//! shares shows too.
+
+use std::f32::consts::PI;
+
+use glam::{Affine3A, Quat, Vec3};
+use zlab_renderer::{Counters, Feature, Gpu, Picture, Renderer, Timing};
+use zlab_scenes::{
+    Animation, BindPose, Camera, Channel, Curve, DeformedMesh, Influence, Interpolation, Joint, Moment,
+    MorphTarget, MovingObject, Node, Property, Scene,
+};
+use zlab_tools::timeline::Timeline;
+use zlab_tools::verify::{self, Stop};
+
+use crate::harness::*;
+use crate::shapes::*;
+
+const VARIANTS: &[&str] = &[
+    "fast",
+    "fast selection=device prepass=on",
+    "fast skinning=vertex prepass=on",
+    "fast triangles=on async=on streams=interleaved",
+    "fast occlusion=software",
+    "queries",
+    "frustum submit=instanced",
+];
+
+fn at_time(seconds: f32) -> Camera {
+    ahead().with_moment(Some(Moment::at(seconds)))
+}
+
+/// Adds a node at `position`, with a property that goes from one value to another in a second.
+fn add_node(scene: &mut Scene, position: Vec3, property: Property, values: &[f32]) -> usize {
+    let mut node = Node::default();
+    node.translation = position.as_dvec3();
+    node.weights = vec![0.0];
+    scene.motion.nodes.push(node);
+    let number = scene.motion.nodes.len() - 1;
+    let curve = Curve::new(vec![0.0, 1.0], values.into(), Interpolation::Linear).unwrap();
+    scene.motion.animations.push(Animation::new("", vec![Channel::new(number, property, curve)]));
+    number
+}
+
+/// Has an object follow a new node at `pivot`, from where it is.
+fn animate(scene: &mut Scene, object: usize, pivot: Vec3, property: Property, values: &[f32]) {
+    let mut moving = MovingObject::new(object, add_node(scene, pivot, property, values));
+    moving.after = (Affine3A::from_translation(-pivot) * scene.objects[object].transform).as_daffine3();
+    scene.motion.objects.push(moving);
+}
+
+fn turn(angle: f32) -> Vec<f32> {
+    [Quat::IDENTITY, Quat::from_rotation_y(angle)].map(|it| it.to_array()).concat()
+}
+
+fn baked(gpu: &Gpu, scene: &Scene, camera: &Camera) -> Picture {
+    let mut still = scene.clone();
+    still.bake_pose(camera.moment.unwrap());
+    picture(&load(gpu, still), "naive", &camera.with_moment(None))
+}
+
+/// Holds each variant exact as time jumps from 0 to 1 and back, and the red object hidden at 0 and shown at 1.
+/// Returns the counters of `fast`.
+fn assert_uncovered(gpu: &Gpu, scene: Scene) -> Vec<Counters> {
+    let expected = red_pixels(&baked(gpu, &scene, &at_time(1.0)));
+    let scene = load(gpu, scene);
+    let shown = [0.0, 1.0].map(|seconds| red_pixels(&picture(&scene, "naive", &at_time(seconds))));
+    assert!(
+        shown[0] == 0 && shown[1] > 20 && shown[1].abs_diff(expected) < 5,
+        "{shown:?} against {expected}"
+    );
+    let stops = [0.0, 0.0, 0.0, 1.0, 0.5, 0.0].map(|seconds| Stop { camera: at_time(seconds), size: SIZE });
+    assert_exact(&scene, &cases(VARIANTS), &stops).remove(0).counters
+}
+
+#[test]
+fn an_occluder_that_swings_slides_or_shrinks_away_hides_nothing() {
+    let motions = [
+        (Property::Rotation, turn(2.0)),
+        (Property::Translation, vec![-9.0, 0.0, -5.0, 90.0, 0.0, -5.0]),
+        (Property::Scale, vec![1.0, 1.0, 1.0, 0.0, 0.0, 0.0]),
+    ];
+    on_device(|gpu| {
+        for (property, values) in &motions {
+            let mut scene = scene([wall(5.0), (BALL, RED, at([0.0, 0.0, -30.0], [4.0; 3]))]);
+            animate(&mut scene, 0, Vec3::new(-9.0, 0.0, -5.0), *property, values);
+            let counters = assert_uncovered(gpu, scene);
+            assert_eq!((counters[2].objects_drawn, counters[3].objects_late), (1, 1));
+        }
+    });
+}
+
+#[test]
+fn a_part_shows_when_it_turns_to_the_camera_or_passes_through_a_mirror() {
+    on_device(|gpu| {
+        let mut sheet = scene([(QUAD, RED, at([0.0, 0.0, -5.0], [1.0; 3]) * Affine3A::from_rotation_y(PI))]);
+        sheet.meshes[QUAD] = surface(12, 12, |uv| (uv * 2.0 - 1.0).extend(0.0), |_| Vec3::Z);
+        let mut mirrored = sheet.clone();
+        animate(&mut sheet, 0, Vec3::Z * -5.0, Property::Rotation, &turn(3.0));
+        animate(&mut mirrored, 0, Vec3::Z * -5.0, Property::Scale, &[1.0, 1.0, 1.0, 1.0, 1.0, -1.0]);
+        for scene in [sheet, mirrored] {
+            assert_eq!(assert_uncovered(gpu, scene)[2].triangles_drawn, 0);
+        }
+    });
+}
+
+/// A red strip that lies out of view and faces away, with its far end on a joint that swings it round into view.
+fn limb() -> Scene {
+    let shoulder = Vec3::new(9.0, 0.0, -5.0);
+    let mut scene = scene([(QUAD, RED, Affine3A::from_translation(shoulder))]);
+    let mesh = surface(40, 4, |uv| Vec3::new(12.0 * (1.0 - uv.x), uv.y - 0.5, 0.0), |_| Vec3::NEG_Z);
+    let share = |position: &Vec3| {
+        let weight = position.x.min(1.0);
+        vec![Influence { joint: 0, weight: 1.0 - weight }, Influence { joint: 1, weight }]
+    };
+    let influences = mesh.positions.iter().map(share).collect();
+    let bind_pose =
+        BindPose::new(mesh.positions.clone(), mesh.normals.clone(), influences, Vec::new()).unwrap();
+    let nodes = [0.0, 3.0].map(|angle| add_node(&mut scene, shoulder, Property::Rotation, &turn(angle)));
+    let joints = nodes.map(|node| Joint { node, inverse_bind: Affine3A::IDENTITY });
+    scene.meshes[QUAD] = mesh;
+    scene.motion.meshes.push(DeformedMesh::new(QUAD, bind_pose, joints.into(), 0));
+    scene.motion.objects.push(MovingObject::new(0, 0));
+    scene
+}
+
+#[test]
+fn a_limb_swings_into_view_and_is_skinned_only_then() {
+    on_device(|gpu| {
+        let counters = assert_uncovered(gpu, limb());
+        assert_eq!([2, 3].map(|frame| counters[frame].vertices_skinned), [0, 41 * 5]);
+        assert!(counters[3].triangles_drawn < 320, "the clusters that stay out of view are culled");
+    });
+}
+
+#[test]
+fn a_morph_outgrows_what_hid_it() {
+    let mut scene =
+        scene([(QUAD, GREY, at([0.0, 0.0, -3.0], [0.9; 3])), (BALL, RED, at([0.0, 0.0, -9.0], [1.7; 3]))]);
+    let ball = &scene.meshes[BALL];
+    let doubled = MorphTarget { positions: ball.positions.clone(), normals: Vec::new() };
+    let bind_pose =
+        BindPose::new(ball.positions.clone(), ball.normals.clone(), Vec::new(), vec![doubled]).unwrap();
+    animate(&mut scene, 1, Vec3::ZERO, Property::Weights(0), &[0.0, 1.0]);
+    scene.motion.meshes.push(DeformedMesh::new(BALL, bind_pose, Vec::new(), 0));
+    on_device(|gpu| assert_eq!(assert_uncovered(gpu, scene)[2].objects_drawn, 1));
+}
+
+#[test]
+fn the_oracle_the_tessellator_and_the_compute_rasteriser_see_the_pose() {
+    on_device_having(&[Feature::Tessellation, Feature::PrimitiveId], |gpu| {
+        let expected = red_pixels(&baked(gpu, &limb(), &at_time(1.0)));
+        let scene = load(gpu, limb());
+        for variant in ["fast occlusion=oracle", "fast tessellation=buckets", "fast raster=compute"] {
+            assert!(red_pixels(&picture(&scene, variant, &at_time(1.0))).abs_diff(expected) < 5, "{variant}");
+        }
+    });
+}
+
+#[test]
+fn renderers_that_share_a_scene_each_keep_their_own_time() {
+    on_device(|gpu| {
+        let scene = load(gpu, limb());
+        let cameras = [at_time(1.0), at_time(0.9), ahead()];
+        let mut renderers = cameras.map(|_| Renderer::new(&scene, SIZE).unwrap());
+        renderers[1].freeze_explained(&cameras[1], &settings("fast")).unwrap();
+        for (renderer, camera) in renderers.iter_mut().zip([cameras[0], at_time(0.0), cameras[2]]) {
+            renderer.render(&camera, &settings("fast"), Timing::Frame).unwrap();
+        }
+        for (renderer, camera) in renderers.iter_mut().zip(cameras) {
+            assert!(renderer.picture().unwrap().depth == picture(&scene, "naive", &camera).depth);
+        }
+    });
+}
+
+#[test]
+fn the_living_city_is_exact_and_is_drawn_as_the_cpu_poses_it() {
+    on_device(|gpu| {
+        let city = built_in(gpu, "city:blocks=1,cars=12,people=60");
+        let kerb = Camera::look_at(Vec3::new(8.0, 1.6, 20.0), Vec3::new(9.0, 1.2, 40.0));
+        let mut stops = verify::tour(city.source(), kerb, SIZE, 5);
+        verify::play_time(&mut stops, Timeline::new(city.source(), None, None).unwrap());
+        assert_exact(&city, &cases(&VARIANTS[..4]), &stops);
+
+        let camera = stops[0].camera;
+        let expected = baked(gpu, city.source(), &camera);
+        let wrong = |camera: &Camera| {
+            let drawn = picture(&city, "fast", camera).color;
+            drawn
+                .iter()
+                .zip(&expected.color)
+                .filter(|(a, b)| (0..3).any(|it| a[it].abs_diff(b[it]) > 3))
+                .count()
+        };
+        let [posed, at_rest] = [camera, camera.with_moment(None)].map(|it| wrong(&it));
+        assert!(posed < 10 && at_rest > 200, "{posed} and {at_rest}");
+    });
+}
