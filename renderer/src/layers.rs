@@ -10,7 +10,19 @@ const LAYERS: &[&[&str]] = &[
     &["passes"],
     &["scene", "targets"],
     &["gpu", "tiler"],
-    &["device", "error", "order", "pyramid_layout", "settings", "stats", "texels", "tuning", "value", "view"],
+    &[
+        "cascades",
+        "device",
+        "error",
+        "order",
+        "pyramid_layout",
+        "settings",
+        "stats",
+        "texels",
+        "tuning",
+        "value",
+        "view",
+    ],
 ];
 
 /// The files of `gpu` add methods to the same few types, so it counts as one module.

@@ -22,6 +22,7 @@ mod gpu;
 pub mod tiler;
 
 // Plain data.
+mod cascades;
 mod device;
 mod error;
 mod order;

@@ -28,11 +28,18 @@ pub(crate) fn find_visible(inputs: Inputs, view: View, targets: &Targets) -> Res
         let view = DeviceView::upload(recorder, inputs, view, 0)?;
         let commands = &mut Commands::begin(recorder, inputs.plan, CullingDetails::default())?;
         let output = Output::VisibleTriangles(bits.clone());
-        let request =
-            Request { output, oracle: None, frozen: None, removed: None, is_picture: false, reference: None };
-        let lists =
+        let request = Request {
+            output,
+            oracle: None,
+            frozen: None,
+            removed: None,
+            is_picture: false,
+            reference: None,
+            shadow_maps: None,
+        };
+        let draws =
             frame::record(commands, inputs, &view, targets, &mut Passes::new(inputs.scene)?, request)?;
-        Ok((lists, recorder.read_buffer::<u32>(&bits, words)?))
+        Ok((draws.lists, recorder.read_buffer::<u32>(&bits, words)?))
     })?;
     gather_indices(inputs, &lists[0].candidates, &bits.wait()?)
 }

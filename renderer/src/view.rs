@@ -19,15 +19,17 @@ pub(crate) struct View {
 
 impl View {
     pub fn new(camera: Camera, size: UVec2, scene_bounds: Aabb, near: f32) -> Self {
-        let (scale, depth_row, w_row, plane) = match camera.projection {
-            Projection::Perspective { fov_y } => {
-                (1.0 / (fov_y / 2.0).tan(), Vec4::W * near, Vec4::NEG_Z, near)
-            }
-            Projection::Orthographic { height } => {
-                // With room for displacement.
-                let far = 1.5 * (scene_bounds.center().distance(camera.eye) + scene_bounds.radius());
-                (2.0 / height, Vec4::Z / far + Vec4::W, Vec4::W, far)
-            }
+        // The far plane of an orthographic view has room for displacement.
+        let far = 1.5 * (scene_bounds.center().distance(camera.eye) + scene_bounds.radius());
+        let is_perspective = matches!(camera.projection, Projection::Perspective { .. });
+        Self::with_plane(camera, size, if is_perspective { near } else { far })
+    }
+
+    /// A view with this [`View::plane`].
+    pub fn with_plane(camera: Camera, size: UVec2, plane: f32) -> Self {
+        let (scale, depth_row, w_row) = match camera.projection {
+            Projection::Perspective { fov_y } => (1.0 / (fov_y / 2.0).tan(), Vec4::W * plane, Vec4::NEG_Z),
+            Projection::Orthographic { height } => (2.0 / height, Vec4::Z / plane + Vec4::W, Vec4::W),
         };
         let aspect = size.x as f32 / size.y as f32;
         // Vulkan's clip space has +Y down.

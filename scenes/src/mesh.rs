@@ -21,6 +21,9 @@ pub struct Mesh {
     /// The linear RGBA colour of each vertex, or none at all. It lies in 0..=1, and multiplies the base
     /// colour.
     pub colors: Vec<Vec4>,
+    /// The share of each vertex's colour that a shadow baked into it has left, or none at all. A renderer that casts
+    /// shadows of its own divides it out.
+    pub baked_shadows: Vec<Vec3>,
     /// Three vertex indices for each triangle.
     pub indices: Vec<u32>,
     /// The height map that displaces this mesh when it is tessellated, as an index into
@@ -52,7 +55,7 @@ impl Mesh {
     /// Describes what would make drawing this mesh unsafe or meaningless, if anything would.
     pub(crate) fn fault(&self) -> Option<String> {
         let count = self.positions.len();
-        let optional = [self.uvs.len(), self.second_uvs.len(), self.colors.len()];
+        let optional = [self.uvs.len(), self.second_uvs.len(), self.colors.len(), self.baked_shadows.len()];
         if self.normals.len() != count || optional.iter().any(|&len| len != 0 && len != count) {
             return Some(format!("its attributes do not all have {count} elements, as its positions do"));
         }

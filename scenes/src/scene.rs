@@ -29,6 +29,8 @@ pub struct Scene {
     /// The density of the haze per scene unit: a surface at distance d keeps 1 / (1 + (haze · d)²) of its
     /// colour.
     pub haze: f32,
+    /// The direction towards the sun, of any length, if it is not the default: see [`Scene::towards_sun`].
+    pub sun: Option<Vec3>,
     /// The keys and values of the settings that the scene is meant to be seen with.
     pub settings: Vec<(String, String)>,
     /// What the importer skipped or replaced, for the user to read.
@@ -78,6 +80,11 @@ impl Scene {
         if tight.is_empty() { self.bounds() } else { tight }
     }
 
+    /// Returns the unit vector towards the sun.
+    pub fn towards_sun(&self) -> Vec3 {
+        self.sun.unwrap_or(Vec3::new(0.45, 0.72, 0.53)).as_dvec3().normalize().as_vec3()
+    }
+
     /// Returns the first camera or, if there is none, one that frames the scene.
     pub fn default_camera(&self) -> Camera {
         self.cameras.first().map_or_else(|| Camera::framing(self.bounds()), |named| named.camera)
@@ -120,6 +127,9 @@ impl Scene {
         }
         if let Some(fault) = self.motion.fault(&self.objects, &self.meshes) {
             return Some(fault);
+        }
+        if !self.towards_sun().is_finite() {
+            return Some("the direction of its sun is zero or not finite".into());
         }
         if !self.bounds().radius().is_finite() {
             return Some("it is too large for 32-bit coordinates".into());

@@ -22,7 +22,7 @@ bool is_hidden(Group group) {
 }
 
 bool is_listed(uint index) {
-#if SELECTS && PHASE != PHASE_ALL
+#if SELECTS && (PHASE == PHASE_EARLY || PHASE == PHASE_LATE)
     bool was_visible = group_history[index] == view.frame - 1;
     if (PHASE == PHASE_EARLY) return was_visible;
 #else

@@ -29,13 +29,13 @@ void main() {
     bool goes_on = drawn || (RETESTS_EARLY && is_drawn_early(candidate));
     counts[invocation()] = goes_on ? max(candidate.clusters, 1) : 0;
 
-#if RECORDS_CULL_REASONS
-    if (drawn) objects_drawn[candidate.object] = 1;
-#endif
     if (drawn && candidate.first_cluster == 0) {
         uint objects = uint(meshes[candidate.mesh].earlier_triangles == 0);
         atomicAdd(counters[0].objects_kept, objects);
         atomicAdd(counters[0].triangles_in_kept_objects, meshes[candidate.mesh].triangles);
         if (PHASE == PHASE_LATE) atomicAdd(counters[0].objects_late, objects);
+#if RECORDS_CULL_REASONS
+        atomicAdd(objects_drawn[candidate.object], objects);
+#endif
     }
 }

@@ -47,7 +47,7 @@ bool goes_on(uint group, Member member, Mesh mesh) {
     bool is_visible = may_show(objects[member.object], mesh);
     record_visibility(member.object, is_visible);
     if (is_visible) group_history[group] = view.frame;
-    return was_found(member.object, view.frame - 1, true) ? RETESTS_EARLY : is_visible;
+    return PHASE == PHASE_LATE && was_found(member.object, view.frame - 1, true) ? RETESTS_EARLY : is_visible;
 #endif
 }
 

@@ -38,7 +38,9 @@ void main() {
 #if NEEDS_COLOR
     vec4 base = albedo();
 #endif
-#if VIEW
+#if VIEW == VIEW_SHADOWS
+    vec3 color = view_color() + surface_normal * view.zero;
+#elif VIEW
     vec3 color = softly_lit(view_color(), surface_normal);
 #elif SHADED
     vec3 color = shade(base.rgb, surface_normal, gl_FrontFacing, gl_FragCoord);

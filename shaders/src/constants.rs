@@ -81,6 +81,8 @@ constants! {
     GLOSSY: bool;
     /// The material gives off light.
     EMITS: bool;
+    /// The fragments look up the sun's shadow maps.
+    SHADOWED: bool;
     /// The scene has haze.
     HAZY: bool;
     /// Textures are fetched.

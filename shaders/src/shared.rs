@@ -87,14 +87,16 @@ crate::declare::shared! {
         VIEW_OBJECTS = 4;
         VIEW_CLUSTERS = 5;
         VIEW_BUCKETS = 6;
+        VIEW_SHADOWS = 7;
+        VIEW_CASCADES = 8;
         /// Views that are made from the finished frame.
-        VIEW_DEPTH = 7;
-        VIEW_DEPTH_COMPLEXITY = 8;
-        VIEW_OVERDRAW = 9;
-        VIEW_PYRAMID = 10;
-        VIEW_TILE_RANGE = 11;
-        VIEW_DIFFERENCE = 12;
-        VIEW_QUAD_OVERDRAW = 13;
+        VIEW_DEPTH = 9;
+        VIEW_DEPTH_COMPLEXITY = 10;
+        VIEW_OVERDRAW = 11;
+        VIEW_PYRAMID = 12;
+        VIEW_TILE_RANGE = 13;
+        VIEW_DIFFERENCE = 14;
+        VIEW_QUAD_OVERDRAW = 15;
 
         /// A quad counts as this many parts, which its one to four fragments can share evenly.
         QUAD_PARTS = 12;
@@ -102,6 +104,8 @@ crate::declare::shared! {
         /// Why an object was culled. A triangle's cull reason is 0, or one more than the filter that removed it.
         CULLED_BY_FRUSTUM = 8;
         CULLED_BY_OCCLUSION = 9;
+        /// What a cascade drew is shown beside what all left out, in the colour that this reason would have.
+        DRAWN_AS_CASTER = 3;
     }
 
     /// Positions in shaders are relative to the eye, which keeps their precision far from the origin.
@@ -129,11 +133,45 @@ crate::declare::shared! {
         scene_radius: f32,
         /// Keeps a value alive that must not change the result.
         zero: f32,
+        to_sun: Vec3,
+        /// The near plane's distance, or for an orthographic view the far one's.
+        plane: f32,
         padding: Vec2,
         /// The `lod-error` in scene units, at unit distance.
         lod_tolerance: f32,
         /// The diameter in pixels of the circle that a checkerboard leaves whole.
         focus_diameter: u32,
+    }
+
+    /// The cascades of the sun's shadows. Each field after the axes has a component for each cascade.
+    struct Cascades {
+        /// With a point relative to the eye, this plane gives the distance that chooses its cascade.
+        distance_plane: Vec4,
+        /// The axes of the maps in the world: right, down and towards the sun. The first also has their size in texels.
+        right: Vec4,
+        down: Vec4,
+        to_sun: Vec4,
+        /// The distance at which each gives way to the next.
+        ends: Vec4,
+        /// The side of a texel in the world.
+        texel: Vec4,
+        /// These take a point along the axes to its texture coordinates and its depth.
+        scale: Vec4,
+        offset_x: Vec4,
+        offset_y: Vec4,
+        depth_scale: Vec4,
+        depth_offset: Vec4,
+    }
+
+    /// The tiles of one cascade in which a blended object may receive a shadow.
+    struct ReceiverBox {
+        first: UVec2,
+        last: UVec2,
+        cascade: u32,
+        object: u32,
+        /// One less the depth of its farthest point from the sun.
+        farness: f32,
+        padding: u32,
     }
 
     /// An object's transform and base colour. They are per-instance vertex attributes when drawn, and come from a storage buffer when culled.

@@ -37,15 +37,18 @@ fn main() -> Result<()> {
     }
 
     println!("{source}, {view}, {}x{}, {ROUNDS} rounds on {}", SIZE.x, SIZE.y, scene.gpu().info().name);
-    println!("{:>9} {:>26} {:>8} {:>10}  variant", "ms", "speed-up (99% interval)", "objects", "triangles");
+    println!(
+        "{:>9} {:>26} {:>8} {:>10} {:>10}  variant",
+        "ms", "speed-up (99% interval)", "objects", "triangles", "casters'"
+    );
     for (name, variant) in names.iter().zip(&variants) {
         let ms = Summary::of(variant.frame_ms.iter().copied()).ok_or("no samples")?.median;
         let speed_up =
             Interval::of_ratios(&variants[0].frame_ms, &variant.frame_ms).ok_or("too few rounds")?;
         let counters = &variant.last.counters;
         println!(
-            "{ms:9.1} {speed_up:>26} {:8} {:10}  {name}",
-            counters.objects_drawn, counters.triangles_drawn
+            "{ms:9.1} {speed_up:>26} {:8} {:10} {:10}  {name}",
+            counters.objects_drawn, counters.triangles_drawn, counters.caster_triangles
         );
     }
     Ok(())

@@ -109,6 +109,13 @@ fn describe(capture: &capture::Capture, folder: &Path) -> String {
             .map(|left| row![left.after, count(left.objects), count(left.triangles)]),
     );
 
+    let casters = counters.frame.casters();
+    if !casters.is_empty() {
+        survivors.push(row![format!("casters, in {} cascades", counters.frame.cascades.len()), "", ""]);
+        survivors.extend(
+            casters.iter().map(|it| row![format!("  {}", it.after), count(it.objects), count(it.triangles)]),
+        );
+    }
     let culling: String =
         capture.culling.iter().map(|table| Block::culling(table).to_text() + "\n").collect();
     let buckets = describe_buckets(&counters.frame.buckets);

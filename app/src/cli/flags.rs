@@ -39,6 +39,9 @@ pub struct SettingFlags {
     /// What the colours show; short for --set view=NAME
     #[arg(long, value_name = "NAME")]
     view: Option<String>,
+    /// The direction towards the sun [default: the scene's own, or 0.45,0.72,0.53]
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = parse_direction)]
+    sun: Option<Vec3>,
 }
 
 impl SettingFlags {
@@ -49,6 +52,7 @@ impl SettingFlags {
 
     /// Settles the settings (the preset's, then the scene's, then the user's), and readies the scene for them.
     pub fn upload(&self, gpu: &Gpu, mut scene: Scene) -> Result<(GpuScene, Settings)> {
+        scene.sun = self.sun.or(scene.sun);
         scene.settings.retain(|(key, _)| self.changes().all(|(changed, _)| changed != key));
         for (key, value) in &scene.settings {
             Settings::default()
@@ -97,7 +101,8 @@ impl SettingFlags {
         let sets =
             given.chain(further.iter().cloned()).map(|change| format!("--set {}", change.replace(' ', "")));
         let preset = self.preset.iter().map(|name| format!("--preset {name}"));
-        preset.chain(sets).collect::<Vec<_>>().join(" ")
+        let sun = self.sun.map(|sun| format!("--sun {},{},{}", sun.x, sun.y, sun.z));
+        preset.chain(sets).chain(sun).collect::<Vec<_>>().join(" ")
     }
 
     /// Returns the preset and the changes that were asked for, or `None` if there were none.
@@ -238,6 +243,10 @@ fn parse_point(text: &str) -> Parsed<Vec3> {
     let numbers: Option<Vec<f32>> = text.split(',').map(coordinate).collect();
     let numbers = numbers.and_then(|numbers| <[f32; 3]>::try_from(numbers).ok());
     numbers.map(Vec3::from).ok_or("expected three finite numbers, such as 0,1.7,-5")
+}
+
+fn parse_direction(text: &str) -> Parsed<Vec3> {
+    Some(parse_point(text)?).filter(|it| *it != Vec3::ZERO).ok_or("a direction cannot be 0,0,0")
 }
 
 fn parse_fov(text: &str) -> Parsed<f32> {

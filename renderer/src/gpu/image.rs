@@ -25,6 +25,8 @@ pub(super) struct ImageHandle {
     pub format: vk::Format,
     pub range: vk::ImageSubresourceRange,
     allocation: Allocation,
+    /// The array that this is one layer of, which owns `raw`.
+    array: Option<Image>,
     pub layout: Cell<vk::ImageLayout>,
     pub hazards: RefCell<Hazards>,
 }
@@ -37,13 +39,49 @@ impl Image {
             vk::ImageAspectFlags::DEPTH => Usage::DEPTH_STENCIL_ATTACHMENT | Usage::TRANSFER_DST,
             _ => Usage::COLOR_ATTACHMENT,
         };
-        Self::new(gpu, size, 1, format, attachment | Usage::SAMPLED | Usage::TRANSFER_SRC)
+        Self::new(gpu, size, 1, None, format, attachment | Usage::SAMPLED | Usage::TRANSFER_SRC)
+    }
+
+    /// An array of depth images to sample as one, and its layers to draw into. Only the layers keep track of
+    /// their layouts, so a pass that samples the array must name each of them.
+    pub fn depth_array(gpu: &Gpu, size: UVec2, layers: u32) -> Result<(Self, Vec<Self>)> {
+        let usage = vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT | vk::ImageUsageFlags::SAMPLED;
+        let array = Self::new(gpu, size, 1, Some(layers), vk::Format::D32_SFLOAT, usage)?;
+        let layers = (0..layers).map(|number| array.layer(number)).collect::<Result<_>>()?;
+        Ok((array, layers))
+    }
+
+    fn layer(&self, number: u32) -> Result<Self> {
+        let ImageHandle { ref device, raw, size, format, range, .. } = *self.0;
+        let range = vk::ImageSubresourceRange { base_array_layer: number, layer_count: 1, ..range };
+        let info = vk::ImageViewCreateInfo::builder().image(raw).view_type(vk::ImageViewType::TYPE_2D);
+        let view = match device.compiles_only {
+            true => vk::ImageView::null(),
+            // SAFETY: the image is bound to memory, has this layer, and is kept alive below.
+            false => {
+                unsafe { device.raw.create_image_view(&info.format(format).subresource_range(range), None) }?
+            }
+        };
+        Ok(Self(Rc::new(ImageHandle {
+            device: device.clone(),
+            raw,
+            view,
+            encoded_view: vk::ImageView::null(),
+            size,
+            format,
+            range,
+            allocation: Allocation::default(),
+            array: Some(self.clone()),
+            layout: Cell::new(vk::ImageLayout::UNDEFINED),
+            hazards: RefCell::default(),
+        })))
     }
 
     pub(super) fn new(
         gpu: &Gpu,
         size: UVec2,
         levels: u32,
+        layers: Option<u32>,
         format: vk::Format,
         usage: vk::ImageUsageFlags,
     ) -> Result<Self> {
@@ -67,7 +105,7 @@ impl Image {
             .format(format)
             .extent(vk::Extent3D { width: size.x, height: size.y, depth: 1 })
             .mip_levels(levels)
-            .array_layers(1)
+            .array_layers(layers.unwrap_or(1))
             .samples(vk::SampleCountFlags::TYPE_1)
             .usage(usage);
         let view_formats = [vk::Format::R8G8B8A8_SRGB, vk::Format::R8G8B8A8_UNORM];
@@ -80,7 +118,7 @@ impl Image {
         let range = *vk::ImageSubresourceRange::builder()
             .aspect_mask(aspect(format))
             .level_count(levels)
-            .layer_count(1);
+            .layer_count(layers.unwrap_or(1));
         let device = &gpu.device;
         let mut handle = ImageHandle {
             device: device.clone(),
@@ -91,6 +129,7 @@ impl Image {
             format,
             range,
             allocation: Allocation::default(),
+            array: None,
             layout: Cell::new(vk::ImageLayout::UNDEFINED),
             hazards: RefCell::default(),
         };
@@ -110,8 +149,8 @@ impl Image {
             )?;
             device.raw.bind_image_memory(raw, handle.allocation.memory(), handle.allocation.offset())?;
             let view = |format| {
-                let info =
-                    vk::ImageViewCreateInfo::builder().image(raw).view_type(vk::ImageViewType::TYPE_2D);
+                let kind = layers.map_or(vk::ImageViewType::TYPE_2D, |_| vk::ImageViewType::TYPE_2D_ARRAY);
+                let info = vk::ImageViewCreateInfo::builder().image(raw).view_type(kind);
                 device.raw.create_image_view(&info.format(format).subresource_range(range), None)
             };
             handle.view = view(format)?;
@@ -173,61 +212,10 @@ impl Drop for ImageHandle {
         unsafe {
             self.device.raw.destroy_image_view(self.view, None);
             self.device.raw.destroy_image_view(self.encoded_view, None);
-            self.device.raw.destroy_image(self.raw, None);
+            if self.array.is_none() {
+                self.device.raw.destroy_image(self.raw, None);
+            }
         }
         self.device.free(std::mem::take(&mut self.allocation));
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct SamplerState {
-    pub magnify: vk::Filter,
-    pub minify: vk::Filter,
-    /// `None` reads the largest level only.
-    pub mipmap: Option<vk::SamplerMipmapMode>,
-    pub bias: i32,
-    /// The finest mip level that may be read.
-    pub min_level: u32,
-    pub anisotropy: Option<u32>,
-    pub wrap: [vk::SamplerAddressMode; 2],
-}
-
-pub(crate) struct Sampler {
-    device: Rc<Device>,
-    pub(super) raw: vk::Sampler,
-}
-
-impl Sampler {
-    /// The bias and the anisotropy must be within the device's limits.
-    pub fn new(gpu: &Gpu, state: SamplerState) -> Result<Rc<Self>> {
-        let info = vk::SamplerCreateInfo::builder()
-            .mag_filter(state.magnify)
-            .min_filter(state.minify)
-            .mipmap_mode(state.mipmap.unwrap_or(vk::SamplerMipmapMode::NEAREST))
-            .mip_lod_bias(state.bias as f32)
-            .min_lod(state.min_level as f32)
-            .anisotropy_enable(state.anisotropy.is_some())
-            .max_anisotropy(state.anisotropy.unwrap_or(1) as f32)
-            .address_mode_u(state.wrap[0])
-            .address_mode_v(state.wrap[1])
-            // A quarter rounds to the first level, yet still counts as minifying.
-            .max_lod(if state.mipmap.is_some() { vk::LOD_CLAMP_NONE } else { 0.25 });
-        // SAFETY: the create info holds no pointers.
-        let raw = unsafe { gpu.device.raw.create_sampler(&info, None) }?;
-        Ok(Rc::new(Self { device: gpu.device.clone(), raw }))
-    }
-}
-
-impl Drop for Sampler {
-    fn drop(&mut self) {
-        // SAFETY: ownership and retention.
-        unsafe { self.device.raw.destroy_sampler(self.raw, None) };
-    }
-}
-
-/// An uploaded image that never changes again, and so needs no barriers.
-#[derive(Clone)]
-pub(crate) struct Texture {
-    pub image: Image,
-    pub sampler: Rc<Sampler>,
 }

@@ -26,6 +26,7 @@ mod query;
 mod queue;
 mod raster;
 mod recorder;
+mod sampler;
 mod transfer;
 
 use std::path::PathBuf;
@@ -37,14 +38,16 @@ use ash::vk;
 pub(crate) use buffer::{Buffer, Memory};
 pub use executables::CompiledStage;
 pub use fault::Fault;
-pub(crate) use image::{Image, Sampler, SamplerState, Texture};
+pub(crate) use image::Image;
 pub use instance::ValidationLog;
 pub(crate) use pass::{Load, Pass};
 pub(crate) use pipeline::{Blend, DepthTest, RasterState, VertexStream};
+pub(crate) use profiler::StageAliases;
 pub use programs::Shaders;
 pub(crate) use queue::QueueKind;
 pub(crate) use raster::{Faces, Raster};
 pub(crate) use recorder::Recorder;
+pub(crate) use sampler::{Sampler, SamplerState, Texture};
 pub(crate) use transfer::Readback;
 
 use crate::device::{DeviceInfo, Feature};

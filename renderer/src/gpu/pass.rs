@@ -182,7 +182,7 @@ impl<'a> Pass<'a> {
     }
 
     fn prepare(&mut self, stages: Stages, attachments: Vec<ImageUse>) -> Result<vk::CommandBuffer> {
-        self.recorder.enter(self.stage)?;
+        self.recorder.enter_as(self.stage, !attachments.is_empty())?;
         let mut images = attachments;
         let mut buffers: Vec<_> = self.fetched.iter().map(|(buffer, access)| (buffer, *access)).collect();
         for (_, resource) in &self.resources {

@@ -35,9 +35,17 @@ fn statistics(with_tessellation: bool) -> QueryKind {
 pub(super) struct Profiler {
     pub enabled: bool,
     open: Option<(&'static str, Instant)>,
+    aliases: Option<StageAliases>,
     scopes: Vec<Scope>,
     /// The first and last timestamps of a frame that is timed whole.
     frame_timestamps: Option<Rc<QueryPool>>,
+}
+
+/// Names that stand in for the passes' own, so that another view's passes are timed apart from the camera's.
+#[derive(Clone, Copy)]
+pub(crate) struct StageAliases {
+    pub drawing: &'static str,
+    pub other: &'static str,
 }
 
 /// A run of passes with one name.
@@ -85,6 +93,16 @@ impl Recorder {
 
     /// Counts what follows towards `stage`.
     pub fn enter(&mut self, stage: &'static str) -> Result<()> {
+        self.enter_as(stage, false)
+    }
+
+    /// Renames the stages that follow, or with `None` gives them their own names again.
+    pub fn alias_stages(&mut self, aliases: Option<StageAliases>) {
+        self.profiler.aliases = aliases;
+    }
+
+    pub(super) fn enter_as(&mut self, stage: &'static str, draws: bool) -> Result<()> {
+        let stage = self.profiler.aliases.map_or(stage, |it| if draws { it.drawing } else { it.other });
         if self.profiler.open.is_some_and(|(open, _)| open == stage) {
             return Ok(());
         }

@@ -88,7 +88,7 @@ impl Gpu {
         levels: &[Vec<u8>],
     ) -> Result<Image> {
         let usage = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST;
-        let image = Image::new(self, size, levels.len() as u32, format, usage)?;
+        let image = Image::new(self, size, levels.len() as u32, None, format, usage)?;
         let mut offset = 0;
         let mut regions = Vec::new();
         for (level, bytes) in (0..).zip(levels) {

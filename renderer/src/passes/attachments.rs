@@ -43,6 +43,18 @@ impl Attachments {
         }
     }
 
+    /// The attachments of another view, which draws only into `depth`.
+    pub fn with_depth(&self, depth: &Image) -> Self {
+        let color = self.color.clone();
+        Self {
+            output: Output::Color,
+            color,
+            depth: depth.clone(),
+            color_load: Load::Keep,
+            depth_load: Load::Clear,
+        }
+    }
+
     /// Starts drawing into both attachments.
     pub fn draw<'a>(&mut self, pass: Pass<'a>) -> Result<Raster<'a>> {
         pass.draw(

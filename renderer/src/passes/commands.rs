@@ -6,7 +6,7 @@ use zlab_shaders::shared::DeviceCounters;
 
 use super::cull_reasons::CullReasonBuffers;
 use crate::error::Result;
-use crate::gpu::{Buffer, Pass, QueueKind, Recorder};
+use crate::gpu::{Buffer, Pass, QueueKind, Readback, Recorder, StageAliases};
 use crate::settings::Plan;
 use crate::stats::Counters;
 
@@ -18,6 +18,8 @@ pub(crate) struct Commands<'a> {
     /// The [`DeviceCounters`] that shaders count into.
     pub device_counters: Buffer,
     pub details: CullingDetails,
+    /// What each cascade of the shadows has counted.
+    pub cascades: Vec<CascadeCounters>,
     /// How long the CPU has waited for results of this same frame.
     pub stalled: Duration,
     culling_queue: QueueKind,
@@ -29,6 +31,22 @@ pub(crate) struct CullingDetails {
     /// A [`FilterCounts`](zlab_shaders::shared::FilterCounts) for each filter.
     pub filter_counts: Option<Buffer>,
     pub cull_reasons: Option<CullReasonBuffers>,
+    /// The same buffers, for all the cascades together.
+    pub caster_reasons: Option<CullReasonBuffers>,
+}
+
+/// One cascade's counters, while the device's share of them is still on its way.
+pub(crate) struct CascadeCounters {
+    counters: Counters,
+    device: Readback<DeviceCounters>,
+    plan: Plan,
+}
+
+impl CascadeCounters {
+    pub fn wait(mut self) -> Result<Counters> {
+        self.counters.add_device_counts(&self.device.wait()?[0], &self.plan);
+        Ok(self.counters)
+    }
 }
 
 impl<'a> Commands<'a> {
@@ -39,6 +57,7 @@ impl<'a> Commands<'a> {
             counters: Counters::default(),
             device_counters: device_counters.clone(),
             details,
+            cascades: Vec::new(),
             stalled: Duration::ZERO,
             culling_queue: if plan.settings.async_culling { QueueKind::Compute } else { QueueKind::Graphics },
         };
@@ -61,6 +80,24 @@ impl<'a> Commands<'a> {
         self.recorder.switch_to(self.culling_queue)?;
         let result = record(self)?;
         self.recorder.switch_to(QueueKind::Graphics)?;
+        Ok(result)
+    }
+
+    /// Records the passes of one cascade, with counters and stages of their own.
+    pub fn in_cascade<T>(
+        &mut self,
+        plan: &Plan,
+        record: impl FnOnce(&mut Commands) -> Result<T>,
+    ) -> Result<T> {
+        self.recorder.alias_stages(Some(StageAliases { drawing: "shadow maps", other: "shadow culling" }));
+        let details =
+            CullingDetails { cull_reasons: self.details.caster_reasons.clone(), ..CullingDetails::default() };
+        let mut own = Commands::begin(self.recorder, plan, details)?;
+        let result = record(&mut own)?;
+        let device = own.recorder.read_buffer(&own.device_counters, 1)?;
+        self.stalled += own.stalled;
+        self.cascades.push(CascadeCounters { counters: own.counters, device, plan: plan.clone() });
+        self.recorder.alias_stages(None);
         Ok(result)
     }
 

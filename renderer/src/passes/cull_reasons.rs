@@ -1,11 +1,14 @@
 //! Which test removed each object and each triangle of one frame.
 
-use zlab_shaders::shared::{CULLED_BY_FRUSTUM, CULLED_BY_OCCLUSION, Candidate, FILTER_COUNT};
+use zlab_shaders::shared::{
+    CULLED_BY_FRUSTUM, CULLED_BY_OCCLUSION, Candidate, DRAWN_AS_CASTER, FILTER_COUNT,
+};
 
 use super::inputs::Inputs;
 use crate::error::Result;
 use crate::gpu::Buffer;
-use crate::scene::SceneData;
+use crate::scene::{Alpha, SceneData};
+use crate::settings::Plan;
 use crate::stats::CullReason;
 use crate::view::View;
 
@@ -26,6 +29,14 @@ pub(crate) struct CullReasons {
     triangles: Vec<u32>,
 }
 
+/// One view of a frame, with what the CPU offered it.
+#[derive(Clone, Copy)]
+pub(crate) struct CulledView<'a> {
+    pub plan: &'a Plan,
+    pub view: &'a View,
+    pub candidates: &'a [Candidate],
+}
+
 fn triangle_words(scene: &SceneData) -> usize {
     (scene.triangles as usize).div_ceil(TRIANGLES_PER_WORD)
 }
@@ -38,27 +49,53 @@ impl CullReasonBuffers {
         })
     }
 
-    /// Reads them back, after the frame that culled `candidates` for `view` has ended.
-    pub fn read(self, inputs: Inputs, view: &View, candidates: &[Candidate]) -> Result<CullReasons> {
-        let Inputs { plan, scene, .. } = inputs;
-        let read =
-            |buffer, words| scene.gpu.run_now(|recorder| recorder.read_buffer::<u32>(buffer, words))?.wait();
-        let mut drawn = read(&self.objects_drawn, scene.objects.len())?;
-        if !plan.culls_on_device {
-            candidates.iter().for_each(|candidate| drawn[candidate.object as usize] = 1);
+    /// How many views drew each object, after the frame that culled for them has ended.
+    pub fn times_drawn<'a>(
+        &self,
+        inputs: Inputs,
+        views: impl Iterator<Item = CulledView<'a>>,
+    ) -> Result<Vec<u32>> {
+        let mut drawn = read(inputs.scene, &self.objects_drawn, inputs.scene.objects.len())?;
+        for candidate in views.filter(|view| !view.plan.culls_on_device).flat_map(|view| view.candidates) {
+            let is_first_piece = inputs.geometry.meshes[candidate.mesh as usize].earlier_triangles == 0;
+            drawn[candidate.object as usize] += u32::from(is_first_piece);
         }
-        let frustum = view.frustum();
+        Ok(drawn)
+    }
+
+    /// Reads them back, after the frame that culled for `views` has ended: the camera's, or those of the cascades.
+    pub fn read(self, inputs: Inputs, views: &[CulledView]) -> Result<CullReasons> {
+        let scene = inputs.scene;
+        let are_casters = views.iter().any(|view| view.plan.is_cascade);
+        let frusta =
+            Vec::from_iter(views.iter().map(|it| it.plan.settings.frustum.then(|| it.view.frustum())));
+        let is_offered = |object: u32| {
+            let is_blended = scene.materials[inputs.object(object).material as usize].alpha == Alpha::Blend;
+            let is_in_view =
+                frusta.iter().any(|frustum| frustum.iter().all(|it| it.may_see(inputs.bounds(object))));
+            is_in_view && !(are_casters && is_blended)
+        };
         let reason = |(drawn, object)| match drawn {
-            0 if plan.settings.frustum && !frustum.may_see(inputs.bounds(object)) => CULLED_BY_FRUSTUM,
-            0 => CULLED_BY_OCCLUSION,
+            0 if is_offered(object) => CULLED_BY_OCCLUSION,
+            0 => CULLED_BY_FRUSTUM,
+            _ if are_casters => DRAWN_AS_CASTER,
             _ => 0,
         };
         Ok(CullReasons {
-            objects: drawn.into_iter().zip(0..).map(reason).collect(),
-            triangles: read(&self.triangles, triangle_words(scene))?,
+            objects: self
+                .times_drawn(inputs, views.iter().copied())?
+                .into_iter()
+                .zip(0..)
+                .map(reason)
+                .collect(),
+            triangles: read(scene, &self.triangles, triangle_words(scene))?,
             triangle_buffer: self.triangles,
         })
     }
+}
+
+fn read(scene: &SceneData, buffer: &Buffer, words: usize) -> Result<Vec<u32>> {
+    scene.gpu.run_now(|recorder| recorder.read_buffer(buffer, words))?.wait()
 }
 
 impl CullReasons {

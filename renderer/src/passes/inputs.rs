@@ -5,7 +5,7 @@ use zlab_scenes::Aabb;
 use zlab_shaders::shared;
 
 use crate::error::Result;
-use crate::gpu::{Buffer, Pass, Recorder, Texture};
+use crate::gpu::{Buffer, Image, Pass, Recorder, Texture};
 use crate::pyramid_layout::PyramidLayout;
 use crate::scene::{Geometry, Groups, ObjectInfo, Posed, Resident, SceneData};
 use crate::settings::Plan;
@@ -16,6 +16,20 @@ const NEVER_SPLIT: u32 = 33;
 
 /// The buffers of `skinning.glsl` by their names, but for each geometry buffer's own bind vertices.
 pub(crate) type SkinningBuffers = [(&'static str, Buffer); 4];
+
+/// What `shadow.glsl` reads.
+pub(crate) struct Shadows {
+    pub cascades: Buffer,
+    pub maps: Texture,
+    pub layers: Vec<Image>,
+}
+
+impl Shadows {
+    pub fn declare<'p>(&self, pass: Pass<'p>) -> Pass<'p> {
+        let pass = self.layers.iter().fold(pass, |pass, layer| pass.read_image("shadow map", layer));
+        pass.read("cascades", &self.cascades).sample("shadow_maps", &self.maps)
+    }
+}
 
 /// The scene, in the form that the plan calls for.
 #[derive(Clone, Copy)]
@@ -29,12 +43,23 @@ pub(crate) struct Inputs<'a> {
     pub posed: Option<&'a Posed>,
     /// What the vertex shader needs of that pose, if it is the one to skin.
     pub skinning: Option<&'a SkinningBuffers>,
+    /// The sun's shadows, once they are drawn.
+    pub shadows: Option<&'a Shadows>,
 }
 
 impl<'a> Inputs<'a> {
     pub fn new(plan: &'a Plan, scene: &'a SceneData, resident: &'a Resident) -> Self {
         let Resident { geometry, textures, groups, .. } = resident;
-        Self { plan, scene, geometry, textures, groups: groups.as_deref(), posed: None, skinning: None }
+        Self {
+            plan,
+            scene,
+            geometry,
+            textures,
+            groups: groups.as_deref(),
+            posed: None,
+            skinning: None,
+            shadows: None,
+        }
     }
 
     /// What the CPU knows of an object in this frame.
@@ -135,6 +160,8 @@ impl DeviceView {
             split_from: if settings.split_from.0 < NEVER_SPLIT { settings.split_from.0 } else { u32::MAX },
             scene_radius: scene.bounds.radius(),
             zero: 0.0,
+            to_sun: scene.source.towards_sun(),
+            plane: view.plane,
             padding: Vec2::ZERO,
             lod_tolerance: view.lod_tolerance(settings.lod_error.0),
             focus_diameter: view.size.y * settings.focus.0 / 100,

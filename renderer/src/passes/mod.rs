@@ -15,6 +15,7 @@ pub(crate) mod occlusion;
 pub(crate) mod payoff;
 mod scan;
 pub(crate) mod selection;
+pub(crate) mod shadows;
 mod sort;
 pub(crate) mod stateful;
 pub(crate) mod visibility;

@@ -57,7 +57,9 @@ impl VisibilityHistory {
     pub fn fit(&mut self, inputs: Inputs) -> Result<()> {
         let Inputs { plan, scene, geometry, .. } = inputs;
         let groups = inputs.groups_to_select().map_or(0, |groups| groups.selectable);
-        let has_clusters = plan.cluster_size.is_some() && plan.settings.occlusion == Occlusion::Pyramid;
+        let has_clusters = plan.cluster_size.is_some()
+            && plan.settings.occlusion == Occlusion::Pyramid
+            && !plan.tests_receivers();
         let has_triangles = has_clusters && plan.triangle_filter.is_some();
         let shape = Shape { layout: geometry.layout, groups, has_clusters, has_triangles };
         if self.shape.take() != Some(shape) {

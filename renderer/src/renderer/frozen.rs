@@ -7,12 +7,12 @@ use zlab_scenes::Camera;
 use super::submit::Wanted;
 use super::{Renderer, Timing};
 use crate::error::Result;
+use crate::frame::Draws;
 use crate::passes::commands::CullingDetails;
-use crate::passes::cull_reasons::{CullReasonBuffers, CullReasons};
-use crate::passes::culling::DrawList;
+use crate::passes::cull_reasons::{CullReasonBuffers, CullReasons, CulledView};
 use crate::passes::inputs::Inputs;
 use crate::scene::{Layout, Posed, Resident};
-use crate::settings::{Plan, Settings};
+use crate::settings::{Display, Plan, Settings};
 use crate::stats::{Counters, CullReason};
 
 /// What culling chose from one camera. Clones share it, and any renderer of the same scene can replay it.
@@ -23,9 +23,10 @@ struct Record {
     camera: Camera,
     /// The plan as it was asked for.
     plan: Plan,
-    lists: Rc<[DrawList]>,
+    draws: Draws,
     counters: Counters,
     cull_reasons: Option<CullReasons>,
+    caster_reasons: Option<CullReasons>,
 }
 
 impl Frozen {
@@ -44,8 +45,17 @@ impl Frozen {
         self.0.cull_reasons.as_ref()
     }
 
-    pub(super) fn lists(&self) -> Rc<[DrawList]> {
-        self.0.lists.clone()
+    /// The reasons that a frame with this plan shows: the casters' in the view of the cascades.
+    pub(super) fn reasons_shown(&self, plan: &Plan) -> Option<&CullReasons> {
+        if plan.settings.view == Display::Cascades {
+            self.0.caster_reasons.as_ref()
+        } else {
+            self.cull_reasons()
+        }
+    }
+
+    pub(super) fn draws(&self) -> Draws {
+        self.0.draws.clone()
     }
 
     pub(super) fn counters(&self) -> &Counters {
@@ -89,24 +99,28 @@ impl Renderer {
         for _ in 0..settings.settling_frames() {
             self.render(camera, settings, Timing::Frame)?;
         }
-        let details = CullingDetails { cull_reasons: reasons.clone(), ..CullingDetails::default() };
-        let lists = self.submit(camera, settings, Timing::Frame, Wanted { details, ..Wanted::default() })?;
+        let asked = Plan::without_overrides(settings);
+        let has_casters = reasons.is_some() && asked.has_shadows;
+        let caster_reasons = has_casters.then(|| CullReasonBuffers::new(&self.scene.data())).transpose()?;
+        let details = CullingDetails {
+            cull_reasons: reasons.clone(),
+            caster_reasons: caster_reasons.clone(),
+            filter_counts: None,
+        };
+        let draws = self.submit(camera, settings, Timing::Frame, Wanted { details, ..Wanted::default() })?;
         let (counters, plan) = self.finish_with_plan()?;
 
-        let (view, asked) = self.fit(camera, settings)?;
+        let (_, fitted) = self.fit(camera, settings)?;
         let scene = &*self.scene.data();
-        let inputs = Inputs::new(&plan, scene, Resident::fit(&mut self.resident, scene, &asked)?);
+        let inputs = Inputs::new(&plan, scene, Resident::fit(&mut self.resident, scene, &fitted)?);
         let posed = Posed::at(scene, inputs.geometry, camera.moment);
         let inputs = Inputs { posed: posed.as_ref(), ..inputs };
-        let cull_reasons =
-            reasons.map(|it| it.read(inputs, &view, &lists[0].candidates.items)).transpose()?;
-        let record = Record {
-            camera: *camera,
-            plan: Plan::without_overrides(settings),
-            lists,
-            counters,
-            cull_reasons,
-        };
+        let own_view =
+            CulledView { plan: &plan, view: &draws.view, candidates: &draws.lists[0].candidates.items };
+        let cascades = Vec::from_iter(draws.cascades.iter().map(|cascade| cascade.culled_view()));
+        let cull_reasons = reasons.map(|it| it.read(inputs, &[own_view])).transpose()?;
+        let caster_reasons = caster_reasons.map(|it| it.read(inputs, &cascades)).transpose()?;
+        let record = Record { camera: *camera, plan: asked, draws, counters, cull_reasons, caster_reasons };
         Ok(self.frozen.insert(Frozen(Rc::new(record))).clone())
     }
 

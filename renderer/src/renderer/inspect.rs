@@ -12,7 +12,10 @@ use crate::error::{Error, Result};
 use crate::gpu::{Gpu, Image};
 use crate::passes::attachments::Output;
 use crate::passes::commands::CullingDetails;
+use crate::passes::cull_reasons::CullReasonBuffers;
 use crate::passes::drawing::resolve::resolve;
+use crate::passes::inputs::Inputs;
+use crate::scene::Resident;
 use crate::settings::{Checkerboard, Display, Rasteriser, Selection, Settings, Submit, Tessellation};
 use crate::stats::{CountsByObject, CullingTable, FragmentCounts, Picture};
 use crate::targets::count_format;
@@ -72,13 +75,19 @@ impl Renderer {
         self.refreeze(&settings)?;
         let objects = self.scene.source().objects.len();
         let tallies = gpu.zeroed_buffer::<ObjectTally>(objects)?;
-        let wanted = Wanted { counts: Some(Output::ObjectTallies(tallies.clone())), ..Wanted::default() };
-        self.submit(camera, &settings, Timing::Frame, wanted)?;
+        let (_, plan) = self.fit(camera, &settings)?;
+        let scene = &*self.scene.data();
+        let casters = plan.has_shadows.then(|| CullReasonBuffers::new(scene)).transpose()?;
+        let details = CullingDetails { caster_reasons: casters.clone(), ..CullingDetails::default() };
+        let wanted = Wanted { counts: Some(Output::ObjectTallies(tallies.clone())), details };
+        let draws = self.submit(camera, &settings, Timing::Frame, wanted)?;
         let counters = self.finish()?.pop().unwrap_or_default().counters;
-        Ok(CountsByObject::new(
-            counters,
-            &gpu.run_now(|recorder| recorder.read_buffer(&tallies, objects))?.wait()?,
-        ))
+
+        let tallies = gpu.run_now(|recorder| recorder.read_buffer(&tallies, objects))?.wait()?;
+        let inputs = Inputs::new(&plan, scene, Resident::fit(&mut self.resident, scene, &plan)?);
+        let cascades =
+            casters.map(|it| it.times_drawn(inputs, draws.cascades.iter().map(|it| it.culled_view())));
+        Ok(CountsByObject::new(counters, &tallies, &cascades.transpose()?.unwrap_or_default()))
     }
 
     /// Another name for [`Renderer::count_fragments`].

@@ -19,6 +19,8 @@ use self::oracle_cache::KnownView;
 use self::submit::Wanted;
 use crate::error::{Error, Result};
 use crate::gpu::{Readback, Recorder};
+use crate::passes::commands::CascadeCounters;
+use crate::passes::shadows::ShadowMaps;
 use crate::passes::stateful::Passes;
 use crate::scene::{GpuScene, Resident};
 use crate::settings::{Bits, Plan, Settings};
@@ -43,6 +45,7 @@ pub struct Renderer {
     is_in_window: bool,
     resident: Option<Resident>,
     passes: Passes,
+    shadow_maps: Option<ShadowMaps>,
     frozen: Option<Frozen>,
     shows_removed: bool,
     /// A renderer of `naive`, for the view of the difference.
@@ -65,6 +68,7 @@ struct InFlight {
     timing: Timing,
     plan: Plan,
     device_counters: Readback<DeviceCounters>,
+    cascades: Vec<CascadeCounters>,
     /// A frozen frame's counters are already those of the frame that culled.
     is_frozen: bool,
 }
@@ -78,6 +82,7 @@ impl Renderer {
             is_in_window: false,
             resident: None,
             passes: Passes::new(&scene.data())?,
+            shadow_maps: None,
             frozen: None,
             shows_removed: false,
             reference: None,
@@ -154,7 +159,9 @@ impl Renderer {
         // Frozen draws were culled for one pose, so time stands still with them.
         let camera = &camera.with_moment(self.frozen.as_ref().map_or(camera.moment, |it| it.camera().moment));
         let mut plan = Plan::new(settings, scene.gpu.info(), self.size());
-        plan.is_animated = camera.moment.is_some() && !scene.source.motion.is_empty();
+        if camera.moment.is_some() && !scene.source.motion.is_empty() {
+            plan.animate();
+        }
         self.targets.fit(&scene.gpu, &plan)?;
         // Integers have no more precision near 0, so reversing them does not help: the near plane must.
         let min_near =
@@ -173,20 +180,24 @@ impl Renderer {
         let ended = self.in_flight.len().saturating_sub(keep);
         // A frame that is split into stages costs the CPU and the device more, and its neighbours wait for it.
         let is_disturbed = self.in_flight.iter().any(|frame| frame.timing == Timing::Stages);
-        let retire = |InFlight { mut recorder, mut stats, plan, device_counters, is_frozen, .. }| {
-            let device_counters = device_counters.wait()?[0];
-            let now = Instant::now();
-            let since = std::mem::replace(&mut self.last_end, (is_full && !is_disturbed).then_some(now));
-            stats.frame_ms = since.filter(|_| !is_disturbed).map(|since| milliseconds(now - since));
-            stats.device_ms = recorder.frame_time()?;
-            stats.stages = recorder.stage_times()?;
-            if !is_frozen {
-                stats.counters.add_device_counts(&device_counters, &plan);
-                self.passes.payoff.note(&plan, &stats.counters, &device_counters);
-            }
-            self.idle.push_back(recorder);
-            Ok(stats)
-        };
+        let retire =
+            |InFlight { mut recorder, mut stats, plan, device_counters, cascades, is_frozen, .. }| {
+                let device_counters = device_counters.wait()?[0];
+                let now = Instant::now();
+                let since = std::mem::replace(&mut self.last_end, (is_full && !is_disturbed).then_some(now));
+                stats.frame_ms = since.filter(|_| !is_disturbed).map(|since| milliseconds(now - since));
+                stats.device_ms = recorder.frame_time()?;
+                stats.stages = recorder.stage_times()?;
+                if !is_frozen {
+                    stats.counters.add_device_counts(&device_counters, &plan);
+                    self.passes.payoff.note(&plan, &stats.counters, &device_counters);
+                    for cascade in cascades {
+                        stats.counters.add_cascade(cascade.wait()?);
+                    }
+                }
+                self.idle.push_back(recorder);
+                Ok(stats)
+            };
         self.in_flight.drain(..ended).map(retire).collect()
     }
 }

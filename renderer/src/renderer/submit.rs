@@ -1,6 +1,5 @@
 //! Gets a frame's inputs ready, has `frame.rs` record it, and sends it off.
 
-use std::rc::Rc;
 use std::time::Instant;
 
 use zlab_scenes::Camera;
@@ -8,13 +7,13 @@ use zlab_scenes::Camera;
 use super::{InFlight, Renderer, Timing, milliseconds};
 use crate::device::Feature;
 use crate::error::Result;
-use crate::frame::{self, Request};
+use crate::frame::{self, Draws, Request};
 use crate::gpu::{Image, Recorder};
 use crate::passes::attachments::Output;
 use crate::passes::commands::{Commands, CullingDetails};
-use crate::passes::culling::DrawList;
 use crate::passes::drawing::resolve::resolve;
 use crate::passes::inputs::{DeviceView, Inputs};
+use crate::passes::shadows::ShadowMaps;
 use crate::scene::Resident;
 use crate::settings::{Display, Plan, Preset, Settings};
 use crate::stats::{Counters, FrameStats};
@@ -36,23 +35,18 @@ impl Renderer {
         settings: &Settings,
         timing: Timing,
         wanted: Wanted,
-    ) -> Result<Rc<[DrawList]>> {
+    ) -> Result<Draws> {
         let (view, plan) = self.fit(camera, settings)?;
         self.last_view = None;
         self.record(view, plan, timing, wanted).inspect_err(|_| {
             // Resources now remember uses that never ran, in place of ones that may still be running.
             let _ = self.scene.gpu().wait_idle();
             self.passes.queries.forget();
+            self.shadow_maps = None;
         })
     }
 
-    fn record(
-        &mut self,
-        view: View,
-        mut plan: Plan,
-        timing: Timing,
-        wanted: Wanted,
-    ) -> Result<Rc<[DrawList]>> {
+    fn record(&mut self, view: View, mut plan: Plan, timing: Timing, wanted: Wanted) -> Result<Draws> {
         let oracle = self.oracle_for(view, &plan)?;
         let is_picture = wanted.counts.is_none();
         let shows_counts = plan.settings.view.counts_fragments().then(|| self.targets.color.clone());
@@ -68,6 +62,12 @@ impl Renderer {
         plan.choose_selection(scene.objects.len(), scene.materials.len());
         let resident = Resident::fit(&mut self.resident, scene, &plan)?;
         self.passes.fit(Inputs::new(&plan, scene, resident))?;
+        let frozen_cascades = self.frozen.as_ref().map(|frozen| frozen.draws().cascades.clone());
+        ShadowMaps::fit(
+            &mut self.shadow_maps,
+            Inputs::new(&plan, scene, resident),
+            &frozen_cascades.unwrap_or_default(),
+        )?;
         let stamp = self.passes.next_frame(scene, &mut plan, &view, self.frozen.is_some());
 
         let inputs = Inputs::new(&plan, scene, resident);
@@ -75,10 +75,15 @@ impl Renderer {
         let request = Request {
             output,
             oracle: oracle.as_ref(),
-            frozen: self.frozen.as_ref().map(|frozen| frozen.lists()),
-            removed: self.frozen.as_ref().and_then(|frozen| frozen.cull_reasons()).filter(|_| shows_removed),
+            frozen: self.frozen.as_ref().map(|frozen| frozen.draws()),
+            removed: self
+                .frozen
+                .as_ref()
+                .and_then(|frozen| frozen.reasons_shown(&plan))
+                .filter(|_| shows_removed),
             is_picture,
             reference: reference.as_ref(),
+            shadow_maps: self.shadow_maps.as_mut(),
         };
 
         recorder.restart(timing == Timing::Stages)?;
@@ -88,7 +93,7 @@ impl Renderer {
         }
         let device_view = DeviceView::upload(&mut recorder, inputs, view, stamp)?;
         let mut commands = Commands::begin(&mut recorder, &plan, wanted.details)?;
-        let lists =
+        let draws =
             frame::record(&mut commands, inputs, &device_view, &self.targets, &mut self.passes, request)?;
         let device_counters = commands.recorder.read_buffer(&commands.device_counters, 1)?;
         let readback = plan
@@ -106,6 +111,7 @@ impl Renderer {
             None => commands.recorder.submit()?,
         }
 
+        let cascades = commands.cascades;
         let stats = FrameStats {
             frame: self.frames,
             cpu_ms: milliseconds(began.elapsed().saturating_sub(commands.stalled)),
@@ -114,10 +120,18 @@ impl Renderer {
             ..FrameStats::default()
         };
         let is_frozen = self.frozen.is_some();
-        self.in_flight.push_back(InFlight { recorder, stats, timing, plan, device_counters, is_frozen });
+        self.in_flight.push_back(InFlight {
+            recorder,
+            stats,
+            timing,
+            plan,
+            device_counters,
+            cascades,
+            is_frozen,
+        });
         self.frames += 1;
         self.last_view = is_picture.then_some(view);
-        Ok(lists)
+        Ok(draws)
     }
 
     /// Adds how the frame departed from its settings. A frozen frame has the counts of the one that culled.

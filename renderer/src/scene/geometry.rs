@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use glam::Vec3;
-use zlab_scenes::{Aabb, Cluster, Object, smooth_normals_in};
+use zlab_scenes::{Aabb, Cluster, Mesh, Object, smooth_normals_in};
 use zlab_shaders::shared;
 
 use super::geometry_buffer::{GeometryBuffer, GeometryBufferBuilder};
@@ -103,6 +103,8 @@ impl Geometry {
             for mut piece in pieces {
                 let colors = if layout.paints_clusters {
                     clusters::paint(&mut piece, device_clusters.len())
+                } else if layout.drops_baked_shadows {
+                    without_baked_shadows(mesh, &piece.vertices)
                 } else {
                     Vec::new()
                 };
@@ -238,4 +240,14 @@ impl Geometry {
             [original].iter().chain(&self.levels[mesh]).copied().map(level).collect::<Option<_>>()?;
         levels.iter().all(|it| it.mesh.geometry_buffer == levels[0].mesh.geometry_buffer).then_some(levels)
     }
+}
+
+/// The colours of these vertices as they would be in full sun. There are none if the mesh has no shadows baked in.
+fn without_baked_shadows(mesh: &Mesh, vertices: &[u32]) -> Vec<Vec3> {
+    let in_sun = |&vertex: &u32| {
+        let (color, shadow) =
+            mesh.colors.get(vertex as usize).zip(mesh.baked_shadows.get(vertex as usize))?;
+        Some((color.truncate() / shadow.max(Vec3::splat(f32::EPSILON))).min(Vec3::ONE))
+    };
+    vertices.iter().filter_map(in_sun).collect()
 }

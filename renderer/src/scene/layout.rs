@@ -17,6 +17,7 @@ pub(crate) struct Layout {
     /// Whether what moves has buffers that each frame writes.
     pub(super) is_animated: bool,
     pub(super) paints_clusters: bool,
+    pub(super) drops_baked_shadows: bool,
     pub(super) is_tessellated: bool,
     pub(super) vertices: VertexLayout,
     pub(super) has_short_indices: bool,
@@ -48,6 +49,7 @@ impl Layout {
             paints_clusters: settings.view == Display::Clusters,
             has_levels: settings.lod_error.0 > 0,
             is_animated: plan.is_animated,
+            drops_baked_shadows: plan.has_shadows,
             is_tessellated: plan.tessellates,
             vertices: VertexLayout::of(settings),
             has_short_indices: settings.indices == Bits::Sixteen,

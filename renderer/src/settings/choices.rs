@@ -85,6 +85,8 @@ choice! {
         Objects = "objects",
         Clusters = "clusters",
         Buckets = "buckets",
+        Shadows = "shadows",
+        Cascades = "cascades",
         Depth = "depth",
         DepthComplexity = "depth-complexity",
         Overdraw = "overdraw",
@@ -129,6 +131,14 @@ choice! {
         Optimised = "optimised",
         Original = "original",
         Shuffled = "shuffled",
+    }
+}
+
+choice! {
+    pub(crate) enum ShadowCulling {
+        Off = "off",
+        Frustum = "frustum",
+        Receivers = "receivers",
     }
 }
 

@@ -11,7 +11,9 @@ use zlab_shaders::shared::{
 
 use super::bucket::Bucket;
 use super::choices::*;
-use super::table::{CLUSTERED, CULLED_ON_DEVICE, HAS_PYRAMID, Is, Settings, TESSELLATED, TESTS_OCCLUSION};
+use super::table::{
+    CLUSTERED, CULLED_ON_DEVICE, HAS_PYRAMID, Is, SHADOWED, Settings, TESSELLATED, TESTS_OCCLUSION,
+};
 use crate::device::{DeviceInfo, Feature};
 use crate::pyramid_layout::PyramidLayout;
 use crate::value::{Number, Signed};
@@ -68,6 +70,11 @@ pub(crate) struct Plan {
     pub triangle_filter: Option<TriangleFilter>,
     /// Whether the scene is posed for the frame, and not at rest.
     pub is_animated: bool,
+    pub has_shadows: bool,
+    /// What each cascade of those shadows runs, once that is resolved for a device.
+    pub cascade: Option<Box<Self>>,
+    /// Whether this is itself the plan of a cascade, which draws the depth of both sides of what is not blended.
+    pub is_cascade: bool,
     pub tessellates: bool,
     pub rasterises_in_compute: bool,
     /// Whether the frame itself makes the picture from its targets.
@@ -129,7 +136,66 @@ impl Plan {
         if asked.blending == Blending::Forced || plan.rasterises_in_compute {
             plan.run_instead(Is::color_clear(true), "undefined bits can be a NaN, which no blend covers");
         }
+        if asked.depth_format == Bits::Sixteen && asked.shadow_culling == ShadowCulling::Receivers {
+            plan.run_instead(
+                Is::shadow_culling(ShadowCulling::Frustum),
+                "16-bit depth cannot place the receivers",
+            );
+        }
+        if plan.settings.shadow_culling == ShadowCulling::Receivers || asked.shadow_fit {
+            plan.run_instead(Is::prepass(true), "the shadows need the camera's depth before it shades");
+        }
+        plan.cascade = plan.has_shadows.then(|| Box::new(Self::of_cascade(&plan.settings, device)));
         plan
+    }
+
+    /// The plan of a cascade, in a frame whose camera runs with `camera`.
+    fn of_cascade(camera: &Settings, device: &DeviceInfo) -> Self {
+        let depth_alone = Settings {
+            shadows: false,
+            view: Display::Shaded,
+            prepass: false,
+            checkerboard: Checkerboard::Off,
+            resolution: Number(100),
+            depth_format: Bits::ThirtyTwo,
+            cull_orientation: false,
+            pyramid_skip: Number(0),
+            frustum: true,
+            ..camera.clone()
+        };
+        let settings = match camera.shadow_culling {
+            ShadowCulling::Off => Settings {
+                frustum: false,
+                occlusion: Occlusion::Off,
+                clusters: false,
+                triangles: false,
+                ..depth_alone
+            },
+            ShadowCulling::Frustum => depth_alone,
+            // The receivers take the place of occluders in the pyramid, so one phase with no history will do.
+            ShadowCulling::Receivers => Settings {
+                occlusion: Occlusion::Pyramid,
+                occluder_batches: Number(1),
+                pixel_test: Number(0),
+                submit: if camera.submit == Submit::Instanced { Submit::Indirect } else { camera.submit },
+                ..depth_alone
+            },
+        };
+        let mut plan = Self::new(&settings, device, UVec2::splat(camera.shadow_size.0));
+        plan.settings.shadow_culling = camera.shadow_culling;
+        plan.cluster_filters &= !(1 << FILTER_CLUSTER_CONE);
+        Self { is_cascade: true, ..plan }
+    }
+
+    /// Whether this is the plan of a cascade that tests its casters against the receivers.
+    pub fn tests_receivers(&self) -> bool {
+        self.is_cascade && self.settings.shadow_culling == ShadowCulling::Receivers
+    }
+
+    /// Makes this the plan of a frame in which the scene is posed.
+    pub fn animate(&mut self) {
+        self.is_animated = true;
+        self.cascade.iter_mut().for_each(|cascade| cascade.animate());
     }
 
     /// What `settings` ask for, on a device that can do all of it.
@@ -151,6 +217,9 @@ impl Plan {
             cluster_filters: cluster_filters(&settings),
             triangle_filter: TriangleFilter::of(&settings),
             is_animated: false,
+            has_shadows: SHADOWED.holds(&settings),
+            cascade: None,
+            is_cascade: false,
             tessellates: TESSELLATED.holds(&settings),
             rasterises_in_compute,
             composes_picture: settings.view.is_composed() || settings.checkerboard != Checkerboard::Off,
@@ -168,6 +237,9 @@ impl Plan {
             Selection::Device => true,
             Selection::Auto => objects >= MIN_OBJECTS_FOR_DEVICE.max(MIN_OBJECTS_PER_MATERIAL * materials),
         };
+        for cascade in self.cascade.iter_mut().filter(|_| self.selects_on_device) {
+            cascade.choose_selection(objects, materials);
+        }
         if self.draws_instances() {
             self.leave_out_clusters("without compaction, the device makes one instanced draw of each mesh");
         }

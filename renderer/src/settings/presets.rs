@@ -3,7 +3,7 @@
 use zlab_scenes::suggestion;
 
 use super::SettingError;
-use super::choices::{ClusterShape, Occlusion, Order, Selection, Submit};
+use super::choices::{ClusterShape, Occlusion, Order, Selection, ShadowCulling, Submit};
 use super::table::{NAIVE, Settings};
 use crate::value::Number;
 
@@ -19,7 +19,8 @@ pub struct Preset {
     pub settings: Settings,
 }
 
-const FRUSTUM: Settings = Settings { frustum: true, patch_culling: true, ..NAIVE };
+const FRUSTUM: Settings =
+    Settings { frustum: true, patch_culling: true, shadow_culling: ShadowCulling::Frustum, ..NAIVE };
 const SORTED: Settings = Settings { order: Order::FrontToBack, submit: Submit::Indirect, ..FRUSTUM };
 const PYRAMID: Settings = Settings { occlusion: Occlusion::Pyramid, ..SORTED };
 pub(super) const FAST: Settings = Settings {
@@ -31,6 +32,7 @@ pub(super) const FAST: Settings = Settings {
     clusters: true,
     merge_draws: true,
     cluster_shape: ClusterShape::Compact,
+    shadow_culling: ShadowCulling::Receivers,
     ..PYRAMID
 };
 

@@ -9,6 +9,8 @@ use crate::value::{Number, Signed, Value};
 pub(super) const TESSELLATED: Is = Is::any(&[BUCKETS, Is::tessellation(Tessellation::Hull)]);
 pub(super) const CLUSTERED: Is =
     Is::any(&[Is::clusters(true), TRIANGLES, Is::view(Display::Clusters), TESSELLATED]);
+pub(super) const SHADOWED: Is =
+    Is::any(&[Is::shadows(true), Is::view(Display::Shadows), Is::view(Display::Cascades)]);
 pub(super) const HAS_PYRAMID: Is = Is::any(&[PYRAMID, SOFTWARE]);
 pub(super) const TESTS_OCCLUSION: Is = Is::any(&[PYRAMID, QUERIES, SOFTWARE]);
 pub(super) const CULLED_ON_DEVICE: Is = Is::any(&[TESTS_OCCLUSION, CLUSTERED]);
@@ -58,6 +60,13 @@ pub(super) const CONFLICTS: &[(Is, Is, &str)] = &[
         Is::any(&[TRIANGLES, TESSELLATED, COMPUTE_RASTER]),
         "that reads posed vertices from memory, where only skinning in compute leaves them",
     ),
+    (
+        SHADOWED,
+        TESSELLATED,
+        "its factors follow the view, so the sun would see another surface than the camera does",
+    ),
+    (SHADOWED, COMPUTE_RASTER, "it draws one view, and has no quads to find a surface's slope from"),
+    (SHADOWED, ORACLE, "the oracle knows only what the camera sees"),
     (CHECKERBOARD, ORACLE, "the oracle is the floor of the whole picture"),
     (Is::view(Display::Objects), INSTANCED, "instances are numbered anew in each frame"),
 ];
@@ -247,6 +256,23 @@ settings! {
         "patch-budget" patch_budget: Number<1024, 1_048_576> = Number(131_072),
             "Patches in each bucket's queue. A frame with more is drawn in rounds, and loses nothing."
             .when(BUCKETS);
+    }
+    "Shadows" {
+        "shadows" shadows: bool = false,
+            "Cast the sun's shadows, with cascaded shadow maps."
+            .lossy();
+        "shadow-culling" shadow_culling: ShadowCulling = ShadowCulling::Off,
+            "Draw every caster in every cascade, cull each cascade as the camera is, or keep only casters whose shadow reaches what the camera sees."
+            .when(SHADOWED);
+        "cascades" cascades: Number<1, 4> = Number(4),
+            "How many shadow maps share the view's depth."
+            .when(SHADOWED).lossy();
+        "shadow-size" shadow_size: Number<64, 4096> = Number(2048),
+            "Texels along the side of each shadow map."
+            .when(SHADOWED).lossy();
+        "shadow-fit" shadow_fit: bool = false,
+            "Fit the cascades to the depth that is seen. That sharpens them, but stalls the frame and moves their texels."
+            .when(SHADOWED).lossy();
     }
     "Vertex fetch" {
         "vertex-format" vertex_format: VertexFormat = VertexFormat::Full,

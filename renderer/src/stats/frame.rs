@@ -114,6 +114,12 @@ pub struct Counters {
     pub selection: &'static str,
     /// The whole scene, then what is left after each filter that is on.
     pub survivors: Vec<Survivors>,
+    /// The objects that are drawn into shadow maps, counted in each cascade that draws them.
+    pub casters_drawn: u64,
+    /// The triangles that are drawn into shadow maps.
+    pub caster_triangles: u64,
+    /// What is left after each filter in each cascade of the shadows, from the nearest.
+    pub cascades: Vec<Vec<Survivors>>,
     /// What each bucket holds, with `tessellation=buckets`.
     pub buckets: Vec<BucketCount>,
     /// The settings that ran with another value than they were given.
@@ -154,7 +160,11 @@ impl Counters {
             self.add_selected(device);
         }
         if plan.tests_occlusion {
-            self.survive("occlusion", device.objects_kept, device.triangles_in_kept_objects);
+            self.survive(
+                if plan.tests_receivers() { "receivers" } else { "occlusion" },
+                device.objects_kept,
+                device.triangles_in_kept_objects,
+            );
         }
         if settings.clusters {
             self.survive("clusters", device.objects_after_clusters, device.triangles_after_clusters);
@@ -172,6 +182,36 @@ impl Counters {
             };
             self.buckets = Bucket::ALL.map(count).into();
         }
+    }
+
+    /// What is left after each filter, summed over the cascades. It is empty without shadows.
+    pub fn casters(&self) -> Vec<Survivors> {
+        let add = |sum: Vec<Survivors>, own: Vec<Survivors>| {
+            let rows = sum.into_iter().zip(own);
+            rows.map(|(a, b)| Survivors {
+                objects: a.objects + b.objects,
+                triangles: a.triangles + b.triangles,
+                ..a
+            })
+            .collect()
+        };
+        self.cascades.iter().cloned().reduce(add).unwrap_or_default()
+    }
+
+    pub(crate) fn add_cascade(&mut self, cascade: Self) {
+        self.casters_drawn += cascade.objects_drawn;
+        self.caster_triangles += cascade.triangles_drawn;
+        self.draw_calls += cascade.draw_calls;
+        self.draw_slots += cascade.draw_slots;
+        self.occlusion_queries += cascade.occlusion_queries;
+        self.occluder_triangles += cascade.occluder_triangles;
+        self.rounds += cascade.rounds;
+        self.cascades.push(cascade.survivors);
+        let in_cascade = |it: Override| Override {
+            reason: format!("in cascade {}, {}", self.cascades.len(), it.reason),
+            ..it
+        };
+        self.overrides.extend(cascade.overrides.into_iter().map(in_cascade));
     }
 
     /// Adds the objects that the device selected from to those that the CPU did.

@@ -2,9 +2,10 @@
 
 use serde::Serialize;
 use zlab_shaders::palette::{KINDS, RAMP};
+use zlab_shaders::shared::{CULLED_BY_FRUSTUM, CULLED_BY_OCCLUSION, DRAWN_AS_CASTER};
 
 use super::cull_reason::CullReason;
-use crate::settings::{Bucket, Display, Plan, Settings};
+use crate::settings::{Bucket, Display, Plan, Settings, ShadowCulling};
 
 /// What the colours of a view stand for.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -43,6 +44,13 @@ impl Legend {
             Display::Buckets => {
                 ("Tessellation bucket", Bucket::ALL.map(|it| (it.name().into(), KINDS[it as usize])).into())
             }
+            Display::Shadows => {
+                ("The sun", vec![("reaches it".into(), [255; 3]), ("does not".into(), [0; 3])])
+            }
+            Display::Cascades => {
+                let entry = |number: usize| ((number + 1).to_string(), KINDS[number]);
+                ("Cascade; darker in shadow", (0..settings.cascades.0 as usize).map(entry).collect())
+            }
             Display::Depth => ("Distance", distances()),
             Display::Pyramid => ("Farthest distance in each tile; black sees the sky", distances()),
             Display::DepthComplexity => ("Fragments rasterised", counts()),
@@ -60,8 +68,22 @@ impl Legend {
         Some(Self { title, entries })
     }
 
-    /// The legend of what frozen culling removed. Only the tests that are on are listed.
+    /// The legend of what frozen culling removed. Only the tests that are on are listed. In the view of the
+    /// cascades, it is that of the casters.
     pub fn of_removed(settings: &Settings) -> Self {
+        if settings.view == Display::Cascades {
+            let by_receivers = settings.shadow_culling == ShadowCulling::Receivers;
+            let reasons = [
+                ("drawn", DRAWN_AS_CASTER),
+                ("in no cascade, or blended", CULLED_BY_FRUSTUM),
+                (
+                    if by_receivers { "shades nothing seen" } else { "hidden from the sun" },
+                    CULLED_BY_OCCLUSION,
+                ),
+            ];
+            let entries = reasons.map(|(name, reason)| (name.into(), KINDS[reason as usize - 1]));
+            return Self { title: "Casters", entries: entries.into() };
+        }
         let plan = Plan::without_overrides(settings);
         let entries = CullReason::possible(&plan)
             .map(|reason| (CullReason::name(reason).into(), KINDS[reason as usize - 1]));

@@ -1,5 +1,7 @@
 //! What each object of one frame costs in fragments.
 
+use std::collections::BTreeMap;
+
 use zlab_shaders::shared::{ObjectTally, QUAD_PARTS};
 
 use super::frame::Counters;
@@ -12,6 +14,8 @@ pub struct CountsByObject {
     pub counters: Counters,
     /// Each object with a fragment that passed the depth test, in the scene's order.
     pub objects: Vec<ObjectCounts>,
+    /// Each object that is drawn into shadow maps, by its index, with the number of cascades that draw it.
+    pub casters: BTreeMap<usize, u32>,
 }
 
 /// The fragments of one object that passed the depth test. After a prepass, they are the pixels that it shows.
@@ -29,7 +33,7 @@ pub struct ObjectCounts {
 }
 
 impl CountsByObject {
-    pub(crate) fn new(counters: Counters, tallies: &[ObjectTally]) -> Self {
+    pub(crate) fn new(counters: Counters, tallies: &[ObjectTally], cascades: &[u32]) -> Self {
         let counts = |(object, tally): (usize, &ObjectTally)| {
             let [base, metal, normal, occlusion] = tally.fineness.into();
             let fineness = [base, metal, normal, occlusion, tally.emissive_fineness];
@@ -42,6 +46,7 @@ impl CountsByObject {
         };
         Self {
             counters,
+            casters: cascades.iter().copied().enumerate().filter(|&(_, count)| count > 0).collect(),
             objects: tallies.iter().enumerate().filter(|(_, it)| it.fragments > 0).map(counts).collect(),
         }
     }

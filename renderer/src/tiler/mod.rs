@@ -21,7 +21,7 @@ mod tile_culling;
 
 use std::sync::{Arc, OnceLock};
 
-use glam::UVec2;
+use glam::{UVec2, Vec3};
 use rayon::prelude::*;
 use zlab_scenes::{Aabb, AlphaMode, Camera, Scene};
 
@@ -79,6 +79,7 @@ pub struct Tiler {
 pub struct Shot<'a> {
     tiler: &'a Tiler,
     view: View,
+    to_sun: Vec3,
     draws: Vec<Draw<'a>>,
 }
 
@@ -132,6 +133,7 @@ impl Tiler {
         });
         Ok(Shot {
             tiler: self,
+            to_sun: self.scene.towards_sun(),
             view,
             draws: objects.into_iter().map(|object| Draw::of(&self.scene, object)).collect(),
         })

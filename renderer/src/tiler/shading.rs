@@ -12,7 +12,6 @@ use super::layout::block_origin;
 use crate::texels::{mip_levels, to_linear, to_srgb};
 
 // These values are copied from `lighting.glsl`, so that the picture resembles the device's.
-const TO_SUN: Vec3 = Vec3::new(0.4496, 0.7194, 0.5296);
 const SUNLIGHT: Vec3 = Vec3::new(0.95, 0.8645, 0.722);
 const SKYLIGHT: Vec3 = Vec3::new(0.36, 0.44, 0.58);
 const GROUNDLIGHT: Vec3 = Vec3::new(0.26, 0.24, 0.22);
@@ -214,8 +213,8 @@ impl<'a> Surface<'a> {
             let pixel = pixel_of(block, bit);
             let albedo = self.albedo(pixel);
             let normal = attributes.at(attributes.normals, pixel).normalize_or_zero();
-            let light =
-                SUNLIGHT * normal.dot(TO_SUN).max(0.0) + GROUNDLIGHT.lerp(SKYLIGHT, normal.y * 0.5 + 0.5);
+            let light = SUNLIGHT * normal.dot(self.shot.to_sun).max(0.0)
+                + GROUNDLIGHT.lerp(SKYLIGHT, normal.y * 0.5 + 0.5);
             let stored = &mut colors[16 * block + bit as usize];
             *stored = stored
                 .lerp(albedo.xyz() * light, if self.alpha == AlphaMode::Blend { albedo.w } else { 1.0 });

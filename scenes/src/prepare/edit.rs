@@ -76,6 +76,7 @@ impl Mesh {
             uvs: kept(&self.uvs, &used),
             second_uvs: kept(&self.second_uvs, &used),
             colors: kept(&self.colors, &used),
+            baked_shadows: kept(&self.baked_shadows, &used),
             indices,
             relief: self.relief,
         }

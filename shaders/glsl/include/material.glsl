@@ -1,5 +1,8 @@
 // A fragment's material and its lighting. The includer declares the varyings. What a variant lacks costs nothing.
 #include "lighting.glsl"
+#if SHADOWED
+#include "shadow.glsl"
+#endif
 
 #define BASE_COLOR 0
 #define METALLIC_ROUGHNESS 1
@@ -92,6 +95,11 @@ vec3 shade(vec3 albedo, vec3 normal, bool is_front, vec4 frag_coord) {
 #endif
 
 #if LIT
+#if SHADOWED
+    float sunlit = sunlight_at(frag_coord);
+#else
+    const float sunlit = 1.0;
+#endif
     normal = normalize(normal);
 #if HAS(NORMAL)
     normal = normal_mapped(normal, tangent_normal, UV_STEPS(NORMAL), position_steps(frag_coord));
@@ -99,9 +107,9 @@ vec3 shade(vec3 albedo, vec3 normal, bool is_front, vec4 frag_coord) {
     if (DOUBLE_SIDED == 1 && !is_front) normal = -normal;
 #if GLOSSY
     vec3 to_eye = -normalize(view.forward + ray_offset(frag_coord.xy) * float(view.is_perspective));
-    vec3 color = glossy(albedo, normal, to_eye, roughness_and_metal.x, roughness_and_metal.y, specular_factor, occlusion);
+    vec3 color = glossy(albedo, normal, to_eye, roughness_and_metal.x, roughness_and_metal.y, specular_factor, occlusion, sunlit);
 #else
-    vec3 color = albedo * light_on(normal, occlusion);
+    vec3 color = albedo * light_on(normal, occlusion, sunlit);
 #endif
     if (EMITS == 1) color += emission;
     return HAZY == 1 ? through_haze(color, 1.0 / frag_coord.w) : color;

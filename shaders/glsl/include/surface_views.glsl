@@ -16,6 +16,10 @@ vec3 view_color() {
     return ramp(round(textureQueryLod(base_color_map, UV(BASE_COLOR)).x));
 #elif VIEW == VIEW_MIP_LEVEL
     return KINDS[7];
+#elif VIEW == VIEW_SHADOWS
+    return vec3(step(0.5, sunlight_at(gl_FragCoord)));
+#elif VIEW == VIEW_CASCADES
+    return KINDS[cascade_at(point_at(gl_FragCoord.xy, gl_FragCoord.z), 1.0)] * mix(0.3, 1.0, sunlight_at(gl_FragCoord));
 #else
     return surface_color.rgb;
 #endif

@@ -70,7 +70,7 @@ fn dense(usage: &Usage, index: usize) -> Option<Finding> {
         false => usage.sizes(index).map(|(size, times)| triangles_at(size) * times).sum(),
     };
     let share_left = left as f64 / total.triangles as f64;
-    let saved = (1.0 - share_left) * seen.sums.triangles as f64;
+    let saved = (1.0 - share_left) * seen.sums.all_triangles() as f64;
     if share_left > MAX_TRIANGLES_LEFT || saved < MIN_TRIANGLES_SAVED {
         return None;
     }
@@ -79,8 +79,12 @@ fn dense(usage: &Usage, index: usize) -> Option<Finding> {
     } else {
         String::new()
     };
+    let casts = match seen.sums.caster_triangles {
+        0 => String::new(),
+        triangles => format!(", and {} more into shadow maps", count(triangles)),
+    };
     let evidence = format!(
-        "It draws {} triangles{copies} on {} pixels.",
+        "It draws {} triangles{copies} on {} pixels{casts}.",
         count(seen.sums.triangles),
         count(seen.sums.pixels)
     );
@@ -135,7 +139,7 @@ fn badly_ordered(usage: &Usage, index: usize) -> Option<Finding> {
     );
     Some(Finding {
         bytes_saved: mesh.bytes().saturating_sub(better.bytes()),
-        cost_saved: cost::VERTEX * (now - then) * seen.sums.triangles as f64,
+        cost_saved: cost::VERTEX * (now - then) * seen.sums.all_triangles() as f64,
         ..Finding::new(
             Kind::IndexOrder,
             usage.mesh_names[index].clone(),

@@ -119,12 +119,17 @@ impl Audit {
                 "ACMR",
                 "bytes"
             ];
+            let has_casters = rows.iter().any(|it| it.caster_triangles > 0);
+            let heading = [heading, Vec::from_iter(has_casters.then(|| "caster triangles".into()))].concat();
             let row = |it: &MeshRow| {
                 let [instances, triangles, pixels, fragments, bytes] =
                     [it.instances, it.triangles, it.pixels, it.fragments, it.bytes].map(count);
                 let [density, quads, acmr] =
                     [it.triangles_per_pixel, it.quad_efficiency, Some(it.acmr)].map(ratio);
-                row![it.name, instances, triangles, pixels, fragments, density, quads, acmr, bytes]
+                let mut cells =
+                    row![it.name, instances, triangles, pixels, fragments, density, quads, acmr, bytes];
+                cells.extend(has_casters.then(|| count(it.caster_triangles)));
+                cells
             };
             details(title, rows.len(), Block::table(1, heading, rows.iter().take(MAX_ROWS).map(row)))
         };

@@ -38,6 +38,8 @@ pub struct MeshRow {
     pub acmr: f64,
     /// The bytes of its vertices and indices.
     pub bytes: u64,
+    /// The triangles that its instances draw into shadow maps.
+    pub caster_triangles: u64,
 }
 
 /// One image.
@@ -93,6 +95,7 @@ impl MeshRow {
     fn with(self, sums: Sums) -> Self {
         Self {
             triangles_drawn: sums.triangles,
+            caster_triangles: sums.caster_triangles,
             pixels: sums.pixels,
             fragments: sums.fragments,
             triangles_per_pixel: sums.triangles_per_pixel(),
@@ -156,6 +159,7 @@ fn mesh_rows(usage: &Usage) -> Vec<MeshRow> {
             quad_efficiency: None,
             acmr: mesh.acmr(),
             bytes: mesh.bytes(),
+            caster_triangles: 0,
         };
         unseen.with(usage.meshes[index].total())
     };

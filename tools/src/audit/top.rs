@@ -19,6 +19,7 @@ const TOP: usize = 3;
 pub(crate) enum Load {
     Draws,
     Triangles,
+    Casters,
     Fragments,
     Samples,
 }
@@ -55,18 +56,19 @@ pub(crate) fn top_assets(
     let mut usage = Usage::new(source, size);
     usage.count(&mut Renderer::new(scene, size)?, camera, &settings.with("occlusion=pyramid waves=6")?)?;
     let (kind, assets) = match load {
-        Load::Draws | Load::Triangles => ("mesh", &usage.meshes),
+        Load::Draws | Load::Triangles | Load::Casters => ("mesh", &usage.meshes),
         Load::Fragments => ("material", &usage.materials),
         Load::Samples => ("texture", &usage.textures),
     };
     let name = |index: usize| match load {
-        Load::Draws | Load::Triangles => usage.mesh_names[index].clone(),
+        Load::Draws | Load::Triangles | Load::Casters => usage.mesh_names[index].clone(),
         Load::Fragments => names::material(source, index),
         Load::Samples => names::texture(source, index),
     };
     let amount = |sums: &Sums| match load {
         Load::Draws => sums.objects,
         Load::Triangles => sums.triangles,
+        Load::Casters => sums.caster_triangles,
         Load::Fragments | Load::Samples => sums.fragments,
     };
     let mut sums = Vec::from_iter(assets.iter().map(Sightings::total));
@@ -80,6 +82,7 @@ pub(crate) fn top_assets(
         let unit = match load {
             Load::Draws => "objects",
             Load::Triangles => "triangles",
+            Load::Casters => "caster triangles",
             Load::Fragments | Load::Samples => "fragments",
         };
         let evidence = format!("{} {unit} on {} pixels", count(amount(sums)), count(sums.pixels));

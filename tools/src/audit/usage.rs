@@ -22,6 +22,8 @@ pub struct Sums {
     /// The objects that show, counted once in each view.
     pub objects: u64,
     pub triangles: u64,
+    /// The triangles that are drawn into shadow maps, whether or not their objects show.
+    pub caster_triangles: u64,
     pub pixels: u64,
     pub fragments: u64,
     pub quads: u64,
@@ -86,17 +88,33 @@ impl<'a> Usage<'a> {
     pub fn count(&mut self, renderer: &mut Renderer, camera: Camera, settings: &Settings) -> Result<()> {
         // Culling is exact, so the quickest kind gives the same pixels.
         let shown = renderer
-            .count_by_object(&camera, &settings.with("prepass=on occlusion=pyramid waves=6")?)?
+            .count_by_object(&camera, &settings.with("prepass=on occlusion=pyramid waves=6 shadows=off")?)?
             .objects;
-        let shaded = renderer.count_by_object(&camera, settings)?.objects;
+        let shaded = renderer.count_by_object(&camera, settings)?;
         self.cameras.push(camera);
         self.costs.push(cost::PIXEL * f64::from(self.size.element_product()));
-        for counts in &shaded {
+        for counts in &shaded.objects {
             let shown =
                 shown.binary_search_by_key(&counts.object, |it| it.object).ok().map(|index| &shown[index]);
             self.add(counts, shown);
         }
+        shaded.casters.into_iter().for_each(|(object, cascades)| self.add_caster(object, cascades));
         Ok(())
+    }
+
+    fn add_caster(&mut self, object: usize, cascades: u32) {
+        let view = self.cameras.len() - 1;
+        let mesh = self.scene.objects[object].mesh;
+        let caster_triangles = u64::from(cascades) * self.scene.meshes[mesh].triangle_count() as u64;
+        self.costs[view] += cost::TRIANGLE * caster_triangles as f64;
+        let sums = Sums { caster_triangles, ..Sums::default() };
+        self.meshes[mesh].add(InView {
+            view,
+            sums,
+            largest_object: object,
+            largest_pixels: 0,
+            rectangle: [Vec2::MAX, Vec2::MIN],
+        });
     }
 
     fn add(&mut self, shaded: &ObjectCounts, shown: Option<&ObjectCounts>) {
@@ -111,6 +129,7 @@ impl<'a> Usage<'a> {
         let sums = Sums {
             objects,
             triangles: objects * triangles as u64,
+            caster_triangles: 0,
             pixels,
             fragments: shaded.fragments,
             quads: shaded.quads,
@@ -153,9 +172,15 @@ impl Sums {
     fn add(&mut self, other: Self) {
         self.objects += other.objects;
         self.triangles += other.triangles;
+        self.caster_triangles += other.caster_triangles;
         self.pixels += other.pixels;
         self.fragments += other.fragments;
         self.quads += other.quads;
+    }
+
+    /// The triangles that are drawn for the camera and for the sun.
+    pub fn all_triangles(&self) -> u64 {
+        self.triangles + self.caster_triangles
     }
 
     pub fn triangles_per_pixel(&self) -> Option<f64> {

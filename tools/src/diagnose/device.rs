@@ -27,7 +27,7 @@ const STAGE_TIMING_MS: f64 = 300.0;
 const MAX_STAGE_FRAMES: usize = 9;
 
 /// Words in the names of the stages that draw. Any other stage may be culling.
-const DRAWING_STAGES: [&str; 5] = ["shade", "prepass", "blended", "sky", "raster"];
+const DRAWING_STAGES: [&str; 6] = ["shadow maps", "shade", "prepass", "blended", "sky", "raster"];
 
 pub(super) struct Device<'a> {
     scene: &'a GpuScene,
@@ -204,7 +204,7 @@ impl Stopwatch for Device<'_> {
         Ok(Workload {
             frame_ms,
             draw_calls: counters.draw_calls,
-            triangles: counters.triangles_drawn,
+            triangles: counters.triangles_drawn + counters.caster_triangles,
             culling_share: median(frames.iter().map(culling_share)).unwrap_or(1.0),
             is_textured: materials().any(|material| material.maps.iter().any(Option::is_some)),
             is_lit: materials().any(|material| !material.is_unlit),

@@ -8,6 +8,7 @@ mod race;
 mod remedies;
 mod report;
 mod search;
+mod shadows;
 mod shares;
 #[cfg(test)]
 mod simulation;
@@ -152,6 +153,7 @@ pub fn run(scene: &GpuScene, options: &Options, report: &mut dyn FnMut(Status) -
 fn load_of(verdict: Verdict) -> Load {
     match verdict {
         Verdict::Submission => Load::Draws,
+        Verdict::Shadows => Load::Casters,
         Verdict::FragmentShading | Verdict::Framebuffer => Load::Fragments,
         Verdict::Texture => Load::Samples,
         _ => Load::Triangles,
@@ -165,7 +167,7 @@ fn diagnose(stopwatch: &mut dyn Stopwatch, options: &Options) -> Result<(Examina
     let racer = &mut Racer::new(stopwatch, options.budget_seconds);
     if !options.optimises {
         racer.stopwatch.fragments()?;
-        let examination = probes::examine(racer, start, &workload, 1.0)?;
+        let examination = shadows::examine(racer, start, &workload, 1.0)?;
         return Ok((
             examination,
             Advice { speed_up: 1.0, out_of_time: racer.ran_short, ..Advice::default() },
@@ -175,7 +177,7 @@ fn diagnose(stopwatch: &mut dyn Stopwatch, options: &Options) -> Result<(Examina
     let mut search = Search::new(start);
     let mut failure = None;
     survive(search.run(racer, &workload), &mut failure)?;
-    let examination = survive(probes::examine(racer, start, &workload, PROBES_END), &mut failure)?
+    let examination = survive(shadows::examine(racer, start, &workload, PROBES_END), &mut failure)?
         .unwrap_or_else(|| Examination::inconclusive("The device failed before the probes had run.".into()));
     let mut advice = search.advice(examination.verdict);
     if failure.is_none() {
@@ -191,7 +193,7 @@ fn diagnose(stopwatch: &mut dyn Stopwatch, options: &Options) -> Result<(Examina
 fn look_further(racer: &mut Racer, search: &Search, mut verdict: Verdict, advice: &mut Advice) -> Result<()> {
     if let Some(last) = advice.steps.last_mut().filter(|_| racer.spent() < SECOND_PROBES_BEGIN_BY) {
         let workload = racer.stopwatch.workload(search.advised())?;
-        let then = probes::examine(racer, search.advised(), &workload, SECOND_PROBES_END)?;
+        let then = shadows::examine(racer, search.advised(), &workload, SECOND_PROBES_END)?;
         verdict = last.then.insert(then).verdict;
     }
     search.try_lossy(racer, verdict, advice)

@@ -110,8 +110,16 @@ const COMBINATIONS: &[Combination] = &[
 ];
 
 /// Single exact changes that no combination has, or that undo what the starting settings have.
-const TWEAKS: &[&str] =
-    &["prepass=on", "triangles=on", "clusters=off", "groups=off", "pixel-test=0", "streams=interleaved"];
+const TWEAKS: &[&str] = &[
+    "prepass=on",
+    "triangles=on",
+    "clusters=off",
+    "groups=off",
+    "pixel-test=0",
+    "streams=interleaved",
+    "shadow-culling=receivers",
+    "shadow-culling=frustum",
+];
 
 /// A change to the picture that may be worth its error.
 struct Lossy {
@@ -126,8 +134,15 @@ const GEOMETRY: &[Verdict] = &[VertexFetch, VertexShading, TriangleSetup];
 const PIXELS: &[Verdict] = &[FragmentShading, Texture, Framebuffer];
 
 const LOSSY: &[Lossy] = &[
-    Lossy { change: "lod-error=1", suits: GEOMETRY, replaces: &["0"] },
+    Lossy {
+        change: "lod-error=1",
+        suits: &[VertexFetch, VertexShading, TriangleSetup, Shadows],
+        replaces: &["0"],
+    },
     Lossy { change: "tessellation=buckets", suits: GEOMETRY, replaces: &["hull"] },
+    Lossy { change: "shadow-size=1024", suits: &[Shadows], replaces: &["2048", "4096"] },
+    Lossy { change: "cascades=2", suits: &[Shadows], replaces: &["3", "4"] },
+    Lossy { change: "shadow-fit=on", suits: &[Shadows], replaces: &["off"] },
     Lossy { change: "resolution=75", suits: PIXELS, replaces: &["100"] },
     Lossy { change: "vertex-format=packed", suits: &[VertexFetch], replaces: &["full", "padded"] },
     Lossy { change: "checkerboard=2x2", suits: &[FragmentShading, Texture], replaces: &["off"] },
@@ -164,14 +179,17 @@ fn from_preset(start: &Settings, preset: &str, changes: &str) -> Result<Settings
 }
 
 pub(super) fn tweaks(base: &Settings) -> Result<Vec<Remedy>> {
-    TWEAKS.iter().map(|change| changed(base, change)).collect()
+    let has_effect =
+        |change: &&&str| Setting::named(key_of(change)).is_ok_and(|setting| setting.has_effect(base));
+    TWEAKS.iter().filter(has_effect).map(|change| changed(base, change)).collect()
 }
 
 /// The lossy options that suit `verdict`. Without a verdict, all do.
 pub(super) fn lossy(base: &Settings, verdict: Verdict) -> Result<Vec<Remedy>> {
     let applies = |it: &&Lossy| {
         let is_cheaper = base.get(key_of(it.change)).is_ok_and(|value| it.replaces.contains(&value.as_str()));
-        is_cheaper && (verdict == Inconclusive || it.suits.contains(&verdict))
+        let has_effect = Setting::named(key_of(it.change)).is_ok_and(|setting| setting.has_effect(base));
+        is_cheaper && has_effect && (verdict == Inconclusive || it.suits.contains(&verdict))
     };
     LOSSY.iter().filter(applies).map(|it| changed(base, it.change)).collect()
 }
@@ -206,6 +224,8 @@ pub(super) fn in_words(change: &str) -> String {
         "selection=auto" => "select a large scene's objects on the device",
         "merge-draws=on" => "merge the draws of neighbouring clusters",
         "pyramid-skip=120" => "skip the pyramid while it hides nothing",
+        "shadow-culling=receivers" => "draw only the casters whose shadows are seen",
+        "shadow-culling=frustum" => "cull each cascade by its own view",
         "groups=on" => "test groups of objects first",
         "pixel-test=128" => "test small bounds pixel by pixel",
         "patch-culling=on" => "cull patches",

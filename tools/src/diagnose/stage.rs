@@ -25,10 +25,12 @@ pub enum Verdict {
     Framebuffer,
     /// Nothing can be said, for the reason given beside it.
     Inconclusive,
+    /// Culling and drawing the shadow maps, and looking them up.
+    Shadows,
 }
 
 impl Verdict {
-    /// Every stage, in the order of the pipeline.
+    /// Every stage that all frames have, in the order of the pipeline.
     pub(super) const STAGES: [Self; 7] = [
         Self::Submission,
         Self::VertexFetch,
@@ -50,6 +52,7 @@ impl fmt::Display for Verdict {
             Self::FragmentShading => "fragment-shading",
             Self::Texture => "texture",
             Self::Framebuffer => "framebuffer",
+            Self::Shadows => "shadows",
             Self::Inconclusive => "inconclusive",
         })
     }

@@ -9,13 +9,15 @@ use crate::results::{Case, Check};
 use crate::statistics::Interval;
 use crate::text::find;
 
-const COUNTERS: [&str; 12] = [
+const COUNTERS: [&str; 14] = [
     "objects_drawn",
     "triangles_drawn",
     "objects_late",
     "draw_calls",
     "draw_slots",
     "vertices_skinned",
+    "casters_drawn",
+    "caster_triangles",
     "occlusion_queries",
     "occluder_triangles",
     "vertices_shaded",

@@ -151,7 +151,9 @@ impl Script {
     }
 
     pub(super) fn open(&self, source: &str) -> Result<Scene> {
-        Ok(zlab_scenes::open_in(&self.folder, source)?)
+        let mut scene = zlab_scenes::open_in(&self.folder, source)?;
+        scene.sun = self.file.sun.map(Into::into).or(scene.sun);
+        Ok(scene)
     }
 
     pub(crate) fn variant_names(&self) -> Result<Vec<String>> {

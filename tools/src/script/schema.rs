@@ -19,6 +19,7 @@ pub struct File {
     pub scenes: Spanned<Vec<Text>>,
     #[serde(default)]
     pub sizes: Vec<Text>,
+    pub sun: Option<[f32; 3]>,
     pub warmup: Option<Spanned<usize>>,
     pub frames: Option<Spanned<usize>>,
     pub rounds: Option<Spanned<usize>>,

@@ -1,6 +1,7 @@
 //! Checks that techniques which only remove work leave the picture as `naive` draws it.
 
 mod compare;
+pub mod sunlight;
 mod tour;
 
 use std::path::{Path, PathBuf};

@@ -16,6 +16,7 @@ mod raster;
 mod scaling;
 mod selection;
 mod shading;
+mod shadows;
 mod shapes;
 mod tessellation;
 mod tiler;

@@ -17,7 +17,8 @@ pub fn show(ui: &mut Ui, bench: &Workbench, asked: &mut Vec<Action>) {
     figures(ui, |ui| drop(ui.strong("Culling")), &["objects".into(), "triangles".into()], COLUMN);
     let total = counters.survivors.first().map_or(0, |left| left.triangles);
     let step = |ui: &mut Ui, name: &str, [objects, triangles]: [u64; 2], fill: Color32| {
-        let width = ui.available_width() * (triangles as f32).ln_1p() / (total as f32).ln_1p().max(1.0);
+        let width = ui.available_width() * (triangles as f32).ln_1p()
+            / (total.max(triangles) as f32).ln_1p().max(1.0);
         ui.painter().rect_filled(Rect::from_min_size(ui.cursor().min, vec2(width, 16.0)), 2.0, fill);
         let share = 100.0 * triangles as f64 / total.max(1) as f64;
         figures(ui, plain(&format!(" {name}")), &[count(objects), count(triangles)], COLUMN)
@@ -39,6 +40,13 @@ pub fn show(ui: &mut Ui, bench: &Workbench, asked: &mut Vec<Action>) {
             );
         }
         None => action_button(ui, Action::FindFloor, false, asked),
+    }
+    if !counters.cascades.is_empty() {
+        ui.add_space(4.0);
+        ui.strong("Casters").on_hover_text("What is drawn into shadow maps, summed over the cascades.");
+        for left in counters.casters() {
+            step(ui, left.after, [left.objects, left.triangles], Color32::from_rgb(70, 52, 88));
+        }
     }
     let bandwidth = history.fragment_counts.as_ref().map(|counts| &counts.bandwidth);
     let per_pixel = bandwidth.map(|it| [it.depth_complexity, it.overdraw, it.bytes_per_pixel.total]);

@@ -126,8 +126,9 @@ impl Workbench {
     /// Draws the view with oracle visibility, to count the objects and triangles that own a pixel.
     pub(super) fn find_floor(&mut self) -> Result<()> {
         let camera = self.renderer.frozen().map_or(self.camera(), |frozen| frozen.camera());
-        let oracle =
-            Settings::default().with_lossy_from(&self.settings).with("occlusion=oracle view=shaded")?;
+        let oracle = Settings::default()
+            .with_lossy_from(&self.settings)
+            .with("occlusion=oracle view=shaded shadows=off")?;
         let mut renderer = Renderer::new(&self.scene, self.renderer.size())?;
         renderer.render(&camera, &oracle, Timing::Frame)?;
         self.history.floor = renderer

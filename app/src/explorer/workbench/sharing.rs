@@ -58,11 +58,13 @@ impl Workbench {
             _ => format!("--eye {} --target {} --fov {}", point(eye), point(target), fov.unwrap_or(60.0)),
         };
         let sets: String = changes.iter().map(|change| format!(" --set {change}")).collect();
+        let sun =
+            self.scene.source().sun.map_or(String::new(), |sun| format!(" --sun {}", point(sun.into())));
         let time = self.playback.moment.map_or(String::new(), |moment| format!(" --time {}", moment.seconds));
         let animation =
             self.animation_name().map_or(String::new(), |name| format!(" --animation={}", quoted(name)));
         format!(
-            "zlab capture {} --size {}x{} {view}{time}{animation} --preset {preset}{sets} --out capture",
+            "zlab capture {} --size {}x{} {view}{time}{animation}{sun} --preset {preset}{sets} --out capture",
             quoted(&self.portable_source()),
             size.x,
             size.y
@@ -96,9 +98,11 @@ impl Workbench {
             .iter()
             .filter_map(|change| change.split_once('='))
             .map(|(key, value)| format!("{key} = \"{value}\"\n"));
+        let sun =
+            self.scene.source().sun.map_or(String::new(), |sun| format!("sun = {:?}\n", sun.to_array()));
         // A JSON string is a TOML string too.
         let script = format!(
-            "format = 1\nscenes = [{}]\nsizes = [\"{}x{}\"]\n\n[[variant]]\npreset = \"{preset}\"\n[variant.set]\n{}\n[[view]]\nname = \"flight\"\n{time}length = {}\nkeys = [\n{}]\n",
+            "format = 1\n{sun}scenes = [{}]\nsizes = [\"{}x{}\"]\n\n[[variant]]\npreset = \"{preset}\"\n[variant.set]\n{}\n[[view]]\nname = \"flight\"\n{time}length = {}\nkeys = [\n{}]\n",
             json!(self.portable_source()),
             size.x,
             size.y,

@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 
 use super::pipelines::{FragmentOutput, PassKind, SurfacePipeline};
 use crate::error::Result;
-use crate::gpu::{Buffer, Raster};
+use crate::gpu::{Buffer, Faces, Raster};
 use crate::passes::attachments::{Attachments, Output};
 use crate::passes::commands::Commands;
 use crate::passes::culling::{DrawList, Draws, Part, Phase};
@@ -62,6 +62,9 @@ pub(super) fn draw(
     }
     if let (FragmentOutput::Tally, Output::ObjectTallies(tallies)) = (output, &attachments.output) {
         pass = pass.write("tallies", tallies);
+    }
+    if let Some(shadows) = inputs.shadows.filter(|_| output == FragmentOutput::Color) {
+        pass = shadows.declare(pass);
     }
     for source in draws.rounds.iter().flat_map(|it| &it.source) {
         pass = if is_indexed(bucket) { pass.read_indices(source) } else { pass.read("patches", source) };
@@ -137,7 +140,8 @@ fn draw_batches(
                     new.insert(raster.program(state, &maps, &Vec::from_iter(buffers))?)
                 }
             };
-            raster.bind(program, material.faces);
+            // A wall with one side keeps the sun out from either.
+            raster.bind(program, if inputs.plan.is_cascade { Faces::BOTH } else { material.faces });
         }
         if is_new || pipeline.output == FragmentOutput::MarkVisible {
             raster.push(material.push_constants(batch.triangles.start));

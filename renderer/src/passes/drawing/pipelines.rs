@@ -29,7 +29,7 @@ pub(crate) enum PassKind {
 impl PassKind {
     /// How opaque surfaces are drawn the first time.
     pub fn first(plan: &Plan) -> Self {
-        if plan.settings.prepass { Self::DepthOnly } else { Self::Color }
+        if plan.settings.prepass || plan.is_cascade { Self::DepthOnly } else { Self::Color }
     }
 }
 
@@ -135,12 +135,15 @@ impl SurfacePipeline<'_> {
     pub fn for_fragments(&self, file: &'static str, material: &Material) -> Shader {
         let settings = &self.plan.settings;
         let shaded = |is_on: bool| self.is_shaded() && is_on;
+        let is_lit = shaded(settings.shader == FragmentShader::Lit && material.lighting != Lighting::Unlit);
+        let shows_shadows = matches!(self.view(), Display::Shadows | Display::Cascades);
         let channel = if let FragmentOutput::Count(channel) = self.output { Some(channel) } else { None };
         self.variant(file, material)
             .with(CHECKERBOARD, settings.checkerboard as u32)
             .with(DOUBLE_SIDED, shaded(material.faces.both_sides))
             .with(BLENDED, shaded(self.kind == PassKind::Blended))
-            .with(LIT, shaded(settings.shader == FragmentShader::Lit && material.lighting != Lighting::Unlit))
+            .with(LIT, is_lit)
+            .with(SHADOWED, shows_shadows || (is_lit && self.plan.has_shadows))
             .with(GLOSSY, shaded(material.lighting == Lighting::Glossy))
             .with(HAZY, shaded(material.is_hazy))
             .with(EMITS, shaded(material.emits()))

@@ -6,7 +6,7 @@ use std::collections::hash_map::Entry;
 use ash::vk;
 use zlab_shaders::Shader;
 use zlab_shaders::constants::*;
-use zlab_shaders::shared::{CULLED_BY_FRUSTUM, CULLED_BY_OCCLUSION, Candidate, VIEW_SHADED};
+use zlab_shaders::shared::{CULLED_BY_FRUSTUM, CULLED_BY_OCCLUSION, Candidate, DRAWN_AS_CASTER, VIEW_SHADED};
 
 use crate::device::Feature;
 use crate::error::Result;
@@ -50,9 +50,8 @@ pub(crate) fn draw(
     let mut raster = attachments.draw(inputs.declare_pose(pass))?;
     let mut programs = HashMap::new();
     let mut bound = None;
-    for (reason, candidate) in
-        culled_in_part.chain(culled_whole(CULLED_BY_OCCLUSION)).chain(culled_whole(CULLED_BY_FRUSTUM))
-    {
+    let whole = [DRAWN_AS_CASTER, CULLED_BY_OCCLUSION, CULLED_BY_FRUSTUM].into_iter().flat_map(culled_whole);
+    for (reason, candidate) in culled_in_part.chain(whole) {
         let buffer = geometry.meshes[candidate.mesh as usize].geometry_buffer;
         if bound.replace((reason, buffer)) != Some((reason, buffer)) {
             let bind_vertices = geometry.buffers[buffer as usize].bind_vertices.as_ref();

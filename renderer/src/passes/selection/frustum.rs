@@ -72,8 +72,15 @@ pub(crate) fn in_frustum(
             (0..scene.objects.len() as u32).filter_map(|object| if_seen((object, None))).collect()
         }
     };
-    if settings.frustum && oracle.is_none() {
-        counters.survive("frustum", instances.len() as u64, triangles(&instances));
+    if plan.is_cascade {
+        instances.retain(|instance| !instance.is_blended(inputs));
+    }
+    if (settings.frustum || plan.is_cascade) && oracle.is_none() {
+        counters.survive(
+            if settings.frustum { "frustum" } else { "opaque" },
+            instances.len() as u64,
+            triangles(&instances),
+        );
     }
     if settings.lod_error.0 > 0 {
         instances.iter_mut().for_each(|instance| instance.mesh = coarsest_lod(inputs, view, *instance));

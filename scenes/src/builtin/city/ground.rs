@@ -16,8 +16,7 @@ pub const BUILDING_LINE: f32 = 25.5;
 pub const KERB_HEIGHT: f32 = 0.15;
 pub const STREET_TREES: [Vec2; 2] = [vec2(-12.0, 28.9), vec2(15.0, 28.9)];
 
-/// How far a shadow falls along X and Z for each metre of height, with the sun towards (0.45, 0.72, 0.53) as
-/// in `lighting.glsl`.
+/// How far a shadow falls along X and Z for each metre of height, under the default sun.
 pub const SHADOW_PER_METRE: Vec2 = vec2(-0.625, -0.736);
 const HALF_ROAD: f32 = PITCH / 2.0 - KERB;
 /// Road paint is geometry where it must stay sharp at a grazing angle, and floats this far up.
@@ -25,20 +24,21 @@ const PAINT_HEIGHT: f32 = 0.02;
 
 /// Builds the ground of a park, which is in full sun.
 pub fn open() -> [Draft; 3] {
-    build(|_| Vec3::ONE)
+    build(|_| 1.0, |_| 0.0)
 }
 
 /// Builds the ground of a block of buildings. The mesh is shared, so the shadow baked into it is that of a
 /// typical skyline.
 pub fn built_up() -> [Draft; 3] {
-    build(|point| {
+    let light = |point: Vec2| {
+        0.8 + 0.2 * smoothstep(0.0, 4.0, (point.abs() - BUILDING_LINE).max(Vec2::ZERO).length())
+    };
+    build(light, |point| {
         // A ray to the sun enters and leaves the block's footprint at these heights.
         let enters = ((point + BUILDING_LINE) / SHADOW_PER_METRE).max_element();
         let leaves = ((point - BUILDING_LINE) / SHADOW_PER_METRE).min_element();
         let skyline = 10.5 + 3.5 * fractal_noise(point / PITCH, 6, 1);
-        let shadow = smoothstep(-1.0, 1.0, skyline.min(leaves) - enters.max(0.0));
-        let from_walls = (point.abs() - BUILDING_LINE).max(Vec2::ZERO).length();
-        daylight(shadow) * (0.8 + 0.2 * smoothstep(0.0, 4.0, from_walls))
+        smoothstep(-1.0, 1.0, skyline.min(leaves) - enters.max(0.0))
     })
 }
 
@@ -47,7 +47,7 @@ pub fn daylight(shadow: f32) -> Vec3 {
     Vec3::ONE.lerp(vec3(0.42, 0.48, 0.62), shadow)
 }
 
-fn build(light: impl Fn(Vec2) -> Vec3) -> [Draft; 3] {
+fn build(light: impl Fn(Vec2) -> f32, shadow: impl Fn(Vec2) -> f32) -> [Draft; 3] {
     let mut road = MeshBuilder::tiled(2.0 * HALF_ROAD);
     let mut pavement = MeshBuilder::tiled(3.0);
     let mut lines = MeshBuilder::default();
@@ -64,7 +64,7 @@ fn build(light: impl Fn(Vec2) -> Vec3) -> [Draft; 3] {
     let slabs = [linspace(-KERB, -27.0, 2), linspace(-25.5, 25.5, 17), linspace(27.0, KERB, 2)].concat();
     pavement.color(PAVING).floor(KERB_HEIGHT, &slabs, &slabs);
     for part in [&mut road, &mut pavement, &mut lines] {
-        part.bake_light(|position, _| light(position.xz()));
+        part.bake_with_shadow(|at| light(at.xz()), |at| daylight(shadow(at.xz())));
     }
     [
         Draft::new("road", road, Surface::Asphalt, UNTINTED),

@@ -26,11 +26,11 @@ pub fn lawn() -> [Draft; 1] {
         let trunks = TREES.map(|tree| turn.transform_point3(vec3(tree.x, 0.0, tree.y)).xz());
         shadows.extend(trunks.map(|trunk| trunk + SHADOW_PER_METRE * CROWN_HEIGHT * TREE_SIZE));
     }
-    mesh.bake_light(|at, _| {
+    let shadow = |at: Vec3| {
         let nearest = shadows.iter().map(|shadow| shadow.distance(at.xz())).fold(f32::MAX, f32::min);
-        let shadow = smoothstep(1.3, 0.8, nearest / (CROWN_RADIUS * TREE_SIZE));
-        daylight(shadow) * (0.75 + 0.25 * fractal_noise(at.xz() / 60.0, 6, 1))
-    });
+        daylight(smoothstep(1.3, 0.8, nearest / (CROWN_RADIUS * TREE_SIZE)))
+    };
+    mesh.bake_with_shadow(|at| 0.75 + 0.25 * fractal_noise(at.xz() / 60.0, 6, 1), shadow);
     [Draft::new("lawn", mesh, Surface::Greenery, UNTINTED)]
 }
 

@@ -93,6 +93,13 @@ impl MeshBuilder {
         self
     }
 
+    /// Bakes light as [`MeshBuilder::bake_light`] does, where `shadow` is the part that stands in for the sun's
+    /// shadows. It comes once, after the last surface.
+    pub fn bake_with_shadow(&mut self, light: impl Fn(Vec3) -> f32, shadow: impl Fn(Vec3) -> Vec3) {
+        self.mesh.baked_shadows = self.mesh.positions.iter().map(|&position| shadow(position)).collect();
+        self.bake_light(|position, _| shadow(position) * light(position));
+    }
+
     pub fn vertex_count(&self) -> usize {
         self.mesh.positions.len()
     }

@@ -30,7 +30,7 @@ pub fn read(bytes: &[u8], Context { folder, warnings, .. }: &mut Context) -> Res
     }
 
     let settings = file.settings.iter().map(|(key, value)| (key.clone(), spelling(value)));
-    let mut scene = Scene { settings: settings.collect(), ..Scene::default() };
+    let mut scene = Scene { settings: settings.collect(), sun: file.sun.map(Vec3::from), ..Scene::default() };
     let camera = |key: &Spanned<CameraKey>| key.get_ref().camera().map_err(|cause| at(key.span(), &cause));
     for key in &file.camera {
         let name =

@@ -14,6 +14,7 @@ pub const FORMAT: u32 = 1;
 pub struct File {
     #[serde(rename = "format")]
     _format: Option<u32>,
+    pub sun: Option<[f32; 3]>,
     #[serde(default)]
     pub settings: toml::Table,
     #[serde(default)]
