@@ -32,6 +32,9 @@ pub struct Model {
     /// The size of the texture cache
     #[arg(long, value_name = "KIB", default_value_t = 16, value_parser = value_parser!(u32).range(1..=4096))]
     cache: u32,
+    /// The size of the depth cache, and of the colour cache
+    #[arg(long, value_name = "KIB", default_value_t = 64, value_parser = value_parser!(u32).range(1..=1_048_576))]
+    frame_buffer_cache: u32,
     /// Threads in a warp, for static batching
     #[arg(long, value_name = "N", default_value_t = 32, value_parser = value_parser!(u32).range(4..=128))]
     warp: u32,
@@ -68,6 +71,7 @@ impl Model {
         options.tiles.bits = self.bits;
         options.tiles.bound = self.bound;
         options.cache_bytes = 1024 * self.cache as usize;
+        options.frame_buffer_cache_bytes = 1024 * self.frame_buffer_cache as usize;
         options.warp = self.warp as usize;
         options.is_timed = !self.untimed;
 

@@ -1,6 +1,7 @@
 //! The geometry phase: vertex transform, clipping, back-face culling, and binning of triangles by tile.
 
 use std::ops::Range;
+use std::time::{Duration, Instant};
 
 use glam::{Affine3A, I64Vec2, IVec2, U16Vec2, UVec2, Vec3, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
@@ -141,7 +142,21 @@ struct TriangleRun {
 }
 
 /// The triangles that may touch each tile. Each batch has bins of its own, so threads share nothing.
-pub(super) struct Bins(Vec<BinnedBatch>);
+pub(super) struct Bins {
+    batches: Vec<BinnedBatch>,
+    /// The time that all threads together spent on them.
+    pub busy: Duration,
+}
+
+/// What the geometry phase leaves for the pixel phase.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct BinCounts {
+    /// The triangles that survived setup.
+    pub triangles: u64,
+    /// Their entries in the bins: one for each tile that a triangle may touch.
+    pub entries: u64,
+}
 
 /// One batch's triangles, and a list of them for each tile.
 struct BinnedBatch {
@@ -174,18 +189,29 @@ impl Bins {
             }
         }
         let batches = batches.par_iter().with_max_len(1).map(|runs| {
+            let began = Instant::now();
             let mut setup = Setup::new(view);
             for run in runs {
                 setup.add(run.draw, &draws[run.draw], run.triangles.clone(), until);
             }
-            BinnedBatch::new(if until >= Stage::Binning { setup.triangles } else { Vec::new() }, view.size)
+            let triangles = if until >= Stage::Binning { setup.triangles } else { Vec::new() };
+            (BinnedBatch::new(triangles, view.size), began.elapsed())
         });
-        Self(batches.filter(|batch| !batch.triangles.is_empty()).collect())
+        let (mut batches, times): (Vec<BinnedBatch>, Vec<Duration>) = batches.unzip();
+        batches.retain(|batch| !batch.triangles.is_empty());
+        Self { batches, busy: times.iter().sum() }
+    }
+
+    pub fn counts(&self) -> BinCounts {
+        BinCounts {
+            triangles: self.batches.iter().map(|batch| batch.triangles.len() as u64).sum(),
+            entries: self.batches.iter().map(|batch| batch.members.len() as u64).sum(),
+        }
     }
 
     /// Returns the triangles in a tile's bin, in the order of submission.
     pub fn of_tile(&self, tile: usize) -> impl Iterator<Item = &Triangle> {
-        self.0.iter().flat_map(move |batch| {
+        self.batches.iter().flat_map(move |batch| {
             let members = &batch.members[batch.starts[tile] as usize..batch.starts[tile + 1] as usize];
             members.iter().map(|&member| &batch.triangles[member as usize])
         })

@@ -5,13 +5,15 @@
 //! threads.
 //!
 //! It draws the occluders for software occlusion culling. It also models what a GPU does not show: Hi-Z tile
-//! culling, the texture cache and the post-transform vertex cache.
+//! culling, depth compression, the frame buffer's and the textures' caches, and the post-transform vertex cache.
 
 mod adjacency;
 mod clip;
 mod coverage;
+mod depth_compression;
 mod geometry;
 mod layout;
+mod memory;
 pub(crate) mod occluders;
 mod pixels;
 mod reuse;
@@ -20,11 +22,15 @@ mod texture_cache;
 mod tile_culling;
 
 use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
 
 use glam::{UVec2, Vec3};
 use rayon::prelude::*;
 use zlab_scenes::{Aabb, AlphaMode, Camera, Scene};
 
+pub use depth_compression::DepthEncoding;
+pub use geometry::BinCounts;
+pub use memory::MemoryTraffic;
 pub use reuse::Reuse;
 pub use texture_cache::CacheTraffic;
 pub use tile_culling::{DepthBound, DepthTraffic, Strategy, TileCulling};
@@ -89,6 +95,7 @@ pub struct Drawn {
     depth_buffer: DepthBuffer,
     /// The sRGB pixels of each tile, block by block.
     colors: Vec<Vec<[u8; 3]>>,
+    busy: Duration,
 }
 
 impl Tiler {
@@ -146,12 +153,18 @@ impl Shot<'_> {
         self.draws.iter().map(|draw| draw.mesh.triangle_count() as u64).sum()
     }
 
+    /// Runs the geometry phase, and counts what it leaves in the bins.
+    pub fn bin_counts(&self) -> BinCounts {
+        Bins::new(&self.view, &self.draws, Stage::Binning).counts()
+    }
+
     /// Rasterises the shot, running the stages up to and including `until`.
     pub fn draw(&self, until: Stage) -> Drawn {
         let bins = Bins::new(&self.view, &self.draws, until);
         let mut depth_buffer =
             DepthBuffer::new(if until >= Stage::Coverage { self.view.size } else { UVec2::ZERO });
-        let colors = depth_buffer.tiles.par_iter_mut().with_max_len(1).enumerate().map(|(index, tile)| {
+        let tiles = depth_buffer.tiles.par_iter_mut().with_max_len(1).enumerate().map(|(index, tile)| {
+            let began = Instant::now();
             let mut colors =
                 vec![shading::BACKGROUND; if until == Stage::Shading { layout::TILE_PIXELS } else { 0 }];
             for triangle in bins.of_tile(index) {
@@ -168,13 +181,19 @@ impl Shot<'_> {
                     }),
                 }
             }
-            colors.into_iter().map(shading::encode).collect()
+            (Vec::from_iter(colors.into_iter().map(shading::encode)), began.elapsed())
         });
-        Drawn { colors: colors.collect(), view: self.view, depth_buffer }
+        let (colors, times): (Vec<_>, Vec<Duration>) = tiles.unzip();
+        Drawn { colors, view: self.view, depth_buffer, busy: bins.busy + times.iter().sum() }
     }
 }
 
 impl Drawn {
+    /// Returns the time that all threads together spent on batches of triangles and on tiles.
+    pub fn busy(&self) -> Duration {
+        self.busy
+    }
+
     /// Returns the result as a picture. It is black if shading did not run, and infinitely far if the depth
     /// stage did not.
     pub fn picture(&self) -> Picture {

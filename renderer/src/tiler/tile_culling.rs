@@ -13,6 +13,7 @@ use zlab_scenes::AlphaMode;
 use super::coverage::{bits, cover};
 use super::geometry::{Bins, SUBPIXELS, Triangle};
 use super::layout::{self, TILE_PIXELS, block_origin};
+use super::memory::{AccessLog, BlockAccess, MemoryTraffic};
 use super::pixels::{DepthBuffer, DepthPlane, DepthRange, Tile};
 use super::shading::Surface;
 use super::{Shot, Stage};
@@ -83,6 +84,34 @@ pub struct DepthTraffic {
 impl Shot<'_> {
     /// Draws the shot's depth with the Hi-Z tests of `strategy`, and counts the reads and writes that remain.
     pub fn depth_traffic(&self, strategy: Strategy, options: TileCulling) -> DepthTraffic {
+        let (depth_buffer, tiles) = self.draw_with_hi_z(strategy, options, false);
+        let reads_by_pixel = layout::in_rows(self.view.size, |tile, pixel| tiles[tile].reads[pixel]);
+        DepthTraffic {
+            reads: reads_by_pixel.iter().copied().map(u64::from).sum(),
+            writes: tiles.iter().map(|tile| tile.writes).sum(),
+            reads_by_pixel,
+            depth: layout::in_rows(self.view.size, |tile, pixel| depth_buffer.tiles[tile].depths()[pixel]),
+        }
+    }
+
+    /// Draws the same, and models the bytes that then pass a depth cache and a colour cache of `cache_bytes` each.
+    pub fn memory_traffic(
+        &self,
+        strategy: Strategy,
+        options: TileCulling,
+        cache_bytes: usize,
+    ) -> MemoryTraffic {
+        let (_, tiles) = self.draw_with_hi_z(strategy, options, true);
+        let accesses = tiles.into_iter().filter_map(|tile| tile.log).flat_map(|log| log.accesses);
+        MemoryTraffic::replay(accesses.collect(), self.view.size, cache_bytes)
+    }
+
+    fn draw_with_hi_z(
+        &self,
+        strategy: Strategy,
+        options: TileCulling,
+        logs: bool,
+    ) -> (DepthBuffer, Vec<HiZ>) {
         let bins = Bins::new(&self.view, &self.draws, Stage::Depth);
         let mut depth_buffer = DepthBuffer::new(self.view.size);
         let tiles = depth_buffer.tiles.par_iter_mut().enumerate().map(|(index, tile)| {
@@ -92,19 +121,14 @@ impl Shot<'_> {
                 stored: [DepthRange::default(); 256],
                 reads: vec![0; TILE_PIXELS],
                 writes: 0,
+                log: logs.then(|| AccessLog::new(self.view.size)),
             };
             bins.of_tile(index)
                 .for_each(|triangle| hi_z.draw(triangle, Surface::new(self, triangle, tile.origin), tile));
-            (hi_z.reads, hi_z.writes)
+            hi_z
         });
-        let (reads, writes): (Vec<Vec<u32>>, Vec<u64>) = tiles.unzip();
-        let reads_by_pixel = layout::in_rows(self.view.size, |tile, pixel| reads[tile][pixel]);
-        DepthTraffic {
-            reads: reads_by_pixel.iter().copied().map(u64::from).sum(),
-            writes: writes.iter().sum(),
-            reads_by_pixel,
-            depth: layout::in_rows(self.view.size, |tile, pixel| depth_buffer.tiles[tile].depths()[pixel]),
-        }
+        let tiles = tiles.collect();
+        (depth_buffer, tiles)
     }
 }
 
@@ -116,6 +140,7 @@ struct HiZ {
     stored: [DepthRange; 256],
     reads: Vec<u32>,
     writes: u64,
+    log: Option<AccessLog>,
 }
 
 /// A block that a triangle covers. Sorting these brings the blocks of each small tile together.
@@ -139,6 +164,8 @@ impl HiZ {
         });
         blocks.sort_unstable();
 
+        let blends = surface.alpha == AlphaMode::Blend;
+        let mut accesses = Vec::new();
         for blocks in blocks.chunk_by(|a, b| a.small_tile == b.small_tile) {
             let first = blocks[0].small_tile;
             let bounds = self.bounds(triangle, &plane, tile.origin, first, side);
@@ -151,11 +178,14 @@ impl HiZ {
             let writes_before = self.writes;
             for &CoveredBlock { block, mask, .. } in blocks {
                 let depths = plane.of_block(block);
-                bits(if is_in_front { 0 } else { mask })
-                    .for_each(|bit| self.reads[16 * block + bit as usize] += 1);
+                let tested = if is_in_front { 0 } else { mask };
+                bits(tested).for_each(|bit| self.reads[16 * block + bit as usize] += 1);
                 let passing = if is_in_front { mask } else { mask & tile.depth_test(block, &depths) };
-                let written =
-                    if surface.alpha == AlphaMode::Blend { 0 } else { surface.alpha_test(block, passing) };
+                let written = if blends { 0 } else { surface.alpha_test(block, passing) };
+                if self.log.is_some() {
+                    let colors_written = if blends { passing } else { written };
+                    accesses.push(BlockAccess { block, tested, depths_written: written, colors_written });
+                }
                 tile.write(block, written, &depths);
                 nearest = bits(written)
                     .map(|bit| depths[bit as usize / 4].to_array()[bit as usize % 4])
@@ -171,6 +201,9 @@ impl HiZ {
                     nearest: f32::from_bits((nearest.to_bits() + lost) & !lost),
                 };
             }
+        }
+        if let Some(log) = &mut self.log {
+            log.add(triangle, blends, &mut accesses, tile);
         }
     }
 

@@ -1,5 +1,6 @@
 //! What tiled hardware would do with one frame. Vulkan does not tell, so the CPU's rasteriser models it.
 
+mod memory;
 mod report;
 mod sweep;
 mod timing;
@@ -12,8 +13,9 @@ use zlab_renderer::tiler::{CacheTraffic, DepthBound, Reuse, Shot, Strategy, Tile
 use zlab_renderer::{DeviceInfo, GpuScene, Preset, Renderer, Settings, Timing};
 use zlab_scenes::{Camera, TriangleOrder};
 
+pub use memory::{FrameBufferTraffic, Memory};
 pub use sweep::{Sweep, SweepPoint};
-pub use timing::{Speed, StageCost};
+pub use timing::{Speed, StageCost, ThreadCount};
 
 use crate::Progress;
 use crate::bandwidth::{Bandwidth, Costs};
@@ -40,6 +42,8 @@ pub struct Options {
     pub tiles: TileCulling,
     /// The size of the modelled texture cache.
     pub cache_bytes: usize,
+    /// The size of the modelled cache for depth, and of the one for colour.
+    pub frame_buffer_cache_bytes: usize,
     /// The number of threads in a warp, for static batching.
     pub warp: usize,
     /// Whether to time the rasteriser too.
@@ -47,7 +51,8 @@ pub struct Options {
 }
 
 impl Options {
-    /// Makes options for the default tiles, a texture cache of 16 KiB and a warp of 32, with timing on.
+    /// Makes options for the default tiles, a texture cache of 16 KiB, frame-buffer caches of 64 KiB and a warp of
+    /// 32, with timing on.
     pub fn new(settings: Settings, size: UVec2, camera: Camera) -> Self {
         Self {
             settings,
@@ -55,6 +60,7 @@ impl Options {
             camera,
             tiles: TileCulling::default(),
             cache_bytes: 16 << 10,
+            frame_buffer_cache_bytes: 64 << 10,
             warp: 32,
             is_timed: true,
         }
@@ -93,6 +99,8 @@ pub struct Model {
     pub depth_reads_by_bound: BTreeMap<String, u64>,
     /// The number of pixels whose depth any strategy or bound changed. Anything but 0 is a fault.
     pub changed_pixels: u64,
+    /// The frame buffer's traffic to memory, with depth compression and with tiled drawing.
+    pub memory: Memory,
     /// Zmax against Zmin at several depth complexities, on a scene of layers.
     pub sweep: Sweep,
     /// The reads and misses of the modelled texture cache.
@@ -191,6 +199,7 @@ pub fn run(scene: &GpuScene, options: &Options, progress: Progress) -> Result<Mo
             .map(|(name, it)| (name.to_string(), it.reads))
             .collect(),
         changed_pixels: changed.count() as u64,
+        memory: Memory::new(&shot, *size, *tiles, options.frame_buffer_cache_bytes),
         sweep: Sweep::new(*tiles)?,
         bandwidth: Bandwidth::new(&fragment_counts, costs, None),
         texture_cache,

@@ -47,6 +47,9 @@ impl Model {
                 },
             )),
             self.sweep_chart(),
+        ];
+        blocks.extend(self.memory.blocks());
+        blocks.extend([
             Block::Heading(format!("A texture cache of {} KiB", cache.cache_bytes >> 10)),
             Block::table(
                 0,
@@ -60,7 +63,8 @@ impl Model {
                 row!["index order", "ideal", "FIFO of 32", "static batches", "dynamic batches", "device"],
                 reuse,
             ),
-        ];
+        ]);
+        let [compression, tiling] = self.memory.conclusions();
         blocks.extend(self.rasteriser.iter().flat_map(speed));
         let [zmax, zmin, both] = ["zmax", "zmin", "both"].map(|name| saved(self.depth_reads[name]));
         Report {
@@ -77,6 +81,8 @@ impl Model {
             ),
             conclusions: vec![
                 format!("Zmax would save {zmax} of the depth reads, Zmin {zmin}, and both together {both}."),
+                compression,
+                tiling,
                 format!(
                     "The model's depth agrees with the device's on {:.3}% of the pixels.",
                     100.0 * self.agreement
@@ -134,7 +140,7 @@ impl Model {
     }
 }
 
-fn speed(speed: &Speed) -> [Block; 3] {
+fn speed(speed: &Speed) -> [Block; 5] {
     let stages = speed.stages.iter().map(|it| {
         row![
             format!("{:?}", it.stage).to_lowercase(),
@@ -144,7 +150,6 @@ fn speed(speed: &Speed) -> [Block; 3] {
     });
     let ratios = [
         (format!("depth, {} threads over one", speed.threads), speed.thread_speed_up[0]),
-        (format!("shaded, {} threads over one", speed.threads), speed.thread_speed_up[1]),
         (
             format!("depth over the device's prepass of {} ms", milliseconds(speed.device_prepass_ms)[0]),
             speed.speed_up_over_device,
@@ -154,9 +159,15 @@ fn speed(speed: &Speed) -> [Block; 3] {
         .into_iter()
         .filter_map(|(name, ratio)| Some(IntervalRow::speed_up(name, ratio?, "")))
         .collect();
+    let scaling = speed.scaling.iter().map(|it| {
+        let speed_up = it.speed_up.map_or("-".into(), |interval| interval.to_string());
+        row![it.threads, milliseconds(it.total_ms)[0], speed_up, format!("{:.0}%", 100.0 * it.waiting)]
+    });
     [
         Block::Heading("The rasteriser's own time, measured by removing stages from the back".into()),
         Block::table(1, row!["stage", "ms", "with those before"], stages),
         Block::Intervals { axis: "speed-up".into(), origin: 1.0, rows },
+        Block::Heading("A shaded frame on each number of threads".into()),
+        Block::table(0, row!["threads", "ms", "speed-up", "waiting"], scaling),
     ]
 }

@@ -135,6 +135,27 @@ fn the_model_of_layers_has_the_figures_that_can_be_worked_out() {
 }
 
 #[test]
+fn the_memory_traffic_of_layers_can_be_worked_out() {
+    // Off centre, one triangle of each layer covers the whole picture.
+    let layers = [5.0, 4.0, 3.0, 2.0, 1.0].map(|distance| (QUAD, GREY, at([0.0, 1.2, -distance], [2.0; 3])));
+    let tiler = Tiler::new(scene(layers).into()).unwrap();
+    let camera = ahead().with_projection(Projection::Orthographic { height: 1.0 });
+    let traffic = |variant, strategy, cache_bytes| {
+        let shot = tiler.shot(&camera, UVec2::splat(128), &settings(variant)).unwrap();
+        let traffic = shot.memory_traffic(strategy, TileCulling::default(), cache_bytes);
+        assert_eq!(traffic.encodings["plane"], 256);
+        [traffic.depth_bytes, traffic.compressed_depth_bytes, traffic.color_bytes].map(|bytes| bytes / 256)
+    };
+    // In a cache that holds it all, depth is cleared, read and written once. Colour is never read.
+    assert_eq!(traffic("naive", Strategy::Plain, 1 << 20), [3 * 256, 32, 2 * 256]);
+    // A small cache keeps nothing from one layer to the next. The first reads only the flag of a cleared tile.
+    assert_eq!(traffic("naive", Strategy::Plain, 1024), [11 * 256, 9 * 32, 6 * 256]);
+    assert_eq!(traffic("naive", Strategy::Zmin, 1024), [6 * 256, 5 * 32, 6 * 256]);
+    assert_eq!(traffic("fast", Strategy::Plain, 1024), [7 * 256, 5 * 32, 2 * 256]);
+    assert_eq!(traffic("fast", Strategy::Zmax, 1024), [3 * 256, 32, 2 * 256]);
+}
+
+#[test]
 fn a_texture_cache_fetches_each_texel_about_once_unless_it_is_too_small() {
     let mut fence = scene([(QUAD, FENCE, over_pixels([0.0, 0.0, 64.0, 64.0], 3.0))]);
     fence.materials[FENCE].alpha = zlab_scenes::AlphaMode::Opaque;
