@@ -41,6 +41,8 @@ choice! {
         FloatBlending = "float-blending",
         /// The driver tells what its compiler made of each pipeline.
         PipelineExecutables = "pipeline-executables",
+        /// Shaders can compute with 16-bit floats.
+        HalfFloats = "half-floats",
     }
 }
 

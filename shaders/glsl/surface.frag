@@ -42,6 +42,10 @@ void main() {
     vec3 color = view_color() + surface_normal * view.zero;
 #elif VIEW
     vec3 color = softly_lit(view_color(), surface_normal);
+#elif VERTEX_LIT && GLOSSY
+    vec3 color = as_seen(base.rgb * surface_light + surface_highlight, gl_FragCoord);
+#elif VERTEX_LIT
+    vec3 color = as_seen(base.rgb * surface_light, gl_FragCoord);
 #elif SHADED
     vec3 color = shade(base.rgb, surface_normal, gl_FrontFacing, gl_FragCoord);
 #endif

@@ -5,6 +5,9 @@
 #include "vertex_inputs.glsl"
 #include "extra_work.glsl"
 #include "skinning.glsl"
+#if VERTEX_LIT
+#include "vertex_lighting.glsl"
+#endif
 
 invariant gl_Position;
 
@@ -22,7 +25,9 @@ void main() {
 #if EXTRA_WORK
     gl_Position.x += extra_work(fract(point.x));
 #endif
-#if SHADED
+#if VERTEX_LIT
+    light_vertex(to_relative(this_object(), point), TRIVIAL == 1 ? normal : to_world_normal(this_object(), normal));
+#elif SHADED
     surface_normal = TRIVIAL == 1 ? normal : to_world_normal(this_object(), normal);
 #endif
 #if NEEDS_UV

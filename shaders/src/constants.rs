@@ -32,6 +32,8 @@ constants! {
     MAPS: u32;
     /// A bit for each of those that uses the second set of texture coordinates.
     SECOND_UV_MAPS: u32;
+    /// The vertices are lit, and not the fragments.
+    VERTEX_LIT: bool;
     /// One of the `VIEW_` numbers.
     VIEW: u32;
     /// Steps of extra work, which change nothing.
@@ -79,6 +81,10 @@ constants! {
     LIT: bool;
     /// The material has highlights.
     GLOSSY: bool;
+    /// Beyond this percentage of the scene's radius, lighting is only diffuse. At 0 it never is.
+    FAR_PERCENT: u32;
+    /// Lighting is worked out in 16-bit floats.
+    HALF_PRECISION: bool;
     /// The material gives off light.
     EMITS: bool;
     /// The fragments look up the sun's shadow maps.

@@ -137,6 +137,7 @@ fn describe(instance: &ash::Instance, raw: vk::PhysicalDevice) -> Adapter {
         (Feature::SubgroupArithmetic, in_subgroups(vk::SubgroupFeatureFlags::ARITHMETIC)),
         (Feature::ShortColor, supports(vk::Format::R5G6B5_UNORM_PACK16, BLENDED_TARGET)),
         (Feature::FloatBlending, supports(vk::Format::R32G32B32A32_SFLOAT, BLENDED_TARGET)),
+        (Feature::HalfFloats, features12.shader_float16 != 0),
         // A device with this extension must have its one feature.
         (Feature::PipelineExecutables, has_extension(vk::KhrPipelineExecutablePropertiesFn::name())),
     ];

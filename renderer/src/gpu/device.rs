@@ -164,6 +164,7 @@ fn create(
         .texture_compression_bc(has(Feature::BlockCompression));
     let mut features12 = vk::PhysicalDeviceVulkan12Features::builder()
         .timeline_semaphore(true)
+        .shader_float16(has(Feature::HalfFloats))
         .draw_indirect_count(has(Feature::IndirectCount));
     let mut features13 =
         vk::PhysicalDeviceVulkan13Features::builder().dynamic_rendering(true).synchronization2(true);

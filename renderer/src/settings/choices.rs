@@ -165,6 +165,20 @@ choice! {
 }
 
 choice! {
+    pub(crate) enum LightingRate {
+        Fragment = "fragment",
+        Vertex = "vertex",
+    }
+}
+
+choice! {
+    pub(crate) enum Precision {
+        Full = "full",
+        Half = "half",
+    }
+}
+
+choice! {
     pub(crate) enum Filtering {
         Nearest = "nearest",
         Bilinear = "bilinear",

@@ -23,6 +23,7 @@ const TRIANGLES: Is = Is::triangles(true);
 const BUCKETS: Is = Is::tessellation(Tessellation::Buckets);
 const COMPUTE_RASTER: Is = Is::raster(Rasteriser::Compute);
 const INSTANCED: Is = Is::submit(Submit::Instanced);
+const LIT: Is = Is::shader(FragmentShader::Lit);
 const ANISOTROPIC: Is = Is::filter(Filtering::Anisotropic);
 const NEEDS_LIST_ON_CPU: Is =
     Is::any(&[Is::submit(Submit::Direct), QUERIES, SOFTWARE, TRIANGLES, TESSELLATED, COMPUTE_RASTER]);
@@ -77,6 +78,7 @@ pub(super) const NEEDS: &[(Is, Feature)] = &[
     (ORACLE, Feature::FragmentStores),
     (TESSELLATED, Feature::Tessellation),
     (ANISOTROPIC, Feature::Anisotropy),
+    (Is::precision(Precision::Half), Feature::HalfFloats),
     (Is::compression(true), Feature::BlockCompression),
     (Is::color_format(ColorFormat::Sixteen), Feature::ShortColor),
     (WHOLE_TRIANGLE_VIEWS, Feature::GeometryShader),
@@ -327,6 +329,15 @@ settings! {
         "shader" shader: FragmentShader = FragmentShader::Lit,
             "Light each fragment, only fetch its texture, or do neither."
             .lossy().after_culling();
+        "lighting" lighting: LightingRate = LightingRate::Fragment,
+            "Light each fragment, or each vertex (Gouraud shading), which reads only the maps of base colour and emission."
+            .when(LIT).unless(Is::any(&[SHADOWED, TESSELLATED, COMPUTE_RASTER])).lossy().after_culling();
+        "shader-lod" shader_lod: Number<0, 50> = Number(0),
+            "Beyond this percentage of the scene's radius, leave out highlights and the maps that only lighting reads. At 0, never."
+            .when(LIT).unless(Is::lighting(LightingRate::Vertex)).lossy().after_culling();
+        "precision" precision: Precision = Precision::Full,
+            "Light each fragment with 32-bit floats, or with 16-bit ones."
+            .when(LIT).unless(Is::lighting(LightingRate::Vertex)).lossy().after_culling();
         "fragment-work" fragment_work: Number<0, 256> = Number(0),
             "Extra steps of four sines for each shaded fragment, which change nothing."
             .after_culling();

@@ -6,29 +6,62 @@ const vec3 GROUNDLIGHT = vec3(0.26, 0.24, 0.22);
 const vec3 HORIZON = vec3(0.70, 0.78, 0.88);
 const vec3 ZENITH = vec3(0.16, 0.34, 0.72);
 
-vec3 ambient(vec3 normal) {
-    return mix(GROUNDLIGHT, SKYLIGHT, normal.y * 0.5 + 0.5);
+#ifdef LIGHTS_IN_HALVES
+#extension GL_EXT_shader_explicit_arithmetic_types_float16 : require
+#define real float16_t
+#define real3 f16vec3
+#else
+#define real float
+#define real3 vec3
+#endif
+
+const real ZERO = real(0.0), HALF = real(0.5), ONE = real(1.0);
+
+real3 ambient(real3 normal) {
+    return mix(real3(GROUNDLIGHT), real3(SKYLIGHT), normal.y * HALF + HALF);
 }
 
 // `sunlit` is the share of the sun that no shadow takes.
-vec3 light_on(vec3 normal, float occlusion, float sunlit) {
-    return SUNLIGHT * sunlit * max(dot(normal, view.to_sun), 0.0) + ambient(normal) * occlusion;
+real3 direct(real3 normal, real sunlit) {
+    return real3(SUNLIGHT) * sunlit * max(dot(normal, real3(view.to_sun)), ZERO);
 }
 
-// The sun by GGX, with Kelemen and Szirmay-Kalos's visibility. The surroundings are the sky over plain ground,
-// blurred towards the ambient light as roughness grows.
-vec3 glossy(vec3 albedo, vec3 normal, vec3 to_eye, float roughness, float metallic, float specular, float occlusion, float sunlit) {
-    vec3 halfway = normalize(to_eye + view.to_sun), reflectance = mix(vec3(0.04), albedo, metallic);
-    float alpha = max(roughness * roughness, 0.01), along = dot(normal, halfway), turned = dot(halfway, view.to_sun);
-    float ggx_root = alpha / (along * along * (alpha * alpha - 1.0) + 1.0);
-    vec3 highlight = SUNLIGHT * sunlit * max(dot(normal, view.to_sun), 0.0) * ggx_root * ggx_root / max(4.0 * turned * turned, 0.4);
+real3 light_on(real3 normal, real occlusion, real sunlit) {
+    return direct(normal, sunlit) + ambient(normal) * occlusion;
+}
 
-    vec3 ray = reflect(-to_eye, normal);
-    vec3 sharp = mix(GROUNDLIGHT, mix(HORIZON, ZENITH, max(ray.y, 0.0)), clamp(ray.y / alpha + 0.5, 0.0, 1.0));
-    vec3 surroundings = mix(sharp, ambient(normal), roughness) * occlusion;
-    float grazing = 1.0 - abs(dot(normal, to_eye));
-    vec3 fresnel = mix(reflectance, max(reflectance, 1.0 - roughness), grazing * grazing * grazing * grazing * grazing);
-    return albedo * (1.0 - metallic) * light_on(normal, occlusion, sunlit) + mix(specular, 1.0, metallic) * (reflectance * highlight + fresnel * surroundings);
+vec3 matte(vec3 albedo, vec3 normal, float occlusion, float sunlit) {
+    return real3(albedo) * light_on(real3(normal), real(occlusion), real(sunlit));
+}
+
+// GGX, with Kelemen and Szirmay-Kalos's visibility. Its peak is too narrow for 16 bits to resolve.
+float sun_highlight(vec3 normal, vec3 to_eye, float alpha) {
+    vec3 halfway = normalize(to_eye + view.to_sun);
+    float along = dot(normal, halfway), turned = dot(halfway, view.to_sun);
+    float ggx_root = alpha / (along * along * (alpha * alpha - 1.0) + 1.0);
+    return ggx_root * ggx_root / max(4.0 * turned * turned, 0.4);
+}
+
+// The sky over plain ground, blurred towards the ambient light as roughness grows.
+real3 surroundings(real3 normal, real3 to_eye, real roughness, real alpha) {
+    real3 ray = reflect(-to_eye, normal);
+    real3 above = mix(real3(HORIZON), real3(ZENITH), max(ray.y, ZERO));
+    return mix(mix(real3(GROUNDLIGHT), above, clamp(ray.y / alpha + HALF, ZERO, ONE)), ambient(normal), roughness);
+}
+
+real3 fresnel(real3 reflectance, real cosine, real roughness) {
+    real grazing = ONE - abs(cosine);
+    return mix(reflectance, max(reflectance, ONE - roughness), grazing * grazing * grazing * grazing * grazing);
+}
+
+vec3 glossy(vec3 albedo, vec3 normal, vec3 to_eye, float roughness, float metallic, float specular, float occlusion, float sunlit) {
+    float alpha = max(roughness * roughness, 0.01);
+    real3 n = real3(normal), v = real3(to_eye), reflectance = mix(real3(0.04), real3(albedo), real(metallic));
+    real3 highlight = direct(n, real(sunlit)) * real(sun_highlight(normal, to_eye, alpha));
+    real3 mirrored = surroundings(n, v, real(roughness), real(alpha)) * real(occlusion);
+    real3 reflected = reflectance * highlight + fresnel(reflectance, dot(n, v), real(roughness)) * mirrored;
+    real3 diffuse = real3(albedo) * (ONE - real(metallic)) * light_on(n, real(occlusion), real(sunlit));
+    return diffuse + real(mix(specular, 1.0, metallic)) * reflected;
 }
 
 vec3 through_haze(vec3 color, float depth) {

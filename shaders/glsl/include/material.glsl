@@ -1,18 +1,14 @@
 // A fragment's material and its lighting. The includer declares the varyings. What a variant lacks costs nothing.
+#if HALF_PRECISION
+#define LIGHTS_IN_HALVES
+#endif
 #include "lighting.glsl"
 #if SHADOWED
 #include "shadow.glsl"
 #endif
 
-#define BASE_COLOR 0
-#define METALLIC_ROUGHNESS 1
-#define NORMAL 2
-#define OCCLUSION 3
-#define EMISSIVE 4
-
 uniform sampler2D base_color_map, metallic_roughness_map, normal_map, occlusion_map, emissive_map;
 
-#define HAS(slot) ((MAPS >> slot & 1) != 0)
 #if NEEDS_SECOND_UV
 #define OF_SET(slot, first, second) ((SECOND_UV_MAPS >> slot & 1) != 0 ? second : first)
 #else
@@ -76,45 +72,76 @@ vec3 normal_mapped(vec3 normal, vec3 tangent_normal, mat2 uv, mat2x3 position) {
     return normalize(tangents * slope + normal * max(tangent_normal.z, 0.01));
 }
 
-// All the maps are sampled before anything is discarded, since derivatives are undefined afterwards.
-vec3 shade(vec3 albedo, vec3 normal, bool is_front, vec4 frag_coord) {
-    vec3 tangent_normal = vec3(0, 0, 1), emission = emissive_factor;
-    vec2 roughness_and_metal = vec2(roughness_factor, metallic_factor);
-    float occlusion = 1.0;
-#if HAS(METALLIC_ROUGHNESS)
-    roughness_and_metal *= SAMPLE(metallic_roughness_map, METALLIC_ROUGHNESS).gb;
-#endif
-#if HAS(NORMAL)
-    tangent_normal = SAMPLE(normal_map, NORMAL).xyz * 2.0 - 1.0;
-#endif
-#if HAS(OCCLUSION)
-    occlusion = mix(1.0, SAMPLE(occlusion_map, OCCLUSION).r, occlusion_strength);
-#endif
+vec3 emission() {
 #if HAS(EMISSIVE)
-    emission *= SAMPLE(emissive_map, EMISSIVE).rgb;
+    return emissive_factor * SAMPLE(emissive_map, EMISSIVE).rgb;
+#else
+    return emissive_factor;
+#endif
+}
+
+vec3 as_seen(vec3 reflected, vec4 frag_coord) {
+    vec3 color = EMITS == 1 ? reflected + emission() : reflected;
+    return HAZY == 1 ? through_haze(color, 1.0 / frag_coord.w) : color;
+}
+
+// Far fragments skip these samples. Derivatives are undefined in such a branch, so they are taken before it.
+#if FAR_PERCENT
+#define DETAIL(map, slot, steps) textureGrad(map, UV(slot), steps[0], steps[1])
+#else
+#define DETAIL(map, slot, steps) SAMPLE(map, slot)
 #endif
 
-#if LIT
-#if SHADOWED
+// All the maps are sampled before anything is discarded, since derivatives are undefined afterwards.
+vec3 shade(vec3 albedo, vec3 normal, bool is_front, vec4 frag_coord) {
+#if HAS(METALLIC_ROUGHNESS)
+    mat2 roughness_steps = UV_STEPS(METALLIC_ROUGHNESS);
+#endif
+#if HAS(NORMAL)
+    mat2 normal_steps = UV_STEPS(NORMAL);
+    mat2x3 steps = position_steps(frag_coord);
+#endif
+#if HAS(OCCLUSION)
+    mat2 occlusion_steps = UV_STEPS(OCCLUSION);
+#endif
+#if LIT && SHADOWED
     float sunlit = sunlight_at(frag_coord);
 #else
     const float sunlit = 1.0;
 #endif
-    normal = normalize(normal);
+    float side = DOUBLE_SIDED == 1 && !is_front ? -1.0 : 1.0;
+
+    vec3 color;
+    bool is_far = FAR_PERCENT != 0 && frag_coord.w * view.scene_radius * FAR_PERCENT < 100.0;
+    if (is_far && view.is_perspective != 0) {
+        color = matte(albedo, side * normalize(normal), 1.0, sunlit);
+    } else {
+        vec3 tangent_normal = vec3(0, 0, 1);
+        vec2 roughness_and_metal = vec2(roughness_factor, metallic_factor);
+        float occlusion = 1.0;
+#if HAS(METALLIC_ROUGHNESS)
+        roughness_and_metal *= DETAIL(metallic_roughness_map, METALLIC_ROUGHNESS, roughness_steps).gb;
+#endif
 #if HAS(NORMAL)
-    normal = normal_mapped(normal, tangent_normal, UV_STEPS(NORMAL), position_steps(frag_coord));
+        tangent_normal = DETAIL(normal_map, NORMAL, normal_steps).xyz * 2.0 - 1.0;
 #endif
-    if (DOUBLE_SIDED == 1 && !is_front) normal = -normal;
+#if HAS(OCCLUSION)
+        occlusion = mix(1.0, DETAIL(occlusion_map, OCCLUSION, occlusion_steps).r, occlusion_strength);
+#endif
+#if !LIT
+        return albedo + (normal + tangent_normal + emission() + roughness_and_metal.xyx + occlusion) * view.zero;
+#endif
+        normal = normalize(normal);
+#if HAS(NORMAL)
+        normal = normal_mapped(normal, tangent_normal, normal_steps, steps);
+#endif
 #if GLOSSY
-    vec3 to_eye = -normalize(view.forward + ray_offset(frag_coord.xy) * float(view.is_perspective));
-    vec3 color = glossy(albedo, normal, to_eye, roughness_and_metal.x, roughness_and_metal.y, specular_factor, occlusion, sunlit);
+        vec3 to_eye = -normalize(view.forward + ray_offset(frag_coord.xy) * float(view.is_perspective));
+        color = glossy(albedo, side * normal, to_eye, roughness_and_metal.x, roughness_and_metal.y, specular_factor, occlusion, sunlit);
 #else
-    vec3 color = albedo * light_on(normal, occlusion, sunlit);
+        color = matte(albedo, side * normal, occlusion, sunlit);
 #endif
-    if (EMITS == 1) color += emission;
-    return HAZY == 1 ? through_haze(color, 1.0 / frag_coord.w) : color;
-#else
-    return albedo + (normal + tangent_normal + emission + roughness_and_metal.xyx + occlusion) * view.zero;
-#endif
+    }
+    return as_seen(color, frag_coord);
 }
 #endif

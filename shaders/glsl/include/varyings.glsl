@@ -3,6 +3,13 @@
 // for each map to sample.
 #include "common.glsl"
 
+#define BASE_COLOR 0
+#define METALLIC_ROUGHNESS 1
+#define NORMAL 2
+#define OCCLUSION 3
+#define EMISSIVE 4
+#define HAS(slot) ((MAPS >> slot & 1) != 0)
+
 #define NEEDS_COLOR (SHADED || MASKED)
 #define NEEDS_UV (MAPS != 0)
 #define NEEDS_SECOND_UV (SECOND_UV_MAPS != 0)
@@ -19,7 +26,13 @@ layout(push_constant) uniform Push {
 #endif
 
 #ifdef VARYING
-#if SHADED
+#if VERTEX_LIT
+// A fragment's colour is its albedo times the light, plus the highlight.
+layout(location = 0) VARYING vec3 surface_light;
+#if GLOSSY
+layout(location = 4) VARYING vec3 surface_highlight;
+#endif
+#elif SHADED
 layout(location = 0) VARYING vec3 surface_normal;
 #endif
 #if NEEDS_UV

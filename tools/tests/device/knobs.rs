@@ -20,6 +20,7 @@ const LOSSY: &[(&str, f64)] = &[
     ("vertex-shader=trivial", 10.1),
     ("resolution=50", 32.0),
     ("resolution=150", 22.2),
+    ("lighting=vertex", 0.61),
     ("shader=unlit", 12.8),
     ("shader=trivial", 51.4),
     ("filter=nearest", 14.1),
@@ -81,11 +82,12 @@ fn the_common_lossy_values_have_their_known_error_and_culling_stays_exact_under_
 #[test]
 fn every_value_that_is_called_lossy_changes_some_picture() {
     on_device_having(&[Feature::Tessellation], |gpu| {
-        // The terrain is there for tessellation, and the glass for blending.
+        // The terrain is there for tessellation, the glass for blending, and the balls for highlights.
         let scenes = [
             built_in(gpu, "city:blocks=1"),
             built_in(gpu, "terrain:cells=2"),
             load(gpu, scene([wall(5.0), (QUAD, GLASS, wall(3.0).2)])),
+            load(gpu, glossy_balls()),
         ];
         let changes_picture = |scene: &GpuScene, pair: [&Settings; 2]| {
             let mut renderers = pair.map(|_| Renderer::new(scene, SIZE).unwrap());
@@ -108,7 +110,9 @@ fn every_value_that_is_called_lossy_changes_some_picture() {
             for value in setting.domain.samples().iter().filter(|value| setting.is_lossy_at(value)) {
                 let change = format!("{}={value}", setting.key);
                 let lossy = plain.with(&change).unwrap();
-                if !scenes.iter().any(|scene| changes_picture(scene, [&plain, &lossy])) {
+                if lossy.check(gpu.info()).is_ok()
+                    && !scenes.iter().any(|scene| changes_picture(scene, [&plain, &lossy]))
+                {
                     harmless.push(change);
                 }
             }

@@ -6,6 +6,7 @@ use glam::{Affine3A, Vec2, Vec3, Vec4};
 use image::{Rgba, RgbaImage};
 use zlab_renderer::Feature;
 use zlab_scenes::{AlphaMode, Map, Material, Projection, Slot, Texture};
+use zlab_tools::image_error::ImageError;
 
 use crate::harness::*;
 use crate::shapes::*;
@@ -165,5 +166,33 @@ fn default_framing_shows_a_speck_a_city_and_a_model_far_from_the_origin() {
             covered[0] > 400 && covered.iter().all(|pixels| pixels.abs_diff(covered[0]) < 20),
             "{covered:?}"
         );
+    });
+}
+
+#[test]
+fn cheaper_lighting_stays_close_and_the_far_shader_leaves_what_is_near() {
+    on_device(|gpu| {
+        let balls = load(gpu, glossy_balls());
+        let halves = |variant: &str| {
+            let color = picture(&balls, variant, &ahead()).color;
+            let half = |side| {
+                color.chunks(SIZE.x as usize).flat_map(move |row| row.chunks(row.len().div_ceil(2)).nth(side))
+            };
+            [0, 1].map(|side| Vec::from_iter(half(side).flatten().copied()))
+        };
+        let full = halves("frustum");
+        let errors = |change: &str| {
+            let cheap = halves(&format!("frustum {change}"));
+            [0, 1].map(|side| ImageError::between(&full[side], &cheap[side]))
+        };
+        let [near, far] = errors("shader-lod=30");
+        assert!(near.greatest <= 1 && far.greatest > 40, "{near}; {far}");
+        // Lit at its vertices, the ball keeps the highlight that the far shader loses.
+        let [_, gouraud] = errors("lighting=vertex");
+        assert!(gouraud.rms > 0.0 && gouraud.rms < far.rms / 2.0, "{gouraud}; {far}");
+        if gpu.info().has(Feature::HalfFloats) {
+            let [half, _] = errors("precision=half");
+            assert!((1..=3).contains(&half.greatest), "{half}");
+        }
     });
 }

@@ -106,3 +106,11 @@ fn six_sides(quad: &Mesh, offset: f32) -> Mesh {
     }
     mesh
 }
+
+/// A shiny ball on the left of the view, and on the right one that looks as large but is ten times as far away.
+pub fn glossy_balls() -> Scene {
+    let mut scene =
+        scene([(BALL, RED, at([-1.2, 0.0, -3.0], [1.0; 3])), (BALL, RED, at([12.0, 0.0, -30.0], [10.0; 3]))]);
+    scene.materials[RED].roughness = 0.5;
+    scene
+}

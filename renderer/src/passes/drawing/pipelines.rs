@@ -9,7 +9,8 @@ use crate::gpu::{Blend, DepthTest, RasterState};
 use crate::passes::attachments::Output;
 use crate::scene::{Alpha, Lighting, Material, VertexLayout};
 use crate::settings::{
-    Blending, Bucket, Checkerboard, Display, FragmentShader, Plan, Tessellation, VertexShader,
+    Blending, Bucket, Checkerboard, Display, FragmentShader, LightingRate, Plan, Precision, Tessellation,
+    VertexShader,
 };
 use crate::stats::CountChannel;
 use crate::tuning::Tuning;
@@ -87,6 +88,21 @@ impl SurfacePipeline<'_> {
         if self.is_shaded() && !view.is_composed() { view } else { Display::Shaded }
     }
 
+    fn is_lit(&self, material: &Material) -> bool {
+        self.is_shaded()
+            && self.plan.settings.shader == FragmentShader::Lit
+            && material.lighting != Lighting::Unlit
+    }
+
+    /// The other views have a lighting of their own, which the lossy settings leave alone.
+    fn shows_lighting(&self, material: &Material) -> bool {
+        self.is_lit(material) && self.view() == Display::Shaded
+    }
+
+    fn is_vertex_lit(&self, material: &Material) -> bool {
+        self.shows_lighting(material) && self.plan.settings.lighting == LightingRate::Vertex
+    }
+
     fn is_queued(&self) -> bool {
         self.bucket.is_some_and(|bucket| bucket != Bucket::Flat)
     }
@@ -112,6 +128,7 @@ impl SurfacePipeline<'_> {
             .with(MASKED, is_masked)
             .with(MAPS, slot_bits(|_| true))
             .with(SECOND_UV_MAPS, slot_bits(|map| map.uses_second_uvs))
+            .with(VERTEX_LIT, self.is_vertex_lit(material))
             .with(VIEW, self.view() as u32)
             .with(COUNTS_OBJECTS, counts_objects)
     }
@@ -122,6 +139,8 @@ impl SurfacePipeline<'_> {
         let is_displaced = self.plan.tessellates && material.height_map != 0;
         self.variant(file, material)
             .with(TRIVIAL, self.is_shaded() && settings.vertex_shader == VertexShader::Trivial)
+            .with(GLOSSY, self.is_vertex_lit(material) && material.lighting == Lighting::Glossy)
+            .with(DOUBLE_SIDED, self.is_vertex_lit(material) && material.faces.both_sides)
             .with(EXTRA_WORK, settings.vertex_work.0)
             .with(DISPLACED, is_displaced)
             .with(SMOOTH_NORMALS, is_displaced || self.is_tessellated())
@@ -135,7 +154,8 @@ impl SurfacePipeline<'_> {
     pub fn for_fragments(&self, file: &'static str, material: &Material) -> Shader {
         let settings = &self.plan.settings;
         let shaded = |is_on: bool| self.is_shaded() && is_on;
-        let is_lit = shaded(settings.shader == FragmentShader::Lit && material.lighting != Lighting::Unlit);
+        let is_lit = self.is_lit(material);
+        let shows_lighting = self.shows_lighting(material);
         let shows_shadows = matches!(self.view(), Display::Shadows | Display::Cascades);
         let channel = if let FragmentOutput::Count(channel) = self.output { Some(channel) } else { None };
         self.variant(file, material)
@@ -145,6 +165,8 @@ impl SurfacePipeline<'_> {
             .with(LIT, is_lit)
             .with(SHADOWED, shows_shadows || (is_lit && self.plan.has_shadows))
             .with(GLOSSY, shaded(material.lighting == Lighting::Glossy))
+            .with(FAR_PERCENT, if shows_lighting { settings.shader_lod.0 } else { 0 })
+            .with(HALF_PRECISION, shows_lighting && settings.precision == Precision::Half)
             .with(HAZY, shaded(material.is_hazy))
             .with(EMITS, shaded(material.emits()))
             .with(SAMPLES_TEXTURES, shaded(settings.shader != FragmentShader::Trivial))

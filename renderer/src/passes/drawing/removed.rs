@@ -83,6 +83,9 @@ fn state(plan: &Plan, reason: u32, is_skinned: bool) -> RasterState {
         .with(SHADED, true)
         .with(VIEW, VIEW_SHADED)
         .with(COUNTS_OBJECTS, false)
+        .with(VERTEX_LIT, false)
+        .with(GLOSSY, false)
+        .with(DOUBLE_SIDED, false)
         .with(MAPS, 0)
         .with(SECOND_UV_MAPS, 0)
         .with(EXTRA_WORK, 0);
