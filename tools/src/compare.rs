@@ -156,7 +156,7 @@ fn pair(name: String, [a, b]: [&Variant; 2], folders: [&Path; 2]) -> Pair {
         let (a_size, a_pixels) = read_png(folders[0], &image.file)?;
         let (b_size, b_pixels) = read_png(folders[1], &partner.file)?;
         let label = format!("{}, frame {}", image.view, image.frame);
-        (a_size == b_size).then(|| (label, ImageError::between(&a_pixels, &b_pixels)))
+        (a_size == b_size).then(|| (label, ImageError::with_flip(a_size, &a_pixels, &b_pixels)))
     };
     let change = |(key, old): (&String, &String)| {
         b.settings.get(key).filter(|new| *new != old).map(|new| format!("{key}: {old} to {new}"))

@@ -2,7 +2,10 @@
 
 use std::fmt;
 
+use glam::UVec2;
 use serde::{Deserialize, Serialize};
+
+use crate::flip::ErrorMap;
 
 /// The difference between two pictures, measured over their sRGB channels in steps of 1 in 255.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -14,6 +17,8 @@ pub struct ImageError {
     pub rms: f64,
     /// The largest difference in any channel of any pixel.
     pub greatest: u8,
+    /// The mean FLIP error, from 0 to 1: how noticeable the difference is. It is `None` if it was not measured.
+    pub flip: Option<f64>,
 }
 
 impl ImageError {
@@ -25,7 +30,13 @@ impl ImageError {
             changed: a.iter().zip(b).filter(|(a, b)| a != b).count() as f64 / pixels,
             rms: (steps().map(|step| f64::from(step).powi(2)).sum::<f64>() / (3.0 * pixels)).sqrt(),
             greatest: steps().max().unwrap_or(0),
+            flip: None,
         }
+    }
+
+    /// Measures the same, and FLIP too, which takes far longer.
+    pub fn with_flip(size: UVec2, a: &[[u8; 3]], b: &[[u8; 3]]) -> Self {
+        Self { flip: ErrorMap::new(size, a, b).map(|map| map.mean()), ..Self::between(a, b) }
     }
 }
 
@@ -41,11 +52,11 @@ pub fn illustrate(a: &[[u8; 3]], b: &[[u8; 3]]) -> Vec<[u8; 3]> {
 
 impl fmt::Display for ImageError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self.greatest {
+        let Self { changed, rms, greatest, flip } = self;
+        let flip = flip.map_or(String::new(), |flip| format!("FLIP {flip:.4}, "));
+        match greatest {
             0 => f.pad("identical"),
-            max => {
-                f.pad(&format!("{:.1}% of pixels, RMS {:.2}, at most {max}", 100.0 * self.changed, self.rms))
-            }
+            _ => f.pad(&format!("{:.1}% of pixels, {flip}RMS {rms:.2}, at most {greatest}", 100.0 * changed)),
         }
     }
 }

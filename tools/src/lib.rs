@@ -14,6 +14,7 @@ mod cost;
 pub mod diagnose;
 mod error;
 pub mod files;
+mod flip;
 pub mod image_error;
 pub mod interleave;
 pub mod lab;

@@ -98,3 +98,16 @@ fn a_teachers_lab_brings_its_scene_along() {
         fs::read_to_string(folder.path("work/handout.md")).unwrap().contains("zlab capture lab/room.obj")
     );
 }
+
+#[test]
+fn a_report_shows_the_labs_code_as_code_and_an_answer_as_it_was_typed() {
+    let folder = Folder::new();
+    start(&folder, "overdraw --out .");
+    let blank = fs::read_to_string(folder.path("answers.txt")).unwrap();
+    let key = blank.lines().find(|line| line.starts_with("guess-")).unwrap();
+    fs::write(folder.path("answers.txt"), blank.replace(key, &format!("{key} `<b>`"))).unwrap();
+    check(&folder, ".", 1);
+    let report = fs::read_to_string(folder.path("lab-report.html")).unwrap();
+    assert!(report.contains("<code>") && report.contains("`&lt;b&gt;`"));
+    assert_eq!(report.matches('`').count(), 2);
+}

@@ -70,8 +70,8 @@ impl<'a> Prover<'a> {
                 break;
             }
         }
-        let error =
-            ImageError::between(&original.renderer.picture()?.color, &changed.renderer.picture()?.color);
+        let before = original.renderer.picture()?;
+        let error = ImageError::with_flip(before.size(), &before.color, &changed.renderer.picture()?.color);
         Ok((Proof { speed_up, outcome: Outcome::of(speed_up), image_error: Some(error) }, bytes_saved))
     }
 }

@@ -253,7 +253,8 @@ impl Stopwatch for Device<'_> {
     fn image_error(&mut self, trial: usize) -> Result<ImageError> {
         let mut picture =
             |index: usize| Result::Ok(self.runner(&self.trials[index].clone())?.renderer.picture()?);
-        Ok(ImageError::between(&picture(0)?.color, &picture(trial)?.color))
+        let exact = picture(0)?;
+        Ok(ImageError::with_flip(exact.size(), &exact.color, &picture(trial)?.color))
     }
 
     fn announce(&mut self, finding: &str) -> Result<()> {

@@ -4,7 +4,6 @@ use zlab_renderer::{GpuScene, Renderer, Settings, Timing};
 
 use super::{Advice, Attempt, Diagnosis, Examination, Options, ProbeResult, Share, Undecided};
 use crate::error::Result;
-use crate::image_error::illustrate;
 use crate::peaks::Nearness;
 use crate::report::{Block, Figure, IntervalRow, Report};
 use crate::statistics::Outcome;
@@ -68,16 +67,15 @@ impl Diagnosis {
         let best = self.settings.with(&self.advice.changes.join(" "))?;
         let exact = draw(&best)?;
         let figure = Figure::new("the view", size, &exact);
-        let mut blocks = vec![Block::Heading("Pictures".into()), Block::Pictures(vec![figure.clone()])];
+        let mut blocks = vec![Block::Heading("Pictures".into()), Block::Pictures(vec![figure])];
         for Attempt { changes, image_error, .. } in self.advice.lossy.iter().filter(|attempt| attempt.helps) {
             let lossy = draw(&best.with(&changes.join(" "))?)?;
-            let difference =
-                Figure::new(image_error.unwrap_or_default().to_string(), size, &illustrate(&exact, &lossy));
-            blocks.push(Block::Slider([
-                figure.clone(),
-                Figure::new(changes.join(" "), size, &lossy),
-                difference,
-            ]));
+            let error = image_error.unwrap_or_default();
+            blocks.extend(Block::comparison(
+                size,
+                [("the view", &exact), (&changes.join(" "), &lossy)],
+                error,
+            ));
         }
         Ok(blocks)
     }

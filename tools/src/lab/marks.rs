@@ -6,9 +6,9 @@ use zlab_renderer::DeviceInfo;
 use super::schema::GUESS;
 use super::{Bench, Draw, Lab, Ruling, Sheet};
 use crate::error::Result;
-use crate::report::{Block, IntervalRow, Report};
+use crate::report::{Block, IntervalRow, Remark, Report};
 use crate::statistics::Interval;
-use crate::text::{row, unwrapped};
+use crate::text::unwrapped;
 
 /// A student's answer file, marked by measuring on one device.
 #[derive(Clone, Debug, Serialize)]
@@ -109,23 +109,25 @@ impl Marks {
                 mark.key,
                 if mark.ruling.holds { "holds" } else { "does not hold" }
             )));
-            let lines = [
-                ("Guess", &mark.guess),
-                ("Answer", &mark.answer),
-                ("Finding", &Some(mark.ruling.reason.clone())),
-                ("Why", &mark.why),
-                ("Hint", &mark.hint),
-                ("Solution", &mark.solution),
+            let typed = |label, text: &Option<String>| text.as_ref().map(|it| Remark::plain(label, it));
+            let authored = |label, text: &Option<String>| text.as_ref().map(|it| Remark::markdown(label, it));
+            let remarks = [
+                Some(Remark::markdown("Question", &mark.ask)),
+                typed("Guess", &mark.guess),
+                typed("Answer", &mark.answer),
+                Some(Remark::plain("Finding", &mark.ruling.reason)),
+                authored("Why", &mark.why),
+                authored("Hint", &mark.hint),
+                typed("Solution", &mark.solution),
             ];
-            let lines = lines.into_iter().filter_map(|(label, text)| Some(row![label, text.as_ref()?]));
-            blocks.push(Block::Notes([row!["Question", mark.ask]].into_iter().chain(lines).collect()));
+            blocks.push(Block::Remarks(remarks.into_iter().flatten().collect()));
         }
         if let Some(effect) = self.effect {
             let [to_do, avoid] = lab.advice().map(unwrapped);
             let [good, bad] = &lab.file.takeaway.effect;
             blocks.extend([
                 Block::Heading("What to take away".into()),
-                Block::Notes(vec![row!["Do", to_do], row!["Avoid", avoid]]),
+                Block::Remarks(vec![Remark::markdown("Do", &to_do), Remark::markdown("Avoid", &avoid)]),
                 Block::Intervals {
                     axis: "speed-up".into(),
                     origin: 1.0,

@@ -11,6 +11,8 @@ use zlab_renderer::CullingTable;
 pub use chart::{Chart, Series};
 
 use crate::bandwidth::Bandwidth;
+use crate::flip::ErrorMap;
+use crate::image_error::{ImageError, illustrate};
 use crate::statistics::Interval;
 use crate::text::{culling_rows, row};
 
@@ -88,6 +90,28 @@ pub enum Block {
     Details(String, Vec<Block>),
     /// Preformatted text, such as a script, on web pages only.
     Listing(String),
+    /// Rows of a label and some prose that may have code in it. Markdown leaves them out.
+    Remarks(Vec<Remark>),
+}
+
+/// One row of [`Block::Remarks`].
+#[derive(Clone, Debug, Serialize)]
+pub struct Remark {
+    label: &'static str,
+    /// Plain text and code, by turns.
+    parts: Vec<String>,
+}
+
+impl Remark {
+    /// Makes a row that shows `text` as it was typed.
+    pub(crate) fn plain(label: &'static str, text: &str) -> Self {
+        Self { label, parts: vec![text.into()] }
+    }
+
+    /// Makes a row that shows what is between backticks as code.
+    pub(crate) fn markdown(label: &'static str, text: &str) -> Self {
+        Self { label, parts: text.split('`').map(String::from).collect() }
+    }
 }
 
 /// One row of [`Block::Intervals`].
@@ -139,6 +163,24 @@ impl Block {
     /// Makes a table whose first `left` columns hold words, and the rest figures.
     pub fn table(left: usize, heading: Vec<String>, rows: impl IntoIterator<Item = Vec<String>>) -> Self {
         Self::Table { rows: [heading].into_iter().chain(rows).collect(), left }
+    }
+
+    /// Puts two named pictures under a slider, beside FLIP's error map. The pixels that differ at all are folded away.
+    pub(crate) fn comparison(size: UVec2, pictures: [(&str, &[[u8; 3]]); 2], error: ImageError) -> [Self; 2] {
+        let [(_, reference), (name, other)] = pictures;
+        let [left, right] = pictures.map(|(name, pixels)| Figure::new(name, size, pixels));
+        let map = ErrorMap::new(size, reference, other).map(|map| map.colors()).unwrap_or_default();
+        let map = Figure::new(
+            format!("FLIP's error map, brighter where the eye notices more: {error}"),
+            size,
+            &map,
+        );
+        let changed =
+            Figure::new("From dark red for one step to yellow for 64", size, &illustrate(reference, other));
+        [
+            Self::Slider([left, right, map]),
+            Self::Details(format!("Every pixel that {name} changes"), vec![Self::Pictures(vec![changed])]),
+        ]
     }
 
     /// Makes a table of the triangles that each culling filter removes, alone and in sequence.

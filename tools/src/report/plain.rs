@@ -28,6 +28,9 @@ impl Block {
     pub fn to_text(&self) -> String {
         match self {
             Self::Heading(text) | Self::Text(text) => format!("{text}\n"),
+            Self::Remarks(rows) => {
+                Self::Notes(rows.iter().map(|it| row![it.label, it.parts.concat()]).collect()).to_text()
+            }
             Self::Notes(rows) => {
                 let note = |row: &Vec<String>| {
                     let label = format!("  {:10}", row[0]);

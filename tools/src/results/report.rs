@@ -5,7 +5,6 @@ use std::path::Path;
 use super::sweeps::Curve;
 use super::{BreakEven, Case, Results, Variant};
 use crate::files::read_png;
-use crate::image_error::illustrate;
 use crate::report::{Block, Chart, Figure, IntervalRow, Report, Series};
 use crate::statistics::{Interval, Outcome, Summary};
 use crate::text::{count, milliseconds, row};
@@ -227,8 +226,7 @@ fn pictures(case: &Case, first: &Variant, folder: &Path) -> Vec<Block> {
     let mut sliders = Vec::new();
     for (index, image) in first.images.iter().enumerate() {
         let Some((size, pixels)) = read_png(folder, &image.file) else { continue };
-        let figure =
-            Figure::new(format!("{}, {}, frame {}", first.name, image.view, image.frame), size, &pixels);
+        let caption = format!("{}, {}, frame {}", first.name, image.view, image.frame);
         for variant in &case.variants[1..] {
             let differing = variant
                 .images
@@ -237,16 +235,14 @@ fn pictures(case: &Case, first: &Variant, folder: &Path) -> Vec<Block> {
             if let Some((error, (_, other))) =
                 differing.and_then(|(error, file)| Some((error, read_png(folder, file)?)))
             {
-                let difference =
-                    Figure::new(format!("Where they differ: {error}"), size, &illustrate(&pixels, &other));
-                sliders.push(Block::Slider([
-                    figure.clone(),
-                    Figure::new(&variant.name, size, &other),
-                    difference,
-                ]));
+                sliders.extend(Block::comparison(
+                    size,
+                    [(&caption, &pixels), (&variant.name, &other)],
+                    error,
+                ));
             }
         }
-        alone.push(figure);
+        alone.push(Figure::new(caption, size, &pixels));
     }
     [Block::Pictures(alone)].into_iter().chain(sliders).collect()
 }

@@ -189,7 +189,8 @@ impl Bench<'_> {
                 slug(name)
             );
             files::write_png(&folder.join(&file), picture.size(), &picture.color)?;
-            let error = first.as_ref().map(|first| ImageError::between(&first.color, &picture.color));
+            let error =
+                first.as_ref().map(|first| ImageError::with_flip(first.size(), &first.color, &picture.color));
             result.images.push(Image { frame, view, file, error });
             first.get_or_insert(picture);
         }
