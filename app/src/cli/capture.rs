@@ -132,10 +132,17 @@ fn describe(capture: &capture::Capture, folder: &Path) -> String {
     let renderdoc = capture.renderdoc.as_ref().map_or(String::new(), |path| {
         format!("RenderDoc, which slows every frame, has captured the last in {}\n", path.display())
     });
+    let motion = capture.camera.time.map_or(String::new(), |seconds| {
+        let late = count(counters.frame.objects_late);
+        format!(
+            "At {seconds} s: {late} objects drawn late, {} vertices skinned.\n",
+            count(counters.frame.vertices_skinned)
+        )
+    });
     let limit = capture.limited_by.map_or(String::new(), |limit| format!("{limit}\n"));
     format!(
         "{} at {width}x{height}, {frames} frames on {}\n{limit}{overrides}{lossy}{legend}\n{}\n{}\n{culling}{buckets}{floor}{reuse}\
-         {}{} draw calls, {} indirect draw slots, {} occlusion queries.\n{caveats}{renderdoc}Written to {}",
+         {}{} draw calls, {} indirect draw slots, {} occlusion queries.\n{motion}{caveats}{renderdoc}Written to {}",
         capture.scene.name,
         capture.device.name,
         table(&times, 1),

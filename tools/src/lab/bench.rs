@@ -5,14 +5,14 @@ use std::collections::HashMap;
 use serde_json::Value;
 use zlab_renderer::{Gpu, GpuScene, Renderer, Settings, Timing};
 
-use super::schema::Figure;
+use super::schema::{Figure, Tool};
 use crate::diagnose::{self, Verdict};
 use crate::error::{Error, Result};
 use crate::interleave::{Variant, round};
 use crate::script::Setup;
 use crate::statistics::Interval;
-use crate::verify::{Difference, tour};
-use crate::{Status, capture, model};
+use crate::verify::{Difference, Stop, tour};
+use crate::{Status, audit, capture, model};
 
 /// Two runs of one race can disagree about a smaller ratio, so it may be called the same.
 pub(super) const SAME_SPEED: f64 = 1.05;
@@ -29,8 +29,8 @@ pub struct Bench<'a> {
     pub(super) scene: GpuScene,
     report: &'a mut dyn FnMut(Status) -> bool,
     pub(super) spent: f64,
-    /// The JSON that `model` (for true) or `capture` (for false) prints with these settings.
-    printed: HashMap<(bool, Settings), Value>,
+    /// The JSON that each tool prints with these settings.
+    printed: HashMap<(Tool, Settings), Value>,
     speed_ups: HashMap<[Settings; 2], Interval>,
     wrong_pixels: HashMap<[Settings; 2], u64>,
     verdicts: HashMap<Settings, Verdict>,
@@ -57,44 +57,60 @@ impl<'a> Bench<'a> {
     }
 
     /// Measures a figure, or returns `None` if this device cannot.
-    pub(super) fn figure(&mut self, Figure { is_modelled, variant, key }: &Figure) -> Result<Option<f64>> {
-        self.printed(*is_modelled, &self.setup.variant(variant)?, key)
+    pub(super) fn figure(&mut self, Figure { tool, variant, key }: &Figure) -> Result<Option<f64>> {
+        self.number(*tool, &self.setup.variant(variant)?, key)
     }
 
-    /// Returns the number at the dotted path `key` in the JSON of `model` or of `capture`.
-    pub(super) fn printed(
-        &mut self,
-        is_modelled: bool,
-        settings: &Settings,
-        key: &str,
-    ) -> Result<Option<f64>> {
-        let Setup { size, camera, .. } = &self.setup;
-        let entry = (is_modelled, settings.clone());
+    /// Returns the number at the dotted path `key` in a tool's JSON.
+    pub(super) fn number(&mut self, tool: Tool, settings: &Settings, key: &str) -> Result<Option<f64>> {
+        let found = self.printed(tool, settings, key)?.filter(|it| it.is_number() || it.is_null());
+        Ok(found.ok_or_else(|| missing(key, "number"))?.as_f64())
+    }
+
+    pub(super) fn name(&mut self, Figure { tool, variant, key }: &Figure) -> Result<String> {
+        let found = self.printed(*tool, &self.setup.variant(variant)?, key)?.and_then(Value::as_str);
+        found.map(String::from).ok_or_else(|| missing(key, "name"))
+    }
+
+    fn printed(&mut self, tool: Tool, settings: &Settings, key: &str) -> Result<Option<&Value>> {
+        let entry = (tool, settings.clone());
         if !self.printed.contains_key(&entry) {
-            let json = if is_modelled {
-                let options = model::Options {
-                    is_timed: false,
-                    ..model::Options::new(settings.clone(), *size, *camera)
-                };
-                serde_json::to_value(model::run(&self.scene, &options, &mut |_, _| {})?)
-            } else {
-                let options =
-                    capture::Options::new(settings.clone(), *size, vec![*camera], Default::default());
-                let options = capture::Options { warmup: settings.settling_frames(), ..options };
-                serde_json::to_value(capture::measure(&self.scene, &options, &mut |_, _| {})?.capture)
-            };
-            self.printed.insert(entry.clone(), json.map_err(|error| Error::Input(error.to_string()))?);
+            let json = self.run(tool, settings.clone())?;
+            self.printed.insert(entry.clone(), json);
             self.go_on("counting")?;
         }
-        let found = key
-            .split('.')
-            .try_fold(&self.printed[&entry], member)
-            .filter(|it| it.is_number() || it.is_null());
-        Ok(found
-            .ok_or_else(|| {
-                Error::Input(format!("the lab asks for {key}, which is no number among the results"))
-            })?
-            .as_f64())
+        Ok(key.split('.').try_fold(&self.printed[&entry], member))
+    }
+
+    /// Runs a tool as the handout's command does.
+    fn run(&self, tool: Tool, settings: Settings) -> Result<Value> {
+        let Setup { size, camera, ref frames, .. } = self.setup;
+        let json = match tool {
+            Tool::Capture => {
+                let warmup = settings.settling_frames();
+                let options = capture::Options::new(settings, size, frames.to_vec(), Default::default());
+                let options = capture::Options { warmup, ..options };
+                serde_json::to_value(capture::measure(&self.scene, &options, &mut |_, _| {})?.capture)
+            }
+            _ if camera.moment.is_some() => {
+                return Err(Error::Input(
+                    "a lab that sets a time can take its figures only from `capture`".into(),
+                ));
+            }
+            Tool::Model => {
+                let options =
+                    model::Options { is_timed: false, ..model::Options::new(settings, size, camera) };
+                serde_json::to_value(model::run(&self.scene, &options, &mut |_, _| {})?)
+            }
+            Tool::Audit => {
+                let (key, value) = audit::Options::AS_AUTHORED;
+                let mut options = audit::Options::new(settings.with(&format!("{key}={value}"))?, size);
+                options.cameras.extend(self.setup.names_camera.then_some(camera));
+                options.proves = false;
+                serde_json::to_value(audit::run(&self.scene, &options, &mut |_| true)?)
+            }
+        };
+        json.map_err(|error| Error::Input(error.to_string()))
     }
 
     /// Races the two settings, and returns the speed-up of the first over the second.
@@ -107,7 +123,7 @@ impl<'a> Bench<'a> {
         let mut variants = [variant(&pair[0])?, variant(&pair[1])?];
         for rounds in 1.. {
             self.go_on("timing")?;
-            round(&mut variants, &[camera])?;
+            round(&mut variants, &self.setup.frames)?;
             let is_clear = |it: &Interval| it.low > 1.0 / SAME_SPEED || it.high < SAME_SPEED;
             match Interval::of_ratios(&variants[1].frame_ms, &variants[0].frame_ms) {
                 Some(it) if rounds >= ROUNDS.end || (rounds >= ROUNDS.start && is_clear(&it)) => {
@@ -120,14 +136,17 @@ impl<'a> Bench<'a> {
         Err(Error::Input("the frames could not be timed".into()))
     }
 
-    /// Counts the pixels at which the two settings differ, along the start of `verify`'s tour.
+    /// Counts the pixels at which the two settings differ, along the start of `verify`'s tour, and while the lab's
+    /// time plays.
     pub(super) fn wrong_pixels(&mut self, pair: [Settings; 2]) -> Result<u64> {
         if let Some(&known) = self.wrong_pixels.get(&pair) {
             return Ok(known);
         }
         let Setup { size, camera, .. } = &self.setup;
         let mut wrong = 0;
-        let stops = tour(&self.setup.scene, *camera, *size, COMPARED_FRAMES);
+        let played = self.setup.frames.iter().filter(|camera| camera.moment.is_some());
+        let mut stops = Vec::from_iter(played.map(|&camera| Stop { camera, size: *size }));
+        stops.extend(tour(&self.setup.scene, *camera, *size, COMPARED_FRAMES));
         let mut first = Renderer::new(&self.scene, *size)?;
         let mut second = Renderer::new(&self.scene, *size)?;
         let mut tie_finder = Renderer::new(&self.scene, *size)?;
@@ -162,6 +181,10 @@ impl<'a> Bench<'a> {
             diagnose::run(&self.scene, &options, &mut |status| report(Status { spent, ..status }))?;
         Ok(*self.verdicts.entry(settings).or_insert(diagnosis.examination.verdict))
     }
+}
+
+fn missing(key: &str, kind: &str) -> Error {
+    Error::Input(format!("the lab asks for {key}, which is no {kind} among the results"))
 }
 
 /// Looks up one part of a dotted path. An item of a list is found by the value of any of its fields, and every

@@ -2,7 +2,7 @@
 
 use zlab_renderer::Settings;
 
-use super::schema::Goal;
+use super::schema::{Goal, Tool};
 use super::{Bench, Question, Ruling, typed};
 use crate::error::Result;
 use crate::statistics::Interval;
@@ -92,7 +92,7 @@ impl Bench<'_> {
 
     fn gain(&mut self, goal: &Goal, settings: Settings, start: &Settings) -> Result<Interval> {
         let Some(key) = &goal.lower else { return self.speed_up([settings, start.clone()]) };
-        let both = self.printed(false, start, key)?.zip(self.printed(false, &settings, key)?);
+        let both = self.number(Tool::Capture, start, key)?.zip(self.number(Tool::Capture, &settings, key)?);
         let gain = both.map_or(1.0, |(before, after)| before.max(1e-9) / after.max(1e-9));
         Ok(Interval { median: gain, low: gain, high: gain, samples: 1 })
     }

@@ -83,7 +83,14 @@ impl Lab {
     fn command_line(&self, command: &Command) -> Result<String> {
         let arguments = |name: &str| self.script.arguments(name, Path::new(COPY));
         let line = match command {
-            Command::Capture(name) => format!("capture {} --out runs/{name} --force", arguments(name)?),
+            Command::Capture(name) => {
+                let frames =
+                    self.script.played_frames().map_or(String::new(), |it| format!(" --frames {it}"));
+                format!("capture {}{frames} --out runs/{name} --force", arguments(name)?)
+            }
+            Command::Audit(name) => {
+                format!("audit {} --untimed --out runs/{name}-audit --force", arguments(name)?)
+            }
             Command::Model(name) => {
                 format!("model {} --untimed --out runs/{name}-model --force", arguments(name)?)
             }

@@ -54,6 +54,7 @@ enum Truth {
         allowed: Vec<usize>,
         evidence: String,
     },
+    Name(String),
     Unknown,
 }
 
@@ -77,6 +78,7 @@ impl Bench<'_> {
                 format!("{}{}", figure(value), if is_percent { "%" } else { "" })
             }
             Truth::Choice { choices, allowed, .. } => choices[allowed[0]][0].into(),
+            Truth::Name(name) => name,
             Truth::Unknown => "unknown".into(),
         })
     }
@@ -106,6 +108,7 @@ impl Bench<'_> {
             Judge::Bottleneck(variant) => {
                 Some(Truth::of_verdict(self.verdict(self.setup.variant(variant)?)?))
             }
+            Judge::Name(figure) => Some(Truth::Name(self.name(figure)?)),
             Judge::Goal(_) => None,
         };
         Ok(truth.unwrap_or(Truth::Unknown))
@@ -166,6 +169,13 @@ impl Truth {
         let unreadable = Ruling::new(false, format!("This should be {form}."));
         match self {
             Self::Unknown => Ruling::new(true, "This device cannot measure it, so any answer stands."),
+            Self::Name(name) => {
+                let stem = name.rsplit_once('.').map_or(&*name, |(stem, _)| stem);
+                match [&*name, stem].map(typed::words).contains(&typed::words(answer)) {
+                    true => Ruling::new(true, format!("It is {name:?}.")),
+                    false => Ruling::new(false, "The measurement names another."),
+                }
+            }
             Self::Number { value, tolerance, is_percent } => {
                 let scales: &[f64] = match (is_percent, answer.contains('%')) {
                     (true, false) => &[1.0, 100.0],

@@ -52,6 +52,7 @@ pub struct Step {
 pub enum Command {
     Capture(String),
     Model(String),
+    Audit(String),
     Verify(String),
     Diagnose(String),
     /// The variants are timed in turn, with the first as the baseline.
@@ -63,7 +64,7 @@ pub enum Command {
 impl Command {
     pub fn variants(&self) -> &[String] {
         match self {
-            Self::Capture(it) | Self::Model(it) | Self::Verify(it) | Self::Diagnose(it) => {
+            Self::Capture(it) | Self::Model(it) | Self::Audit(it) | Self::Verify(it) | Self::Diagnose(it) => {
                 std::slice::from_ref(it)
             }
             Self::Race(all) => all,
@@ -103,6 +104,8 @@ pub enum Judge {
     /// Whether two variants draw different pictures.
     Differs([String; 2]),
     Bottleneck(String),
+    /// The name of an asset, as a command prints it.
+    Name(Figure),
     Goal(Goal),
 }
 
@@ -117,11 +120,19 @@ pub struct Goal {
     pub may_change: Option<Vec<String>>,
 }
 
-/// A number in what a command prints, written `capture VARIANT KEY` or `model VARIANT KEY`.
+/// A command whose JSON a question can be about.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Tool {
+    Capture,
+    Model,
+    Audit,
+}
+
+/// A value in what a command prints, written `TOOL VARIANT KEY`.
 #[derive(Deserialize)]
 #[serde(try_from = "String")]
 pub struct Figure {
-    pub is_modelled: bool,
+    pub tool: Tool,
     pub variant: String,
     pub key: String,
 }
@@ -140,12 +151,17 @@ impl TryFrom<String> for Figure {
     type Error = &'static str;
 
     fn try_from(text: String) -> Result<Self, Self::Error> {
-        match text.split_whitespace().collect::<Vec<_>>()[..] {
-            [tool @ ("capture" | "model"), variant, key] => {
-                Ok(Self { is_modelled: tool == "model", variant: variant.into(), key: key.into() })
-            }
-            _ => Err("expected \"capture VARIANT KEY\" or \"model VARIANT KEY\""),
-        }
+        const EXPECTED: &str =
+            "expected \"capture VARIANT KEY\", \"model VARIANT KEY\" or \"audit VARIANT KEY\"";
+        let words = Vec::from_iter(text.split_whitespace());
+        let (tool, variant, key) = match words[..] {
+            ["capture", variant, key] => (Tool::Capture, variant, key.into()),
+            ["model", variant, key] => (Tool::Model, variant, key.into()),
+            // An asset's name may have spaces.
+            ["audit", variant, _, ..] => (Tool::Audit, variant, words[2..].join(" ")),
+            _ => return Err(EXPECTED),
+        };
+        Ok(Self { tool, variant: variant.into(), key })
     }
 }
 
@@ -182,13 +198,14 @@ impl Question {
             Judge::Bottleneck(_) => {
                 "submission, vertex-fetch, vertex-shading, triangle-setup, fragment-shading, texture or framebuffer"
             }
+            Judge::Name(_) => "its name",
             Judge::Goal(_) => "the settings that you change, each as KEY=VALUE",
         }
     }
 
     fn variants(&self) -> Vec<&String> {
         match &self.judge {
-            Judge::Number(figure) => vec![&figure.variant],
+            Judge::Number(figure) | Judge::Name(figure) => vec![&figure.variant],
             Judge::Ratio(pair) | Judge::Percent(pair) | Judge::Compare(pair) => {
                 pair.iter().map(|it| &it.variant).collect()
             }

@@ -50,6 +50,12 @@ pub struct View {
     pub animation: Option<Text>,
 }
 
+impl View {
+    pub fn plays(&self) -> bool {
+        self.time.is_some() || self.animation.is_some()
+    }
+}
+
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Variant {

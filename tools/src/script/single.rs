@@ -20,8 +20,12 @@ pub struct Setup {
     pub source: PathBuf,
     /// The scene, opened but not yet on a device.
     pub scene: Arc<Scene>,
-    /// The still view that every measurement is taken from.
+    /// The still view that every measurement is taken from, at the lab's first moment.
     pub camera: Camera,
+    /// That view in each frame while time plays, or else once.
+    pub(crate) frames: Arc<[Camera]>,
+    /// Whether the script chose the view, and did not leave that to each command.
+    pub(crate) names_camera: bool,
     /// The picture's width and height in pixels.
     pub size: UVec2,
     variants: Vec<(String, Settings)>,
@@ -39,6 +43,11 @@ impl Script {
         let file = &self.file;
         let is_still =
             file.view.iter().all(|view| view.get_ref().path.is_none() && view.get_ref().keys.is_none());
+        if let Some(view) =
+            file.view.iter().find(|view| view.get_ref().plays() && view.get_ref().length.is_none())
+        {
+            return Err(self.at(view.span(), "in a lab, a view with a time needs a length too"));
+        }
         match file.scenes.get_ref().len() == 1
             && file.view.len().max(file.sizes.len()) <= 1
             && file.sweep.is_empty()
@@ -57,7 +66,21 @@ impl Script {
         let only = plan.first_scene.zip(plan.cases.into_iter().next());
         let (scene, case) = only.ok_or_else(|| self.at(self.file.scenes.span(), "a script needs a scene"))?;
         let source = self.scene_in(&self.folder).into();
-        Ok(Setup { source, scene, camera: case.view.cameras[0], size: case.size, variants: case.variants })
+        Ok(Setup {
+            source,
+            scene,
+            camera: case.view.cameras[0],
+            frames: case.view.cameras,
+            names_camera: self.file.view.iter().any(|view| view.get_ref().camera.is_some()),
+            size: case.size,
+            variants: case.variants,
+        })
+    }
+
+    /// The number of frames over which time plays, if it does.
+    pub(crate) fn played_frames(&self) -> Option<usize> {
+        let view = self.file.view.first()?.get_ref();
+        Some(*view.length.as_ref().filter(|_| view.plays())?.get_ref())
     }
 
     /// Returns the scene's source as it would be named if the script were in `folder`.
@@ -74,7 +97,12 @@ impl Script {
         let file = &self.file;
         let mut words = vec![quoted(&self.scene_in(folder))];
         let mut flag = |flag: &str, value: &str| words.push(format!("--{flag} {}", quoted(value)));
-        file.view.iter().flat_map(|view| &view.get_ref().camera).for_each(|it| flag("camera", it.get_ref()));
+        for view in file.view.iter().map(|view| view.get_ref()) {
+            view.camera.iter().for_each(|it| flag("camera", it.get_ref()));
+            view.time.iter().for_each(|it| flag("time", &spelling(it.get_ref())));
+            view.animation.iter().for_each(|it| flag("animation", it.get_ref()));
+        }
+        file.sun.iter().for_each(|[x, y, z]| flag("sun", &format!("{x},{y},{z}")));
         file.sizes.iter().for_each(|it| flag("size", it.get_ref()));
         for (variant, _) in file.variant.iter().zip(self.variant_names()?).filter(|(_, own)| own == name) {
             variant.get_ref().preset.iter().for_each(|it| flag("preset", it.get_ref()));

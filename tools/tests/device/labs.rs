@@ -26,6 +26,9 @@ fn wrong_answers(question: &Question, judge: &toml::Value, solution: &str) -> Ve
     if judge.get("race").is_some() || judge.get("bottleneck").is_some() {
         return Vec::new();
     }
+    if judge.get("name").is_some() {
+        return vec!["mural".into(), format!("{solution} copy")];
+    }
     if let Some(goal) = judge.get("goal") {
         // Drawing nothing is cheap, but changes the picture. Clearing keeps the picture, but lowers no count.
         let mut answers = vec!["rasterizer=off".to_owned()];
