@@ -12,6 +12,7 @@ mod info;
 mod lab;
 mod model;
 mod output;
+mod overview;
 #[cfg(test)]
 mod reference;
 mod run;
@@ -20,7 +21,7 @@ mod survey;
 mod time_flags;
 mod verify;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use zlab_renderer::ValidationLog;
 
 use crate::failure::{Failure, Result};
@@ -56,7 +57,7 @@ enum Command {
     Run(run::Run),
     /// Compare two folders of results
     Compare(compare::Compare),
-    /// Model what tiled hardware would do with a frame: Hi-Z depth tiles, texture cache and vertex reuse (ACMR)
+    /// Model what a GPU does not show: Hi-Z, compression, caches, vertex reuse
     Model(model::Model),
     /// Exercises that check themselves: predict, measure, explain
     Lab(lab::Lab),
@@ -71,7 +72,9 @@ enum Command {
 }
 
 pub fn run() -> Result<()> {
-    let cli = Cli::parse();
+    let parser = overview::with_grouped_help(Cli::command());
+    std::env::args_os().nth(1).iter().try_for_each(|first| overview::check_spelling(&parser, first))?;
+    let cli = Cli::from_arg_matches(&parser.get_matches()).unwrap_or_else(|error| error.exit());
     let log = ValidationLog::default();
     match cli.command.unwrap_or(Command::Explore(cli.explore)) {
         Command::Explore(command) => command.run(&log),

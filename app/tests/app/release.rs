@@ -166,7 +166,7 @@ fn list_command(folder: &Folder, command: &str, offers: &mut Offers) {
         let words = line.split_whitespace().map(|word| word.trim_end_matches(','));
         if !line.starts_with(' ') {
             heading = line;
-        } else if heading == "Commands:" {
+        } else if heading.to_lowercase().ends_with("commands:") || heading.ends_with('?') {
             for name in words.take(1).filter(|name| *name != "help") {
                 list_command(folder, format!("{command} {name}").trim(), offers);
             }

@@ -16,7 +16,8 @@ const LEGEND: [i16; 2] = [240, 480];
 const SELECTION: [i16; 2] = [540, 50];
 const NOTICE: [i16; 2] = [228, 46];
 const DIALOG: [i16; 2] = [400, 110];
-const FRUSTUM_OFF: [i16; 2] = [168, 164];
+const FRUSTUM_OFF: [i16; 2] = [168, 289];
+const PREPASS: [i16; 2] = [14, 71];
 
 /// Ends with the test, pass or fail.
 struct Process(Option<Child>);
@@ -108,12 +109,16 @@ fn keys_and_clicks_fly_the_camera_and_change_settings() {
     let [x, y] = FRUSTUM_OFF;
     explorer.act(&format!("mousemove {x} {y}"), FRUSTUM_OFF);
     explorer.act("click 1", FRUSTUM_OFF);
+    let [x, y] = PREPASS;
+    explorer.act(&format!("mousemove {x} {y}"), PREPASS);
+    explorer.act("click 1", PREPASS);
 
     let state = explorer.close();
     assert_eq!(
         (&state["settings"]["occlusion"], &state["settings"]["frustum"]),
         (&json!("queries"), &json!("off"))
     );
+    assert_eq!(state["settings"]["prepass"], "on");
     let [eye, target] =
         ["eye", "target"].map(|point| [0, 2].map(|axis| state["camera"][point][axis].as_f64().unwrap()));
     assert!(eye[1] < 90.0 && target[0] > eye[0] + 1.0, "forwards, then turned right: {eye:?} to {target:?}");

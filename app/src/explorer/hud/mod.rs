@@ -62,12 +62,13 @@ impl Hud {
             TopBottomPanel::top("bar")
                 .exact_height(30.0)
                 .show(context, |ui| bar::show(ui, bench, &mut self.asked));
-            panel(SidePanel::left("settings").default_width(SETTINGS_WIDTH), context, |ui| {
-                settings::show(ui, bench)
-            });
-            panel(SidePanel::right("figures").default_width(FIGURES_WIDTH), context, |ui| {
-                timing::show(ui, bench, &mut self.asked);
-                funnel::show(ui, bench, &mut self.asked);
+            let left = SidePanel::left("settings").default_width(SETTINGS_WIDTH).resizable(false);
+            left.show(context, |ui| settings::show(ui, bench));
+            SidePanel::right("figures").default_width(FIGURES_WIDTH).resizable(false).show(context, |ui| {
+                ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                    timing::show(ui, bench, &mut self.asked);
+                    funnel::show(ui, bench, &mut self.asked);
+                })
             });
             if bench.lesson.is_some() {
                 let height = context.screen_rect().height();
@@ -139,8 +140,4 @@ impl Hud {
         }
         true
     }
-}
-
-fn panel(side: SidePanel, context: &egui::Context, contents: impl FnOnce(&mut Ui)) {
-    side.resizable(false).show(context, |ui| ScrollArea::vertical().auto_shrink(false).show(ui, contents));
 }

@@ -1,6 +1,6 @@
-//! The presets, and a control for every row of the settings table, folded away by stage.
+//! The presets and the main techniques, above a control for every row of the settings table, folded away by stage.
 
-use egui::{CollapsingHeader, ComboBox, DragValue, RichText, SelectableLabel, Ui};
+use egui::{Checkbox, CollapsingHeader, ComboBox, DragValue, RichText, ScrollArea, SelectableLabel, Ui};
 use zlab_renderer::{Domain, Preset, Setting};
 
 use super::widgets::{WARNING, flush_right, heading, value_button};
@@ -8,7 +8,44 @@ use crate::explorer::workbench::Workbench;
 
 const OPEN_AT_FIRST: [&str; 2] = ["Objects", "Clusters"];
 
+/// A technique that is always in sight, as a switch between two values of a setting.
+struct Technique {
+    label: &'static str,
+    key: &'static str,
+    on: &'static str,
+    off: &'static str,
+}
+
+const TECHNIQUES: [Technique; 5] = [
+    Technique { label: "Depth prepass", key: "prepass", on: "on", off: "off" },
+    Technique { label: "Front-to-back order", key: "order", on: "front-to-back", off: "scene" },
+    Technique { label: "Occlusion queries", key: "occlusion", on: "queries", off: "off" },
+    Technique { label: "Depth pyramid (Hi-Z)", key: "occlusion", on: "pyramid", off: "off" },
+    Technique { label: "Tessellation buckets", key: "tessellation", on: "buckets", off: "off" },
+];
+
 pub fn show(ui: &mut Ui, bench: &mut Workbench) {
+    heading(ui, "Techniques");
+    TECHNIQUES.iter().for_each(|technique| switch(ui, technique, bench));
+    presets(ui, bench);
+    ui.separator();
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| table(ui, bench));
+}
+
+fn switch(ui: &mut Ui, &Technique { label, key, on, off }: &Technique, bench: &mut Workbench) {
+    let mut is_on = bench.settings.get(key).is_ok_and(|value| value == on);
+    let switched = bench.with(key, if is_on { off } else { on });
+    let checkbox = ui.add_enabled(switched.is_ok(), Checkbox::new(&mut is_on, label));
+    let help = Setting::named(key).map_or("", |setting| setting.help);
+    let checkbox = checkbox.on_hover_text(format!("{key}={on}. {help}"));
+    match switched {
+        Ok(settings) if checkbox.changed() => bench.settings = settings,
+        Ok(_) => {}
+        Err(reason) => drop(checkbox.on_disabled_hover_text(reason.to_string())),
+    }
+}
+
+fn presets(ui: &mut Ui, bench: &mut Workbench) {
     heading(ui, "Presets");
     for presets in Preset::all().chunks(3) {
         ui.horizontal(|ui| {
@@ -22,8 +59,9 @@ pub fn show(ui: &mut Ui, bench: &mut Workbench) {
             }
         });
     }
-    ui.add_space(8.0);
+}
 
+fn table(ui: &mut Ui, bench: &mut Workbench) {
     let is_lossy = |setting: &Setting, bench: &Workbench| {
         setting.has_effect(&bench.settings) && setting.is_lossy_at(&setting.value(&bench.settings))
     };
