@@ -57,8 +57,8 @@ impl Image {
         let info = vk::ImageViewCreateInfo::builder().image(raw).view_type(vk::ImageViewType::TYPE_2D);
         let view = match device.compiles_only {
             true => vk::ImageView::null(),
-            // SAFETY: the image is bound to memory, has this layer, and is kept alive below.
             false => {
+                // SAFETY: the image is bound to memory, has this layer, and is kept alive below.
                 unsafe { device.raw.create_image_view(&info.format(format).subresource_range(range), None) }?
             }
         };

@@ -73,7 +73,10 @@ fn every_view_draws_something_of_its_own_and_leaves_depth_alone() {
     on_device_having(&[Feature::Tessellation, Feature::GeometryShader], |gpu| {
         let terrain = built_in(gpu, "terrain:cells=2");
         for base in ["fast prepass=on color-format=16", "frustum tessellation=buckets edge-pixels=4"] {
-            let views = Setting::named("view").unwrap().domain.samples();
+            let mut views = Setting::named("view").unwrap().domain.samples();
+            // Shadows are refused with tessellation.
+            views
+                .retain(|view| !base.contains("tessellation") || !["shadows", "cascades"].contains(&&**view));
             let pictures = Vec::from_iter(views.iter().map(|view| {
                 picture(&terrain, &format!("{base} view={view}"), &terrain.source().default_camera())
             }));
