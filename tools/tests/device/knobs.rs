@@ -35,8 +35,8 @@ const LOSSY: &[(&str, f64)] = &[
     ("depth-format=16", 1.6),
 ];
 
-/// That error is rounding alone, which each driver does its own way.
-const FLOAT_ON_SWIFTSHADER: f64 = 0.11;
+/// These errors are rounding alone, which each driver does its own way. That of depth shows in about ten pixels.
+const ON_SWIFTSHADER: &[(&str, f64)] = &[("color-format=float", 0.11), ("depth-format=16", 0.89)];
 
 const ERROR_SPREAD: f64 = 1.5;
 
@@ -58,11 +58,8 @@ fn the_common_lossy_values_have_their_known_error_and_culling_stays_exact_under_
             let variant = format!("fast {change}");
             assert_eq!(settings(&variant).lossy(), [*change]);
             let error = ImageError::between(&reference.color, &picture(&city, &variant, &camera).color);
-            let known = if is_swiftshader(gpu) && *change == "color-format=float" {
-                FLOAT_ON_SWIFTSHADER
-            } else {
-                *known
-            };
+            let own = ON_SWIFTSHADER.iter().find(|(name, _)| is_swiftshader(gpu) && name == change);
+            let known = own.map_or(*known, |(_, error)| *error);
             if !(known / ERROR_SPREAD..=known * ERROR_SPREAD).contains(&error.rms) {
                 unreasonable.push(format!("{change}: {error}"));
             }
