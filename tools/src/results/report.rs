@@ -1,5 +1,6 @@
 //! The report of a run: what won, and then the evidence.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use super::sweeps::Curve;
@@ -21,10 +22,15 @@ impl Results {
             failed.map(|it| format!("Expected {}, but found {} ({}).", it.expected, it.found, it.case)),
         );
 
+        let mut overridden = BTreeMap::<String, BTreeSet<&str>>::new();
         for variant in self.cases.iter().flat_map(|case| &case.variants) {
-            let overrides = variant.overrides.iter().map(|it| format!("{}: {it}", variant.name));
-            warnings.extend(Vec::from_iter(overrides.filter(|warning| !warnings.contains(warning))));
+            for it in &variant.overrides {
+                overridden.entry(it.to_string()).or_default().insert(&variant.name);
+            }
         }
+        warnings.extend(
+            overridden.into_iter().map(|(it, names)| format!("{}: {it}", Vec::from_iter(names).join(", "))),
+        );
 
         let mut conclusions: Vec<String> =
             curves.iter().flat_map(|curve| self.conclude_curve(curve)).collect();
