@@ -3,6 +3,7 @@
 use glam::UVec2;
 use serde::Serialize;
 use zlab_renderer::{CompiledStage, DeviceInfo, Feature, GpuScene, Preset, Renderer, Settings, Timing};
+use zlab_scenes::Moment;
 
 use crate::Progress;
 use crate::capture::SceneSummary;
@@ -11,7 +12,9 @@ use crate::report::{Block, Report};
 use crate::text::figure;
 
 /// These changes to `fast` bring in the pipelines that no preset has.
-const TECHNIQUES: [&str; 4] = [
+const TECHNIQUES: [&str; 6] = [
+    "selection=device",
+    "shadows=on",
     "triangles=on",
     "tessellation=buckets",
     "tessellation=hull",
@@ -45,7 +48,8 @@ pub fn every_technique(device: &DeviceInfo) -> Vec<Settings> {
 
 /// Records frames under each of `variants`. The scene's device must have been opened with `compiles_only`.
 pub fn compile(scene: &GpuScene, variants: &[Settings], progress: Progress) -> Result<Pipelines> {
-    let camera = scene.source().default_camera();
+    let moment = (!scene.source().motion.is_empty()).then(|| Moment::at(0.0));
+    let camera = scene.source().default_camera().with_moment(moment);
     for (index, settings) in variants.iter().enumerate() {
         let mut renderer = Renderer::new(scene, UVec2::new(1280, 720))?;
         // A first frame is a camera cut, and has pipelines of its own.

@@ -113,11 +113,13 @@ fn no_pipeline_spills_on_gcn_or_rdna() {
     let Some(radeon) = driver("radeon") else { return };
     let folder = Folder::new();
     for family in ["bonaire", "polaris10", "navi21", "gfx1100"] {
-        let mut command = on(&radeon, folder.zlab("info --pipelines --json"));
+        let mut command = on(&radeon, folder.zlab("info --pipelines city:blocks=1,people=1 --json"));
         let compiled =
             json(command.env("NODEVICE_SELECT", "1").env("RADV_FORCE_FAMILY", family).output().unwrap(), 0);
         let stages = compiled["pipelines"].as_array().unwrap();
-        for file in ["cull_clusters", "cull_triangles", "pyramid_lower", "raster_geometry", "surface.frag"] {
+        let culling =
+            ["select_members", "cull_clusters", "cull_triangles", "pyramid_lower", "mark_receivers"];
+        for file in culling.into_iter().chain(["skin.comp", "raster_geometry", "surface.frag"]) {
             assert!(
                 stages.iter().any(|stage| stage["name"].as_str().unwrap().contains(file)),
                 "{family}: {file}"
