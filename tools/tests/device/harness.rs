@@ -7,6 +7,8 @@ use zlab_scenes::{Camera, Scene};
 use zlab_tools::interleave::SETTLING_FRAMES;
 use zlab_tools::verify::{self, Case, Outcome, Stop};
 
+use crate::turns;
+
 pub const SIZE: UVec2 = UVec2::new(127, 65);
 
 /// The ways of culling by depth. Each must be exact, and must cull what is well hidden.
@@ -36,6 +38,11 @@ pub fn on_device_having(features: &[Feature], test: impl FnOnce(&Gpu)) {
     });
 }
 
+/// The same for a test that times something, which then has the cores to itself.
+pub fn alone_on_device_having(features: &[Feature], test: impl FnOnce(&Gpu)) {
+    turns::alone(|| on_device_having(features, test));
+}
+
 /// Whether the device snaps vertices to 8 bits, as some tests' figures assume. If not, it says that they are left out.
 pub fn has_fine_snapping(gpu: &Gpu) -> bool {
     let is_fine = gpu.info().sub_pixel_bits >= 8;
@@ -60,7 +67,7 @@ pub fn on_device_with(mut options: GpuOptions, test: impl FnOnce(&Gpu)) {
     let log = ValidationLog::default();
     options.device = Some(std::env::var("ZLAB_TEST_DEVICE").unwrap_or("llvmpipe".into()));
     options.validation = Some(log.clone());
-    test(&Gpu::open(&options).unwrap());
+    turns::shared(|| test(&Gpu::open(&options).unwrap()));
     assert_eq!(log.messages(), [""; 0]);
 }
 

@@ -157,7 +157,7 @@ fn without_blending_glass_is_opaque_and_without_a_rasteriser_nothing_is_drawn() 
 fn extra_work_survives_the_shader_compiler() {
     // Each takes some tens of times as long as the plain frame.
     let balls = (0..60).map(|i| (BALL, RED, at([i as f32 * 0.01, 0.0, -30.0], [0.1; 3])));
-    on_device(|gpu| {
+    alone_on_device_having(&[], |gpu| {
         for (objects, work) in [(Vec::from_iter(balls), "vertex-work"), (vec![wall(3.0); 8], "fragment-work")]
         {
             let mut renderer = Renderer::new(&load(gpu, scene(objects)), SIZE).unwrap();

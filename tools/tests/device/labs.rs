@@ -174,7 +174,7 @@ fn each_kind_of_judge_agrees_with_answers_that_are_known_beforehand() {
     fs::write(folder.path().join("lab.toml"), text).unwrap();
     fs::write(folder.path().join("script.toml"), KNOWN_SCRIPT).unwrap();
 
-    on_device(|gpu| {
+    alone_on_device_having(&[], |gpu| {
         let lab = Lab::open(folder.path(), Draw::default()).unwrap();
         let mut go_on = |_: zlab_tools::Status| true;
         let mut bench = Bench::new(gpu, lab.set_up(gpu.info()).unwrap(), &mut go_on).unwrap();

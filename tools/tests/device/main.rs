@@ -20,4 +20,5 @@ mod shadows;
 mod shapes;
 mod tessellation;
 mod tiler;
+mod turns;
 mod views;

@@ -51,7 +51,7 @@ fn a_planted_cost_shows_in_its_own_stage() {
     // Each takes hundreds of times as long as any other stage of its frame.
     let glass = (0..400).map(|i| (QUAD, GLASS, wall(5.0 + i as f32 * 0.01).2)).chain([wall(20.0)]);
     let solid = (0..400).map(|i| wall(9.0 - i as f32 * 0.01)).chain([(QUAD, GLASS, wall(2.0).2)]);
-    on_device_having(&[Feature::Timestamps], |gpu| {
+    alone_on_device_having(&[Feature::Timestamps], |gpu| {
         for (scene, variant, planted) in
             [(scene(glass), "prepass", "blended"), (scene(solid), "frustum", "shade")]
         {
@@ -139,7 +139,7 @@ fn only_waiting_for_a_result_stalls() {
 
 #[test]
 fn device_time_holds_a_planted_cost_on_either_side_of_the_rasteriser_and_no_wait_of_the_cpu() {
-    on_device_having(&[Feature::Timestamps], |gpu| {
+    alone_on_device_having(&[Feature::Timestamps], |gpu| {
         let balls = load(gpu, scene((0..40).map(|_| (BALL, RED, at([0.0, 0.0, -3.0], [1.0; 3])))));
         let least_ms = |variant| {
             let mut renderer = Renderer::new(&balls, SIZE).unwrap();
@@ -152,8 +152,10 @@ fn device_time_holds_a_planted_cost_on_either_side_of_the_rasteriser_and_no_wait
         };
         // Each planted cost is over ten times the plain frame.
         let plain = least_ms("frustum rasterizer=off");
-        assert!(least_ms("frustum rasterizer=off vertex-work=256") > 3.0 * plain);
-        assert!(least_ms("frustum fragment-work=256") > 3.0 * plain);
+        for planted in ["frustum rasterizer=off vertex-work=256", "frustum fragment-work=256"] {
+            let ms = least_ms(planted);
+            assert!(ms > 3.0 * plain, "{planted}: {ms} ms against {plain}");
+        }
     });
 }
 
