@@ -196,12 +196,12 @@ pub(super) fn examine(
         evidence: Evidence::new(is_cpu),
         examination: Examination::inconclusive(String::new()),
     };
-    let share_of_rest = |racer: &Racer, share: f64| racer.spent() + share * (until - racer.spent());
 
     let whole = Interval::exactly(1.0);
     let probes = coarse_probes(base, workload, racer.stopwatch.can_isolate_rasterizer())?;
     let coarse = Side { share: whole, base, scale: whole, probes };
-    let race = Race { essential: 3, overtime: until, ..Race::new(PURPOSE, &[], share_of_rest(racer, 0.45)) };
+    let race =
+        Race { essential: 3, overtime: until, ..Race::new(PURPOSE, &[], racer.share_of_rest(0.45, until)) };
     let samples = prober.race(racer, coarse, race)?;
     prober.note_times(&samples);
     if prober.examination.probes.is_empty() {
@@ -234,7 +234,7 @@ pub(super) fn examine(
     let first_part =
         sides[0].share.median / (sides[0].share.median + sides[1].share.median).max(f64::EPSILON);
     let [larger, smaller] = sides;
-    let end = share_of_rest(racer, first_part.clamp(0.5, 0.8));
+    let end = racer.share_of_rest(first_part.clamp(0.5, 0.8), until);
     prober.race(racer, larger, Race { essential: 3, ..Race::new(PURPOSE, &[], end) })?;
     prober.race(racer, smaller, Race::new(PURPOSE, &[], until))?;
 

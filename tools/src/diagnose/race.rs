@@ -84,6 +84,11 @@ impl<'a> Racer<'a> {
         self.stopwatch.elapsed() / self.budget_seconds
     }
 
+    /// The share of the budget that will be spent once `share` of the time from now to `until` has passed.
+    pub fn share_of_rest(&self, share: f64, until: f64) -> f64 {
+        self.spent() + share * (until - self.spent())
+    }
+
     /// Runs shuffled rounds of the trials for which `is_open` holds, until none is left or time is up.
     pub fn run(&mut self, race: &Race, is_open: impl Fn(&Times, usize) -> bool) -> Result<Times> {
         self.stopwatch.enter(race.purpose, race.trials);

@@ -29,7 +29,7 @@ pub(super) fn examine(
     }
     let without = base.with(CHANGE)?;
     let trials = [Trial::culled(base), Trial::culled(&without)];
-    let end = racer.spent() + BUDGET_SHARE * (until - racer.spent());
+    let end = racer.share_of_rest(BUDGET_SHARE, until);
     let race = Race { essential: 2, overtime: until, ..Race::new("probing", &trials, end) };
     let is_open = |times: &Times, trial: usize| {
         times
