@@ -98,15 +98,12 @@ fn skin(commands: &mut Commands, inputs: Inputs, pieces: &[u32], buffers: &Skinn
     let geometry = inputs.geometry;
     let buffer = &geometry.buffers[geometry.meshes[pieces[0] as usize].geometry_buffer as usize];
     let mut runs = Vec::new();
-    let mut clusters = Vec::new();
     for &piece in pieces {
         let mesh = &geometry.meshes[piece as usize];
         let first = mesh.vertex_offset as u32;
         let end = first + geometry.vertex_counts[piece as usize];
         commands.counters.vertices_skinned += u64::from(end - first);
         runs.extend((first..end).step_by(GROUP_SIZE as usize).map(|start| [start, end]));
-        clusters
-            .extend((mesh.first_cluster..mesh.first_cluster + mesh.clusters).map(|cluster| [cluster, first]));
     }
 
     let run_buffer = commands.recorder.upload(&runs)?;
@@ -120,13 +117,22 @@ fn skin(commands: &mut Commands, inputs: Inputs, pieces: &[u32], buffers: &Skinn
         .push(runs.len() as u32)
         .dispatch_groups(&buffer.reading(Shader::new("skin.comp")), runs.len() as u32)?;
 
+    // The cascades may test clusters in a frame in which the camera skips them, so the layout decides.
+    if geometry.layout.cluster_size.is_none() {
+        return Ok(());
+    }
+    let clusters_of = |&piece: &u32| {
+        let mesh = &geometry.meshes[piece as usize];
+        let clusters = mesh.first_cluster..mesh.first_cluster + mesh.clusters;
+        clusters.map(|cluster| [cluster, mesh.vertex_offset as u32])
+    };
+    let clusters = Vec::from_iter(pieces.iter().flat_map(clusters_of));
     let refitted = commands.recorder.upload(&clusters)?;
-    let count = if inputs.plan.cluster_size.is_some() { clusters.len() } else { 0 };
     commands
         .pass(STAGE)
         .read_all(buffer.buffers())
         .read("refitted", &refitted)
         .write("clusters", &geometry.cluster_buffer)
-        .push(count as u32)
-        .dispatch(&buffer.reading(Shader::new("refit_clusters.comp")), count)
+        .push(clusters.len() as u32)
+        .dispatch(&buffer.reading(Shader::new("refit_clusters.comp")), clusters.len())
 }

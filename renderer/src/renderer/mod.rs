@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use ash::vk;
 use glam::UVec2;
-use zlab_scenes::Camera;
+use zlab_scenes::{Camera, Projection};
 use zlab_shaders::shared::DeviceCounters;
 
 pub use frozen::Frozen;
@@ -159,19 +159,19 @@ impl Renderer {
         // Frozen draws were culled for one pose, so time stands still with them.
         let camera = &camera.with_moment(self.frozen.as_ref().map_or(camera.moment, |it| it.camera().moment));
         let mut plan = Plan::new(settings, scene.gpu.info(), self.size());
-        if camera.moment.is_some() && !scene.source.motion.is_empty() {
+        let moves = camera.moment.is_some() && !scene.source.motion.is_empty();
+        if moves {
             plan.animate();
         }
         self.targets.fit(&scene.gpu, &plan)?;
         // Integers have no more precision near 0, so reversing them does not help: the near plane must.
         let min_near =
             if settings.depth_format == Bits::Sixteen { scene.bounds.radius() / 1000.0 } else { 0.0 };
-        let view = View::new(
-            *camera,
-            self.size(),
-            scene.bounds,
-            near_plane(scene.bounds, scene.typical_radius).max(min_near),
-        );
+        let near = near_plane(scene.bounds, scene.typical_radius).max(min_near);
+        // Only an orthographic view has a far plane, which must lie beyond wherever things move to.
+        let has_far_plane = matches!(camera.projection, Projection::Orthographic { .. });
+        let bounds = if moves && has_far_plane { scene.swept_bounds() } else { scene.bounds };
+        let view = View::new(*camera, self.size(), bounds, near);
         Ok((View { size: self.targets.depth.size(), ..view }, plan))
     }
 

@@ -14,7 +14,7 @@ mod skins;
 mod textures;
 mod vertex;
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::ops::Deref;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -76,6 +76,7 @@ pub(crate) struct SceneData {
     pub gpu: Gpu,
     pub source: Arc<Scene>,
     pub bounds: Aabb,
+    swept_bounds: OnceCell<Aabb>,
     pub typical_radius: f32,
     pub triangles: u64,
     pub objects: Vec<ObjectInfo>,
@@ -145,6 +146,7 @@ impl GpuScene {
             height_maps: HeightMaps::new(gpu, &scene.reliefs)?,
             occluders: Occluders::new(&scene),
             geometries: RefCell::default(),
+            swept_bounds: OnceCell::new(),
             source: scene,
         })))
     }
@@ -175,6 +177,15 @@ impl GpuScene {
 const SPARE_GEOMETRIES: usize = 2;
 
 impl SceneData {
+    /// A box around the scene in all its animations. It poses the scene many times when it is first asked for.
+    pub fn swept_bounds(&self) -> Aabb {
+        *self.swept_bounds.get_or_init(|| {
+            let each = (0..self.source.motion.animations.len()).map(Some);
+            let boxes = each.chain([None]).map(|animation| self.source.swept_bounds(animation));
+            boxes.filter(|bounds| bounds.radius().is_finite()).fold(self.bounds, Aabb::union)
+        })
+    }
+
     /// An object as the device has it, with this transform.
     pub fn device_object(&self, object: usize, transform: &Affine3A) -> shared::Object {
         device_object(&self.source, object, transform)

@@ -7,7 +7,7 @@ use glam::{Affine3A, Quat, Vec3};
 use zlab_renderer::{Counters, Feature, Gpu, Picture, Renderer, Timing};
 use zlab_scenes::{
     Animation, BindPose, Camera, Channel, Curve, DeformedMesh, Influence, Interpolation, Joint, Moment,
-    MorphTarget, MovingObject, Node, Property, Scene,
+    MorphTarget, MovingObject, Node, Projection, Property, Scene,
 };
 use zlab_tools::timeline::Timeline;
 use zlab_tools::verify::{self, Stop};
@@ -133,16 +133,59 @@ fn a_limb_swings_into_view_and_is_skinned_only_then() {
 }
 
 #[test]
-fn a_morph_outgrows_what_hid_it() {
+fn a_limb_keeps_its_shadow_while_the_camera_skips_its_clusters() {
+    let mut yard = limb();
+    yard.objects.extend(scene([(CUBE, GREY, at([0.0, -2.5, 0.0], [40.0, 0.5, 40.0]))]).objects);
+    let mut stops = vec![Stop { camera: at_time(0.0), size: SIZE }; 12];
+    stops.push(Stop { camera: at_time(1.0), size: SIZE });
+    on_device(|gpu| {
+        let cases = cases(&["fast shadows=on shadow-size=256"]);
+        let counters = assert_exact(&load(gpu, yard), &cases, &stops).remove(0).counters;
+        let overrides = &counters[12].overrides;
+        assert!(overrides.iter().any(|it| it.to_string().contains("clusters")), "{overrides:?}");
+    });
+}
+
+/// A ball behind a small wall, whose morph adds `growth` times its size in a second.
+fn swelling_ball(growth: f32) -> Scene {
     let mut scene =
         scene([(QUAD, GREY, at([0.0, 0.0, -3.0], [0.9; 3])), (BALL, RED, at([0.0, 0.0, -9.0], [1.7; 3]))]);
     let ball = &scene.meshes[BALL];
-    let doubled = MorphTarget { positions: ball.positions.clone(), normals: Vec::new() };
+    let grown =
+        MorphTarget { positions: ball.positions.iter().map(|it| it * growth).collect(), normals: Vec::new() };
     let bind_pose =
-        BindPose::new(ball.positions.clone(), ball.normals.clone(), Vec::new(), vec![doubled]).unwrap();
+        BindPose::new(ball.positions.clone(), ball.normals.clone(), Vec::new(), vec![grown]).unwrap();
     animate(&mut scene, 1, Vec3::ZERO, Property::Weights(0), &[0.0, 1.0]);
     scene.motion.meshes.push(DeformedMesh::new(BALL, bind_pose, Vec::new(), 0));
-    on_device(|gpu| assert_eq!(assert_uncovered(gpu, scene)[2].objects_drawn, 1));
+    scene
+}
+
+#[test]
+fn a_morph_outgrows_what_hid_it() {
+    on_device(|gpu| assert_eq!(assert_uncovered(gpu, swelling_ball(1.0))[2].objects_drawn, 1));
+}
+
+#[test]
+fn a_morph_past_what_floats_hold_leaves_the_rest_of_the_scene_drawn() {
+    on_device(|gpu| {
+        let scene = load(gpu, swelling_ball(1e37));
+        let [at_rest, swollen] =
+            [0.0, 1.0].map(|seconds| picture(&scene, "fast shadows=on shadow-size=64", &at_time(seconds)));
+        let centre = (SIZE.y / 2 * SIZE.x + SIZE.x / 2) as usize;
+        assert_eq!(swollen.depth[centre], at_rest.depth[centre]);
+    });
+}
+
+#[test]
+fn an_orthographic_view_keeps_what_moves_far_away() {
+    let mut scene = scene([(BALL, RED, at([0.0, 0.0, -5.0], [1.0; 3]))]);
+    animate(&mut scene, 0, Vec3::ZERO, Property::Translation, &[0.0, 0.0, 0.0, 0.0, 0.0, -100.0]);
+    on_device(|gpu| {
+        let scene = load(gpu, scene);
+        let camera = |seconds| at_time(seconds).with_projection(Projection::Orthographic { height: 4.0 });
+        let [near, far] = [0.0, 1.0].map(|seconds| red_pixels(&picture(&scene, "fast", &camera(seconds))));
+        assert!(near > 100 && far.abs_diff(near) < 5, "{near} and {far}");
+    });
 }
 
 #[test]

@@ -96,10 +96,12 @@ pub(crate) fn stable(inputs: Inputs, camera: &View) -> Vec<Cascade> {
 }
 
 fn placement(Inputs { plan, scene, posed, .. }: Inputs, camera: &View) -> Placement {
+    // A morph can throw a mesh past what floats hold, and no cascade could be placed around that.
+    let moving = posed.iter().flat_map(|posed| &posed.bounds).filter(|bounds| bounds.radius().is_finite());
     Placement {
         camera: *camera,
         to_sun: scene.source.towards_sun(),
-        bounds: posed.iter().flat_map(|posed| &posed.bounds).copied().fold(scene.bounds, Aabb::union),
+        bounds: moving.copied().fold(scene.bounds, Aabb::union),
         count: plan.settings.cascades.0,
         size: plan.settings.shadow_size.0,
     }
