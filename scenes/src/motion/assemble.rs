@@ -46,7 +46,10 @@ impl Motion {
             }));
         }
         self.nodes = kept;
-        self.animations.iter_mut().for_each(|it| it.channels.retain(|channel| is_needed[channel.node]));
+        for animation in &mut self.animations {
+            animation.least_duration = animation.duration();
+            animation.channels.retain(|channel| is_needed[channel.node]);
+        }
         self.animations.retain(|animation| !animation.channels.is_empty());
         self.renumber_nodes(|node| numbers[node]);
     }

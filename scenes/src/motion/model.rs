@@ -47,6 +47,8 @@ pub struct Animation {
     pub name: String,
     /// What it changes.
     pub channels: Vec<Channel>,
+    /// The time of the last key of any channel that was dropped, since the others must not loop sooner for that.
+    pub(super) least_duration: f32,
 }
 
 /// One property of one node over time.
@@ -161,12 +163,12 @@ impl Default for Node {
 impl Animation {
     /// Returns an animation of these channels.
     pub fn new(name: impl Into<String>, channels: Vec<Channel>) -> Self {
-        Self { name: name.into(), channels }
+        Self { name: name.into(), channels, least_duration: 0.0 }
     }
 
     /// Returns the time of its last key, after which it loops.
     pub fn duration(&self) -> f32 {
-        self.channels.iter().map(|channel| channel.curve.end()).fold(0.0, f32::max)
+        self.channels.iter().map(|channel| channel.curve.end()).fold(self.least_duration, f32::max)
     }
 }
 

@@ -71,6 +71,23 @@ fn a_node_follows_the_first_animation_or_the_chosen_one_and_loops() {
 }
 
 #[test]
+fn a_channel_that_moves_no_mesh_still_sets_the_length_of_its_animation() {
+    let mut gltf = sliding();
+    gltf.json["nodes"].as_array_mut().unwrap().push(json!({}));
+    gltf.json["scenes"] = json!([{ "nodes": [0, 2, 3] }]);
+    animate(&mut gltf, "pan", 3, "translation", &[0.0, 10.0], &[[0f32; 3], [1.0; 3]]);
+    let animations = &mut gltf.json["animations"];
+    let sampler = animations[2]["samplers"][0].clone();
+    animations[0]["samplers"].as_array_mut().unwrap().push(sampler);
+    let channel = json!({ "sampler": 1, "target": { "node": 3, "path": "translation" } });
+    animations[0]["channels"].as_array_mut().unwrap().push(channel);
+
+    let scene = gltf.import().unwrap();
+    assert_eq!(scene.motion.duration(Some(0)), 10.0);
+    assert_eq!(corner(&scene, 0, Moment::at(5.0)), corner(&scene, 0, Moment::at(2.0)));
+}
+
+#[test]
 fn joints_and_morph_targets_play_together() {
     let scene = bending([0.5, 0.5, 0.0, 0.0]).import().unwrap();
     assert_warnings(&scene, &[]);
