@@ -25,8 +25,10 @@ void main() {
 #if EXTRA_WORK
     gl_Position.x += extra_work(fract(point.x));
 #endif
-#if VERTEX_LIT
-    light_vertex(to_relative(this_object(), point), TRIVIAL == 1 ? normal : to_world_normal(this_object(), normal));
+#if VERTEX_LIT && TRIVIAL
+    leave_unlit(normal);
+#elif VERTEX_LIT
+    light_vertex(to_relative(this_object(), point), to_world_normal(this_object(), normal));
 #elif SHADED
     surface_normal = TRIVIAL == 1 ? normal : to_world_normal(this_object(), normal);
 #endif

@@ -17,3 +17,11 @@ void light_vertex(vec3 relative, vec3 normal) {
     surface_light = matte(vec3(1.0), normal, 1.0, 1.0);
 #endif
 }
+
+// The trivial shader still fetches the normal and writes every varying, so that it saves only arithmetic.
+void leave_unlit(vec3 normal) {
+    surface_light = 1.0 + normal * view.zero;
+#if GLOSSY
+    surface_highlight = normal * view.zero;
+#endif
+}

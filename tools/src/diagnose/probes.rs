@@ -3,7 +3,7 @@
 //! A few coarse probes split the frame at the rasteriser. Each side then gets the time that its share deserves.
 
 use serde::{Deserialize, Serialize};
-use zlab_renderer::Settings;
+use zlab_renderer::{Setting, Settings};
 
 use super::race::{Gain, Race, Racer, Times};
 use super::shares::{self, Evidence, Role, Share};
@@ -164,7 +164,9 @@ fn pixel_probes(base: &Settings, workload: &Workload, has_short_color: bool) -> 
     use Verdict::*;
     const UNBLENDED: &str = "blending=off color-clear=off";
     let shader = base.get("shader")?;
-    let unlit = if shader == "lit" && workload.is_lit { "shader=unlit" } else { "" };
+    // The unlit shader would take vertex lighting away too, which is another stage's work.
+    let lights_vertices = base.get("lighting")? == "vertex" && Setting::named("lighting")?.has_effect(base);
+    let unlit = if shader == "lit" && workload.is_lit && !lights_vertices { "shader=unlit" } else { "" };
     let mut probes = vec![
         Probe::relief("no lighting", FragmentShading, format!("{unlit} fragment-work=0")),
         Probe::relief("one-texel textures", Texture, "filter=nearest mipmaps=on mip-bias=15")
@@ -379,6 +381,24 @@ impl Prober<'_> {
             };
             self.evidence.cpu_share = Interval::of_differences(&Vec::from_iter(samples.iter().map(busy)));
             self.evidence.device_share = device_ms.map_or(1.0, |ms| ms / frame.median);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::simulation::{Simulation, frustum};
+    use super::super::stopwatch::Stopwatch;
+    use super::*;
+
+    #[test]
+    fn the_probe_of_fragment_shading_leaves_vertex_lighting_alone() {
+        let workload = Simulation::new([1.0; 7], false, 0).workload(&frustum()).unwrap();
+        for (changes, goes_unlit) in
+            [("", true), ("lighting=vertex", false), ("lighting=vertex raster=compute", true)]
+        {
+            let probes = pixel_probes(&frustum().with(changes).unwrap(), &workload, true).unwrap();
+            assert_eq!(probes[0].changes.contains("shader=unlit"), goes_unlit, "{changes}");
         }
     }
 }

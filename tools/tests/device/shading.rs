@@ -1,5 +1,6 @@
 //! The reference picture itself: an exactness test cannot see a fault that `naive` shares.
 
+use std::collections::HashSet;
 use std::f32::consts::PI;
 
 use glam::{Affine3A, Vec2, Vec3, Vec4};
@@ -190,6 +191,9 @@ fn cheaper_lighting_stays_close_and_the_far_shader_leaves_what_is_near() {
         // Lit at its vertices, the ball keeps the highlight that the far shader loses.
         let [_, gouraud] = errors("lighting=vertex");
         assert!(gouraud.rms > 0.0 && gouraud.rms < far.rms / 2.0, "{gouraud}; {far}");
+        let [_, trivial] = halves("frustum lighting=vertex vertex-shader=trivial");
+        let shades = HashSet::<[u8; 3]>::from_iter(trivial.into_iter().filter(is_red));
+        assert_eq!(shades.len(), 1, "the trivial vertex shader lights nothing");
         if gpu.info().has(Feature::HalfFloats) {
             let [half, _] = errors("precision=half");
             assert!((1..=3).contains(&half.greatest), "{half}");
