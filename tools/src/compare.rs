@@ -1,12 +1,13 @@
 //! Two folders of results, side by side.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
 use crate::error::{Error, Result};
 use crate::files::read_png;
 use crate::image_error::ImageError;
+use crate::picture_pair::PicturePair;
 use crate::report::{Block, Report};
 use crate::results::{Case, Results, Variant};
 use crate::statistics::{Interval, Outcome, Summary};
@@ -49,6 +50,25 @@ pub struct Pair {
     pub counters: Vec<(String, f64, f64)>,
     /// A label for each picture that both sides saved at one size, and how far the two differ.
     pub images: Vec<(String, ImageError)>,
+    /// Where each of `images` lies.
+    #[serde(skip)]
+    saved_images: Vec<SavedImages>,
+}
+
+/// A picture that both sides saved. A long run saves too many to hold them all, so each is read when it is needed.
+#[derive(Clone, Debug)]
+struct SavedImages {
+    folders: [PathBuf; 2],
+    files: [String; 2],
+}
+
+impl SavedImages {
+    /// Returns `None` unless both can be read, and have one size.
+    fn read(&self) -> Option<PicturePair> {
+        let (size, reference) = read_png(&self.folders[0], &self.files[0])?;
+        let (other_size, other) = read_png(&self.folders[1], &self.files[1])?;
+        (size == other_size).then_some(PicturePair { size, reference, other })
+    }
 }
 
 /// One time, as A and B measured it.
@@ -151,13 +171,23 @@ fn pair(name: String, [a, b]: [&Variant; 2], folders: [&Path; 2]) -> Pair {
     };
     let names =
         own.iter().chain(other.iter().filter(|it| own.iter().all(|known| known.0 != it.0))).map(|it| it.0);
-    let image = |image: &crate::results::Image| {
-        let partner = b.images.iter().find(|it| (it.frame, &it.view) == (image.frame, &image.view))?;
-        let (a_size, a_pixels) = read_png(folders[0], &image.file)?;
-        let (b_size, b_pixels) = read_png(folders[1], &partner.file)?;
-        let label = format!("{}, frame {}", image.view, image.frame);
-        (a_size == b_size).then(|| (label, ImageError::with_flip(a_size, &a_pixels, &b_pixels)))
-    };
+    let mut images = Vec::new();
+    let mut saved_images = Vec::new();
+    for image in &a.images {
+        let Some(partner) = b.images.iter().find(|it| (it.frame, &it.view) == (image.frame, &image.view))
+        else {
+            continue;
+        };
+        let saved = SavedImages {
+            folders: folders.map(PathBuf::from),
+            files: [image.file.clone(), partner.file.clone()],
+        };
+        if let Some(PicturePair { size, reference, other }) = saved.read() {
+            let label = format!("{}, frame {}", image.view, image.frame);
+            images.push((label, ImageError::with_flip(size, &reference, &other)));
+            saved_images.push(saved);
+        }
+    }
     let change = |(key, old): (&String, &String)| {
         b.settings.get(key).filter(|new| *new != old).map(|new| format!("{key}: {old} to {new}"))
     };
@@ -173,7 +203,8 @@ fn pair(name: String, [a, b]: [&Variant; 2], folders: [&Path; 2]) -> Pair {
             .iter()
             .filter_map(|(key, &value)| Some((key.clone(), value, *b.counters.get(key)?)))
             .collect(),
-        images: a.images.iter().filter_map(image).collect(),
+        images,
+        saved_images,
     }
 }
 
@@ -206,6 +237,12 @@ impl Comparison {
             blocks: self.pairs.iter().flat_map(blocks).collect(),
         }
     }
+
+    /// Adds to [`Self::report`] each picture that differs, with its error map. They are read from the two folders.
+    pub fn report_with_pictures(&self) -> Report {
+        let blocks = self.pairs.iter().flat_map(|pair| blocks(pair).into_iter().chain(pictures(pair)));
+        Report { blocks: blocks.collect(), ..self.report() }
+    }
 }
 
 fn change(Timing { ratio, outcome, .. }: &Timing) -> String {
@@ -237,4 +274,12 @@ fn blocks(pair: &Pair) -> Vec<Block> {
     blocks.push(Block::table(1, row!["counter", "A", "B"], pair.counters.iter().map(count)));
     blocks.extend(pair.images.iter().map(|(name, error)| Block::Text(format!("Picture ({name}): {error}."))));
     blocks
+}
+
+fn pictures(pair: &Pair) -> Vec<Block> {
+    let differing = pair.images.iter().zip(&pair.saved_images).filter(|((_, error), _)| error.greatest > 0);
+    let comparison = |((label, error), saved): (&(String, ImageError), &SavedImages)| {
+        Some(Block::comparison(&saved.read()?, [&format!("A, {label}"), "B"], *error))
+    };
+    differing.filter_map(comparison).flatten().collect()
 }

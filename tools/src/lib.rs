@@ -20,6 +20,7 @@ pub mod interleave;
 pub mod lab;
 pub mod model;
 pub mod peaks;
+mod picture_pair;
 pub mod pipelines;
 pub mod places;
 pub mod report;

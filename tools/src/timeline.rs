@@ -1,5 +1,6 @@
 //! Which moments of a scene's animation a run of frames shows. Time goes by frame number, so runs repeat exactly.
 
+use std::fmt;
 use std::str::FromStr;
 
 use zlab_scenes::{Camera, Moment, Scene};
@@ -25,6 +26,13 @@ impl FromStr for Span {
         let (from, to) =
             seconds(from).zip(seconds(to)).ok_or("expected seconds from 0 to 86400, such as 1.5 or 0..2")?;
         Ok(Self { from, to })
+    }
+}
+
+impl fmt::Display for Span {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { from, to } = self;
+        if from == to { write!(f, "{from}") } else { write!(f, "{from}..{to}") }
     }
 }
 

@@ -1,7 +1,7 @@
 //! `zlab audit`: names the meshes, textures and materials that are to blame.
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use clap::Args;
 use zlab_renderer::{GpuScene, ValidationLog};
@@ -11,6 +11,7 @@ use zlab_tools::text::{bytes, count, find};
 
 use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene, parse_budget};
 use super::output::{Progress, report};
+use super::report_flags::{ReportFlags, holding};
 use super::time_flags::TimeFlags;
 use crate::failure::{Failure, Result};
 
@@ -20,6 +21,7 @@ const PATH_VIEWS: usize = 16;
 const FILES: [&str; 3] = ["audit.json", "report.html", "findings.csv"];
 
 #[derive(Args)]
+#[command(mut_arg("out", holding(&[&FILES[..], &Tables::FILES].concat())))]
 #[command(
     after_help = "Without --camera, --eye or --path, the whole scene is toured. The scene is drawn as authored: \
                         the default preset is pyramid, with index-order=original."
@@ -45,15 +47,8 @@ pub struct Audit {
     /// Exit with 1 if a texture takes more, such as 4MiB
     #[arg(long, value_name = "BYTES", value_parser = parse_bytes)]
     max_texture_bytes: Option<u64>,
-    /// A folder for audit.json, report.html and the tables as CSV
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
-    /// Replace an earlier audit in DIR
-    #[arg(long, requires = "out")]
-    force: bool,
-    /// Print the audit as JSON
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    report: ReportFlags,
     #[command(flatten)]
     settings: SettingFlags,
     #[command(flatten)]
@@ -77,9 +72,7 @@ impl Audit {
         };
         self.settings.start_from(Options::PRESET, Options::AS_AUTHORED);
         self.settings.check()?;
-        self.out
-            .iter()
-            .try_for_each(|out| files::claim(out, &[&FILES[..], &Tables::FILES].concat(), self.force))?;
+        self.report.claim(&[&FILES[..], &Tables::FILES].concat())?;
         let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;
         let mut options = Options::new(settings, self.view.size);
         options.cameras = cameras;
@@ -88,8 +81,8 @@ impl Audit {
 
         let audit = audit::run(&scene, &options, &mut Progress::new().into_callback())?;
         let text = audit.report(None)?.to_text();
-        report(&audit, self.json, |_| text)?;
-        self.out.iter().try_for_each(|out| write(&audit, &scene, out))?;
+        report(&audit, self.report.json, |_| text)?;
+        self.report.out.iter().try_for_each(|out| write(&audit, &scene, out))?;
         match &self.breaches(&audit)[..] {
             [] => Ok(()),
             [only] => Err(Failure::Check(only.clone())),

@@ -1,20 +1,23 @@
 //! `zlab diagnose`: finds a view's bottleneck, and the techniques that help.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
 
 use clap::Args;
 use serde::Serialize;
 use zlab_renderer::ValidationLog;
 use zlab_tools::diagnose::{self, Diagnosis, Options};
+use zlab_tools::files;
 
 use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene, parse_budget};
 use super::output::{Progress, report};
+use super::report_flags::{ReportFlags, holding};
 use super::time_flags::TimeFlags;
 use crate::failure::{Failure, Result};
-use zlab_tools::files;
+
+const FILES: [&str; 2] = ["diagnosis.json", "report.html"];
 
 #[derive(Args)]
+#[command(mut_arg("out", holding(&FILES)))]
 pub struct Diagnose {
     #[arg(help = SCENE_HELP)]
     scene: OsString,
@@ -27,15 +30,8 @@ pub struct Diagnose {
     /// Also measure the device's peaks, as `selftest` does, and say how near to each the frame runs
     #[arg(long)]
     peaks: bool,
-    /// A folder for diagnosis.json and report.html
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
-    /// Replace an earlier diagnosis in DIR
-    #[arg(long, requires = "out")]
-    force: bool,
-    /// Print the diagnosis as JSON
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    report: ReportFlags,
     #[command(flatten)]
     settings: SettingFlags,
     #[command(flatten)]
@@ -65,23 +61,22 @@ impl Diagnose {
         options.optimises = !self.verdict_only;
         options.measures_peaks = self.peaks;
 
-        self.out
-            .iter()
-            .try_for_each(|out| files::claim(out, &["diagnosis.json", "report.html"], self.force))?;
+        self.report.claim(&FILES)?;
         let diagnosis = diagnose::run(&scene, &options, &mut Progress::new().into_callback())?;
         let flags = self.settings.flags_with(&diagnosis.advice.changes);
         let mut page = diagnosis.report(options.optimises.then_some(&flags));
         let text = page.to_text();
         let outcome = Outcome { diagnosis, flags };
-        report(&outcome, self.json, |_| text)?;
+        report(&outcome, self.report.json, |_| text)?;
         let failure = outcome.diagnosis.advice.stopped_by.clone().map(Failure::Device);
-        if let Some(out) = &self.out {
-            files::write_json(&out.join("diagnosis.json"), &outcome)?;
+        if let Some(out) = &self.report.out {
+            let [json, html] = FILES.map(|name| out.join(name));
+            files::write_json(&json, &outcome)?;
             // The page is first written without its pictures, since those need the device, which may fail.
-            page.write_html(&out.join("report.html"))?;
+            page.write_html(&html)?;
             if failure.is_none() {
                 page.blocks.extend(outcome.diagnosis.pictures(&scene, &options)?);
-                page.write_html(&out.join("report.html"))?;
+                page.write_html(&html)?;
             }
         }
         failure.map_or(Ok(()), Err)

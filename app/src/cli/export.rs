@@ -51,6 +51,9 @@ impl Export {
         for (what, _) in left_out.iter().filter(|(_, count)| *count > 0) {
             warn(&format!("the scene's {what} are left out of the GLB"));
         }
+        if scene.sun.is_some() {
+            warn("the scene's sun is left out of the GLB");
+        }
         let bytes = zlab_scenes::to_glb(&scene).map_err(|error| Failure::Input(error.to_string()))?;
         zlab_tools::files::write_bytes(&self.out, &bytes)?;
 

@@ -58,7 +58,7 @@ impl Info {
     }
 
     fn show_pipelines(&self, log: &ValidationLog) -> Result<()> {
-        let scene = open_scene(self.scene.as_deref().unwrap_or(OsStr::new("city:blocks=1")))?;
+        let scene = open_scene(self.scene.as_deref().unwrap_or(OsStr::new("city:blocks=1,people=1")))?;
         self.settings.check()?;
         self.out
             .iter()

@@ -82,7 +82,7 @@ struct Open {
     /// The folder that `zlab lab start` wrote
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// The window's size in pixels
+    /// The window's size in points
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = parse_size)]
     size: glam::UVec2,
     /// When the window closes, print its last state as JSON

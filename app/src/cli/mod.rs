@@ -15,6 +15,7 @@ mod output;
 mod overview;
 #[cfg(test)]
 mod reference;
+mod report_flags;
 mod run;
 mod selftest;
 mod survey;

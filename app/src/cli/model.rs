@@ -1,7 +1,6 @@
 //! `zlab model`: models what tiled hardware would do with a frame.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
@@ -12,10 +11,14 @@ use zlab_tools::model::{self, Options};
 
 use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
 use super::output::{progress, report};
+use super::report_flags::{ReportFlags, holding};
 use super::time_flags::TimeFlags;
 use crate::failure::{Failure, Result};
 
+const FILES: [&str; 2] = ["model.json", "report.html"];
+
 #[derive(Args)]
+#[command(mut_arg("out", holding(&FILES)))]
 #[command(after_help = "Of the settings, only frustum, order and seed count.")]
 pub struct Model {
     #[arg(help = SCENE_HELP)]
@@ -41,15 +44,8 @@ pub struct Model {
     /// Leave out the rasteriser's own times, which take the longest
     #[arg(long)]
     untimed: bool,
-    /// A folder for model.json, and report.html with its heat maps
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
-    /// Replace an earlier model in DIR
-    #[arg(long, requires = "out")]
-    force: bool,
-    /// Print the model as JSON
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    report: ReportFlags,
     #[command(flatten)]
     settings: SettingFlags,
     #[command(flatten)]
@@ -75,14 +71,15 @@ impl Model {
         options.warp = self.warp as usize;
         options.is_timed = !self.untimed;
 
-        self.out.iter().try_for_each(|out| files::claim(out, &["model.json", "report.html"], self.force))?;
+        self.report.claim(&FILES)?;
         let model = model::run(&scene, &options, &mut progress("modelling"))?;
         let mut page = model.report();
-        report(&model, self.json, |_| page.to_text())?;
-        if let Some(out) = &self.out {
-            files::write_json(&out.join("model.json"), &model)?;
+        report(&model, self.report.json, |_| page.to_text())?;
+        if let Some(out) = &self.report.out {
+            let [json, html] = FILES.map(|name| out.join(name));
+            files::write_json(&json, &model)?;
             page.blocks.splice(..0, model.pictures(&scene, &options)?);
-            page.write_html(&out.join("report.html"))?;
+            page.write_html(&html)?;
         }
         if model.changed_pixels == 0 {
             Ok(())

@@ -1,7 +1,7 @@
 //! `zlab survey`: finds where in a level it is slow, and why.
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use clap::Args;
 use glam::UVec2;
@@ -15,6 +15,7 @@ use zlab_tools::text::{parse_size, quoted};
 
 use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, open_scene, parse_budget};
 use super::output::{Progress, report};
+use super::report_flags::{ReportFlags, holding};
 use super::time_flags::TimeFlags;
 use crate::failure::{Failure, Result};
 
@@ -24,6 +25,7 @@ const SEARCH_SHARE: f64 = 0.65;
 const FILES: [&str; 4] = ["survey.json", "map.png", "places.toml", "report.html"];
 
 #[derive(Args)]
+#[command(mut_arg("out", holding(&FILES)))]
 pub struct Survey {
     #[arg(help = SCENE_HELP)]
     scene: OsString,
@@ -45,15 +47,8 @@ pub struct Survey {
     /// The picture's size in pixels
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = parse_size)]
     size: UVec2,
-    /// A folder for survey.json, map.png, places.toml and report.html
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
-    /// Replace an earlier survey in DIR
-    #[arg(long, requires = "out")]
-    force: bool,
-    /// Print the survey as JSON
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    report: ReportFlags,
     #[command(flatten)]
     settings: SettingFlags,
     #[command(flatten)]
@@ -76,7 +71,7 @@ impl Survey {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
         let scene = self.time.posed(open_scene(&self.scene)?)?;
         self.settings.check()?;
-        self.out.iter().try_for_each(|out| files::claim(out, &FILES, self.force))?;
+        self.report.claim(&FILES)?;
         let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;
         let mut options = Options::new(settings, self.size);
         options.budget_seconds = self.budget * if self.places_only { 1.0 } else { SEARCH_SHARE };
@@ -85,18 +80,21 @@ impl Survey {
         options.seed = self.seed;
 
         let survey = survey::run(&scene, &options, &mut Progress::new().into_callback())?;
-        let files: &[_] = if self.out.is_some() { &FILES } else { &[] };
+        let files: &[_] = if self.report.out.is_some() { &FILES } else { &[] };
         let mut outcome = Outcome { survey, diagnosis: None, files };
         // The places are written before the diagnosis too, so that they are kept if the device fails in it.
-        self.out.iter().try_for_each(|out| self.write(&outcome, &scene, out))?;
+        self.report.out.iter().try_for_each(|out| self.write(&outcome, &scene, out))?;
         if let Some(worst) = outcome.survey.places.first().filter(|_| !self.places_only) {
             let mut options = diagnose::Options::new(options.settings, self.size, worst.camera);
             options.budget_seconds = self.budget * (1.0 - SEARCH_SHARE);
             outcome.diagnosis = Some(diagnose::run(&scene, &options, &mut Progress::new().into_callback())?);
-            self.out.iter().try_for_each(|out| self.write(&outcome, &scene, out))?;
+            self.report.out.iter().try_for_each(|out| self.write(&outcome, &scene, out))?;
         }
         let text = self.page(&outcome, None)?.to_text();
-        report(&outcome, self.json, |_| text)?;
+        report(&outcome, self.report.json, |_| text)?;
+        if let Some(cause) = outcome.diagnosis.and_then(|diagnosis| diagnosis.advice.stopped_by) {
+            return Err(Failure::Device(cause));
+        }
         match outcome.survey.frame_budget.filter(|budget| budget.is_over) {
             Some(budget) => {
                 Err(Failure::Check(format!("the worst place is over the frame budget of {} ms", budget.ms)))
@@ -107,8 +105,10 @@ impl Survey {
 
     fn page(&self, Outcome { survey, diagnosis, .. }: &Outcome, scene: Option<&GpuScene>) -> Result<Report> {
         let size = format!("--size {}x{}", self.size.x, self.size.y);
-        let words = [quoted(&self.scene.to_string_lossy()), size, self.settings.flags_with(&[])];
-        let mut page = survey.report(words.join(" ").trim_end(), scene)?;
+        let words =
+            [quoted(&self.scene.to_string_lossy()), size, self.time.flags(), self.settings.flags_with(&[])];
+        let words = Vec::from_iter(words.into_iter().filter(|word| !word.is_empty()));
+        let mut page = survey.report(&words.join(" "), scene)?;
         if let Some(diagnosis) = diagnosis {
             let flags = self.settings.flags_with(&diagnosis.advice.changes);
             page.conclusions.push("At the worst place:".into());

@@ -2,6 +2,7 @@
 
 use clap::Args;
 use zlab_scenes::Scene;
+use zlab_tools::text::quoted;
 use zlab_tools::timeline::{Span, Timeline};
 
 use super::output::warn;
@@ -29,6 +30,13 @@ impl TimeFlags {
             warn("nothing in the scene moves, so --time has no effect");
         }
         Ok((!scene.motion.is_empty()).then_some(timeline))
+    }
+
+    /// The flags as they were given, to be repeated in a command that a report suggests.
+    pub fn flags(&self) -> String {
+        let time = self.time.map(|span| format!("--time {span}"));
+        let animation = self.animation.as_deref().map(|name| format!("--animation={}", quoted(name)));
+        Vec::from_iter(time.into_iter().chain(animation)).join(" ")
     }
 
     /// For commands that study a scene which stands still: `scene`, with the last moment as its rest pose.

@@ -64,6 +64,18 @@ fn a_survey_writes_places_that_other_commands_open_and_holds_a_frame_budget() {
 }
 
 #[test]
+fn a_survey_passes_its_sun_and_its_time_on() {
+    let folder = Folder::new();
+    folder.render(
+        "survey city:blocks=1,cars=1 --size 32x18 --budget 1 --places-only --sun 0,1,0.5 --time 2.5 --out .",
+    );
+    let read = |name: &str| std::fs::read_to_string(folder.path(name)).unwrap();
+    assert!(read("places.toml").contains("sun = [0.0, 1.0, 0.5]"), "{}", read("places.toml"));
+    assert!(read("report.html").contains("--time 2.5 --sun 0,1,0.5"));
+    assert_eq!(zlab_scenes::open(folder.path("places.toml")).unwrap().sun, Some([0.0, 1.0, 0.5].into()));
+}
+
+#[test]
 fn framing_a_level_from_outside_points_to_survey() {
     let folder = Folder::new();
     for (view, is_hinted) in [("rooms", true), ("rooms --eye 1,1,1 --target 2,1,2", false), ("layers", false)]

@@ -209,7 +209,7 @@ fn compare_reads_captures_and_warns_of_another_scene_or_size() {
     for (out, rest) in [
         ("a", "layers --size 16x16"),
         ("b", "layers --size 16x16 --set shader=unlit"),
-        ("c", "layers:count=2 --size 8x8"),
+        ("c", "layers:count=2 --size 8x8 --fov 20 --preset FAST"),
     ] {
         folder.render(&format!("capture {rest} --frames 4 --out {out}"));
     }
@@ -222,8 +222,25 @@ fn compare_reads_captures_and_warns_of_another_scene_or_size() {
     );
     assert_eq!((&pair["stages"][0]["ratio"]["samples"], &similar["warnings"]), (&json!(4), &json!([])));
     assert!(
-        ["scene differs", "size differs"].iter().all(|words| other["warnings"].to_string().contains(words))
+        ["scene differs", "size differs", "view differs"]
+            .iter()
+            .all(|words| other["warnings"].to_string().contains(words))
     );
+}
+
+#[test]
+fn the_report_of_a_comparison_has_an_error_map_only_where_the_pictures_differ() {
+    let folder = Folder::new();
+    folder.render("capture layers --size 16x16 --frames 4 --out lit");
+    folder.render("capture layers --size 16x16 --frames 4 --out unlit --set shader=unlit");
+    for (other, maps) in [("unlit", 1), ("lit", 0)] {
+        let line = format!("compare lit {other} --json --out report --force");
+        let printed = json(folder.zlab(&line).output().unwrap(), 0);
+        let read = |name: &str| std::fs::read_to_string(folder.path("report").join(name)).unwrap();
+        assert_eq!(read("comparison.json").parse::<Value>().unwrap(), printed);
+        assert_eq!(read("report.html").matches("<figcaption>FLIP").count(), maps, "{other}");
+    }
+    assert_refused(&mut folder.zlab("compare lit unlit --out report"), 2, "--force");
 }
 
 #[test]

@@ -69,7 +69,7 @@ impl Preset {
 
     /// The preset with this name, or an error that lists them all.
     pub fn named(name: &str) -> Result<&'static Self, SettingError> {
-        PRESETS.iter().find(|preset| preset.name == name).ok_or_else(|| {
+        PRESETS.iter().find(|preset| preset.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
             let names: Vec<&str> = PRESETS.iter().map(|preset| preset.name).collect();
             let hint = suggestion(name, names.iter().copied());
             SettingError(format!("there is no preset {name:?} (presets: {}){hint}", names.join(", ")))

@@ -8,6 +8,7 @@ use serde::{Serialize, Serializer};
 use super::fix::Fix;
 use super::usage::InView;
 use crate::image_error::ImageError;
+use crate::picture_pair::PicturePair;
 use crate::statistics::{Interval, Outcome};
 use crate::text::find;
 
@@ -97,6 +98,9 @@ pub struct Finding {
     pub(super) cost_saved: f64,
     #[serde(skip)]
     pub(super) fix: Fix,
+    /// The part of the picture that the remedy changes most, if it was tried and changes any.
+    #[serde(skip)]
+    pub(super) change: Option<PicturePair>,
 }
 
 /// The result of racing a changed scene against the original.
@@ -126,6 +130,7 @@ impl Finding {
             object,
             cost_saved: 0.0,
             fix,
+            change: None,
         }
     }
 }

@@ -24,7 +24,7 @@ pub use tables::{MaterialRow, MeshRow, Tables, TextureRow};
 pub use top::Asset;
 pub(crate) use top::{Load, top_assets};
 
-use self::prove::Prover;
+use self::prove::{Mended, Prover};
 use self::usage::Usage;
 use crate::Status;
 use crate::budget::Budget;
@@ -233,7 +233,9 @@ fn prove(
             break;
         }
         let until = began + ((1.0 - began) / (proofs - index + 1) as f64).min(MAX_PROOF_SHARE);
-        finding.proof = prover.race(&[&finding.fix], usage.cameras[finding.view], budget, until)?.0;
+        let mended = prover.race(&[&finding.fix], usage.cameras[finding.view], budget, until)?;
+        finding.proof = mended.proof;
+        finding.change = mended.change;
         longest = longest.max(budget.spent() - began);
     }
     if !has_several || budget.spent() >= 1.0 {
@@ -244,6 +246,6 @@ fn prove(
     let view = (0..usage.cameras.len()).max_by(|&a, &b| saved_in(a).total_cmp(&saved_in(b))).unwrap_or(0);
     let fixes = Vec::from_iter(findings.iter().map(|finding| &finding.fix));
     let until = (budget.spent() + 2.0 * MAX_PROOF_SHARE).min(1.0);
-    let (proof, bytes_saved) = prover.race(&fixes, usage.cameras[view], budget, until)?;
+    let Mended { proof, bytes_saved, .. } = prover.race(&fixes, usage.cameras[view], budget, until)?;
     Ok(Some(Together { view, bytes_saved, proof }))
 }

@@ -9,6 +9,16 @@ pub fn material(scene: &Scene, material: usize) -> String {
     own_or_by_user(&scene.materials[material].name, material, users)
 }
 
+/// The name of every material, in one pass over the objects.
+pub fn materials(scene: &Scene) -> Vec<String> {
+    let mut first_users = vec![None; scene.materials.len()];
+    let named = scene.objects.iter().filter(|object| !object.name.is_empty());
+    named.rev().for_each(|object| first_users[object.material] = Some(&*object.name));
+    let name =
+        |index: usize| own_or_by_user(&scene.materials[index].name, index, first_users[index].into_iter());
+    (0..scene.materials.len()).map(name).collect()
+}
+
 pub fn texture(scene: &Scene, texture: usize) -> String {
     let users =
         scene.materials.iter().filter(|it| it.maps.iter().flatten().any(|map| map.texture == texture));

@@ -1,5 +1,6 @@
 //! Races remedies against the scene as it is.
 
+use glam::UVec2;
 use zlab_renderer::{GpuScene, Settings};
 use zlab_scenes::{Camera, Scene};
 
@@ -10,12 +11,24 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::image_error::ImageError;
 use crate::interleave::Variant;
+use crate::picture_pair::PicturePair;
 use crate::statistics::{Interval, Outcome};
 
 /// An interval needs this many rounds. A race stops at the next number once it is decided, and at the last anyway.
 const MIN_ROUNDS: usize = 4;
 const ENOUGH_ROUNDS: usize = 12;
 const MAX_ROUNDS: usize = 40;
+
+/// Whole pictures of every finding would make a page of tens of megabytes, and hide a small change.
+const CHANGE_SIZE: UVec2 = UVec2::new(480, 270);
+
+/// What mending a copy of the scene did.
+pub struct Mended {
+    pub proof: Proof,
+    pub bytes_saved: u64,
+    /// The part of the picture that changed most, if any did.
+    pub change: Option<PicturePair>,
+}
 
 pub struct Prover<'a> {
     scene: &'a GpuScene,
@@ -29,15 +42,14 @@ impl<'a> Prover<'a> {
         Self { scene, options, original: None }
     }
 
-    /// Applies `fixes` to a copy of the scene, and races that until the share `until` of the budget. Also returns
-    /// the bytes that they free.
+    /// Applies `fixes` to a copy of the scene, and races that until the share `until` of the budget.
     pub fn race(
         &mut self,
         fixes: &[&Fix],
         camera: Camera,
         budget: &mut Budget,
         until: f64,
-    ) -> Result<(Proof, u64)> {
+    ) -> Result<Mended> {
         let Options { size, .. } = *self.options;
         let changes = if let [only] = fixes { only.changes() } else { "" };
         let settings: Settings = self.options.settings.with(changes)?;
@@ -71,7 +83,14 @@ impl<'a> Prover<'a> {
             }
         }
         let before = original.renderer.picture()?;
-        let error = ImageError::with_flip(before.size(), &before.color, &changed.renderer.picture()?.color);
-        Ok((Proof { speed_up, outcome: Outcome::of(speed_up), image_error: Some(error) }, bytes_saved))
+        let size = before.size();
+        let pictures =
+            PicturePair { size, reference: before.color, other: changed.renderer.picture()?.color };
+        let image_error = Some(ImageError::with_flip(size, &pictures.reference, &pictures.other));
+        Ok(Mended {
+            proof: Proof { speed_up, outcome: Outcome::of(speed_up), image_error },
+            bytes_saved,
+            change: pictures.cropped_to_difference(CHANGE_SIZE),
+        })
     }
 }

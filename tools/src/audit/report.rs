@@ -44,6 +44,10 @@ impl Audit {
             ]));
             if let Some((scene, renderer)) = scene.zip(renderer.as_mut()) {
                 blocks.push(self.pictures(scene, renderer, finding)?);
+                if let Some((change, error)) = finding.change.as_ref().zip(finding.proof.image_error) {
+                    let names = ["as it is, where it changes most", "the remedy"];
+                    blocks.extend(Block::comparison(change, names, error));
+                }
             }
         }
         let rest = self.findings.get(TOP_FINDINGS..).unwrap_or_default();

@@ -185,8 +185,9 @@ fn texture_rows(usage: &Usage) -> Vec<TextureRow> {
 
 fn material_rows(usage: &Usage) -> Vec<MaterialRow> {
     let scene = usage.scene;
+    let names = names::materials(scene);
     let row = |(index, least): (usize, Option<(f32, usize)>)| {
-        let (least_alpha, object) = least?;
+        let (least_alpha, _) = least?;
         let material = &scene.materials[index];
         let total = usage.materials[index].total();
         let alpha = match material.alpha {
@@ -195,11 +196,7 @@ fn material_rows(usage: &Usage) -> Vec<MaterialRow> {
             AlphaMode::Blend => "blend",
         };
         Some(MaterialRow {
-            name: if material.name.is_empty() {
-                scene.objects[object].name.to_string()
-            } else {
-                material.name.clone()
-            },
+            name: names[index].clone(),
             alpha,
             least_alpha: (material.alpha != AlphaMode::Opaque).then_some(least_alpha),
             pixels: total.pixels,

@@ -108,6 +108,7 @@ impl<'a> Usage<'a> {
         let caster_triangles = u64::from(cascades) * self.scene.meshes[mesh].triangle_count() as u64;
         self.costs[view] += cost::TRIANGLE * caster_triangles as f64;
         let sums = Sums { caster_triangles, ..Sums::default() };
+        self.objects.entry(object).or_default().add(sums);
         self.meshes[mesh].add(InView {
             view,
             sums,

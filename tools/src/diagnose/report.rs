@@ -5,6 +5,7 @@ use zlab_renderer::{GpuScene, Renderer, Settings, Timing};
 use super::{Advice, Attempt, Diagnosis, Examination, Options, ProbeResult, Share, Undecided};
 use crate::error::Result;
 use crate::peaks::Nearness;
+use crate::picture_pair::PicturePair;
 use crate::report::{Block, Figure, IntervalRow, Report};
 use crate::statistics::Outcome;
 use crate::text::{milliseconds, row, saving};
@@ -69,13 +70,9 @@ impl Diagnosis {
         let figure = Figure::new("the view", size, &exact);
         let mut blocks = vec![Block::Heading("Pictures".into()), Block::Pictures(vec![figure])];
         for Attempt { changes, image_error, .. } in self.advice.lossy.iter().filter(|attempt| attempt.helps) {
-            let lossy = draw(&best.with(&changes.join(" "))?)?;
-            let error = image_error.unwrap_or_default();
-            blocks.extend(Block::comparison(
-                size,
-                [("the view", &exact), (&changes.join(" "), &lossy)],
-                error,
-            ));
+            let changes = changes.join(" ");
+            let pair = PicturePair { size, reference: exact.clone(), other: draw(&best.with(&changes)?)? };
+            blocks.extend(Block::comparison(&pair, ["the view", &changes], image_error.unwrap_or_default()));
         }
         Ok(blocks)
     }

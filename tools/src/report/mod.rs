@@ -13,6 +13,7 @@ pub use chart::{Chart, Series};
 use crate::bandwidth::Bandwidth;
 use crate::flip::ErrorMap;
 use crate::image_error::{ImageError, illustrate};
+use crate::picture_pair::PicturePair;
 use crate::statistics::Interval;
 use crate::text::{culling_rows, row};
 
@@ -166,9 +167,11 @@ impl Block {
     }
 
     /// Puts two named pictures under a slider, beside FLIP's error map. The pixels that differ at all are folded away.
-    pub(crate) fn comparison(size: UVec2, pictures: [(&str, &[[u8; 3]]); 2], error: ImageError) -> [Self; 2] {
-        let [(_, reference), (name, other)] = pictures;
-        let [left, right] = pictures.map(|(name, pixels)| Figure::new(name, size, pixels));
+    pub(crate) fn comparison(pictures: &PicturePair, names: [&str; 2], error: ImageError) -> [Self; 2] {
+        let PicturePair { size, ref reference, ref other } = *pictures;
+        let [reference_name, name] = names;
+        let left = Figure::new(reference_name, size, reference);
+        let right = Figure::new(name, size, other);
         let map = ErrorMap::new(size, reference, other).map(|map| map.colors()).unwrap_or_default();
         let map = Figure::new(
             format!("FLIP's error map, brighter where the eye notices more: {error}"),

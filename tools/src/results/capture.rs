@@ -62,6 +62,7 @@ pub(super) fn read(folder: &Path) -> Result<Results> {
             .collect(),
         ..StageFrame::default()
     };
+    let shown = settings.get("view").map_or("shaded".into(), String::clone);
     let variant = Variant {
         name: "capture".into(),
         settings,
@@ -71,14 +72,16 @@ pub(super) fn read(folder: &Path) -> Result<Results> {
         frames: rows.iter().filter_map(frame).collect(),
         stage_frames: (0..rows.len()).map(stage_frame).collect(),
         counters: counts_of(counters),
-        images: vec![Image { view: "shaded".into(), file: "color.png".into(), ..Image::default() }],
+        images: vec![Image { view: shown, file: "color.png".into(), ..Image::default() }],
         ..Variant::default()
     };
     let point = |key: &str| {
         [0, 1, 2].map(|axis| format!("{:.2}", camera[key][axis].as_f64().unwrap_or(0.0))).join(",")
     };
     let source = scene.name.clone();
-    let view = format!("from {} to {}", point("eye"), point("target"));
+    let lens = camera["fov"].as_f64().map_or("orthographic".into(), |fov| format!("fov {fov:.1}"));
+    let time = camera["time"].as_f64().map_or(String::new(), |seconds| format!(", at {seconds:.2} s"));
+    let view = format!("from {} to {}, {lens}{time}", point("eye"), point("target"));
     let case = Case { source, scene, view, is_path: false, size, sweep: Vec::new(), variants: vec![variant] };
     Ok(Results { format: FORMAT, device, cases: vec![case], ..Results::default() })
 }

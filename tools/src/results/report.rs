@@ -6,6 +6,7 @@ use std::path::Path;
 use super::sweeps::Curve;
 use super::{BreakEven, Case, Results, Variant};
 use crate::files::read_png;
+use crate::picture_pair::PicturePair;
 use crate::report::{Block, Chart, Figure, IntervalRow, Report, Series};
 use crate::statistics::{Interval, Outcome, Summary};
 use crate::text::{count, milliseconds, row};
@@ -241,11 +242,8 @@ fn pictures(case: &Case, first: &Variant, folder: &Path) -> Vec<Block> {
             if let Some((error, (_, other))) =
                 differing.and_then(|(error, file)| Some((error, read_png(folder, file)?)))
             {
-                sliders.extend(Block::comparison(
-                    size,
-                    [(&caption, &pixels), (&variant.name, &other)],
-                    error,
-                ));
+                let pair = PicturePair { size, reference: pixels.clone(), other };
+                sliders.extend(Block::comparison(&pair, [&caption, &variant.name], error));
             }
         }
         alone.push(Figure::new(caption, size, &pixels));

@@ -14,10 +14,6 @@ impl Survey {
     /// the cameras `worst-1`, `worst-2` and so on, and the path `worst` through them.
     pub fn scene_file(&self, source: &Path, scene: &Scene) -> Result<String> {
         let key = |place: &SlowPlace| {
-            // By way of text, a float keeps its short spelling.
-            let point = |point: [f32; 3]| {
-                Value::from(point.map(|it| it.to_string().parse().unwrap_or(0.0f64)).to_vec())
-            };
             table([("eye", point(place.viewpoint.eye)), ("target", point(place.viewpoint.target))])
         };
         let camera = |(index, place): (usize, &SlowPlace)| {
@@ -29,15 +25,21 @@ impl Survey {
             table([("name", "worst".into()), ("keys", Vec::from_iter(self.places.iter().map(key)).into())]);
         let settings =
             Table::from_iter(scene.settings.iter().map(|(key, value)| (key.clone(), value.as_str().into())));
-        let file = table([
+        let mut file = table([
             ("format", 1.into()),
             ("settings", settings.into()),
             ("model", models(source)?),
             ("camera", Vec::from_iter(self.places.iter().enumerate().map(camera)).into()),
             ("path", vec![path].into()),
         ]);
+        file.extend(scene.sun.map(|sun| ("sun".to_owned(), point(sun.into()))));
         Ok(file.to_string())
     }
+}
+
+/// By way of text, a float keeps its short spelling.
+fn point(point: [f32; 3]) -> Value {
+    Value::from(point.map(|it| it.to_string().parse().unwrap_or(0.0f64)).to_vec())
 }
 
 fn table<const N: usize>(entries: [(&str, Value); N]) -> Table {

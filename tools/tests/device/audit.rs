@@ -5,6 +5,7 @@ use zlab_renderer::tiler::{Stage, Tiler};
 use zlab_renderer::{Feature, GpuScene, Legend, ObjectCounts, Renderer};
 use zlab_scenes::{AlphaMode, Camera};
 use zlab_tools::audit::{self, Audit, Kind};
+use zlab_tools::report::Block;
 use zlab_tools::survey;
 
 use crate::harness::*;
@@ -122,6 +123,26 @@ fn a_tour_finds_every_planted_fault_and_blames_no_look_alike() {
 }
 
 #[test]
+fn the_tables_agree_on_casters_and_on_what_an_unnamed_material_is_called() {
+    on_device_having(&[Feature::FragmentStores], |gpu| {
+        let mut layers = zlab_scenes::open("layers:count=2").unwrap();
+        layers.materials.iter_mut().for_each(|material| material.name.clear());
+        let first = layers.objects[0].clone();
+        let tables = audit_of(&load(gpu, layers), |options| {
+            options.settings = settings("pyramid shadows=on shadow-size=64");
+            options.size = SIZE;
+            options.cameras = vec![ahead()];
+        })
+        .tables;
+        let [of_meshes, of_objects] = [&tables.meshes, &tables.objects]
+            .map(|rows| rows.iter().map(|it| it.caster_triangles).sum::<u64>());
+        assert!(of_meshes > 0 && of_objects == of_meshes, "{of_objects} and {of_meshes}");
+        let name = format!("#{}, on {}", first.material, first.name);
+        assert!(tables.materials.iter().any(|it| it.name == name), "{:?}", tables.materials);
+    });
+}
+
+#[test]
 fn remedies_change_the_picture_only_where_they_must_and_a_planted_cost_is_won_back() {
     on_device_having(&[Feature::FragmentStores], |gpu| {
         let gallery = built_in(gpu, "gallery");
@@ -141,6 +162,12 @@ fn remedies_change_the_picture_only_where_they_must_and_a_planted_cost_is_won_ba
             let may_show = [Kind::DenseMesh, Kind::OversizedTexture, Kind::Overdraw].contains(&finding.kind);
             assert!(error.rms < if may_show { 8.0 } else { 0.5 }, "{finding:#?}");
         }
+        let shows = |it: &&audit::Finding| it.proof.image_error.is_some_and(|error| error.greatest > 0);
+        let changed = audit.findings.iter().take(10).filter(shows).count();
+        let blocks = audit.report(Some(&gallery)).unwrap().blocks;
+        let error_maps = blocks.iter().filter(|block| matches!(block, Block::Slider(_))).count();
+        assert!(changed > 0 && error_maps == changed, "{error_maps} maps of {changed} changes");
+
         let together = audit.together.unwrap();
         assert!(
             audit.findings[0].name == "door knob" && together.proof.speed_up.unwrap().median > 1.5,
