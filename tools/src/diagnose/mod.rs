@@ -182,7 +182,7 @@ fn diagnose(stopwatch: &mut dyn Stopwatch, options: &Options) -> Result<(Examina
     let mut advice = search.advice(examination.verdict);
     if failure.is_none() {
         racer.stopwatch.announce(&format!("Verdict: {}. {}", examination.verdict, examination.reasoning))?;
-        survive(look_further(racer, &search, examination.verdict, &mut advice), &mut failure)?;
+        survive(look_further(racer, &search, &examination, &mut advice), &mut failure)?;
     }
     advice.out_of_time = racer.ran_short;
     advice.stopped_by = failure;
@@ -190,13 +190,14 @@ fn diagnose(stopwatch: &mut dyn Stopwatch, options: &Options) -> Result<(Examina
 }
 
 /// Finds the bottleneck that the advice leaves, and what changing the picture would gain against it.
-fn look_further(racer: &mut Racer, search: &Search, mut verdict: Verdict, advice: &mut Advice) -> Result<()> {
+fn look_further(racer: &mut Racer, search: &Search, start: &Examination, advice: &mut Advice) -> Result<()> {
+    let mut latest = start.clone();
     if let Some(last) = advice.steps.last_mut().filter(|_| racer.spent() < SECOND_PROBES_BEGIN_BY) {
         let workload = racer.stopwatch.workload(search.advised())?;
-        let then = shadows::examine(racer, search.advised(), &workload, SECOND_PROBES_END)?;
-        verdict = last.then.insert(then).verdict;
+        latest = shadows::examine(racer, search.advised(), &workload, SECOND_PROBES_END)?;
+        last.then = Some(latest.clone());
     }
-    search.try_lossy(racer, verdict, advice)
+    search.try_lossy(racer, &latest, advice)
 }
 
 /// Notes a failure of the device and goes on, so that what was found before it is kept.

@@ -6,6 +6,7 @@
 use zlab_renderer::Settings;
 
 use super::advice::{Advice, Attempt, Step, Undecided, gain_in_words};
+use super::probes::Examination;
 use super::race::{Gain, Race, Racer, Times};
 use super::remedies::{self, Remedy, Waste, changes_between, key_of};
 use super::stage::Verdict;
@@ -21,6 +22,11 @@ const CONFIRMATION_ENDS: f64 = 0.58;
 /// Advice that is still undecided is worth more time than the probes are.
 const CONFIRMATION_OVERTIME: f64 = 0.72;
 const LOSSY_ENDS: f64 = 0.99;
+/// The lossy options that suit the verdict get this much, which is all that is left if the probes take their time.
+const VERDICTS_LOSSY_SHARE: f64 = 0.07;
+
+/// Relieving a stage with less of the frame than this gains too little to be worth a change of the picture.
+const LARGE_SHARE: f64 = 0.1;
 
 /// A gain that is not yet proven is followed up if its median is this large. The last race decides.
 const WORTH_FOLLOWING: f64 = 1.04;
@@ -289,19 +295,47 @@ impl<'a> Search<'a> {
         if self.gain.outcome() == Outcome::Faster { &self.best } else { self.start }
     }
 
-    /// Races the lossy options that suit `verdict` against the advice, with what is left of the budget.
-    pub fn try_lossy(&self, racer: &mut Racer, verdict: Verdict, advice: &mut Advice) -> Result<()> {
+    /// Races lossy options against the advice, with what is left of the budget. Those that suit the verdict go first,
+    /// and then those of the other large stages, since where costs add up any of them pays.
+    pub fn try_lossy(&self, racer: &mut Racer, found: &Examination, advice: &mut Advice) -> Result<()> {
         let base = self.advised();
-        let mut options = remedies::lossy(base, verdict)?;
-        options
-            .retain(|it| racer.stopwatch.allows(&it.settings) && it.settings.effective() != base.effective());
+        let large = found.shares.iter().filter(|it| it.share.median >= LARGE_SHARE).map(|it| it.stage);
+        let mut options: Vec<(Verdict, Remedy)> = Vec::new();
+        for stage in [found.verdict].into_iter().chain(large) {
+            for remedy in remedies::lossy(base, stage)? {
+                let is_new = options.iter().all(|(_, known)| known.name != remedy.name);
+                let differs = remedy.settings.effective() != base.effective();
+                if is_new && differs && racer.stopwatch.allows(&remedy.settings) {
+                    options.push((stage, remedy));
+                }
+            }
+        }
+        let (first, others): (Vec<_>, Vec<_>) =
+            options.into_iter().partition(|(stage, _)| *stage == found.verdict);
+        if others.is_empty() {
+            self.race_lossy(racer, first, LOSSY_ENDS, advice)
+        } else {
+            self.race_lossy(racer, first, LOSSY_ENDS.min(racer.spent() + VERDICTS_LOSSY_SHARE), advice)?;
+            self.race_lossy(racer, others, LOSSY_ENDS, advice)
+        }
+    }
+
+    /// Each option comes with the stage that it should relieve.
+    fn race_lossy(
+        &self,
+        racer: &mut Racer,
+        options: Vec<(Verdict, Remedy)>,
+        until: f64,
+        advice: &mut Advice,
+    ) -> Result<()> {
+        let base = self.advised();
         let trials = Vec::from_iter(
-            [base].into_iter().chain(options.iter().map(|it| &it.settings)).map(Trial::culled),
+            [base].into_iter().chain(options.iter().map(|(_, it)| &it.settings)).map(Trial::culled),
         );
-        let times = racer.run(&Race::new("trying lossy options", &trials, LOSSY_ENDS), Times::is_open)?;
-        for (trial, remedy) in (1..).zip(options) {
+        let times = racer.run(&Race::new("trying lossy options", &trials, until), Times::is_open)?;
+        for (trial, (stage, remedy)) in (1..).zip(options) {
             let tried = Tried { remedy, base: base.clone(), gain: times.gain(trial) };
-            match tried.attempt(self.start, verdict) {
+            match tried.attempt(self.start, stage) {
                 Some(attempt) => {
                     let image_error = Some(racer.stopwatch.image_error(trial)?);
                     advice.lossy.push(Attempt { image_error, ..attempt });

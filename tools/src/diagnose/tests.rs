@@ -129,6 +129,18 @@ fn the_advice_has_what_helps_and_no_more_and_the_next_bottleneck_is_found() {
 }
 
 #[test]
+fn where_costs_add_up_each_large_stage_gets_its_lossy_options() {
+    let (found, advice) = Simulation::new([0.1, 0.1, 0.1, 0.1, 6.0, 0.1, 12.0], false, 1).diagnose(true);
+    assert_eq!(found.verdict, Framebuffer);
+    let tried_against = |name: &str| advice.lossy.iter().find(|it| it.name == name).map(|it| it.verdict);
+    assert_eq!(tried_against("color-format=16"), Some(Framebuffer), "{advice:#?}");
+    for name in ["lighting=vertex", "shader-lod=10", "precision=half"] {
+        assert_eq!(tried_against(name), Some(FragmentShading), "{advice:#?}");
+    }
+    assert_eq!(tried_against("compression=on"), None, "{advice:#?}");
+}
+
+#[test]
 fn two_techniques_that_pay_only_together_are_both_advised() {
     for seed in 0..5 {
         let loads = [0.0, 5.0, 30.0, 30.0, 0.0, 0.0, 0.1];
