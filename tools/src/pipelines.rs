@@ -12,9 +12,14 @@ use crate::report::{Block, Report};
 use crate::text::figure;
 
 /// These changes to `fast` bring in the pipelines that no preset has.
-const TECHNIQUES: [&str; 6] = [
+const TECHNIQUES: [&str; 11] = [
     "selection=device",
     "shadows=on",
+    "occlusion=software depth-tiles=grid",
+    "checkerboard=2x2",
+    "skinning=vertex lighting=vertex",
+    "shader-lod=10",
+    "precision=half",
     "triangles=on",
     "tessellation=buckets",
     "tessellation=hull",

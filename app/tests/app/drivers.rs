@@ -95,6 +95,10 @@ fn at_the_least_limits_every_command_runs_or_names_the_limit() {
             lines.push(format!("{command} city:blocks=1 --size 64x64 {settings}"));
         }
     }
+    lines.extend(
+        ["audit", "survey"]
+            .map(|command| format!("{command} rooms --size 64x64 --budget 1 --preset frustum")),
+    );
     let mut refusals = 0;
     for line in &lines {
         let output = on(&mock, folder.zlab(line)).output().unwrap();
@@ -113,7 +117,7 @@ fn no_pipeline_spills_on_gcn_or_rdna() {
     let Some(radeon) = driver("radeon") else { return };
     let folder = Folder::new();
     for family in ["bonaire", "polaris10", "navi21", "gfx1100"] {
-        let mut command = on(&radeon, folder.zlab("info --pipelines city:blocks=1,people=1 --json"));
+        let mut command = on(&radeon, folder.zlab("info --pipelines --json"));
         let compiled =
             json(command.env("NODEVICE_SELECT", "1").env("RADV_FORCE_FAMILY", family).output().unwrap(), 0);
         let stages = compiled["pipelines"].as_array().unwrap();
