@@ -1,6 +1,7 @@
 //! The measurements that answers are judged by. Each is taken once, when it is first needed.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use serde_json::Value;
 use zlab_renderer::{Gpu, GpuScene, Renderer, Settings, Timing};
@@ -17,9 +18,18 @@ use crate::{Status, audit, capture, model};
 /// Two runs of one race can disagree about a smaller ratio, so it may be called the same.
 pub(super) const SAME_SPEED: f64 = 1.05;
 
-/// A race takes at least the first number of rounds, and goes on to the second while its interval could mean both
-/// faster and slower.
-const ROUNDS: std::ops::Range<usize> = Interval::FEWEST_SAMPLES..32;
+/// How long to go on timing.
+struct Effort {
+    /// A race takes at least the first number of rounds, and goes on to the second while its interval could mean
+    /// both faster and slower.
+    rounds: Range<usize>,
+    diagnosis_seconds: f64,
+}
+
+const THOROUGH: Effort = Effort { rounds: Interval::FEWEST_SAMPLES..32, diagnosis_seconds: 20.0 };
+/// Four rounds are the fewest that give an interval.
+const HURRIED: Effort = Effort { rounds: 4..4, diagnosis_seconds: 5.0 };
+
 /// Pictures are compared over two of the tour's shots, of four frames each, so that there is one camera cut.
 const COMPARED_FRAMES: usize = 8;
 
@@ -29,6 +39,7 @@ pub struct Bench<'a> {
     pub(super) scene: GpuScene,
     report: &'a mut dyn FnMut(Status) -> bool,
     pub(super) spent: f64,
+    effort: Effort,
     /// The JSON that each tool prints with these settings.
     printed: HashMap<(Tool, Settings), Value>,
     speed_ups: HashMap<[Settings; 2], Interval>,
@@ -45,11 +56,17 @@ impl<'a> Bench<'a> {
             scene,
             report,
             spent: 0.0,
+            effort: THOROUGH,
             printed: HashMap::new(),
             speed_ups: HashMap::new(),
             wrong_pixels: HashMap::new(),
             verdicts: HashMap::new(),
         })
+    }
+
+    /// Times as briefly as it can, to try a lab out. Intervals are then wide, so more answers hold than should.
+    pub fn hurried(self) -> Self {
+        Self { effort: HURRIED, ..self }
     }
 
     fn go_on(&mut self, purpose: &str) -> Result<()> {
@@ -121,15 +138,16 @@ impl<'a> Bench<'a> {
         let Setup { size, camera, .. } = self.setup;
         let variant = |settings: &Settings| Variant::new(&self.scene, size, settings.clone(), &camera);
         let mut variants = [variant(&pair[0])?, variant(&pair[1])?];
+        let Range { start: fewest, end: most } = self.effort.rounds;
         for rounds in 1.. {
             self.go_on("timing")?;
             round(&mut variants, &self.setup.frames)?;
             let is_clear = |it: &Interval| it.low > 1.0 / SAME_SPEED || it.high < SAME_SPEED;
             match Interval::of_ratios(&variants[1].frame_ms, &variants[0].frame_ms) {
-                Some(it) if rounds >= ROUNDS.end || (rounds >= ROUNDS.start && is_clear(&it)) => {
+                Some(it) if rounds >= most || (rounds >= fewest && is_clear(&it)) => {
                     return Ok(*self.speed_ups.entry(pair).or_insert(it));
                 }
-                _ if rounds >= ROUNDS.end => break,
+                _ if rounds >= most => break,
                 _ => {}
             }
         }
@@ -172,7 +190,7 @@ impl<'a> Bench<'a> {
         }
         let options = diagnose::Options {
             optimises: false,
-            budget_seconds: 20.0,
+            budget_seconds: self.effort.diagnosis_seconds,
             ..diagnose::Options::new(settings.clone(), self.setup.size, self.setup.camera)
         };
         let report = &mut self.report;

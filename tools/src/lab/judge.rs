@@ -31,6 +31,7 @@ const SPEEDS: Choices =
     &[&["faster", "quicker"], &["slower"], SAME, &["undecided", "cannot tell", "unknown"]];
 const YES_OR_NO: Choices = &[&["yes", "y", "true"], &["no", "n", "false"]];
 const STAGES: Choices = &[
+    &["shadows", "shadow maps"],
     &["submission", "cpu", "draw calls"],
     &["vertex-fetch"],
     &["vertex-shading", "vertex shader"],

@@ -196,7 +196,7 @@ impl Question {
             Judge::Race(_) => "faster, slower, the same or undecided",
             Judge::Differs(_) => "yes or no",
             Judge::Bottleneck(_) => {
-                "submission, vertex-fetch, vertex-shading, triangle-setup, fragment-shading, texture or framebuffer"
+                "submission, vertex-fetch, vertex-shading, triangle-setup, fragment-shading, texture, framebuffer or shadows"
             }
             Judge::Name(_) => "its name",
             Judge::Goal(_) => "the settings that you change, each as KEY=VALUE",

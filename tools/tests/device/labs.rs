@@ -71,7 +71,7 @@ fn take_lab(gpu: &Gpu, name: &str) {
     let mut go_on = |_: zlab_tools::Status| true;
     let mut setup = lab.set_up(gpu.info()).unwrap();
     setup.size /= 2;
-    let mut bench = Bench::new(gpu, setup, &mut go_on).unwrap();
+    let mut bench = Bench::new(gpu, setup, &mut go_on).unwrap().hurried();
     let blank = bench.mark(&lab, &Sheet::default(), true).unwrap();
     assert!(blank.answers.iter().all(|it| !it.ruling.holds && it.hint.is_some()), "{blank:?}");
     assert!(!blank.all_hold && blank.effect.is_none(), "{blank:?}");
