@@ -103,6 +103,22 @@ fn no_kind_of_tile_culling_changes_depth_and_tighter_ones_read_less() {
 }
 
 #[test]
+fn threads_wait_when_there_is_only_one_tile() {
+    let one_tile = UVec2::splat(64);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+    pool.install(|| {
+        alone_on_device_having(&[], |gpu| {
+            let options = model::Options::new(settings("naive"), one_tile, ahead());
+            let model = model::run(&built_in(gpu, "layers:count=64"), &options, &mut |_, _| {}).unwrap();
+            let [one, two, three] = &model.rasteriser.unwrap().scaling[..] else { panic!("not three teams") };
+            assert_eq!([one, two, three].map(|team| team.threads), [1, 2, 3]);
+            assert!(one.speed_up.is_none() && two.speed_up.is_some());
+            assert!(one.waiting < 0.3 && three.waiting > 0.6, "{one:?} {three:?}");
+        })
+    });
+}
+
+#[test]
 fn the_model_of_layers_has_the_figures_that_can_be_worked_out() {
     on_device(|gpu| {
         let layers = built_in(gpu, "layers:count=5");
