@@ -1,4 +1,4 @@
-//! Every choice that depends on the class of device or on its driver. Nothing else may ask which those are.
+//! The renderer's choices that depend on the class of device or on its driver. No pass asks which those are.
 
 use crate::value::choice;
 
