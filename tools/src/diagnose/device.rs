@@ -115,7 +115,8 @@ impl<'a> Device<'a> {
             renderer.replay(Some(frozen.clone()));
             without_loading(time_alone(&mut renderer, self.options, settings)?)
         } else {
-            let frozen = renderer.freeze(camera, settings)?;
+            // Without the rasteriser there is no depth, and occlusion culling would keep everything.
+            let frozen = renderer.freeze(camera, &settings.with("rasterizer=on")?)?;
             self.frozen.get_or_insert(frozen);
             self.runners.iter().map(|runner| runner.frame_ms).reduce(f64::min).unwrap_or(0.0)
         };

@@ -87,6 +87,10 @@ fn frame_time(examination: &Examination) -> String {
 
 /// The stages' shares, the probes that they come from, and the probes that were not run.
 fn evidence(examination: &Examination) -> Vec<Block> {
+    let only_cost_time = |stage| {
+        let own = Vec::from_iter(examination.probes.iter().filter(|probe| probe.stage == Some(stage)));
+        !own.is_empty() && own.iter().all(|probe| probe.outcome == Outcome::Slower)
+    };
     let share = |&Share { stage, share }: &Share| IntervalRow {
         label: stage.to_string(),
         interval: share,
@@ -95,6 +99,7 @@ fn evidence(examination: &Examination) -> Vec<Block> {
         note: match share.samples {
             0 if share.high == 0.0 => "nothing to probe".into(),
             0 => "not probed, so counted with its neighbours".into(),
+            _ if only_cost_time(stage) => "not measured, since its probe only cost time".into(),
             _ => String::new(),
         },
     };

@@ -3,6 +3,7 @@
 use glam::{UVec2, Vec3};
 use zlab_renderer::{Feature, FrameStats, Renderer, Timing};
 use zlab_scenes::Camera;
+use zlab_tools::diagnose;
 
 use crate::harness::*;
 use crate::shapes::*;
@@ -68,6 +69,21 @@ fn a_planted_cost_shows_in_its_own_stage() {
             let elsewhere: f64 = outside.into_iter().map(least).sum();
             assert!(least(inside[0]) > 5.0 * elsewhere, "{:#?}", frames[2].stages);
         }
+    });
+}
+
+#[test]
+fn a_probe_that_must_cull_anew_still_draws_only_what_shows() {
+    // What the wall hides takes hundreds of times as long as the wall.
+    let hidden = (0..2000).map(|i| (BALL, RED, at([0.0, 0.0, -9.0 - i as f32 * 0.01], [1.0; 3])));
+    alone_on_device_having(&[], |gpu| {
+        let scene = load(gpu, scene(hidden.chain([wall(5.0)])));
+        let mut options = diagnose::Options::new(settings("pyramid"), SIZE, ahead());
+        options.optimises = false;
+        options.budget_seconds = 6.0;
+        let probes = diagnose::run(&scene, &options, &mut |_| true).unwrap().examination.probes;
+        let small = probes.iter().find(|probe| probe.name == "small vertices").expect("the probe has run");
+        assert!(small.effect.median > -2.0, "{probes:#?}");
     });
 }
 
