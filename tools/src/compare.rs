@@ -9,7 +9,7 @@ use crate::files::read_png;
 use crate::image_error::ImageError;
 use crate::picture_pair::PicturePair;
 use crate::report::{Block, Report};
-use crate::results::{Case, Results, Variant};
+use crate::results::{Case, Image, Results, Variant};
 use crate::statistics::{Interval, Outcome, Summary};
 use crate::text::row;
 use crate::timing::LimitedBy;
@@ -173,11 +173,11 @@ fn pair(name: String, [a, b]: [&Variant; 2], folders: [&Path; 2]) -> Pair {
         own.iter().chain(other.iter().filter(|it| own.iter().all(|known| known.0 != it.0))).map(|it| it.0);
     let mut images = Vec::new();
     let mut saved_images = Vec::new();
+    // Two captures are compared whatever their views show.
+    let are_lone = a.images.len() == 1 && b.images.len() == 1;
     for image in &a.images {
-        let Some(partner) = b.images.iter().find(|it| (it.frame, &it.view) == (image.frame, &image.view))
-        else {
-            continue;
-        };
+        let is_partner = |it: &&Image| it.frame == image.frame && (are_lone || it.view == image.view);
+        let Some(partner) = b.images.iter().find(is_partner) else { continue };
         let saved = SavedImages {
             folders: folders.map(PathBuf::from),
             files: [image.file.clone(), partner.file.clone()],
