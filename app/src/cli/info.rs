@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
-use std::path::PathBuf;
 
 use clap::Args;
 use serde::Serialize;
@@ -14,28 +13,25 @@ use zlab_tools::{files, pipelines};
 
 use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, open_scene};
 use super::output::{progress, report};
+use super::report_flags::{ReportFlags, holding};
 use crate::failure::Result;
 use zlab_tools::text::{bytes, count, row, table};
 
+const FILES: [&str; 2] = ["pipelines.json", "report.html"];
+
 #[derive(Args)]
+#[command(mut_arg("out", |out| holding(&FILES)(out).requires("pipelines")))]
 #[command(
-    after_help = "Settings and the device matter only with --pipelines, which by default covers every technique."
+    after_help = "Settings, the device and --out matter only with --pipelines, which by default covers every technique."
 )]
 pub struct Info {
     #[arg(help = SCENE_HELP)]
     scene: Option<OsString>,
-    /// Print it as JSON
-    #[arg(long)]
-    json: bool,
     /// Show what the driver's compiler makes of each pipeline: registers, spills and occupancy. Nothing is submitted
     #[arg(long)]
     pipelines: bool,
-    /// With --pipelines, a folder for pipelines.json and report.html
-    #[arg(long, value_name = "DIR", requires = "pipelines")]
-    out: Option<PathBuf>,
-    /// Replace earlier files in DIR
-    #[arg(long, requires = "out")]
-    force: bool,
+    #[command(flatten)]
+    report: ReportFlags,
     #[command(flatten)]
     settings: SettingFlags,
     #[command(flatten)]
@@ -48,21 +44,19 @@ impl Info {
             return self.show_pipelines(log);
         }
         if let Some(source) = &self.scene {
-            return report(&SceneInfo::of(&open_scene(source)?), self.json, SceneInfo::describe);
+            return report(&SceneInfo::of(&open_scene(source)?), self.report.json, SceneInfo::describe);
         }
         // Scenes and settings are worth listing even where the command then fails for want of a driver.
         let devices = Gpu::list();
         let listed = devices.as_deref().unwrap_or_default();
-        report(&catalogue(listed), self.json, |_| describe_catalogue(listed))?;
+        report(&catalogue(listed), self.report.json, |_| describe_catalogue(listed))?;
         Ok(devices.map(drop)?)
     }
 
     fn show_pipelines(&self, log: &ValidationLog) -> Result<()> {
         let scene = open_scene(self.scene.as_deref().unwrap_or(OsStr::new("city:blocks=1,people=1")))?;
         self.settings.check()?;
-        self.out
-            .iter()
-            .try_for_each(|out| files::claim(out, &["pipelines.json", "report.html"], self.force))?;
+        self.report.claim(&FILES)?;
         let mut options = self.device.options(log);
         options.compiles_only = true;
         let (scene, settings) = self.settings.upload(&Gpu::open(&options)?, scene)?;
@@ -72,10 +66,11 @@ impl Info {
         };
         let compiled = pipelines::compile(&scene, &variants, &mut progress("compiling"))?;
         let page = compiled.report();
-        report(&compiled, self.json, |_| page.to_text())?;
-        if let Some(out) = &self.out {
-            files::write_json(&out.join("pipelines.json"), &compiled)?;
-            page.write_html(&out.join("report.html"))?;
+        report(&compiled, self.report.json, |_| page.to_text())?;
+        if let Some(out) = &self.report.out {
+            let [json, html] = FILES.map(|name| out.join(name));
+            files::write_json(&json, &compiled)?;
+            page.write_html(&html)?;
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 //! A few coarse probes split the frame at the rasteriser. Each side then gets the time that its share deserves.
 
 use serde::{Deserialize, Serialize};
-use zlab_renderer::{Setting, Settings};
+use zlab_renderer::Settings;
 
 use super::race::{Gain, Race, Racer, Times};
 use super::shares::{self, Evidence, Role, Share};
@@ -165,7 +165,7 @@ fn pixel_probes(base: &Settings, workload: &Workload, has_short_color: bool) -> 
     const UNBLENDED: &str = "blending=off color-clear=off";
     let shader = base.get("shader")?;
     // The unlit shader would take vertex lighting away too, which is another stage's work.
-    let lights_vertices = base.get("lighting")? == "vertex" && Setting::named("lighting")?.has_effect(base);
+    let lights_vertices = base.effective().get("lighting")? == "vertex";
     let unlit = if shader == "lit" && workload.is_lit && !lights_vertices { "shader=unlit" } else { "" };
     let mut probes = vec![
         Probe::relief("no lighting", FragmentShading, format!("{unlit} fragment-work=0")),
