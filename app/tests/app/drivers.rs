@@ -5,6 +5,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
+use crate::release::{assert_still_offered, key_paths, written};
 use crate::run::{Folder, json, rendering_flags};
 
 /// The manifest of a driver. Without it the test is left out, which CI does not allow.
@@ -50,6 +51,15 @@ fn the_selftest_passes_and_writes_its_report() {
     let results = selftest_apart_from_noise(command);
     assert!(checks_with(&results, true.into()).len() >= 11, "{results:#}");
     assert!(std::fs::read_to_string(folder.path("results/report.html")).unwrap().contains("planted cost"));
+
+    let mut found = key_paths("selftest", &results);
+    found.extend(written("selftest", &folder.path("results")));
+    for list in ["checks", "peaks"] {
+        found.extend(
+            results[list].as_array().unwrap().iter().map(|it| format!("selftest has {}", it["name"])),
+        );
+    }
+    assert_still_offered("selftest", found);
 }
 
 #[test]

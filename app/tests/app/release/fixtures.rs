@@ -1,4 +1,4 @@
-//! Copies of the release's files, and commands run beside them.
+//! Copies of the releases' files, and commands run beside them.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -7,14 +7,24 @@ use serde_json::Value;
 
 use crate::run::*;
 
+/// The folder of each release's fixtures, from the oldest to the newest.
+pub const RELEASES: [&str; 2] = ["release-1", "release-2"];
+
+pub fn fixture_of(release: &str, name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(release).join(name)
+}
+
+/// The file or folder of this name, which only one release has.
 pub fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/release-1").join(name)
+    RELEASES.iter().map(|release| fixture_of(release, name)).find(|path| path.exists()).unwrap()
 }
 
 /// A folder with a copy of the fixtures, since some commands write beside what they read.
 pub fn with_fixtures() -> Folder {
     let folder = Folder::new();
-    copy_folder(&fixture(""), &folder.path(""));
+    for release in RELEASES {
+        copy_folder(&fixture_of(release, ""), &folder.path(""));
+    }
     folder
 }
 

@@ -3,6 +3,7 @@
 use serde_json::Value;
 use zlab_renderer::{Feature, Settings};
 use zlab_scenes::BuiltIn;
+use zlab_tools::audit::Kind;
 
 use super::fixtures::*;
 use super::offers::*;
@@ -163,4 +164,40 @@ fn diagnose_keeps_its_keys_and_files() {
     found.retain(|line| !by_chance.iter().any(|path| line.contains(path)));
     found.extend(written("diagnose", &folder.path("out")));
     assert_still_offered("diagnose", found);
+}
+
+#[test]
+fn survey_keeps_its_keys_and_files() {
+    let folder = Folder::new();
+    let survey =
+        folder.render("survey rooms --size 64x36 --budget 3 --frame-budget 1e6 --places-only --out out");
+    assert_eq!(survey["format"], 1);
+    let mut found = key_paths("survey", &survey);
+    found.extend(written("survey", &folder.path("out")));
+    assert_still_offered("survey", found);
+}
+
+#[test]
+fn audit_keeps_its_keys_kinds_files_and_columns() {
+    let folder = Folder::new();
+    let audit = folder.render("audit gallery --camera door --size 96x54 --budget 300 --out out");
+    assert_eq!(audit["format"], 1);
+    let mut found = key_paths("audit", &audit);
+    found.extend(written("audit", &folder.path("out")));
+    let refusal = folder.zlab("audit gallery --fail-on unknown").output().unwrap().stderr;
+    let refusal = String::from_utf8(refusal).unwrap();
+    let kinds = refusal.split([' ', ',', ')']).filter(|word| word.parse::<Kind>().is_ok());
+    found.extend(kinds.map(|kind| format!("audit finds {kind}")));
+    assert_still_offered("audit", found);
+}
+
+#[test]
+fn a_scene_that_moves_and_a_written_comparison_keep_their_keys() {
+    let folder = with_fixtures();
+    let mut found = key_paths("info SCENE", &printed(&folder, "info city:blocks=1,cars=1"));
+    let capture = "capture city:blocks=1,cars=1 --size 16x16 --frames 2 --time 1 --set shadows=on --out out";
+    found.extend(key_paths("capture", &folder.render(capture)));
+    printed(&folder, "compare capture capture --out comparison");
+    found.extend(written("compare", &folder.path("comparison")));
+    assert_still_offered("motion-and-comparison", found);
 }

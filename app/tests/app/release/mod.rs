@@ -1,6 +1,6 @@
-//! Release cc9cff9's stored formats still open, and all that it offered is still offered.
+//! The stored formats of every release still open, and all that a release offered is still offered.
 //!
-//! `fixtures/release-1/README.md` says how each fixture was made. A failure here is a broken promise, so the cure is
+//! The README in each release's folder says how its fixtures were made. A failure here is a broken promise, so the cure is
 //! in the code and never in the fixture.
 
 mod fixtures;
@@ -8,4 +8,4 @@ mod interface;
 mod offers;
 mod stored;
 
-pub use offers::{assert_still_offered, key_paths};
+pub use offers::{assert_still_offered, key_paths, written};

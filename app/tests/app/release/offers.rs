@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use super::fixtures::fixture;
+use super::fixtures::{RELEASES, fixture_of};
 use crate::run::*;
 
 /// Each line names one thing that a user's script may rely on.
@@ -54,25 +54,40 @@ pub fn written(source: &str, out: &Path) -> Offers {
     offers
 }
 
-fn list_path(name: &str) -> PathBuf {
-    fixture(&format!("interface/{name}.txt"))
+fn list_path(release: &str, name: &str) -> PathBuf {
+    fixture_of(release, &format!("interface/{name}.txt"))
 }
 
-/// The release's list of this name. When the release's own binary is under test, `found` first becomes that list.
+/// The lines of a release's list. A release from before a command has no list for it.
+fn read_list(release: &str, name: &str) -> Vec<String> {
+    fs::read_to_string(list_path(release, name)).unwrap_or_default().lines().map(String::from).collect()
+}
+
+/// Writes what the newest release offers and no earlier one did.
+fn write_list(name: &str, found: &Offers) {
+    let (newest, earlier) = RELEASES.split_last().unwrap();
+    let known = Offers::from_iter(earlier.iter().flat_map(|release| read_list(release, name)));
+    // A line that a longer one implies would only make the list harder to read.
+    let is_implied = |line: &str| {
+        let bare = line.strip_suffix(": list").unwrap_or(line);
+        let mut longer = found.iter().filter(|other| *other != line);
+        longer.any(|other| other.strip_prefix(bare).is_some_and(|rest| rest.starts_with([':', '.', '['])))
+    };
+    let lines = found.difference(&known).filter(|line| !is_implied(line));
+    let text = String::from_iter(lines.map(|line| format!("{line}\n")));
+    if !text.is_empty() {
+        fs::write(list_path(newest, name), text).unwrap();
+    }
+}
+
+/// All releases' lists of this name. When the newest release's binary is under test, `found` first joins them.
 pub fn released(name: &str, found: &Offers) -> Vec<String> {
     if release_binary().is_some() {
-        // A line that a longer one implies would only make the list harder to read.
-        let is_implied = |line: &str| {
-            let bare = line.strip_suffix(": list").unwrap_or(line);
-            let mut longer = found.iter().filter(|other| *other != line);
-            longer.any(|other| other.strip_prefix(bare).is_some_and(|rest| rest.starts_with([':', '.', '['])))
-        };
-        let lines = found.iter().filter(|line| !is_implied(line));
-        fs::write(list_path(name), String::from_iter(lines.map(|line| format!("{line}\n")))).unwrap();
+        write_list(name, found);
     }
-    let list = fs::read_to_string(list_path(name)).unwrap();
+    let list = Vec::from_iter(RELEASES.iter().flat_map(|release| read_list(release, name)));
     assert!(!list.is_empty(), "the list of {name} is empty");
-    list.lines().map(String::from).collect()
+    list
 }
 
 #[track_caller]

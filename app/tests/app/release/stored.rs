@@ -206,3 +206,33 @@ fn a_started_labs_answers_still_hold_and_its_marks_keep_their_keys() {
     found.extend(written("lab check", &folder.path("started-lab")));
     assert_still_offered("lab-check", found);
 }
+
+#[test]
+fn a_surveys_places_open_with_their_cameras_path_and_sun() {
+    let stored = read_json(&fixture("survey/survey.json"));
+    let scene = zlab_scenes::open(fixture("survey/places.toml")).unwrap();
+    assert_eq!(scene.sun, Some([0.0, 1.0, 0.5].into()));
+    assert_includes(&json!(scene.triangle_count()), &stored["scene"]["triangles"], "triangles");
+    let eyes = Value::from_iter(scene.cameras.iter().map(|named| json!(named.camera.eye.to_array())));
+    assert_includes(&eyes, &column(&stored["places"], "eye"), "eyes");
+    assert_eq!(scene.paths[0].keys().len(), scene.cameras.len());
+}
+
+#[test]
+fn a_script_with_a_sun_and_times_runs_and_its_stored_results_lose_nothing() {
+    let stored = read_json(&fixture("moving-run/results.json"));
+    let read = serde_json::to_value(Results::read(&fixture("moving-run")).unwrap()).unwrap();
+    assert_includes(&read, &stored, "moving-run");
+
+    let results = with_fixtures().render("run moving-script.toml --out out");
+    for key in ["view", "is_path"] {
+        assert_eq!(column(&results["cases"], key), column(&stored["cases"], key));
+    }
+    assert_still_offered("moving-run", key_paths("run", &results));
+}
+
+#[test]
+fn a_teachers_lab_that_asks_about_an_audit_is_still_marked() {
+    let marks = with_fixtures().render("lab check audit-lab-started");
+    assert_eq!(column(&marks["answers"], "holds"), json!([true, true]));
+}
