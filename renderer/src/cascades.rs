@@ -50,7 +50,9 @@ impl Placement {
 
     /// Cascades over just the distances that are seen, as in Lauritzen's sample distribution shadow maps.
     pub fn fitted(&self, seen: Range<f32>) -> Vec<Cascade> {
-        let far = rounded_up(seen.end, 4.0);
+        // A sky dome is seen too, far beyond all that shadows can fall on. Displacement has room to spare.
+        let reach = self.camera.camera.eye.distance(self.bounds.center()) + 1.5 * self.bounds.radius();
+        let far = rounded_up(seen.end.min(reach).max(seen.start), 4.0);
         let near = 1.0 / rounded_up(1.0 / seen.start, 4.0);
         let first = near.max(far / GROWTH.end.powi(self.count as i32));
         self.sliced(near, |number| first * (far / first).powf((number + 1) as f32 / self.count as f32))

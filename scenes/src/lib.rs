@@ -20,7 +20,9 @@ mod object;
 mod pick;
 mod pose;
 mod prepare;
+mod prune;
 mod rays;
+mod role;
 mod scene;
 mod spelling;
 mod srgb;
@@ -31,7 +33,7 @@ pub use builtin::{BuiltIn, Parameter, ParameterError};
 pub use camera::{Camera, CameraPath, NamedCamera, Projection};
 pub use export::{ExportError, to_glb};
 pub use height_map::{HeightMap, HeightMap as Relief};
-pub use import::{CameraKey, ImportError, import, open, open_in, toml_file};
+pub use import::{CameraKey, ImportError, ImportOptions, import, open, open_in, toml_file};
 pub use material::{AlphaMode, Filter, Map, Material, Sampler, Slot, Texture, Wrap};
 pub use mesh::Mesh;
 pub use moment::Moment;
@@ -46,6 +48,7 @@ pub use prepare::{
     Cluster, ClusterShape, PreparedMesh, TriangleOrder, simplify, smooth_normals, smooth_normals_in,
 };
 pub use rays::{RayCaster, RayHit};
+pub use role::{Collider, Recognised, Role};
 pub use scene::{InvalidScene, Scene};
 pub use spelling::suggestion;
 pub use storage::Storage;

@@ -29,6 +29,9 @@ pub struct Mesh {
     /// The height map that displaces this mesh when it is tessellated, as an index into
     /// [`Scene::reliefs`](crate::Scene::reliefs).
     pub relief: Option<usize>,
+    /// The coarser levels of detail that its file has, from the finest, in this mesh's own space. It is `None` if the
+    /// file has none, and lacks those that need another material.
+    pub authored_levels: Option<Vec<Mesh>>,
 }
 
 impl Mesh {
@@ -64,6 +67,9 @@ impl Mesh {
         }
         if let Some(index) = self.indices.iter().find(|&&index| index as usize >= count) {
             return Some(format!("index {index} is out of range for {count} vertices"));
+        }
+        if let Some(fault) = self.authored_levels.iter().flatten().find_map(Self::fault) {
+            return Some(format!("in a level of detail, {fault}"));
         }
         let vertex = self.positions.iter().position(|position| !position.is_finite())?;
         Some(format!("the position of vertex {vertex} is not finite"))

@@ -16,13 +16,15 @@ pub struct Object {
     pub material: usize,
     /// The model matrix, from the mesh's space to world space. It may shear and mirror.
     pub transform: Affine3A,
+    /// Whether it is a dome or box around the level: see [`Role::Sky`](crate::Role::Sky).
+    pub is_sky: bool,
 }
 
 impl Object {
     /// Returns an instance of the mesh and material at these indices, which
     /// [`Scene::validate`](crate::Scene::validate) checks.
     pub fn new(name: impl Into<Arc<str>>, mesh: usize, material: usize, transform: Affine3A) -> Self {
-        Self { name: name.into(), mesh, material, transform }
+        Self { name: name.into(), mesh, material, transform, is_sky: false }
     }
 
     /// Returns whether the transform mirrors the mesh, which makes its front faces wind clockwise.

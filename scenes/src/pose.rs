@@ -93,7 +93,9 @@ impl Scene {
         let at = |sample: u32| {
             let pose =
                 self.pose(Moment { seconds: duration * sample as f32 / SWEEP_SAMPLES as f32, animation });
-            let shown = (0..pose.transforms.len()).filter(|&place| pose.transforms[place] != Affine3A::ZERO);
+            let is_sky = |place: usize| self.objects[self.motion.objects[place].object].is_sky;
+            let shown = (0..pose.transforms.len())
+                .filter(|&place| pose.transforms[place] != Affine3A::ZERO && !is_sky(place));
             shown.map(|place| self.posed_bounds(&pose, place)).fold(Aabb::EMPTY, Aabb::union)
         };
         (0..=SWEEP_SAMPLES).map(at).fold(self.bounds(), Aabb::union)

@@ -26,6 +26,8 @@ pub struct RayCaster<'a> {
 pub struct RayHit {
     /// The object, as an index into [`Scene::objects`].
     pub object: usize,
+    /// The triangle, as an index into those of the object's mesh.
+    pub triangle: usize,
     /// How far along the ray it is, in lengths of the ray's direction.
     pub distance: f32,
     /// The triangle's unit normal, on its front.
@@ -82,7 +84,7 @@ impl<'a> RayCaster<'a> {
         let (object, triangle) = nearest?;
         let [a, b, c] = self.scene.meshes[self.scene.objects[object].mesh].triangle(triangle);
         let normal = self.to_mesh[object].matrix3.transpose() * (b - a).cross(c - a).normalize_or_zero();
-        Some(RayHit { object, distance, normal: normal.normalize_or_zero() })
+        Some(RayHit { object, triangle, distance, normal: normal.normalize_or_zero() })
     }
 }
 

@@ -2,7 +2,10 @@
 
 use glam::Vec3;
 
-use crate::{Aabb, Camera, CameraPath, HeightMap, Material, Mesh, Motion, NamedCamera, Object, Texture};
+use crate::{
+    Aabb, Camera, CameraPath, Collider, HeightMap, Material, Mesh, Motion, NamedCamera, Object, Recognised,
+    Texture,
+};
 
 /// Everything there is to draw, with any hierarchy flattened. +Y is up.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -20,6 +23,12 @@ pub struct Scene {
     pub reliefs: Vec<HeightMap>,
     /// The objects to draw, in scene order.
     pub objects: Vec<Object>,
+    /// The shapes that stop a player, and are not drawn.
+    pub colliders: Vec<Collider>,
+    /// The objects of the file that are the sky, or are not among [`Scene::objects`] because of what they are for.
+    pub roles: Vec<Recognised>,
+    /// Whether it was opened with [`ImportOptions::as_is`](crate::ImportOptions::as_is), so that nothing has a role.
+    pub is_as_is: bool,
     /// What moves when a camera has a [`Moment`](crate::Moment).
     pub motion: Motion,
     /// The named viewpoints, of which the first is the default.
@@ -54,11 +63,20 @@ impl Scene {
         self.objects.iter().map(|object| meshes[object.mesh].transformed(&object.transform)).collect()
     }
 
-    /// Returns the box around all objects that are not collapsed. A scene with no extent gets a box two units
+    /// Returns the box around all objects that are neither collapsed nor the sky. A scene with no extent gets a box two units
     /// wide, so that a camera can still frame it.
     pub fn bounds(&self) -> Aabb {
-        let shown =
-            self.objects.iter().zip(self.object_bounds()).filter(|(object, _)| !object.is_collapsed());
+        self.bounds_where(|object| !object.is_sky)
+    }
+
+    /// Returns the box around all that is drawn, which unlike [`Scene::bounds`] takes in the sky.
+    pub fn bounds_with_sky(&self) -> Aabb {
+        self.bounds_where(|_| true)
+    }
+
+    fn bounds_where(&self, counts: impl Fn(&Object) -> bool) -> Aabb {
+        let objects = self.objects.iter().zip(self.object_bounds());
+        let shown = objects.filter(|(object, _)| counts(object) && !object.is_collapsed());
         let bounds = shown.map(|(_, bounds)| bounds).fold(Aabb::EMPTY, Aabb::union);
         match bounds {
             _ if bounds.is_empty() => Aabb { min: Vec3::NEG_ONE, max: Vec3::ONE },
@@ -67,12 +85,12 @@ impl Scene {
         }
     }
 
-    /// Returns the box around the vertices of all objects that are not collapsed. It is tighter than
-    /// [`Scene::bounds`] where objects are turned, and slower to find.
+    /// Returns the box around the vertices of the objects that [`Scene::bounds`] holds. It is tighter
+    /// where objects are turned, and slower to find.
     pub fn tight_bounds(&self) -> Aabb {
         let mut tight = Aabb::EMPTY;
         for (object, loose) in self.objects.iter().zip(self.object_bounds()) {
-            if !object.is_collapsed() && tight.union(loose) != tight {
+            if !object.is_sky && !object.is_collapsed() && tight.union(loose) != tight {
                 let positions = self.meshes[object.mesh].positions.iter();
                 tight = tight.union(Aabb::around(positions.map(|&it| object.transform.transform_point3(it))));
             }
@@ -131,7 +149,7 @@ impl Scene {
         if !self.towards_sun().is_finite() {
             return Some("the direction of its sun is zero or not finite".into());
         }
-        if !self.bounds().radius().is_finite() {
+        if !self.bounds_with_sky().radius().is_finite() {
             return Some("it is too large for 32-bit coordinates".into());
         }
         let broken = self.cameras.iter().find(|named| !named.camera.is_valid())?;

@@ -18,6 +18,23 @@ pub fn figure(value: f64) -> String {
     if value >= 0.0 && value.fract() == 0.0 { count(value as u64) } else { format!("{value:.2}") }
 }
 
+/// Formats a length to three significant digits, or as a whole number if it has more.
+pub fn length(value: f32) -> String {
+    let places = (2.0 - value.abs().max(1e-9).log10().floor()).max(0.0) as usize;
+    let digits = format!("{value:.places$}");
+    if places == 0 { digits } else { digits.trim_end_matches('0').trim_end_matches('.').into() }
+}
+
+/// Formats a count with its noun, which gets an "s" or "es" unless the count is 1.
+pub fn counted(number: usize, noun: &str) -> String {
+    let ending = match noun.ends_with(['s', 'x']) || noun.ends_with("sh") || noun.ends_with("ch") {
+        _ if number == 1 => "",
+        true => "es",
+        false => "s",
+    };
+    format!("{} {noun}{ending}", count(number as u64))
+}
+
 /// Formats an amount of memory in the largest binary unit that it fills.
 pub fn bytes(amount: u64) -> String {
     match amount.max(1).ilog2() / 10 {

@@ -9,9 +9,11 @@ use zlab_tools::audit::{self, Kind, Options, Tables};
 use zlab_tools::files;
 use zlab_tools::text::{bytes, count, find};
 
-use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene, parse_budget};
+use super::flags::{DeviceFlags, SettingFlags, ViewFlags, parse_budget};
 use super::output::{Progress, report};
+use super::place_flags::PlaceFlags;
 use super::report_flags::{ReportFlags, holding};
+use super::scene_flags::{ImportFlags, SCENE_HELP};
 use super::time_flags::TimeFlags;
 use crate::failure::{Failure, Result};
 
@@ -29,6 +31,8 @@ const FILES: [&str; 3] = ["audit.json", "report.html", "findings.csv"];
 pub struct Audit {
     #[arg(help = SCENE_HELP)]
     scene: OsString,
+    #[command(flatten)]
+    import: ImportFlags,
     /// The time to spend counting, and timing remedies
     #[arg(long, value_name = "SECONDS", default_value_t = 45.0, allow_negative_numbers = true, value_parser = parse_budget)]
     budget: f64,
@@ -50,6 +54,8 @@ pub struct Audit {
     #[command(flatten)]
     report: ReportFlags,
     #[command(flatten)]
+    places: PlaceFlags,
+    #[command(flatten)]
     settings: SettingFlags,
     #[command(flatten)]
     view: ViewFlags,
@@ -61,7 +67,7 @@ pub struct Audit {
 
 impl Audit {
     pub fn run(mut self, log: &ValidationLog) -> Result<()> {
-        let scene = self.time.posed(open_scene(&self.scene)?)?;
+        let scene = self.time.posed(self.import.open(&self.scene)?)?;
         let cameras = match &self.path {
             Some(name) => {
                 let path = find("path", name, &scene.paths, |path| &path.name).map_err(Failure::Input)?;
@@ -76,6 +82,7 @@ impl Audit {
         let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;
         let mut options = Options::new(settings, self.view.size);
         options.cameras = cameras;
+        options.places = self.places.options();
         options.budget_seconds = self.budget;
         options.proves = !self.untimed;
 

@@ -9,8 +9,9 @@ use zlab_tools::capture::{self, FloorRow, Options, VertexReuse};
 use zlab_tools::interleave::SETTLING_FRAMES;
 use zlab_tools::report::Block;
 
-use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
+use super::flags::{DeviceFlags, SettingFlags, ViewFlags};
 use super::output::{progress, report};
+use super::scene_flags::{ImportFlags, SCENE_HELP};
 use super::time_flags::TimeFlags;
 use crate::failure::{Failure, Result};
 use zlab_tools::text::{count, find, milliseconds, row, table};
@@ -21,6 +22,8 @@ const DEFAULT_FRAMES: u32 = 20;
 pub struct Capture {
     #[arg(help = SCENE_HELP)]
     scene: OsString,
+    #[command(flatten)]
+    import: ImportFlags,
     /// The folder for color.png, depth.exr, frames.csv and capture.json
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
@@ -54,7 +57,7 @@ pub struct Capture {
 
 impl Capture {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
-        let scene = open_scene(&self.scene)?;
+        let scene = self.import.open(&self.scene)?;
         let frames = self.frames.unwrap_or(DEFAULT_FRAMES) as usize;
         let timeline = self.time.timeline(&scene)?;
         let mut cameras = match &self.path {

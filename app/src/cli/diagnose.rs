@@ -8,9 +8,10 @@ use zlab_renderer::ValidationLog;
 use zlab_tools::diagnose::{self, Diagnosis, Options};
 use zlab_tools::files;
 
-use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene, parse_budget};
+use super::flags::{DeviceFlags, SettingFlags, ViewFlags, parse_budget};
 use super::output::{Progress, report};
 use super::report_flags::{ReportFlags, holding};
+use super::scene_flags::{ImportFlags, SCENE_HELP};
 use super::time_flags::TimeFlags;
 use crate::failure::{Failure, Result};
 
@@ -21,6 +22,8 @@ const FILES: [&str; 2] = ["diagnosis.json", "report.html"];
 pub struct Diagnose {
     #[arg(help = SCENE_HELP)]
     scene: OsString,
+    #[command(flatten)]
+    import: ImportFlags,
     /// The maximum time to spend measuring
     #[arg(long, value_name = "SECONDS", default_value_t = 60.0, allow_negative_numbers = true, value_parser = parse_budget)]
     budget: f64,
@@ -52,7 +55,7 @@ struct Outcome {
 
 impl Diagnose {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
-        let scene = open_scene(&self.scene)?;
+        let scene = self.import.open(&self.scene)?;
         let camera = self.view.camera_at(&scene, self.time.timeline(&scene)?)?;
         self.settings.check()?;
         let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;

@@ -5,8 +5,9 @@ use std::ffi::OsString;
 use clap::Args;
 use zlab_renderer::{Gpu, ValidationLog};
 
-use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
+use super::flags::{DeviceFlags, SettingFlags, ViewFlags};
 use super::output::report;
+use super::scene_flags::{ImportFlags, SCENE_HELP};
 use super::time_flags::TimeFlags;
 use crate::explorer::{self, Start};
 use crate::failure::Result;
@@ -15,6 +16,8 @@ use crate::failure::Result;
 pub struct Explore {
     #[arg(help = SCENE_HELP, default_value = "city")]
     scene: OsString,
+    #[command(flatten)]
+    import: ImportFlags,
     /// When the window closes, print its last camera, settings and counters as JSON
     #[arg(long)]
     json: bool,
@@ -30,7 +33,7 @@ pub struct Explore {
 
 impl Explore {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
-        let scene = open_scene(&self.scene)?;
+        let scene = self.import.open(&self.scene)?;
         let camera = match self.view.names_a_view() {
             true => self.view.camera(&scene)?,
             false => self.view.with_fov(explorer::first_view(&scene)),

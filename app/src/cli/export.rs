@@ -7,8 +7,8 @@ use clap::Args;
 use serde_json::json;
 use zlab_tools::capture::SceneSummary;
 
-use super::flags::{SCENE_HELP, open_scene};
 use super::output::{report, warn};
+use super::scene_flags::{ImportFlags, SCENE_HELP};
 use super::time_flags::TimeFlags;
 use crate::failure::{Failure, Result};
 use zlab_tools::text::count;
@@ -17,6 +17,8 @@ use zlab_tools::text::count;
 pub struct Export {
     #[arg(help = SCENE_HELP)]
     scene: OsString,
+    #[command(flatten)]
+    import: ImportFlags,
     /// The file to write
     #[arg(value_name = "OUT.glb")]
     out: PathBuf,
@@ -41,11 +43,13 @@ impl Export {
         if self.out.exists() && !self.force {
             return Err(Failure::Input(format!("{name} exists: choose another name, or pass --force")));
         }
-        let scene = self.time.posed(open_scene(&self.scene)?)?;
+        let scene = self.time.posed(self.import.open(&self.scene)?)?;
         let left_out = [
             ("paths", scene.paths.len()),
             ("height maps", scene.reliefs.len()),
             ("animations", scene.motion.animations.len()),
+            ("collision meshes", scene.colliders.len()),
+            ("levels of detail", scene.meshes.iter().filter(|mesh| mesh.authored_levels.is_some()).count()),
             ("settings", scene.settings.len()),
         ];
         for (what, _) in left_out.iter().filter(|(_, count)| *count > 0) {

@@ -1,6 +1,5 @@
 //! The flags that the commands share.
 
-use std::ffi::OsStr;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -14,18 +13,8 @@ use zlab_tools::places::Places;
 use zlab_tools::text::{find, parse_size};
 use zlab_tools::timeline::Timeline;
 
-use super::output::{progress, warn, with_spinner};
+use super::output::{progress, warn};
 use crate::failure::{Failure, Result};
-
-pub const SCENE_HELP: &str =
-    "A .gltf, .glb, .fbx, .obj, .ply, .stl or .toml file, or a built-in scene such as city or city:blocks=4";
-
-pub fn open_scene(source: &OsStr) -> Result<Scene> {
-    let scene =
-        with_spinner("reading the scene", || zlab_scenes::open(source)).map_err(zlab_tools::Error::from)?;
-    scene.warnings.iter().for_each(|warning| warn(warning));
-    Ok(scene)
-}
 
 #[derive(Args)]
 #[command(next_help_heading = "Settings")]
@@ -230,14 +219,14 @@ impl DeviceFlags {
     }
 }
 
-type Parsed<T> = std::result::Result<T, &'static str>;
+pub type Parsed<T> = std::result::Result<T, &'static str>;
 
 fn parse_assignment(text: &str) -> Parsed<(String, String)> {
     let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE, such as prepass=on")?;
     Ok((key.into(), value.into()))
 }
 
-fn parse_point(text: &str) -> Parsed<Vec3> {
+pub fn parse_point(text: &str) -> Parsed<Vec3> {
     // The square of a coordinate much beyond 1e18 overflows an f32.
     let coordinate = |text: &str| text.trim().parse().ok().filter(|number: &f32| number.abs() < 1e18);
     let numbers: Option<Vec<f32>> = text.split(',').map(coordinate).collect();
@@ -258,4 +247,8 @@ pub fn parse_budget(text: &str) -> Parsed<f64> {
         .ok()
         .filter(|seconds| (0.1..=86_400.0).contains(seconds))
         .ok_or("expected seconds, from 0.1 to 86400")
+}
+
+pub fn parse_positive(text: &str) -> Parsed<f64> {
+    text.trim().parse().ok().filter(|number| (1e-9..1e18).contains(number)).ok_or("expected a number above 0")
 }

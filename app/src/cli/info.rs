@@ -11,9 +11,10 @@ use zlab_scenes::{BuiltIn, Scene};
 use zlab_tools::capture::SceneSummary;
 use zlab_tools::{files, pipelines};
 
-use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, open_scene};
+use super::flags::{DeviceFlags, SettingFlags};
 use super::output::{progress, report};
 use super::report_flags::{ReportFlags, holding};
+use super::scene_flags::{ImportFlags, SCENE_HELP};
 use crate::failure::Result;
 use zlab_tools::text::{bytes, count, row, table};
 
@@ -27,6 +28,8 @@ const FILES: [&str; 2] = ["pipelines.json", "report.html"];
 pub struct Info {
     #[arg(help = SCENE_HELP)]
     scene: Option<OsString>,
+    #[command(flatten)]
+    import: ImportFlags,
     /// Show what the driver's compiler makes of each pipeline: registers, spills and occupancy. Nothing is submitted
     #[arg(long)]
     pipelines: bool,
@@ -44,7 +47,7 @@ impl Info {
             return self.show_pipelines(log);
         }
         if let Some(source) = &self.scene {
-            return report(&SceneInfo::of(&open_scene(source)?), self.report.json, SceneInfo::describe);
+            return report(&SceneInfo::of(&self.import.open(source)?), self.report.json, SceneInfo::describe);
         }
         // Scenes and settings are worth listing even where the command then fails for want of a driver.
         let devices = Gpu::list();
@@ -54,7 +57,8 @@ impl Info {
     }
 
     fn show_pipelines(&self, log: &ValidationLog) -> Result<()> {
-        let scene = open_scene(self.scene.as_deref().unwrap_or(OsStr::new("city:blocks=1,people=1")))?;
+        let scene =
+            self.import.open(self.scene.as_deref().unwrap_or(OsStr::new("city:blocks=1,people=1")))?;
         self.settings.check()?;
         self.report.claim(&FILES)?;
         let mut options = self.device.options(log);
@@ -93,6 +97,7 @@ struct SceneInfo {
     paths: Vec<String>,
     animations: Vec<AnimationInfo>,
     moving_objects: usize,
+    roles: Vec<RoleInfo>,
     warnings: Vec<String>,
 }
 
@@ -100,6 +105,13 @@ struct SceneInfo {
 struct AnimationInfo {
     name: String,
     seconds: f32,
+}
+
+#[derive(Serialize)]
+struct RoleInfo {
+    name: String,
+    role: String,
+    triangles: u64,
 }
 
 impl SceneInfo {
@@ -128,6 +140,15 @@ impl SceneInfo {
                 .map(|it| AnimationInfo { name: it.name.clone(), seconds: it.duration() })
                 .collect(),
             moving_objects: scene.motion.objects.len(),
+            roles: scene
+                .roles
+                .iter()
+                .map(|it| RoleInfo {
+                    name: it.name.clone(),
+                    role: it.role.to_string(),
+                    triangles: it.triangles,
+                })
+                .collect(),
             warnings: scene.warnings.clone(),
         }
     }
@@ -159,7 +180,21 @@ impl SceneInfo {
             row!["animations", list(&animations)],
             row!["moving objects", count(self.moving_objects as u64)],
         ];
-        format!("{}\n{}", self.scene.name, table(&rows, 2))
+        format!("{}\n{}{}", self.scene.name, table(&rows, 2), self.describe_roles())
+    }
+
+    fn describe_roles(&self) -> String {
+        const MAX_ROWS: usize = 20;
+        if self.roles.is_empty() {
+            return String::new();
+        }
+        let rows = self.roles.iter().take(MAX_ROWS).map(|it| row![it.name, it.role, count(it.triangles)]);
+        let rows = Vec::from_iter([row!["name", "role", "triangles"]].into_iter().chain(rows));
+        let rest = match self.roles.len().saturating_sub(MAX_ROWS) {
+            0 => String::new(),
+            more => format!("  and {} more, which --json lists", count(more as u64)),
+        };
+        format!("\nRecognised\n{}{rest}", table(&rows, 2))
     }
 }
 

@@ -13,10 +13,12 @@ mod lab;
 mod model;
 mod output;
 mod overview;
+mod place_flags;
 #[cfg(test)]
 mod reference;
 mod report_flags;
 mod run;
+mod scene_flags;
 mod selftest;
 mod survey;
 mod time_flags;

@@ -9,9 +9,10 @@ use zlab_renderer::tiler::DepthBound;
 use zlab_tools::files;
 use zlab_tools::model::{self, Options};
 
-use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
+use super::flags::{DeviceFlags, SettingFlags, ViewFlags};
 use super::output::{progress, report};
 use super::report_flags::{ReportFlags, holding};
+use super::scene_flags::{ImportFlags, SCENE_HELP};
 use super::time_flags::TimeFlags;
 use crate::failure::{Failure, Result};
 
@@ -23,6 +24,8 @@ const FILES: [&str; 2] = ["model.json", "report.html"];
 pub struct Model {
     #[arg(help = SCENE_HELP)]
     scene: OsString,
+    #[command(flatten)]
+    import: ImportFlags,
     /// Pixels along the side of a Hi-Z depth tile
     #[arg(long, value_name = "N", default_value = "8", value_parser = PossibleValuesParser::new(["4", "8", "16", "32", "64"]).try_map(|it| it.parse::<u32>()))]
     tile: u32,
@@ -58,7 +61,7 @@ pub struct Model {
 
 impl Model {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
-        let scene = self.time.posed(open_scene(&self.scene)?)?;
+        let scene = self.time.posed(self.import.open(&self.scene)?)?;
         let camera = self.view.camera(&scene)?;
         self.settings.check()?;
         let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;

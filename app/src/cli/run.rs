@@ -8,12 +8,15 @@ use zlab_tools::script::Script;
 
 use super::flags::DeviceFlags;
 use super::output::{interruptible_progress, report, warn, with_spinner};
+use super::scene_flags::ImportFlags;
 use crate::failure::{Failure, Result};
 
 #[derive(Args)]
 pub struct Run {
     #[arg(value_name = "SCRIPT.toml")]
     script: PathBuf,
+    #[command(flatten)]
+    import: ImportFlags,
     /// The folder for results.json, frames.csv, trace.json, report.html and the images
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
@@ -29,7 +32,10 @@ pub struct Run {
 
 impl Run {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
-        let script = Script::read(&self.script)?;
+        let mut script = Script::read(&self.script)?;
+        if self.import.as_is {
+            script.open_scenes_as_is();
+        }
         let gpu = self.device.open(log)?;
         let run = with_spinner("checking the script", || script.check(&gpu))?;
         run.warnings().iter().for_each(|warning| warn(warning));

@@ -13,14 +13,19 @@ use zlab_tools::report::Report;
 use zlab_tools::survey::{self, Map, Options};
 use zlab_tools::text::{parse_size, quoted};
 
-use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, open_scene, parse_budget};
+use super::flags::{DeviceFlags, SettingFlags, parse_budget, parse_positive};
 use super::output::{Progress, report};
+use super::place_flags::PlaceFlags;
 use super::report_flags::{ReportFlags, holding};
+use super::scene_flags::{ImportFlags, SCENE_HELP};
 use super::time_flags::TimeFlags;
 use crate::failure::{Failure, Result};
 
 /// With a diagnosis to follow, the search gets this share of the budget.
 const SEARCH_SHARE: f64 = 0.65;
+
+/// The diagnosis gets what the search leaves, and at least this share.
+const MIN_DIAGNOSIS_SHARE: f64 = 0.1;
 
 const FILES: [&str; 4] = ["survey.json", "map.png", "places.toml", "report.html"];
 
@@ -29,12 +34,11 @@ const FILES: [&str; 4] = ["survey.json", "map.png", "places.toml", "report.html"
 pub struct Survey {
     #[arg(help = SCENE_HELP)]
     scene: OsString,
+    #[command(flatten)]
+    import: ImportFlags,
     /// The time to spend searching, and diagnosing the worst place
     #[arg(long, value_name = "SECONDS", default_value_t = 60.0, allow_negative_numbers = true, value_parser = parse_budget)]
     budget: f64,
-    /// The eye's height above the floor [default: fitted to the scene]
-    #[arg(long, value_name = "UNITS", allow_negative_numbers = true, value_parser = parse_positive)]
-    eye_height: Option<f64>,
     /// Give the share of places whose frames take longer, and exit with 1 if any does
     #[arg(long, value_name = "MS", allow_negative_numbers = true, value_parser = parse_positive)]
     frame_budget: Option<f64>,
@@ -49,6 +53,8 @@ pub struct Survey {
     size: UVec2,
     #[command(flatten)]
     report: ReportFlags,
+    #[command(flatten)]
+    places: PlaceFlags,
     #[command(flatten)]
     settings: SettingFlags,
     #[command(flatten)]
@@ -69,13 +75,13 @@ struct Outcome {
 
 impl Survey {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
-        let scene = self.time.posed(open_scene(&self.scene)?)?;
+        let scene = self.time.posed(self.import.open(&self.scene)?)?;
         self.settings.check()?;
         self.report.claim(&FILES)?;
         let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;
         let mut options = Options::new(settings, self.size);
         options.budget_seconds = self.budget * if self.places_only { 1.0 } else { SEARCH_SHARE };
-        options.eye_height = self.eye_height.map(|height| height as f32);
+        options.places = self.places.options();
         options.frame_budget_ms = self.frame_budget;
         options.seed = self.seed;
 
@@ -86,7 +92,8 @@ impl Survey {
         self.report.out.iter().try_for_each(|out| self.write(&outcome, &scene, out))?;
         if let Some(worst) = outcome.survey.places.first().filter(|_| !self.places_only) {
             let mut options = diagnose::Options::new(options.settings, self.size, worst.camera);
-            options.budget_seconds = self.budget * (1.0 - SEARCH_SHARE);
+            options.budget_seconds =
+                (self.budget - outcome.survey.seconds).max(MIN_DIAGNOSIS_SHARE * self.budget);
             outcome.diagnosis = Some(diagnose::run(&scene, &options, &mut Progress::new().into_callback())?);
             self.report.out.iter().try_for_each(|out| self.write(&outcome, &scene, out))?;
         }
@@ -105,14 +112,28 @@ impl Survey {
 
     fn page(&self, Outcome { survey, diagnosis, .. }: &Outcome, scene: Option<&GpuScene>) -> Result<Report> {
         let size = format!("--size {}x{}", self.size.x, self.size.y);
-        let words =
-            [quoted(&self.scene.to_string_lossy()), size, self.time.flags(), self.settings.flags_with(&[])];
+        let words = [
+            quoted(&self.scene.to_string_lossy()),
+            self.import.flags(),
+            size,
+            self.time.flags(),
+            self.settings.flags_with(&[]),
+        ];
         let words = Vec::from_iter(words.into_iter().filter(|word| !word.is_empty()));
         let mut page = survey.report(&words.join(" "), scene)?;
         if let Some(diagnosis) = diagnosis {
             let flags = self.settings.flags_with(&diagnosis.advice.changes);
             page.conclusions.push("At the worst place:".into());
             page.conclusions.extend(diagnosis.report(Some(&flags)).conclusions);
+            if diagnosis.advice.out_of_time {
+                let seconds = (4.0 * diagnosis.seconds).max(60.0);
+                page.conclusions.push(format!(
+                    "The search left the diagnosis {:.0} s. To give it more: zlab diagnose {} {} --budget {seconds:.0}",
+                    diagnosis.seconds,
+                    words.join(" "),
+                    survey.places[0].flags
+                ));
+            }
         }
         Ok(page)
     }
@@ -128,8 +149,4 @@ impl Survey {
         )?;
         Ok(self.page(outcome, Some(scene))?.write_html(&page)?)
     }
-}
-
-fn parse_positive(text: &str) -> std::result::Result<f64, &'static str> {
-    text.trim().parse().ok().filter(|number| (1e-9..1e18).contains(number)).ok_or("expected a number above 0")
 }

@@ -10,8 +10,9 @@ use zlab_tools::capture::SceneSummary;
 use zlab_tools::timeline::Timeline;
 use zlab_tools::verify::{self, Case, Coverage, Outcome};
 
-use super::flags::{DeviceFlags, SCENE_HELP, SettingFlags, ViewFlags, open_scene};
+use super::flags::{DeviceFlags, SettingFlags, ViewFlags};
 use super::output::{progress, report};
+use super::scene_flags::{ImportFlags, SCENE_HELP};
 use super::time_flags::TimeFlags;
 use crate::failure::{Failure, Result};
 use zlab_tools::text::{count, row, table};
@@ -23,6 +24,8 @@ use zlab_tools::text::{count, row, table};
 pub struct Verify {
     #[arg(help = SCENE_HELP)]
     scene: OsString,
+    #[command(flatten)]
+    import: ImportFlags,
     /// The length of the tour; there is a cut every four frames
     #[arg(long, value_name = "N", default_value_t = 12, value_parser = value_parser!(u32).range(1..=1000))]
     frames: u32,
@@ -56,7 +59,7 @@ struct Verification {
 
 impl Verify {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
-        let scene = open_scene(&self.scene)?;
+        let scene = self.import.open(&self.scene)?;
         self.settings.check()?;
         let whole_loop = Timeline::new(&scene, None, None).ok().filter(|_| !scene.motion.is_empty());
         let timeline = self.time.timeline(&scene)?.or(whole_loop);

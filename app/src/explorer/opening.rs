@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::JoinHandle;
 
 use zlab_renderer::{DeviceInfo, PreparedScene, Settings};
-use zlab_scenes::Camera;
+use zlab_scenes::{Camera, ImportOptions};
 
 use super::flight::first_view;
 use crate::failure::{Failure, Result};
@@ -28,12 +28,14 @@ pub struct Opened {
 
 impl Opening {
     /// Starts opening `source`. The scene's own settings are laid over `settings`.
-    pub fn start(source: PathBuf, settings: Settings, device: DeviceInfo) -> Self {
+    pub fn start(source: PathBuf, as_is: bool, settings: Settings, device: DeviceInfo) -> Self {
         let percent = Arc::new(AtomicUsize::new(0));
         let path = source.clone();
         let progress = percent.clone();
         let thread = std::thread::spawn(move || {
-            let scene = zlab_scenes::open(path).map_err(zlab_tools::Error::from)?;
+            let mut options = ImportOptions::default();
+            options.as_is = as_is;
+            let scene = options.open(path).map_err(zlab_tools::Error::from)?;
             let (settings, left_out) = settings.for_scene(&scene, &device);
             let warnings =
                 scene.warnings.iter().cloned().chain(left_out.iter().map(ToString::to_string)).collect();

@@ -93,3 +93,25 @@ fn a_diagnosis_names_the_top_assets() {
     );
     assert_eq!(diagnosis["assets"][0]["name"], "door knob", "{diagnosis:#}");
 }
+
+#[test]
+fn roles_are_listed_and_as_is_turns_them_off_in_what_a_survey_prints_too() {
+    let folder = Folder::new();
+    let mut scene = zlab_scenes::open("gallery:faults=0").unwrap();
+    scene.objects.iter_mut().filter(|it| &*it.name == "crate").for_each(|it| it.name = "UBX_crate".into());
+    std::fs::write(folder.path("a.glb"), zlab_scenes::to_glb(&scene).unwrap()).unwrap();
+    let info = |flags: &str| json(folder.zlab(&format!("info a.glb --json {flags}")).output().unwrap(), 0);
+    assert_eq!(
+        info("")["roles"],
+        serde_json::json!([{ "name": "UBX_crate", "role": "collision", "triangles": 12 }])
+    );
+    assert_eq!(info("")["scene"]["objects"], scene.objects.len() - 1);
+    assert_eq!(info("--as-is")["scene"]["objects"], scene.objects.len());
+
+    let survey =
+        folder.render("survey a.glb --as-is --size 32x18 --budget 1 --places-only --eye-height 1 --out .");
+    assert!(survey["guess"]["kind"] == "level" && survey["guess"]["eye_height"] == 1.0, "{survey:#}");
+    assert!(std::fs::read_to_string(folder.path("report.html")).unwrap().contains("a.glb --as-is"));
+    assert_refused(&mut folder.zlab("audit a.glb --start 50,1,0"), 2, "no floor under the start");
+    assert_refused(&mut folder.zlab("survey a.glb --object --level"), 2, "--level");
+}

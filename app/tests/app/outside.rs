@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 
 use serde_json::Value;
+use zlab_scenes::RayCaster;
 use zlab_tools::image_error::ImageError;
 use zlab_tools::model::agreement;
+use zlab_tools::places::Places;
 
 use crate::run::*;
 
@@ -154,5 +156,33 @@ fn fbx_files_match_their_obj_exports() {
         // 3ds Max exports with +Z up.
         let upright = if name.starts_with("max") { glam::Vec3Swizzles::xzy(size(&obj)) } else { size(&obj) };
         assert!((size(&fbx) / metres).abs_diff_eq(upright, 1e-3), "{name}: {} {upright}", size(&fbx));
+    }
+}
+
+#[test]
+#[ignore = "needs ZLAB_SCENES"]
+fn artists_levels_are_walked_at_a_persons_height() {
+    // Each has the eye heights that look right, and the heights between which its floors lie.
+    for (file, eye_heights, floors) in [
+        ("artists/apartment.glb", 1.5..1.8, -0.1..0.2),
+        ("artists/tokyo.glb", 30.0..70.0, -5.0..40.0),
+        ("artists/zdm2.glb", 1.4..2.0, -9.0..10.0),
+        ("artists/trespass.obj", 14.0..30.0, 850.0..1100.0),
+        ("artists/jungle/scene.gltf", 25.0..50.0, -100.0..40.0),
+        ("faults/sky-dome.glb", 1.6..1.8, -0.1..0.5),
+        ("faults/blended-leaves.glb", 1.6..1.8, -0.1..0.1),
+    ] {
+        let scene = zlab_scenes::open(scenes().join(file)).unwrap();
+        let places = Places::find(&RayCaster::new(&scene), None, 0);
+        let eye_height = places.eye_height.filter(|it| eye_heights.contains(it)).expect(file);
+        let astray = places.all.iter().find(|place| !floors.contains(&(place.eye.y - eye_height)));
+        assert_eq!(astray, None, "{file}");
+    }
+    for file in ["artists/statue.glb", "khronos/ReciprocatingSaw/glTF-Draco/ReciprocatingSaw.gltf"] {
+        let scene = zlab_scenes::open(scenes().join(file)).unwrap();
+        assert_eq!(Places::find(&RayCaster::new(&scene), None, 0).eye_height, None, "{file}");
+    }
+    for (file, triangles) in [("lod-group.fbx", 400), ("collision-hull.fbx", 60)] {
+        assert_eq!(info(&format!("faults/{file}"))["scene"]["triangles"], triangles);
     }
 }

@@ -170,7 +170,7 @@ impl Renderer {
         let near = near_plane(scene.bounds, scene.typical_radius).max(min_near);
         // Only an orthographic view has a far plane, which must lie beyond wherever things move to.
         let has_far_plane = matches!(camera.projection, Projection::Orthographic { .. });
-        let bounds = if moves && has_far_plane { scene.swept_bounds() } else { scene.bounds };
+        let bounds = if moves && has_far_plane { scene.swept_bounds() } else { scene.bounds_with_sky };
         let view = View::new(*camera, self.size(), bounds, near);
         Ok((View { size: self.targets.depth.size(), ..view }, plan))
     }

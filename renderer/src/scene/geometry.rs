@@ -87,10 +87,15 @@ impl Geometry {
         let has_second_uvs =
             scene.materials.iter().flat_map(|it| it.maps).flatten().any(|map| map.uses_second_uvs);
         let mut whole = vec![MeshPieces::default(); scene.meshes.len()];
-        for PreparedLod { source, error, pieces } in lods {
-            let mesh = &scene.meshes[source];
-            let smooth_normals = &smooth_normals[source];
-            let bounds = mesh.bounds();
+        for PreparedLod { source, authored, error, pieces } in lods {
+            let original = &scene.meshes[source];
+            let level = authored.and_then(|number| original.authored_levels.as_ref()?.get(number));
+            let mesh = level.unwrap_or(original);
+            // Only the finest level has smooth normals, so tessellation leaves an authored level's triangles flat.
+            let flat =
+                vec![Vec3::ZERO; level.filter(|_| layout.is_tessellated).map_or(0, |it| it.positions.len())];
+            let smooth_normals = if level.is_some() { &flat } else { &smooth_normals[source] };
+            let bounds = layout.bounds_of(original);
             let rounding = rounding_margin(bounds);
             let margin = rounding
                 + if layout.is_tessellated {

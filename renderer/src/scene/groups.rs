@@ -4,7 +4,6 @@ use glam::{Vec2, Vec3};
 use zlab_scenes::Aabb;
 use zlab_shaders::shared::{Group, MAX_MEMBERS, Member};
 
-use super::materials::Alpha;
 use super::prototypes::{Level, Model, Prototypes};
 use super::{ObjectInfo, SceneData, rounding_margin};
 use crate::error::Result;
@@ -16,8 +15,8 @@ pub(crate) struct Groups {
     /// The first groups hold the objects that the device can select.
     pub selectable: usize,
     pub selectable_objects: usize,
-    /// The rest of the objects, in the scene's order: moving ones, blended ones, whose order crosses batches, and
-    /// huge ones. Those that are still have their bounds here, since those lie far apart among the scene's.
+    /// The rest of the objects, in the scene's order: moving ones, blended ones, whose order crosses batches, the
+    /// sky, which cascades leave out, and huge ones. Those that are still have their bounds here, since those lie far apart among the scene's.
     pub left_to_cpu: Vec<(u32, Option<Aabb>)>,
     pub buffer: Buffer,
     pub members: Buffer,
@@ -39,8 +38,7 @@ impl Groups {
     pub(super) fn new(scene: &SceneData, geometry: GroupedGeometry) -> Result<Self> {
         let moves = |it: &ObjectInfo| geometry.is_animated && it.moving != u32::MAX;
         let model = |it: &ObjectInfo| {
-            let is_blended = scene.materials[it.material as usize].alpha == Alpha::Blend;
-            (!is_blended && !moves(it)).then_some(Model { material: it.material, mesh: it.mesh })
+            (it.is_caster && !moves(it)).then_some(Model { material: it.material, mesh: it.mesh })
         };
         let models = scene.objects.iter().filter_map(model);
         let prototypes = Prototypes::new(&scene.gpu, models, &scene.materials, &geometry.levels)?;

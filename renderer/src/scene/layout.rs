@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
-use zlab_scenes::{AlphaMode, ClusterShape, Mesh, PreparedMesh, Scene, TriangleOrder, simplify};
+use zlab_scenes::{Aabb, AlphaMode, ClusterShape, Mesh, PreparedMesh, Scene, TriangleOrder, simplify};
 
 use super::vertex::VertexLayout;
 use crate::settings::{self, Bits, Display, GeometryMemory, IndexOrder, Plan};
@@ -27,6 +27,8 @@ pub(crate) struct Layout {
 /// One level of detail of one of the scene's meshes.
 pub(crate) struct PreparedLod {
     pub source: usize,
+    /// Which of the mesh's authored levels it is. Any other level has the mesh's own vertices.
+    pub authored: Option<usize>,
     /// How far it strays from the original, in the mesh's own units. It is `None` for the original.
     pub error: Option<f32>,
     pub pieces: Vec<PreparedMesh>,
@@ -62,6 +64,12 @@ impl Layout {
         self.is_animated && scene.motion.deformation_of(mesh).is_some()
     }
 
+    /// The box around a mesh, and around any authored levels that may be drawn in its place.
+    pub(super) fn bounds_of(self, mesh: &Mesh) -> Aabb {
+        let levels = mesh.authored_levels.iter().flatten().filter(|_| self.has_levels);
+        levels.map(Mesh::bounds).fold(mesh.bounds(), Aabb::union)
+    }
+
     /// Prepares each mesh that an object uses, followed by its simpler versions, in parallel.
     pub(super) fn prepare(self, scene: &Scene, progress: &(dyn Fn(usize, usize) + Sync)) -> Vec<PreparedLod> {
         let mut orders = vec![None; scene.meshes.len()];
@@ -80,13 +88,22 @@ impl Layout {
             let Some(order) = order else { return Vec::new() };
             let version = |mesh: &Mesh, error, progress| PreparedLod {
                 source,
+                authored: None,
                 error,
                 pieces: PreparedMesh::in_pieces(mesh, order, clusters, progress),
             };
             let mut lods = vec![version(mesh, None, &count as &(dyn Fn(usize) + Sync))];
             // The error of a level is known only for the rest pose.
             if self.has_levels && !self.deforms(scene, source) {
-                lods.extend(simplify(mesh).map(|(simpler, error)| version(&simpler, Some(error), &drop)));
+                let mut error: f32 = 0.0;
+                for (number, level) in mesh.authored_levels.iter().flatten().enumerate() {
+                    // Selection stops at the first level that is too coarse, so errors must not fall.
+                    error = error.max(level.deviation_from(mesh));
+                    lods.push(PreparedLod { authored: Some(number), ..version(level, Some(error), &drop) });
+                }
+                if lods.len() == 1 {
+                    lods.extend(simplify(mesh).map(|(simpler, error)| version(&simpler, Some(error), &drop)));
+                }
             }
             lods
         };

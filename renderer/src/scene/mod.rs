@@ -76,6 +76,7 @@ pub(crate) struct SceneData {
     pub gpu: Gpu,
     pub source: Arc<Scene>,
     pub bounds: Aabb,
+    pub bounds_with_sky: Aabb,
     swept_bounds: OnceCell<Aabb>,
     pub typical_radius: f32,
     pub triangles: u64,
@@ -106,6 +107,8 @@ pub(crate) struct ObjectInfo {
     pub group: u32,
     /// Its place among the moving objects, which is past their end if it is still.
     pub moving: u32,
+    /// Blended surfaces and the sky cast no shadows.
+    pub is_caster: bool,
 }
 
 impl GpuScene {
@@ -129,6 +132,8 @@ impl GpuScene {
                 material: of_objects[i],
                 moving: u32::MAX,
                 group: groups[i],
+                is_caster: !scene.objects[i].is_sky
+                    && materials[of_objects[i] as usize].alpha != Alpha::Blend,
             })
             .collect();
         (0..).zip(&scene.motion.objects).for_each(|(place, it)| objects[it.object].moving = place);
@@ -136,6 +141,11 @@ impl GpuScene {
         Ok(Self(Rc::new(SceneData {
             gpu: gpu.clone(),
             bounds,
+            bounds_with_sky: if scene.objects.iter().any(|it| it.is_sky) {
+                scene.bounds_with_sky()
+            } else {
+                bounds
+            },
             typical_radius: typical_radius(&object_bounds),
             triangles,
             objects,
@@ -182,7 +192,7 @@ impl SceneData {
         *self.swept_bounds.get_or_init(|| {
             let each = (0..self.source.motion.animations.len()).map(Some);
             let boxes = each.chain([None]).map(|animation| self.source.swept_bounds(animation));
-            boxes.filter(|bounds| bounds.radius().is_finite()).fold(self.bounds, Aabb::union)
+            boxes.filter(|bounds| bounds.radius().is_finite()).fold(self.bounds_with_sky, Aabb::union)
         })
     }
 

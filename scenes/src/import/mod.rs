@@ -22,6 +22,7 @@ mod numbering;
 mod obj;
 mod ply;
 mod polygon;
+mod roles;
 mod scene_file;
 mod stl;
 #[cfg(test)]
@@ -36,6 +37,7 @@ pub use error::ImportError;
 use error::{Fault, Result, malformed};
 pub use scene_file::CameraKey;
 
+use self::roles::Outline;
 use crate::{BuiltIn, Scene, suggestion};
 
 /// The warnings of one import. They form a set, so that what is skipped a thousand times is reported once.
@@ -47,21 +49,49 @@ struct Context<'a> {
     folder: &'a Path,
     /// The file's name without its extension.
     name: String,
+    options: ImportOptions,
     warnings: Warnings,
+    outline: Outline,
+}
+
+/// How to read a scene's files.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ImportOptions {
+    /// Whether to draw every object as part of the level, whatever its name or [`Role`](crate::Role).
+    pub as_is: bool,
+}
+
+impl ImportOptions {
+    /// Opens a scene as [`open`] does.
+    pub fn open(self, source: impl AsRef<Path>) -> Result<Scene, ImportError> {
+        let path = source.as_ref();
+        self.built_in_or(path, || read(path, self))
+    }
+
+    /// Opens a scene as [`open_in`] does.
+    pub fn open_in(self, folder: &Path, source: &str) -> Result<Scene, ImportError> {
+        self.built_in_or(source.as_ref(), || read(&files::resolve(folder, source)?, self))
+    }
+
+    fn built_in_or(self, source: &Path, file: impl FnOnce() -> Result<Scene>) -> Result<Scene, ImportError> {
+        let scene = built_in(source)
+            .unwrap_or_else(file)
+            .map_err(|fault| ImportError { path: source.into(), fault })?;
+        Ok(Scene { is_as_is: self.as_is, ..scene })
+    }
 }
 
 /// Opens a scene. `source` is a file that [`import`] reads, or a built-in scene's name with any parameters,
 /// such as `city` or `city:blocks=4,seed=2`.
 pub fn open(source: impl AsRef<Path>) -> Result<Scene, ImportError> {
-    let path = source.as_ref();
-    built_in(path).unwrap_or_else(|| read(path)).map_err(|fault| ImportError { path: path.into(), fault })
+    ImportOptions::default().open(source)
 }
 
 /// Opens a scene as [`open`] does, but resolves a path relative to `folder`, as a file in that folder would
 /// mean it.
 pub fn open_in(folder: &Path, source: &str) -> Result<Scene, ImportError> {
-    let file = || read(&files::resolve(folder, source)?);
-    built_in(source.as_ref()).unwrap_or_else(file).map_err(|fault| ImportError { path: source.into(), fault })
+    ImportOptions::default().open_in(folder, source)
 }
 
 /// Generates the built-in scene that `source` names. Returns `None` if `source` should be read as a file.
@@ -87,10 +117,10 @@ fn built_in(source: &Path) -> Option<Result<Scene>> {
 /// Reads a glTF, GLB, FBX, OBJ, PLY, STL or TOML file, and the files it names, into a scene that passes
 /// [`Scene::validate`]. What was skipped or replaced is listed in [`Scene::warnings`].
 pub fn import(path: &Path) -> Result<Scene, ImportError> {
-    read(path).map_err(|fault| ImportError { path: path.into(), fault })
+    read(path, ImportOptions::default()).map_err(|fault| ImportError { path: path.into(), fault })
 }
 
-fn read(path: &Path) -> Result<Scene> {
+fn read(path: &Path, options: ImportOptions) -> Result<Scene> {
     let read_format = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("gltf" | "glb") => gltf::read,
         Some("fbx") => fbx::read,
@@ -101,9 +131,14 @@ fn read(path: &Path) -> Result<Scene> {
         _ => return Err(Fault::UnknownFormat),
     };
     let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
-    let mut context = Context { folder: files::folder_of(path), name, warnings: Warnings::new() };
-    let scene = read_format(&files::read(path)?, &mut context)?;
+    let folder = files::folder_of(path);
+    let mut context =
+        Context { folder, name, options, warnings: Warnings::new(), outline: Outline::default() };
+    let mut scene = read_format(&files::read(path)?, &mut context)?;
     scene.validate()?;
+    if !options.as_is {
+        roles::recognise(&mut scene, context.outline, &mut context.warnings);
+    }
     if scene.objects.is_empty() {
         context.warnings.insert("the scene has no triangles".into());
     }

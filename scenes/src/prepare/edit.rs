@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use bytemuck::cast_slice;
+use glam::Affine3A;
 
 use crate::Mesh;
 
@@ -79,6 +80,19 @@ impl Mesh {
             baked_shadows: kept(&self.baked_shadows, &used),
             indices,
             relief: self.relief,
+            authored_levels: self.authored_levels.clone(),
         }
+    }
+
+    /// Returns the mesh as it is after `transform`, still facing outwards if that mirrors it, and without its levels.
+    pub fn transformed(&self, transform: &Affine3A) -> Self {
+        let mut mesh = Self { authored_levels: None, ..self.clone() };
+        let for_normals = transform.matrix3.inverse().transpose();
+        mesh.positions.iter_mut().for_each(|it| *it = transform.transform_point3(*it));
+        mesh.normals.iter_mut().for_each(|it| *it = (for_normals * *it).normalize_or(*it));
+        if transform.matrix3.determinant() < 0.0 {
+            mesh.indices.chunks_mut(3).for_each(|triangle| triangle.swap(1, 2));
+        }
+        mesh
     }
 }

@@ -1,6 +1,7 @@
 //! Mesh preparation: vertex cache and vertex fetch optimisation, meshlets (clusters) and levels of detail.
 
 mod cluster;
+mod deviation;
 mod edit;
 mod pieces;
 mod simplify;

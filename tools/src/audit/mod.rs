@@ -30,15 +30,19 @@ use crate::Status;
 use crate::budget::Budget;
 use crate::capture::{SceneSummary, Viewpoint};
 use crate::error::Result;
-use crate::places::Places;
+use crate::places::{Guess, PlaceOptions, Places};
 use crate::statistics::Outcome;
+use crate::survey::Search;
 
 const FORMAT: u32 = 1;
+
+/// A tour begins with this many of the worst places that a survey finds within this share of the budget.
+const WORST_VIEWS: usize = 4;
+const SURVEY_END: f64 = 0.12;
 
 /// The views are counted within this share of the budget, and the close-ups within the next.
 const VIEWS_END: f64 = 0.35;
 const CLOSE_UPS_END: f64 = 0.5;
-const MAX_CLOSE_UPS: usize = 12;
 
 /// At most this many findings are timed one by one, and each for at most this share of the budget.
 const MAX_PROOFS: usize = 10;
@@ -57,6 +61,8 @@ pub struct Options {
     pub size: UVec2,
     /// The views to count. If there are none, the scene is toured.
     pub cameras: Vec<Camera>,
+    /// Where a player can be.
+    pub places: PlaceOptions,
     /// The time to spend counting and timing.
     pub budget_seconds: f64,
     /// Whether to time the remedies, besides finding them.
@@ -66,7 +72,14 @@ pub struct Options {
 impl Options {
     /// Makes options for a tour with a budget of 45 seconds.
     pub fn new(settings: Settings, size: UVec2) -> Self {
-        Self { settings, size, cameras: Vec::new(), budget_seconds: 45.0, proves: true }
+        Self {
+            settings,
+            size,
+            cameras: Vec::new(),
+            places: PlaceOptions::default(),
+            budget_seconds: 45.0,
+            proves: true,
+        }
     }
 
     /// The preset under which objects are culled, and then drawn whole.
@@ -92,6 +105,8 @@ pub struct Audit {
     pub settings: Settings,
     /// Whether the views are a tour of the whole scene.
     pub is_tour: bool,
+    /// What the scene was taken for, and why.
+    pub guess: Guess,
     /// The views that were counted.
     pub views: Vec<Viewpoint>,
     /// The views that the budget had no room for.
@@ -130,7 +145,10 @@ pub fn run(scene: &GpuScene, options: &Options, report: &mut dyn FnMut(Status) -
     let options = &Options { settings: options.settings.with("waves=6")?, ..options.clone() };
     let budget = &mut Budget::new(options.budget_seconds, report);
     let usage = &mut Usage::new(scene.source(), options.size);
-    let (mut findings, views_left_out) = search(scene, options, usage, budget)?;
+    let caster = &RayCaster::new(scene.source());
+    let places =
+        &Places::find_with(caster, &options.places, 0, options.size.x as f32 / options.size.y as f32)?;
+    let (mut findings, views_left_out) = search(scene, caster, places, options, usage, budget)?;
     rank(&mut findings, usage);
     let together = if options.proves { prove(scene, options, usage, &mut findings, budget)? } else { None };
     rank(&mut findings, usage);
@@ -141,6 +159,7 @@ pub fn run(scene: &GpuScene, options: &Options, report: &mut dyn FnMut(Status) -
         size: options.size.into(),
         settings: options.settings.clone(),
         is_tour: options.cameras.is_empty(),
+        guess: places.guess.clone(),
         views: usage.cameras.iter().map(Viewpoint::of).collect(),
         views_left_out,
         findings,
@@ -154,12 +173,18 @@ pub fn run(scene: &GpuScene, options: &Options, report: &mut dyn FnMut(Status) -
 /// Counts the views, and returns the findings and the number of views that there was no time for.
 fn search(
     scene: &GpuScene,
+    caster: &RayCaster,
+    places: &Places,
     options: &Options,
     usage: &mut Usage,
     budget: &mut Budget,
 ) -> Result<(Vec<Finding>, usize)> {
-    let caster = &RayCaster::new(scene.source());
-    let places = &Places::find(caster, None, 0);
+    let is_tour = options.cameras.is_empty();
+    let mut cameras = options.cameras.clone();
+    if is_tour {
+        let search = Search::new(scene, caster, places, &options.settings, options.size)?;
+        cameras = tour::views(caster, places, search.briefly(options.size, WORST_VIEWS, budget, SURVEY_END)?);
+    }
     let mut renderer = Renderer::new(scene, options.size)?;
     let mut left_out = 0;
     let mut count = |usage: &mut Usage, camera: Camera, until: f64| {
@@ -170,8 +195,7 @@ fn search(
         left_out += 1;
         Ok(())
     };
-    let is_tour = options.cameras.is_empty();
-    for camera in if is_tour { tour::views(caster, places) } else { options.cameras.clone() } {
+    for camera in cameras {
         count(usage, camera, VIEWS_END)?;
     }
     let find = |usage: &Usage| [meshes::find(usage), textures::find(usage), materials::find(usage)].concat();
@@ -181,13 +205,10 @@ fn search(
     rank(&mut findings, usage);
     let rests_on_size =
         |it: &&Finding| matches!(it.fix, fix::Fix::Simplify { .. } | fix::Fix::DropMips { .. });
-    let mut suspects = Vec::from_iter(findings.iter().filter(rests_on_size).map(|finding| finding.object));
-    suspects.dedup();
-    if is_tour && places.eye_height.is_some() && !suspects.is_empty() {
-        for object in suspects.into_iter().take(MAX_CLOSE_UPS) {
-            if let Some(camera) = tour::close_up(caster, places, usage, object) {
-                count(usage, camera, CLOSE_UPS_END)?;
-            }
+    if is_tour && places.eye_height.is_some() {
+        let suspects = findings.iter().filter(rests_on_size).map(|finding| finding.object);
+        for camera in tour::close_ups(caster, places, usage, suspects) {
+            count(usage, camera, CLOSE_UPS_END)?;
         }
         findings = find(usage);
     }

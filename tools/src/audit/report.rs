@@ -89,11 +89,12 @@ impl Audit {
     pub fn conclusions(&self) -> Vec<String> {
         let Some(top) = self.findings.first() else {
             let (meshes, textures) = (self.tables.meshes.len() as u64, self.tables.textures.len() as u64);
-            return vec![format!(
+            let verdict = format!(
                 "No asset is to blame: {} meshes and {} textures are sound in these views.",
                 count(meshes),
                 count(textures)
-            )];
+            );
+            return [verdict].into_iter().chain(self.is_tour.then(|| self.guess.to_string())).collect();
         };
         let mut lines = vec![match self.findings.len() {
             1 => format!("One finding: {:?} ({}).", top.name, top.kind),
@@ -103,7 +104,9 @@ impl Audit {
             self.together
                 .map(|it| format!("All mended together: saves {}; {}.", bytes(it.bytes_saved), it.proof)),
         );
-        if !self.is_tour {
+        if self.is_tour {
+            lines.push(self.guess.to_string());
+        } else {
             lines.push("Sizes on screen are those of these views alone. Without a camera, the whole scene is toured.".into());
         }
         lines

@@ -150,8 +150,15 @@ impl Script {
         Ok(plan)
     }
 
+    /// Has every object drawn whatever its role, as the script's own key `as-is` does.
+    pub fn open_scenes_as_is(&mut self) {
+        self.file.as_is = true;
+    }
+
     pub(super) fn open(&self, source: &str) -> Result<Scene> {
-        let mut scene = zlab_scenes::open_in(&self.folder, source)?;
+        let mut options = zlab_scenes::ImportOptions::default();
+        options.as_is = self.file.as_is;
+        let mut scene = options.open_in(&self.folder, source)?;
         scene.sun = self.file.sun.map(Into::into).or(scene.sun);
         Ok(scene)
     }

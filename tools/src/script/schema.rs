@@ -20,6 +20,8 @@ pub struct File {
     #[serde(default)]
     pub sizes: Vec<Text>,
     pub sun: Option<[f32; 3]>,
+    #[serde(default, rename = "as-is")]
+    pub as_is: bool,
     pub warmup: Option<Spanned<usize>>,
     pub frames: Option<Spanned<usize>>,
     pub rounds: Option<Spanned<usize>>,

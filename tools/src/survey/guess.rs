@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use zlab_scenes::{Aabb, AlphaMode, RayCaster};
 
 use crate::cost;
-use crate::places::{Places, heading};
+use crate::places::{Place, Places, heading};
 
 /// A panorama has this many rays around, and this many over the 60° that a camera sees upwards.
 const COLUMNS: usize = 48;
@@ -30,18 +30,26 @@ const MAX_LAYERS: usize = 64;
 pub struct Guess {
     pub yaw: f32,
     pub cost: f64,
+    /// It is false where every heading faces a wall or a bush.
+    pub is_meaningful: bool,
 }
 
 pub fn all(caster: &RayCaster, places: &Places, size: UVec2) -> Vec<Guess> {
     let bounds = caster.scene().object_bounds();
-    places.all.par_iter().map(|place| guess(caster, &bounds, place.eye, size)).collect()
+    let costliest = |place: &Place| {
+        let mut headings = headings(caster, &bounds, place.eye, size);
+        headings.sort_by(|a, b| b.cost.total_cmp(&a.cost));
+        let meaningful = headings.iter().find(|it| places.is_meaningful(caster, &places.view(place, it.yaw)));
+        meaningful.copied().unwrap_or(Guess { is_meaningful: false, ..headings[0] })
+    };
+    places.all.par_iter().map(costliest).collect()
 }
 
 fn yaw(column: f32) -> f32 {
     TAU * column / COLUMNS as f32
 }
 
-fn guess(caster: &RayCaster, bounds: &[Aabb], eye: Vec3, size: UVec2) -> Guess {
+fn headings(caster: &RayCaster, bounds: &[Aabb], eye: Vec3, size: UVec2) -> Vec<Guess> {
     let scene = caster.scene();
     let objects_in = |column: usize| {
         let pitch = |row: usize| {
@@ -68,13 +76,9 @@ fn guess(caster: &RayCaster, bounds: &[Aabb], eye: Vec3, size: UVec2) -> Guess {
         };
         let cost =
             cost::PIXEL * f64::from(size.element_product()) + hits.into_iter().map(cost_of).sum::<f64>();
-        Guess { yaw: yaw(first as f32 + (VIEW_COLUMNS - 1) as f32 / 2.0), cost }
+        Guess { yaw: yaw(first as f32 + (VIEW_COLUMNS - 1) as f32 / 2.0), cost, is_meaningful: true }
     };
-    (0..COLUMNS)
-        .step_by(VIEW_STEP)
-        .map(view)
-        .max_by(|a, b| a.cost.total_cmp(&b.cost))
-        .unwrap_or_else(|| view(0))
+    (0..COLUMNS).step_by(VIEW_STEP).map(view).collect()
 }
 
 /// The blended objects along a ray, and the one that stops it.

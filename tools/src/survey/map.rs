@@ -2,7 +2,7 @@
 
 use glam::{UVec2, Vec2, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
-use zlab_scenes::{Camera, RayCaster};
+use zlab_scenes::{Aabb, Camera, RayCaster};
 
 use crate::places::Places;
 
@@ -37,10 +37,12 @@ impl Map {
 
     /// Draws one storey. `heat` runs from 0 to 1 for each place.
     pub(super) fn new(caster: &RayCaster, places: &Places, storey: usize, heat: &[f32]) -> Self {
-        let bounds = places
-            .all
-            .iter()
-            .fold(places.bounds, |all, place| all.union(zlab_scenes::Aabb::around([place.eye])));
+        let eyes = Aabb::around(places.all.iter().map(|place| place.eye));
+        // A backdrop would leave the level a speck, so the map ends a little beyond the places.
+        let bounds = match places.eye_height {
+            Some(height) => eyes.grown(Vec3::splat(height + places.spacing)),
+            None => eyes.union(places.bounds),
+        };
         let plan = (bounds.max - bounds.min).xz();
         let units_per_pixel = plan.max_element() / (LONG_SIDE - 2.0 * MARGIN_PIXELS);
         let size = (plan / units_per_pixel + 2.0 * MARGIN_PIXELS).round().as_uvec2();
@@ -53,8 +55,8 @@ impl Map {
             let place = nearest[index as usize];
             let plan =
                 corner + (UVec2::new(index % size.x, index / size.x).as_vec2() + 0.5) * units_per_pixel;
-            // Near a covered place the scene is cut open at that place's own eye.
-            let height = place.map(|it| places.all[it]).filter(|it| it.is_covered).map_or(cut, |it| it.eye.y);
+            // Near a place in a level, the scene is cut open at that place's own eye.
+            let height = place.filter(|_| places.eye_height.is_some()).map_or(cut, |it| places.all[it].eye.y);
             let grey = shade(caster, places, Vec3::new(plan.x, height, plan.y), units_per_pixel);
             let tint = place.map_or(Vec3::splat(235.0), |place| heat_color(heat[place]));
             (tint * grey).to_array().map(|channel| channel as u8)
@@ -66,7 +68,7 @@ impl Map {
     /// For each pixel, the nearest place of the storey, if one is within the spacing of places.
     fn nearest_places(&self, places: &Places, storey: usize) -> Vec<Option<usize>> {
         let reach = if places.eye_height.is_some() {
-            places.spacing / self.units_per_pixel
+            (places.spacing / self.units_per_pixel).max(3.0)
         } else {
             MARGIN_PIXELS / 2.0
         };

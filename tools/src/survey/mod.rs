@@ -13,14 +13,16 @@ use zlab_renderer::{Counters, DeviceInfo, GpuScene, Settings};
 use zlab_scenes::{Camera, RayCaster};
 
 pub use map::Map;
+pub(crate) use search::Search;
+pub use timing::Clock;
 
-use self::search::{Counted, Search};
+use self::search::Counted;
 use self::timing::Timed;
 use crate::Status;
 use crate::budget::Budget;
 use crate::capture::{SceneSummary, Viewpoint};
 use crate::error::Result;
-use crate::places::Places;
+use crate::places::{Guess, PlaceOptions, Places};
 use crate::statistics::Summary;
 
 const FORMAT: u32 = 1;
@@ -44,6 +46,8 @@ pub struct Options {
     pub budget_seconds: f64,
     /// The eye's height above the floor, in the scene's units. By default it is fitted to the scene.
     pub eye_height: Option<f32>,
+    /// Where a player can be. An eye height here comes before the one above.
+    pub places: PlaceOptions,
     /// The frame time, in milliseconds, that places are held to.
     pub frame_budget_ms: Option<f64>,
     /// The same seed gives the same candidates, in the same order.
@@ -53,7 +57,15 @@ pub struct Options {
 impl Options {
     /// Makes options for a search of 60 seconds.
     pub fn new(settings: Settings, size: UVec2) -> Self {
-        Self { settings, size, budget_seconds: 60.0, eye_height: None, frame_budget_ms: None, seed: 0 }
+        Self {
+            settings,
+            size,
+            budget_seconds: 60.0,
+            eye_height: None,
+            places: PlaceOptions::default(),
+            frame_budget_ms: None,
+            seed: 0,
+        }
     }
 }
 
@@ -73,6 +85,10 @@ pub struct Survey {
     pub settings: Settings,
     /// The eye's height above the floor. It is `None` for an object, which is looked at from around it.
     pub eye_height: Option<f32>,
+    /// What the scene was taken for, and why.
+    pub guess: Guess,
+    /// The clock that orders the places, and that the modelled times and the maps are by.
+    pub ranked_by: Clock,
     /// The worst distinct places, the slowest first.
     pub places: Vec<SlowPlace>,
     /// The modelled frame times of all places, each in its costliest direction.
@@ -147,12 +163,21 @@ pub fn run(scene: &GpuScene, options: &Options, report: &mut dyn FnMut(Status) -
     let budget = &mut Budget::new(options.budget_seconds, report);
     budget.tell("finding places to stand")?;
     let caster = &RayCaster::new(scene.source());
-    let places = &Places::find(caster, options.eye_height, options.seed);
+    let eye_height = options.places.eye_height.or(options.eye_height);
+    let aspect = options.size.x as f32 / options.size.y as f32;
+    let places = &Places::find_with(
+        caster,
+        &PlaceOptions { eye_height, ..options.places.clone() },
+        options.seed,
+        aspect,
+    )?;
     let guesses = guess::all(caster, places, options.size);
 
-    let mut search = Search::new(scene, places, options)?;
-    search.cover(&guesses, budget, COVER_END)?;
+    let mut search = Search::new(scene, caster, places, &options.settings, options.size)?;
+    search.cover(&guesses, usize::MAX, budget, COVER_END)?;
     search.climb(budget, CLIMB_END)?;
+    // Climbing soon ends in a quick scene, and what time it leaves goes to more places.
+    search.cover(&guesses, usize::MAX, budget, CLIMB_END)?;
     let mut finalists = search.worst(WORST_PLACES);
     let counted = std::mem::take(&mut search.counted);
     drop(search);
@@ -162,9 +187,11 @@ pub fn run(scene: &GpuScene, options: &Options, report: &mut dyn FnMut(Status) -
     let cheapest = counted.iter().filter(is_elsewhere).min_by(|a, b| a.cost.total_cmp(&b.cost)).copied();
     finalists.splice(1..1, cheapest);
     let mut timed = timing::time(scene, options, &finalists, budget)?;
-    let times = timing::estimates(places, &guesses, &counted, &timed);
+    let clock = Clock::for_ranking(&timed, scene.gpu().info().is_cpu());
+    let times = timing::estimates(places, &guesses, &counted, &timed, clock);
+    let frame_times = timing::estimates(places, &guesses, &counted, &timed, Clock::Frame);
     timed.retain(|it| cheapest.is_none_or(|cheapest| it.view.camera != cheapest.camera));
-    timed.sort_by(|a, b| b.frame_ms.median.total_cmp(&a.frame_ms.median));
+    timed.sort_by(|a, b| b.ms(clock).total_cmp(&a.ms(clock)));
 
     let worst = Vec::from_iter(timed.into_iter().map(|timed| SlowPlace::new(timed, places)));
     let heat_range_ms = [f64::min, f64::max].map(|pick| times.iter().copied().fold(times[0], pick));
@@ -175,11 +202,13 @@ pub fn run(scene: &GpuScene, options: &Options, report: &mut dyn FnMut(Status) -
         size: options.size.into(),
         settings: options.settings.clone(),
         eye_height: places.eye_height,
+        guess: places.guess.clone(),
+        ranked_by: clock,
         modelled_ms: Summary::of(times.iter().copied()),
         coverage: Coverage::new(places, &counted),
         frame_budget: options.frame_budget_ms.map(|ms| FrameBudget {
             ms,
-            share_over: times.iter().filter(|&&time| time > ms).count() as f64 / times.len() as f64,
+            share_over: frame_times.iter().filter(|&&time| time > ms).count() as f64 / times.len() as f64,
             is_over: worst.iter().any(|place| place.frame_ms.median > ms),
         }),
         maps: draw_maps(caster, places, &times, heat_range_ms, &worst),

@@ -3,10 +3,10 @@
 use zlab_renderer::{GpuScene, Renderer, Timing};
 
 use super::map::HEAT;
-use super::{SlowPlace, Survey};
+use super::{Clock, SlowPlace, Survey};
 use crate::error::Result;
 use crate::report::{Block, Figure, Report};
-use crate::text::{count, row};
+use crate::text::{count, counted, length, row};
 
 const PICTURE_WIDTH: u32 = 640;
 
@@ -19,7 +19,7 @@ impl Survey {
             row![
                 format!("worst-{}", index + 1),
                 place.flags,
-                format!("{:.2}", place.frame_ms.median),
+                format!("{:.2}", self.ms_of(place)),
                 counts[0],
                 counts[1]
             ]
@@ -45,11 +45,7 @@ impl Survey {
                         count(place.counters.triangles_drawn),
                         count(place.counters.objects_drawn)
                     );
-                    blocks.push(Block::Heading(format!(
-                        "worst-{}: {:.2} ms",
-                        index + 1,
-                        place.frame_ms.median
-                    )));
+                    blocks.push(Block::Heading(format!("worst-{}: {:.2} ms", index + 1, self.ms_of(place))));
                     blocks.push(Block::Pictures(vec![Figure::new(
                         caption,
                         renderer.size(),
@@ -80,8 +76,11 @@ impl Survey {
     pub fn conclusions(&self) -> Vec<String> {
         let mut lines = Vec::new();
         if let Some((worst, typical)) = self.places.first().zip(self.modelled_ms) {
-            let ms = worst.frame_ms.median;
+            let ms = self.ms_of(worst);
             lines.push(format!("The worst place takes {ms:.2} ms. The median place, facing its worst way, is modelled at {:.2} ms.", typical.median));
+        }
+        if self.ranked_by == Clock::Device {
+            lines.push("The CPU limits the frame, so places are ranked by the device's time, which these figures are.".into());
         }
         lines.extend(self.frame_budget.map(|budget| match budget.is_over {
             true => format!(
@@ -92,35 +91,38 @@ impl Survey {
             false => format!("No place was found over the frame budget of {} ms.", budget.ms),
         }));
         let coverage = self.coverage;
-        lines.push(match self.eye_height {
-            Some(height) => format!(
-                "Rays estimated {} places on {}, with the eye {height:.2} above the floor. The device counted {} views, within {:.1} units of {:.0}% of the places.",
-                count(coverage.places as u64),
-                if coverage.storeys == 1 { "one storey".into() } else { format!("{} storeys", coverage.storeys) },
-                coverage.views_counted,
-                coverage.reach,
+        lines.push(self.guess.to_string());
+        lines.extend(self.eye_height.map(|_| {
+            format!(
+                "A player can stand in {} on {}. The device counted {}, within {} units of {:.0}% of the places.",
+                counted(coverage.places, "place"),
+                counted(coverage.storeys, "floor"),
+                counted(coverage.views_counted, "view"),
+                length(coverage.reach),
                 100.0 * coverage.share
-            ),
-            None => format!(
-                "It has no floor to stand on, so {} views from around it were counted. If it is a level, give --eye-height.",
-                coverage.views_counted
-            ),
-        });
+            )
+        }));
         lines
     }
 
     /// Each colour of the maps, with the frame time that it stands for.
     pub fn legend(&self) -> Vec<(String, [u8; 3])> {
         let [low, high] = self.heat_range_ms;
-        let label =
-            |step: usize| format!("{:.1} ms", low + (high - low) * step as f64 / (HEAT.len() - 1) as f64);
+        let stride = (high - low) / (HEAT.len() - 1) as f64;
+        // A fast GPU's places differ by hundredths of a millisecond.
+        let digits = (-stride.log10()).ceil().clamp(1.0, 4.0) as usize;
+        let label = |step: usize| format!("{:.digits$} ms", low + stride * step as f64);
         (0..).map(label).zip(HEAT).collect()
+    }
+
+    fn ms_of(&self, place: &SlowPlace) -> f64 {
+        self.ranked_by.read(place.frame_ms, place.device_ms)
     }
 
     fn map_blocks(&self) -> [Block; 2] {
         let figure = |(storey, map): (usize, &super::Map)| {
             let caption = format!(
-                "Storey {} from above, with -Z at the top: the modelled time of each place's worst view",
+                "Floor {} from above, with -Z at the top: the modelled time of each place's worst view",
                 storey + 1
             );
             Figure::new(caption, map.size, &map.pixels)

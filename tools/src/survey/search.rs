@@ -2,10 +2,9 @@
 
 use glam::{Quat, UVec2, Vec3};
 use zlab_renderer::{GpuScene, Renderer, Settings, Timing};
-use zlab_scenes::Camera;
+use zlab_scenes::{Camera, RayCaster};
 
-use super::Options;
-use super::guess::Guess;
+use super::guess::{self, Guess};
 use crate::budget::Budget;
 use crate::cost;
 use crate::error::Result;
@@ -15,8 +14,11 @@ use crate::places::Places;
 const SHRINK: u32 = 4;
 const MIN_SIZE: UVec2 = UVec2::new(160, 90);
 
-/// A quick scene needs no more views than this in the first pass.
-const MAX_FIRST_VIEWS: usize = 400;
+/// The first pass suspects this many places of being the worst.
+const SUSPECTS: usize = 200;
+
+/// A search that is only part of another job counts this many views at most.
+const BRIEF_VIEWS: usize = 48;
 
 /// The worst this many distinct views are climbed from, each by at most this many moves.
 const CLIMBS: usize = 4;
@@ -40,6 +42,7 @@ pub struct Counted {
 
 pub struct Search<'a> {
     scene: &'a GpuScene,
+    caster: &'a RayCaster<'a>,
     places: &'a Places,
     renderer: Renderer,
     settings: Settings,
@@ -48,16 +51,23 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(scene: &'a GpuScene, places: &'a Places, options: &Options) -> Result<Self> {
-        let shrink = (options.size / MIN_SIZE).min_element().clamp(1, SHRINK);
+    pub fn new(
+        scene: &'a GpuScene,
+        caster: &'a RayCaster,
+        places: &'a Places,
+        settings: &Settings,
+        size: UVec2,
+    ) -> Result<Self> {
+        let shrink = (size / MIN_SIZE).min_element().clamp(1, SHRINK);
         // Each view is a camera cut, after which the pyramid with occluder batches settles in one frame.
-        let culls = options.settings.get("occlusion")? != "off";
+        let culls = settings.get("occlusion")? != "off";
         Ok(Self {
             scene,
+            caster,
             places,
-            renderer: Renderer::new(scene, options.size / shrink)?,
-            settings: options.settings.with(if culls { "occlusion=pyramid waves=6" } else { "" })?,
-            full_pixels: options.size.element_product().into(),
+            renderer: Renderer::new(scene, size / shrink)?,
+            settings: settings.with(if culls { "occlusion=pyramid waves=6" } else { "" })?,
+            full_pixels: size.element_product().into(),
             counted: Vec::new(),
         })
     }
@@ -79,16 +89,19 @@ impl<'a> Search<'a> {
         Ok(*self.counted.push_mut(Counted { place, camera, cost: geometry + per_pixel * self.full_pixels }))
     }
 
-    /// Counts, in turn, the place that is guessed worst and the one that is farthest from all before it.
-    pub fn cover(&mut self, guesses: &[Guess], budget: &mut Budget, until: f64) -> Result<()> {
+    /// Counts up to `most` views: in turn, the place that is guessed worst and the one that is farthest from all
+    /// before it.
+    pub fn cover(&mut self, guesses: &[Guess], most: usize, budget: &mut Budget, until: f64) -> Result<()> {
         let places = self.places;
-        let mut by_guess = Vec::from_iter(0..guesses.len());
+        let has_meaningful = guesses.iter().any(|guess| guess.is_meaningful);
+        let spread =
+            Vec::from_iter((0..guesses.len()).filter(|&it| guesses[it].is_meaningful || !has_meaningful));
+        let mut by_guess = spread.clone();
         by_guess.sort_by(|&a, &b| guesses[b].cost.total_cmp(&guesses[a].cost));
-        let suspects =
-            distinct(by_guess, |&place| places.all[place].eye, 1.5 * places.spacing, MAX_FIRST_VIEWS / 2);
+        let suspects = distinct(by_guess, |&place| places.all[place].eye, 1.5 * places.spacing, SUSPECTS);
         let in_turn =
-            (0..places.all.len()).flat_map(|index| suspects.get(index).copied().into_iter().chain([index]));
-        for place in in_turn.take(MAX_FIRST_VIEWS) {
+            spread.iter().enumerate().flat_map(|(turn, place)| suspects.get(turn).into_iter().chain([place]));
+        for &place in in_turn.take(most) {
             budget.tell("ranking places")?;
             self.count(place, places.view(&places.all[place], guesses[place].yaw))?;
             if budget.spent() > until {
@@ -96,6 +109,18 @@ impl<'a> Search<'a> {
             }
         }
         Ok(())
+    }
+
+    /// The worst views that a brief search finds, for a job that has other things to do.
+    pub fn briefly(
+        mut self,
+        size: UVec2,
+        count: usize,
+        budget: &mut Budget,
+        until: f64,
+    ) -> Result<Vec<Camera>> {
+        self.cover(&guess::all(self.caster, self.places, size), BRIEF_VIEWS, budget, until)?;
+        Ok(self.worst(count).iter().map(|view| view.camera).collect())
     }
 
     /// Moves each of the worst views for as long as that makes it worse.
@@ -126,7 +151,10 @@ impl<'a> Search<'a> {
         let turned = turns.into_iter().chain(tilts).map(|rotation| (from.place, looking(eye, rotation)));
         let neighbours = self.places.nearest(eye, NEIGHBOURS + 1).into_iter().skip(1);
         let stepped = neighbours.map(|place| (place, looking(self.places.all[place].eye, rotation)));
-        turned.filter(|(_, camera)| camera.forward().y.abs() < MAX_TILT_SINE).chain(stepped).collect()
+        let is_natural = |(_, camera): &(usize, Camera)| {
+            camera.forward().y.abs() < MAX_TILT_SINE && self.places.is_meaningful(self.caster, camera)
+        };
+        turned.chain(stepped).filter(is_natural).collect()
     }
 
     /// The costliest views that are well apart, the worst first.

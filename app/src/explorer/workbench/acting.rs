@@ -132,6 +132,6 @@ impl Workbench {
         }
         let device = self.scene.gpu().info().clone();
         let settings = if settings.check(&device).is_ok() { settings } else { Settings::default() };
-        self.opening = Some(Opening::start(source, settings, device));
+        self.opening = Some(Opening::start(source, self.scene.source().is_as_is, settings, device));
     }
 }

@@ -63,8 +63,9 @@ impl Workbench {
         let time = self.playback.moment.map_or(String::new(), |moment| format!(" --time {}", moment.seconds));
         let animation =
             self.animation_name().map_or(String::new(), |name| format!(" --animation={}", quoted(name)));
+        let as_is = if self.scene.source().is_as_is { " --as-is" } else { "" };
         format!(
-            "zlab capture {} --size {}x{} {view}{time}{animation}{sun} --preset {preset}{sets} --out capture",
+            "zlab capture {}{as_is} --size {}x{} {view}{time}{animation}{sun} --preset {preset}{sets} --out capture",
             quoted(&self.portable_source()),
             size.x,
             size.y
@@ -100,9 +101,10 @@ impl Workbench {
             .map(|(key, value)| format!("{key} = \"{value}\"\n"));
         let sun =
             self.scene.source().sun.map_or(String::new(), |sun| format!("sun = {:?}\n", sun.to_array()));
+        let as_is = if self.scene.source().is_as_is { "as-is = true\n" } else { "" };
         // A JSON string is a TOML string too.
         let script = format!(
-            "format = 1\n{sun}scenes = [{}]\nsizes = [\"{}x{}\"]\n\n[[variant]]\npreset = \"{preset}\"\n[variant.set]\n{}\n[[view]]\nname = \"flight\"\n{time}length = {}\nkeys = [\n{}]\n",
+            "format = 1\n{sun}{as_is}scenes = [{}]\nsizes = [\"{}x{}\"]\n\n[[variant]]\npreset = \"{preset}\"\n[variant.set]\n{}\n[[view]]\nname = \"flight\"\n{time}length = {}\nkeys = [\n{}]\n",
             json!(self.portable_source()),
             size.x,
             size.y,

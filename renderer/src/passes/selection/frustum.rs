@@ -73,7 +73,7 @@ pub(crate) fn in_frustum(
         }
     };
     if plan.is_cascade {
-        instances.retain(|instance| !instance.is_blended(inputs));
+        instances.retain(|instance| inputs.object(instance.object).is_caster);
     }
     if (settings.frustum || plan.is_cascade) && oracle.is_none() {
         counters.survive(

@@ -96,12 +96,15 @@ pub(crate) fn stable(inputs: Inputs, camera: &View) -> Vec<Cascade> {
 }
 
 fn placement(Inputs { plan, scene, posed, .. }: Inputs, camera: &View) -> Placement {
+    let moving = posed.iter().flat_map(|posed| posed.bounds.iter().zip(&scene.source.motion.objects));
+    let in_level =
+        moving.filter(|(_, it)| !scene.source.objects[it.object].is_sky).map(|(bounds, _)| *bounds);
     // A morph can throw a mesh past what floats hold, and no cascade could be placed around that.
-    let moving = posed.iter().flat_map(|posed| &posed.bounds).filter(|bounds| bounds.radius().is_finite());
+    let finite = in_level.filter(|bounds| bounds.radius().is_finite());
     Placement {
         camera: *camera,
         to_sun: scene.source.towards_sun(),
-        bounds: moving.copied().fold(scene.bounds, Aabb::union),
+        bounds: finite.fold(scene.bounds, Aabb::union),
         count: plan.settings.cascades.0,
         size: plan.settings.shadow_size.0,
     }

@@ -8,12 +8,15 @@ mod materials;
 use std::collections::hash_map::{Entry, HashMap};
 
 use glam::DAffine3;
-use ufbx::{AllocatorOpts, CoordinateAxes, ErrorType, IndexErrorHandling, LoadOpts, Node, ProjectionMode};
+use ufbx::{
+    AllocatorOpts, CoordinateAxes, ElementType, ErrorType, IndexErrorHandling, LoadOpts, Node, ProjectionMode,
+};
 
 use self::geometry::{Mapping, affine};
 use super::cameras::Cameras;
 use super::error::{Result, Within, malformed};
 use super::numbering::Numbering;
+use super::roles::{DeclaredLevel, OutlineNode};
 use super::{Context, Warnings, limits, text};
 use crate::{DeformedMesh, MovingObject, Object, Projection, Scene};
 
@@ -41,6 +44,7 @@ pub fn read(file: &[u8], context: &mut Context) -> Result<Scene> {
     let mut cameras = Cameras::default();
     let mut used = Numbering::default();
     let mut meshes = HashMap::new();
+    context.outline.nodes = outline_nodes(&fbx);
     let mut is_hidden = vec![false; fbx.nodes.len()];
     // ufbx lists parents before their children.
     for node in &fbx.nodes {
@@ -49,12 +53,12 @@ pub fn read(file: &[u8], context: &mut Context) -> Result<Scene> {
             !node.visible || node.parent.as_ref().is_some_and(|it| is_hidden[it.element.typed_id as usize]);
         add_camera(&mut cameras, node, warnings);
         let Some(mesh) = &node.mesh else { continue };
-        if is_hidden[index] {
-            warnings.insert("hidden objects are skipped".into());
-            continue;
-        }
         let names = [&node.element.name, &mesh.element.name].map(|name| name.to_string());
         let name = names.into_iter().find(|name| !name.is_empty()).unwrap_or(format!("node-{index}"));
+        if is_hidden[index] && !context.options.as_is {
+            context.outline.add_hidden(&name, mesh.num_triangles);
+            continue;
+        }
         // A skinned mesh is posed in the world's space.
         let to_world =
             if mesh.skinned_is_local { affine(&node.geometry_to_world) } else { DAffine3::IDENTITY };
@@ -89,12 +93,29 @@ pub fn read(file: &[u8], context: &mut Context) -> Result<Scene> {
                     .objects
                     .push(MovingObject { after, ..MovingObject::new(scene.objects.len(), index) });
             }
+            context.outline.node_of_object.push(index);
             scene.objects.push(Object::new(name.as_str(), meshes[&key], material, to_world.as_affine3a()));
         }
     }
     scene.motion.prune();
     (scene.materials, scene.textures) = materials::read(&fbx, used.keys(), context)?;
     Ok(Scene { cameras: cameras.into_vec(), ..scene })
+}
+
+/// The children of a LodGroup are its levels, from the finest.
+fn outline_nodes(fbx: &ufbx::Scene) -> Vec<OutlineNode> {
+    let index = |node: &Node| node.element.typed_id as usize;
+    let mut nodes = Vec::from_iter(fbx.nodes.iter().map(|node| OutlineNode {
+        name: node.element.name.to_string(),
+        parent: node.parent.as_deref().map(index),
+        level: None,
+    }));
+    for group in fbx.nodes.iter().filter(|node| node.attrib_type == ElementType::LodGroup) {
+        for (number, child) in (0..).zip(&group.children) {
+            nodes[index(child)].level = Some(DeclaredLevel { group: index(group), number });
+        }
+    }
+    nodes
 }
 
 fn memory_limit(file: &[u8]) -> usize {

@@ -119,6 +119,9 @@ fn untextured(json: &schema::Material, warnings: &mut Warnings) -> Material {
     }
 
     let extensions = &json.extensions;
+    if extensions.levels.is_some() {
+        warnings.insert("the levels of detail of materials are skipped".into());
+    }
     let strength = extensions.emission.as_ref().and_then(|it| it.emissive_strength).unwrap_or(1.0);
     let specular = &extensions.specular;
     let is_tinted = specular.specular_color_factor.is_some_and(|color| color != [1.0; 3]);

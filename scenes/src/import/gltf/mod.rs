@@ -32,15 +32,15 @@ use super::error::Result;
 use super::{Context, text};
 use crate::Scene;
 
-pub fn read(file: &[u8], Context { folder, warnings, .. }: &mut Context) -> Result<Scene> {
+pub fn read(file: &[u8], Context { folder, options, warnings, outline, .. }: &mut Context) -> Result<Scene> {
     let chunks = glb::split(file)?;
     let document = json::parse(&text::decode(chunks.json, warnings)?, warnings)?;
     let source = Source::load(&document, chunks.binary, folder)?;
-    let nodes = hierarchy::flatten(&document, warnings)?;
+    let nodes = hierarchy::flatten(&document, *options, warnings)?;
     let cameras = cameras::read(&document, &nodes, warnings);
     let mut motion = animations::read(&source, &nodes, warnings)?;
     let objects::Placed { objects, meshes, materials } =
-        objects::place(&source, &nodes, &mut motion, warnings)?;
+        objects::place(&source, &nodes, &mut motion, outline, warnings)?;
     motion.prune();
     let (materials, textures) = materials::read(&source, materials.keys(), warnings)?;
     Ok(Scene { meshes, materials, textures, objects, motion, cameras, ..Scene::default() })

@@ -14,6 +14,7 @@ use super::primitive::{Primitive, ReadPrimitive};
 use super::source::Source;
 use crate::import::error::{Result, Within};
 use crate::import::numbering::Numbering;
+use crate::import::roles::{Outline, OutlineNode};
 use crate::import::{Warnings, limits};
 use crate::{DeformedMesh, Joint, Mesh, Motion, MovingObject, Object};
 
@@ -47,7 +48,6 @@ struct Shape {
 struct MeshNode<'a> {
     /// Its place among the placed nodes.
     place: usize,
-    mesh: usize,
     parts: Range<usize>,
     instances: Instances<'a>,
 }
@@ -57,8 +57,10 @@ pub fn place(
     source: &Source,
     nodes: &[PlacedNode],
     motion: &mut Motion,
+    outline: &mut Outline,
     warnings: &mut Warnings,
 ) -> Result<Placed> {
+    describe_nodes(source, nodes, outline);
     let [moving, morphing] = [motion.moving_nodes(), motion.morphing_nodes()];
     let moves = |place: usize| moving.get(place) == Some(&true);
     let places: HashMap<usize, usize> =
@@ -103,7 +105,7 @@ pub fn place(
         limits::OBJECTS.check(object_count)?;
         limits::TRIANGLES.check(triangle_count)?;
         limits::MORPH_OFFSETS.check(offset_count)?;
-        mesh_nodes.push(MeshNode { place, mesh, parts: own_parts, instances });
+        mesh_nodes.push(MeshNode { place, parts: own_parts, instances });
     }
 
     // Files reuse one set of accessors under several materials, and that is one mesh.
@@ -120,13 +122,9 @@ pub fn place(
 
     let mut objects = Vec::with_capacity(object_count);
     let mut materials = Numbering::default();
-    for MeshNode { place: node_place, mesh, parts: own_parts, instances } in mesh_nodes {
-        let PlacedNode { index, node, to_world, .. } = &nodes[node_place];
-        let names = [&node.name, &source.document.meshes.get("mesh", mesh)?.name];
-        let name: Arc<str> = match names.into_iter().find(|name| !name.is_empty()) {
-            Some(name) => name.as_str().into(),
-            None => format!("node-{index}").into(),
-        };
+    for MeshNode { place: node_place, parts: own_parts, instances } in mesh_nodes {
+        let to_world = &nodes[node_place].to_world;
+        let name: Arc<str> = outline.nodes[node_place].name.as_str().into();
         for part in own_parts {
             let Part { primitive, pose, deformed_by, .. } = &parts[part];
             let material = materials.number(primitive.json.material);
@@ -147,11 +145,28 @@ pub fn place(
                 motion.objects.extend((0..instances.count).map(follower));
             }
             objects.extend((0..instances.count).map(object));
+            outline.node_of_object.resize(objects.len(), node_place);
         }
     }
 
     let meshes = read_meshes(source, &distinct, &places, motion, warnings)?;
     Ok(Placed { objects, meshes, materials })
+}
+
+/// Names each node, by its mesh if it has no name of its own, and lists the hidden ones.
+fn describe_nodes(source: &Source, nodes: &[PlacedNode], outline: &mut Outline) {
+    for &PlacedNode { index, node, parent, level, is_visible, .. } in nodes {
+        let mesh = node.mesh.and_then(|mesh| source.document.meshes.get("mesh", mesh).ok());
+        let given =
+            [Some(&node.name), mesh.map(|mesh| &mesh.name)].into_iter().flatten().find(|it| !it.is_empty());
+        let name = given.cloned().unwrap_or_else(|| format!("node-{index}"));
+        if let Some(mesh) = mesh.filter(|_| !is_visible) {
+            // What is never drawn may be broken, and needs no warning for that.
+            let open = |json| Primitive::open(source, json, &mut Warnings::new()).ok().flatten();
+            outline.add_hidden(&name, mesh.primitives.iter().filter_map(open).map(|it| it.triangles).sum());
+        }
+        outline.nodes.push(OutlineNode { name, parent, level });
+    }
 }
 
 /// Reads a mesh for each part, and adds to `motion` those that it deforms. `places` has each node's place.

@@ -15,11 +15,12 @@ use self::library::Map;
 use self::model::{Corner, Model, Normal};
 use super::error::Result;
 use super::numbering::Numbering;
+use super::roles::OutlineNode;
 use super::{Context, limits, normals, text};
 use crate::srgb::decode_srgb;
 use crate::{Mesh, Object, Scene};
 
-pub fn read(file: &[u8], Context { folder, warnings, .. }: &mut Context) -> Result<Scene> {
+pub fn read(file: &[u8], Context { folder, warnings, outline, .. }: &mut Context) -> Result<Scene> {
     let text = text::decode(file, warnings)?;
     let model = Model::parse(&text, warnings)?;
     limits::OBJECTS.check(model.corners.len())?;
@@ -33,10 +34,16 @@ pub fn read(file: &[u8], Context { folder, warnings, .. }: &mut Context) -> Resu
 
     let mut scene = Scene::default();
     let mut used = Numbering::default();
+    let mut nodes = Numbering::default();
     for (part, corners) in model.parts.keys().iter().zip(&model.corners).filter(|(_, all)| !all.is_empty()) {
         let mesh = scene.meshes.len();
         let given = [part.group, part.object, part.material].into_iter().find(|name| !name.is_empty());
         let name = given.map_or_else(|| format!("object-{mesh}"), String::from);
+        outline.node_of_object.push(nodes.number(if part.object.is_empty() {
+            part.group
+        } else {
+            part.object
+        }));
         let map = library.get(part.material).and_then(|definition| definition.diffuse_map.as_ref());
         scene.meshes.push(Mesh { name: name.clone(), ..weld(&model, corners, map, &smooth, white) });
         scene.objects.push(Object::new(
@@ -46,6 +53,8 @@ pub fn read(file: &[u8], Context { folder, warnings, .. }: &mut Context) -> Resu
             Affine3A::from_translation(model.origin),
         ));
     }
+    let node = |name: &&str| OutlineNode { name: name.to_string(), parent: None, level: None };
+    outline.nodes = nodes.keys().iter().map(node).collect();
     let (materials, textures) = materials::read(&library, used.keys(), warnings)?;
     Ok(Scene { materials, textures, ..scene })
 }

@@ -15,10 +15,10 @@ pub use self::schema::CameraKey;
 use self::schema::{FORMAT, File, Model};
 use super::error::{Fault, Result, malformed};
 use super::toml_file::{Spanned, TomlFile, spelling};
-use super::{Context, limits, open_in};
-use crate::{Aabb, CameraPath, MovingObject, NamedCamera, Object, Scene};
+use super::{Context, ImportOptions, limits};
+use crate::{Aabb, CameraPath, Collider, MovingObject, NamedCamera, Object, Scene};
 
-pub fn read(bytes: &[u8], Context { folder, warnings, .. }: &mut Context) -> Result<Scene> {
+pub fn read(bytes: &[u8], Context { folder, options, warnings, .. }: &mut Context) -> Result<Scene> {
     let text = TomlFile::decode(bytes).map_err(|mistake| malformed!("{mistake}"))?;
     warnings.extend(text.warnings.clone());
     let file: File = text.parse(FORMAT).map_err(|mistake| malformed!("{mistake}"))?;
@@ -52,10 +52,11 @@ pub fn read(bytes: &[u8], Context { folder, warnings, .. }: &mut Context) -> Res
     for spanned in &file.model {
         let model = spanned.get_ref();
         let source = &spanned.get_ref().file;
-        let Placeable { objects, moving, bounds } = match models.entry(source.get_ref()) {
+        let Placeable { objects, colliders, moving, bounds } = match models.entry(source.get_ref()) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
-                let other = load(source.get_ref(), folder).map_err(|cause| at(source.span(), &cause))?;
+                let other =
+                    load(source.get_ref(), folder, *options).map_err(|cause| at(source.span(), &cause))?;
                 warnings
                     .extend(other.warnings.iter().map(|warning| format!("{}: {warning}", source.get_ref())));
                 new.insert(absorb(&mut scene, other))
@@ -63,7 +64,10 @@ pub fn read(bytes: &[u8], Context { folder, warnings, .. }: &mut Context) -> Res
         };
         let copies =
             model.grid.count.iter().fold(1usize, |copies, &count| copies.saturating_mul(count as usize));
-        let total = scene.objects.len().saturating_add(copies.saturating_mul(objects.len().max(1)));
+        let total = scene
+            .objects
+            .len()
+            .saturating_add(copies.saturating_mul(objects.len().max(colliders.len()).max(1)));
         limits::OBJECTS.check(total).map_err(|fault| at(spanned.span(), &fault))?;
         for place in placements(model, *bounds, copies) {
             if !place.is_finite() {
@@ -74,6 +78,9 @@ pub fn read(bytes: &[u8], Context { folder, warnings, .. }: &mut Context) -> Res
                 before: place.as_daffine3() * it.before,
                 ..it.clone()
             }));
+            scene.colliders.extend(
+                colliders.iter().map(|it| Collider { transform: place * it.transform, ..it.clone() }),
+            );
             scene.objects.extend(
                 objects.iter().map(|object| Object { transform: place * object.transform, ..object.clone() }),
             );
@@ -82,19 +89,20 @@ pub fn read(bytes: &[u8], Context { folder, warnings, .. }: &mut Context) -> Res
     Ok(scene)
 }
 
-fn load(source: &str, folder: &Path) -> std::result::Result<Scene, String> {
+fn load(source: &str, folder: &Path, options: ImportOptions) -> std::result::Result<Scene, String> {
     if source.to_lowercase().trim_end_matches(['/', '\\', '.', ' ']).ends_with(".toml") {
         return Err("a scene file cannot place another".into());
     }
     if source.contains(char::is_control) {
         return Err(format!("{source:?} holds an escape: write a path with / or in 'single quotes'"));
     }
-    open_in(folder, source).map_err(|error| error.to_string())
+    options.open_in(folder, source).map_err(|error| error.to_string())
 }
 
 /// A model's objects, ready to be copied into the scene.
 struct Placeable {
     objects: Vec<Object>,
+    colliders: Vec<Collider>,
     moving: Vec<MovingObject>,
     bounds: Aabb,
 }
@@ -123,7 +131,8 @@ fn absorb(scene: &mut Scene, mut other: Scene) -> Placeable {
     scene.materials.extend(other.materials);
     scene.textures.extend(other.textures);
     scene.reliefs.extend(other.reliefs);
-    Placeable { objects: other.objects, moving: other.motion.objects, bounds }
+    scene.roles.extend(other.roles);
+    Placeable { objects: other.objects, colliders: other.colliders, moving: other.motion.objects, bounds }
 }
 
 /// Returns the transform of each copy of a model. The grid is centred on the model's position in X and Z, and

@@ -40,6 +40,8 @@ pub struct MaterialExtensions {
     pub specular: Specular,
     #[serde(rename = "KHR_materials_transmission", default)]
     pub transmission: Transmission,
+    #[serde(rename = "MSFT_lod")]
+    pub levels: Option<IgnoredAny>,
 }
 
 #[derive(Default, Deserialize)]

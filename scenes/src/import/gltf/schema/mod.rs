@@ -98,6 +98,15 @@ pub struct NodeExtensions {
     pub instancing: Option<Instancing>,
     #[serde(rename = "KHR_node_visibility", default)]
     pub visibility: Visibility,
+    #[serde(rename = "MSFT_lod", default)]
+    pub levels: Levels,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Levels {
+    /// The nodes that stand in for this one, from the finest to the coarsest.
+    pub ids: Vec<usize>,
 }
 
 #[derive(Default, Deserialize)]
