@@ -9,6 +9,7 @@ use zlab_shaders::shared::{MULTIPLY_ADD_STEPS, PEAK_SAMPLES};
 
 use crate::error::Result;
 use crate::gpu::{Gpu, Sampler, SamplerState, Texture};
+use crate::stage::Stage;
 
 /// Each buffer of the copy is larger than most caches, and within the 128 MiB that Vulkan promises.
 const COPY_BYTES: usize = 64 << 20;
@@ -55,7 +56,7 @@ impl Kernel {
                 recorder.start_frame_timer()?;
                 for _ in 0..dispatches {
                     let pass = recorder
-                        .pass("peak")
+                        .pass(Stage::drawing("peak"))
                         .read("source", &source)
                         .write("target", &target)
                         .sample("texels", &texture);

@@ -17,6 +17,7 @@ const LAYERS: &[&[&str]] = &[
         "order",
         "pyramid_layout",
         "settings",
+        "stage",
         "stats",
         "texels",
         "tuning",

@@ -28,6 +28,7 @@ mod error;
 mod order;
 mod pyramid_layout;
 mod settings;
+mod stage;
 mod stats;
 mod texels;
 mod tuning;
@@ -44,6 +45,7 @@ pub use kernels::Kernel;
 pub use renderer::{Frozen, Renderer, Timing};
 pub use scene::{GpuScene, PreparedScene};
 pub use settings::{Override, Preset, Setting, SettingError, Settings};
+pub use stage::{FunnelStep, StageKind};
 pub use stats::{
     BucketCount, Counters, CountsByObject, CullReason, CullingTable, FilterRow, FragmentCounts, FrameStats,
     Legend, ObjectCounts, Picture, PipelineStatistics, StageTime, Survivors,

@@ -6,8 +6,9 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use shaderc::{ResolvedInclude, ShaderKind};
 
+use crate::cache::{Cache, Key};
 use crate::constants::Constant;
-use crate::preprocess::{check_constants, included};
+use crate::preprocess::{all_lines, check_constants, included};
 use crate::reflect::{Binding, reflect};
 use crate::sources::Sources;
 use crate::strip::without_unused_resources;
@@ -100,13 +101,36 @@ impl Shader {
             Some("comp") => Stage::Compute,
             _ => return Err("its extension names no stage".into()),
         };
+        let key = self.key(sources)?;
+        let cached = Cache::of_user().and_then(|cache| cache.get(key));
+        let words = match cached {
+            Some(bytes) => bytemuck::pod_collect_to_vec(&bytes),
+            None => {
+                let words = self.translate(stage, sources)?;
+                Cache::of_user().inspect(|cache| cache.put(key, bytemuck::cast_slice(&words)));
+                words
+            }
+        };
+        let (bindings, input_locations) = reflect(&words)?;
+        Ok(Compiled { stage, words, bindings, input_locations })
+    }
+
+    /// The SPIR-V follows from the text with all its includes, the constants, and the code that translates them.
+    fn key(&self, sources: &Sources) -> Result<Key, String> {
+        const TRANSLATOR: [&str; 3] =
+            [env!("CARGO_PKG_VERSION"), include_str!("compile.rs"), include_str!("strip.rs")];
+        let lines = all_lines(sources.get(self.file)?, sources)?;
+        let variant = format!("{self:?}");
+        let texts = TRANSLATOR.into_iter().chain([variant.as_str()]).chain(lines.iter().map(String::as_str));
+        Ok(Key::of(texts.map(str::as_bytes)))
+    }
+
+    fn translate(&self, stage: Stage, sources: &Sources) -> Result<Vec<u32>, String> {
         let text = sources.get(self.file)?;
         check_constants(text, sources, |wanted| self.defines.iter().any(|(name, _)| *name == wanted))?;
         let words =
             to_spirv(self.file, text, sources, stage, &self.defines).map_err(|error| error.to_string())?;
-        let words = without_unused_resources(&words, stage as u32 * BINDINGS_PER_STAGE)?;
-        let (bindings, input_locations) = reflect(&words)?;
-        Ok(Compiled { stage, words, bindings, input_locations })
+        without_unused_resources(&words, stage as u32 * BINDINGS_PER_STAGE)
     }
 }
 

@@ -3,6 +3,7 @@
 //! This crate serves `zlab-renderer` alone: what it exports changes with the shaders and is no stable API.
 #![doc(hidden)]
 
+pub mod cache;
 mod compile;
 pub mod constants;
 mod declare;

@@ -23,8 +23,7 @@ pub(crate) fn check_constants(
     sources: &Sources,
     is_set: impl Fn(&str) -> bool,
 ) -> Result<(), String> {
-    let mut lines = Vec::new();
-    gather_lines(text, sources, &mut BTreeSet::new(), &mut lines)?;
+    let lines = all_lines(text, sources)?;
     let is_unset = |name: &&str| constants::NAMES.contains(name) && !is_set(name);
     if let Some(name) = lines.iter().flat_map(|line| identifiers(line)).find(is_unset) {
         return Err(format!("it uses {name}, which its pass does not set"));
@@ -52,6 +51,13 @@ pub(crate) fn check_constants(
         }
     }
     Ok(())
+}
+
+/// The lines of `text` and of all that it includes, without their comments.
+pub(crate) fn all_lines(text: &str, sources: &Sources) -> Result<Vec<String>, String> {
+    let mut lines = Vec::new();
+    gather_lines(text, sources, &mut BTreeSet::new(), &mut lines)?;
+    Ok(lines)
 }
 
 /// Adds the lines of `text` and of all that it includes, without their comments.

@@ -25,6 +25,11 @@ impl<'a> Budget<'a> {
         self.elapsed() / self.seconds
     }
 
+    /// The seconds from now until `share` of the time is gone. They are negative if it is.
+    pub fn seconds_until(&self, share: f64) -> f64 {
+        share * self.seconds - self.elapsed()
+    }
+
     /// Reports what is going on, and fails if the user has asked to stop.
     pub fn tell(&mut self, purpose: &str) -> Result<()> {
         let status = Status::new(purpose, self.spent());

@@ -1,45 +1,18 @@
 //! Times several variants in turn, so that whatever else the machine is doing falls on all alike.
-
-use std::time::Instant;
+//!
+//! These are the parts for a race of your own. Fix its number of rounds beforehand: an interval is not at 99% if the
+//! race stopped because of what it showed.
 
 use glam::UVec2;
 use zlab_renderer::{FrameStats, GpuScene, Renderer, Settings, Timing};
 use zlab_scenes::Camera;
 
 use crate::error::Result;
-use crate::timing::{SAMPLE_MS, frames_to_fill, median, warm_up};
+use crate::race::{Sample, play, play_alone};
+use crate::timing::{SAMPLE_MS, frames_to_fill, warm_up};
 
 /// The number of frames that occlusion culling takes to settle on a still view. Query groups are the slowest.
 pub const SETTLING_FRAMES: usize = 5;
-
-/// Renders `cameras` in order, after `lead_in`, and returns the figures of those frames alone.
-///
-/// With [`Timing::Frame`] the pipeline is kept full on both sides of them, so each has a `frame_ms`.
-pub(crate) fn play(
-    renderer: &mut Renderer,
-    settings: &Settings,
-    timing: Timing,
-    lead_in: usize,
-    cameras: &[Camera],
-    on_frame: &mut dyn FnMut(),
-) -> Result<Vec<FrameStats>> {
-    let Some(first) = cameras.first() else { return Ok(Vec::new()) };
-    let last = &cameras[cameras.len() - 1];
-    let keeps_full = timing == Timing::Frame;
-    let lead_in = lead_in.max(keeps_full.into());
-    renderer.finish()?;
-    renderer.prepare_oracle(cameras, settings)?;
-    let mut frames = Vec::new();
-    for camera in std::iter::repeat_n(first, lead_in).chain(cameras) {
-        frames.extend(renderer.render(camera, settings, timing)?);
-        on_frame();
-    }
-    while keeps_full && frames.len() < lead_in + cameras.len() {
-        frames.extend(renderer.render(last, settings, timing)?);
-    }
-    frames.extend(renderer.finish()?);
-    Ok(frames.drain(lead_in..lead_in + cameras.len()).collect())
-}
 
 /// Settings under test, with a renderer of their own and a sample for each round so far.
 #[non_exhaustive]
@@ -80,16 +53,16 @@ impl Variant {
         if let Some(&still) = cameras.first().filter(|first| cameras.iter().all(|camera| camera == *first)) {
             cameras.resize(cameras.len().max(self.frames_in_sample), still);
         }
-        let mut frames = play(&mut self.renderer, &self.settings, Timing::Frame, 0, &cameras, &mut || {})?;
-        self.frame_ms.extend(median(frames.iter().filter_map(|frame| frame.frame_ms)));
-        self.device_ms.extend(median(frames.iter().filter_map(|frame| frame.device_ms)));
-        self.last = frames.pop().unwrap_or_default();
+        let frames = play(&mut self.renderer, &self.settings, Timing::Frame, 0, &cameras, &mut || {})?;
+        self.add(frames);
         Ok(())
     }
 
-    /// Adds one sample of a still view in as few frames as will do: one alone if it is slow, or else a row.
-    pub(crate) fn sample_briefly(&mut self, camera: &Camera) -> Result<()> {
-        if self.frames_in_sample > 1 { self.sample(&[*camera]) } else { self.sample_alone(camera) }
+    fn add(&mut self, mut frames: Vec<FrameStats>) {
+        let sample = Sample::typical_of(&frames);
+        self.frame_ms.extend(Some(sample.frame_ms).filter(|ms| ms.is_finite()));
+        self.device_ms.extend(sample.device_ms);
+        self.last = frames.pop().unwrap_or_default();
     }
 
     /// Adds one sample: a new renderer's first frame, from start to end, with nothing to overlap it.
@@ -106,13 +79,8 @@ impl Variant {
 
     /// Adds one sample: the next frame, from start to end, with nothing to overlap it.
     pub fn sample_alone(&mut self, camera: &Camera) -> Result<()> {
-        self.renderer.finish()?;
-        self.renderer.prepare_oracle(&[*camera], &self.settings)?;
-        let began = Instant::now();
-        let ended = self.renderer.render(camera, &self.settings, Timing::Frame)?;
-        self.last = ended.into_iter().chain(self.renderer.finish()?).last().unwrap_or_default();
-        self.frame_ms.push(began.elapsed().as_secs_f64() * 1e3);
-        self.device_ms.extend(self.last.device_ms);
+        let frame = play_alone(&mut self.renderer, &self.settings, camera)?;
+        self.add(vec![frame]);
         Ok(())
     }
 }

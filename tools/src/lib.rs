@@ -23,6 +23,7 @@ pub mod peaks;
 mod picture_pair;
 pub mod pipelines;
 pub mod places;
+mod race;
 pub mod report;
 pub mod results;
 pub mod script;

@@ -2,14 +2,19 @@
 //! statistics, which assume no distribution.
 
 use std::fmt;
+use std::sync::LazyLock;
 
+use distrs::{Normal, StudentsT};
 use serde::{Deserialize, Serialize};
 
 /// The chance that an [`Interval`] misses the true median.
-const ERROR_RATE: f64 = 0.01;
+pub(crate) const ERROR_RATE: f64 = 0.01;
 
-/// The normal distribution's 99.5th percentile, which leaves half of [`ERROR_RATE`] above it.
-const NORMAL_QUANTILE: f64 = 2.576;
+/// The signed-rank statistic is tabulated up to this many samples, and is as good as normal beyond.
+const MAX_TABULATED: usize = 64;
+
+/// Wilcoxon's interval sorts the mean of every pair of samples, so more than this many get the sign test's.
+const MAX_PAIRED: usize = 500;
 
 /// A smaller share of the frame counts as no effect: two renderers with equal settings can differ by nearly this.
 pub(crate) const SMALLEST_EFFECT: f64 = 0.02;
@@ -117,22 +122,27 @@ impl Interval {
     /// Four to seven samples get Student's interval instead. That is for frames too slow to take more of: each is a
     /// sum of many small delays, and so is near enough to normal. Fewer than four give `None`.
     pub fn of_differences(values: &[f64]) -> Option<Self> {
-        let samples = values.len();
-        if samples < Self::FEWEST_SAMPLES {
-            return Self::by_student(values, Spread::of(values)).filter(|_| samples >= 4);
+        let by_student =
+            || Self::by_student(values, Spread::of(values), ERROR_RATE).filter(|_| values.len() >= 4);
+        match values.len() {
+            ..=MAX_PAIRED => Self::by_ranks(values, ERROR_RATE).or_else(by_student),
+            _ => Self::of(values.iter().copied()),
         }
-        let means = sorted((0..samples).flat_map(|i| values[i..].iter().map(move |b| (values[i] + b) / 2.0)));
-        // The rank comes from the normal approximation, which errs on the wide side.
-        let n = samples as f64;
-        let deviation = (n * (n + 1.0) * (2.0 * n + 1.0) / 24.0).sqrt();
-        let rank = (means.len() as f64 / 2.0 - NORMAL_QUANTILE * deviation - 0.5) as usize;
+    }
+
+    /// Wilcoxon's interval, if there are enough values for ranks alone to keep within `error_rate`.
+    pub(crate) fn by_ranks(values: &[f64], error_rate: f64) -> Option<Self> {
+        let rank = critical_rank(values.len(), error_rate)?;
+        let means =
+            sorted((0..values.len()).flat_map(|i| values[i..].iter().map(move |b| (values[i] + b) / 2.0)));
         Some(Self::around(values, means[rank], means[means.len() - 1 - rank]))
     }
 
     /// Student's interval, for as few as two values. `pooled` is the spread of these and of similar values.
-    pub(crate) fn by_student(values: &[f64], pooled: Spread) -> Option<Self> {
+    pub(crate) fn by_student(values: &[f64], pooled: Spread, error_rate: f64) -> Option<Self> {
         let deviation = Spread::of(values).deviation()?.max(pooled.deviation()?);
-        let reach = student_quantile(pooled.freedom) * deviation / (values.len() as f64).sqrt();
+        let quantile = StudentsT::ppf(1.0 - error_rate / 2.0, pooled.freedom as f64);
+        let reach = quantile * deviation / (values.len() as f64).sqrt();
         Some(Self::around(values, mean(values) - reach, mean(values) + reach))
     }
 
@@ -147,8 +157,7 @@ impl Interval {
     pub fn of_ratios(a: &[f64], b: &[f64]) -> Option<Self> {
         let logs: Vec<f64> =
             a.iter().zip(b).map(|(a, b)| (a / b).ln()).filter(|log| log.is_finite()).collect();
-        let log = Self::of(logs.iter().copied()).or_else(|| Self::of_differences(&logs))?;
-        Some(log.map(f64::exp))
+        Some(Self::of_differences(&logs)?.map(f64::exp))
     }
 
     /// Returns whether a ratio differs from 1: the interval excludes 1, and the median is about 2% from it or more.
@@ -235,11 +244,26 @@ impl Spread {
     }
 }
 
-/// The 99.5th percentile of Student's distribution: from tables, then by the Cornish-Fisher expansion.
-fn student_quantile(freedom: usize) -> f64 {
-    let table = [63.657, 9.925, 5.841, 4.604, 4.032, 3.707, 3.499, 3.355];
-    let n = freedom as f64;
-    table.get(freedom - 1).copied().unwrap_or(NORMAL_QUANTILE + 4.917 / n + 8.835 / (n * n))
+/// The greatest sum of signed ranks that chance reaches, on either side, no more often than `error_rate`.
+fn critical_rank(samples: usize, error_rate: f64) -> Option<usize> {
+    /// For each number of samples, the chance of each sum of ranks or less.
+    static CHANCES: LazyLock<Vec<Vec<f64>>> = LazyLock::new(|| {
+        let mut tables = vec![vec![1.0]];
+        for rank in 1..=MAX_TABULATED {
+            let fewer = &tables[rank - 1];
+            let at_most = |sum: Option<usize>| sum.map_or(0.0, |sum| fewer.get(sum).copied().unwrap_or(1.0));
+            let sums = 0..fewer.len() + rank;
+            tables
+                .push(sums.map(|sum| (at_most(Some(sum)) + at_most(sum.checked_sub(rank))) / 2.0).collect());
+        }
+        tables
+    });
+    if let Some(chances) = CHANCES.get(samples) {
+        return chances.partition_point(|&chance| chance <= error_rate / 2.0).checked_sub(1);
+    }
+    let n = samples as f64;
+    let deviation = (n * (n + 1.0) * (2.0 * n + 1.0) / 24.0).sqrt();
+    Some((Normal::ppf(error_rate / 2.0, n * (n + 1.0) / 4.0, deviation) - 0.5) as usize)
 }
 
 fn mean(values: &[f64]) -> f64 {
@@ -311,10 +335,19 @@ mod tests {
     #[test]
     fn differences_get_wilcoxons_interval_or_if_few_students() {
         let interval = Interval::of_differences(&Vec::from_iter(count_to(20))).unwrap();
-        assert_eq!((interval.low, interval.median, interval.high), (6.0, 10.5, 15.0));
+        assert_eq!((interval.low, interval.median, interval.high), (6.5, 10.5, 14.5));
         assert_eq!(Interval::of_differences(&[1.0, 2.0, 3.0]), None);
         let interval = Interval::of_differences(&[1.0, 2.0, 3.0, 4.0]).unwrap();
         assert!((interval.high - 6.270).abs() < 1e-3 && interval.median == 2.5, "{interval}");
+    }
+
+    #[test]
+    fn critical_ranks_are_those_of_the_published_tables() {
+        assert_eq!(
+            [7, 8, 10, 20, 30].map(|it| critical_rank(it, 0.01)),
+            [None, Some(0), Some(3), Some(37), Some(109)]
+        );
+        assert_eq!([9, 10].map(|it| critical_rank(it, 0.002)), [None, Some(0)]);
     }
 
     #[test]

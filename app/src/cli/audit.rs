@@ -9,6 +9,7 @@ use zlab_tools::audit::{self, Kind, Options, Tables};
 use zlab_tools::files;
 use zlab_tools::text::{bytes, count, find};
 
+use super::deadline::Deadline;
 use super::flags::{DeviceFlags, SettingFlags, ViewFlags, parse_budget};
 use super::output::{Progress, report};
 use super::place_flags::PlaceFlags;
@@ -67,6 +68,7 @@ pub struct Audit {
 
 impl Audit {
     pub fn run(mut self, log: &ValidationLog) -> Result<()> {
+        let deadline = Deadline::after(self.budget, self.report.out.is_some());
         let scene = self.time.posed(self.import.open(&self.scene)?)?;
         let cameras = match &self.path {
             Some(name) => {
@@ -83,7 +85,7 @@ impl Audit {
         let mut options = Options::new(settings, self.view.size);
         options.cameras = cameras;
         options.places = self.places.options();
-        options.budget_seconds = self.budget;
+        options.budget_seconds = deadline.left();
         options.proves = !self.untimed;
 
         let audit = audit::run(&scene, &options, &mut Progress::new().into_callback())?;

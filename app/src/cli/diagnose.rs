@@ -8,6 +8,7 @@ use zlab_renderer::ValidationLog;
 use zlab_tools::diagnose::{self, Diagnosis, Options};
 use zlab_tools::files;
 
+use super::deadline::Deadline;
 use super::flags::{DeviceFlags, SettingFlags, ViewFlags, parse_budget};
 use super::output::{Progress, report};
 use super::report_flags::{ReportFlags, holding};
@@ -55,12 +56,13 @@ struct Outcome {
 
 impl Diagnose {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
+        let deadline = Deadline::after(self.budget, self.report.out.is_some());
         let scene = self.import.open(&self.scene)?;
         let camera = self.view.camera_at(&scene, self.time.timeline(&scene)?)?;
         self.settings.check()?;
         let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;
         let mut options = Options::new(settings, self.view.size, camera);
-        options.budget_seconds = self.budget;
+        options.budget_seconds = deadline.left();
         options.optimises = !self.verdict_only;
         options.measures_peaks = self.peaks;
 

@@ -4,6 +4,7 @@ mod audit;
 mod capture;
 mod compare;
 mod completions;
+mod deadline;
 mod diagnose;
 mod explore;
 mod export;

@@ -13,6 +13,7 @@ use zlab_tools::report::Report;
 use zlab_tools::survey::{self, Map, Options};
 use zlab_tools::text::{parse_size, quoted};
 
+use super::deadline::Deadline;
 use super::flags::{DeviceFlags, SettingFlags, parse_budget, parse_positive};
 use super::output::{Progress, report};
 use super::place_flags::PlaceFlags;
@@ -23,9 +24,6 @@ use crate::failure::{Failure, Result};
 
 /// With a diagnosis to follow, the search gets this share of the budget.
 const SEARCH_SHARE: f64 = 0.65;
-
-/// The diagnosis gets what the search leaves, and at least this share.
-const MIN_DIAGNOSIS_SHARE: f64 = 0.1;
 
 const FILES: [&str; 4] = ["survey.json", "map.png", "places.toml", "report.html"];
 
@@ -75,12 +73,13 @@ struct Outcome {
 
 impl Survey {
     pub fn run(self, log: &ValidationLog) -> Result<()> {
+        let deadline = Deadline::after(self.budget, self.report.out.is_some());
         let scene = self.time.posed(self.import.open(&self.scene)?)?;
         self.settings.check()?;
         self.report.claim(&FILES)?;
         let (scene, settings) = self.settings.upload(&self.device.open(log)?, scene)?;
         let mut options = Options::new(settings, self.size);
-        options.budget_seconds = self.budget * if self.places_only { 1.0 } else { SEARCH_SHARE };
+        options.budget_seconds = deadline.left() * if self.places_only { 1.0 } else { SEARCH_SHARE };
         options.places = self.places.options();
         options.frame_budget_ms = self.frame_budget;
         options.seed = self.seed;
@@ -92,8 +91,7 @@ impl Survey {
         self.report.out.iter().try_for_each(|out| self.write(&outcome, &scene, out))?;
         if let Some(worst) = outcome.survey.places.first().filter(|_| !self.places_only) {
             let mut options = diagnose::Options::new(options.settings, self.size, worst.camera);
-            options.budget_seconds =
-                (self.budget - outcome.survey.seconds).max(MIN_DIAGNOSIS_SHARE * self.budget);
+            options.budget_seconds = deadline.left();
             outcome.diagnosis = Some(diagnose::run(&scene, &options, &mut Progress::new().into_callback())?);
             self.report.out.iter().try_for_each(|out| self.write(&outcome, &scene, out))?;
         }

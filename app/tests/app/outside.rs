@@ -72,12 +72,16 @@ fn the_oracle_agrees_with_ray_casting_and_the_filters_come_near_it() {
 #[ignore = "needs ZLAB_SCENES"]
 fn every_listed_file_has_its_triangles_and_is_exact_or_is_refused() {
     let (scenes, folder) = (scenes(), Folder::new());
-    for line in std::fs::read_to_string(scenes.join("triangles.tsv")).unwrap().lines().skip(1) {
+    let list = std::fs::read_to_string(scenes.join("triangles.tsv")).unwrap();
+    for (index, line) in list.lines().skip(1).enumerate() {
         let (file, expected) = line.split_once('\t').unwrap();
         if expected == "refuse" {
             assert_refused(folder.zlab("info").arg(scenes.join(file)), 2, file);
         } else {
-            let verified = run_on(file, "verify --frames 2 --size 96x54");
+            // Every file gets the case with the most culling. One in eight gets all cases, unless the run is exhaustive.
+            let gets_all_cases = index % 8 == 0 || std::env::var_os("ZLAB_TEST_ALL").is_some();
+            let case = if gets_all_cases { "" } else { "--preset fast --set triangles=on" };
+            let verified = run_on(file, &format!("verify --frames 2 --size 96x54 {case}"));
             assert_eq!(
                 (verified["scene"]["triangles"].to_string(), &verified["exact"]),
                 (expected.into(), &true.into()),

@@ -1,9 +1,11 @@
 //! What each physical device offers, and the choice between them.
 
 use ash::vk;
+use zlab_shaders::cache::Key;
 
 use super::debugger::Debugger;
 use super::instance::{Instance, text};
+use super::pipeline_cache::PipelineCache;
 use crate::device::{DeviceInfo, Feature, Limits};
 use crate::error::{Error, Result};
 use crate::tuning::{Driver, TreatAs, Tuning};
@@ -25,6 +27,7 @@ const BLENDED_TARGET: vk::FormatFeatureFlags = vk::FormatFeatureFlags::from_raw(
 );
 
 pub(super) struct Adapter {
+    pub pipeline_cache_key: Key,
     pub raw: vk::PhysicalDevice,
     pub info: DeviceInfo,
     pub limits: vk::PhysicalDeviceLimits,
@@ -183,6 +186,7 @@ fn describe(instance: &ash::Instance, raw: vk::PhysicalDevice) -> Adapter {
     let max_allocation_bytes =
         properties11.max_memory_allocation_size.min(properties13.max_buffer_size).max(1 << 30);
     Adapter {
+        pipeline_cache_key: PipelineCache::key_for(&properties),
         raw,
         info,
         limits,

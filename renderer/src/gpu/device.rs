@@ -15,6 +15,7 @@ use super::adapter::Adapter;
 use super::debugger::Debugger;
 use super::fault::Injector;
 use super::instance::Instance;
+use super::pipeline_cache::PipelineCache;
 use super::queue::{Queue, QueueKind};
 use crate::device::Feature;
 use crate::error::{Error, Result};
@@ -25,6 +26,7 @@ pub(super) struct Device {
     pub allocator: ManuallyDrop<Arc<Mutex<Allocator>>>,
     pub allocated_bytes: Cell<u64>,
     pub faults: Injector,
+    pub pipeline_cache: PipelineCache,
     /// Whether only pipelines are made. AMD's compiler runs without a GPU, but has no memory and no queue then.
     pub compiles_only: bool,
     pub debugger: Option<Debugger>,
@@ -49,6 +51,7 @@ impl Device {
         })?;
         let allocator = ManuallyDrop::new(Arc::new(Mutex::new(allocator)));
         let mut device = Self {
+            pipeline_cache: PipelineCache::load(&raw, adapter.pipeline_cache_key)?,
             raw,
             adapter,
             allocator,
@@ -188,6 +191,7 @@ impl Drop for Device {
         // blocks as it drops, so it goes first.
         unsafe {
             ManuallyDrop::drop(&mut self.allocator);
+            self.pipeline_cache.close(&self.raw);
             for queue in &self.queues {
                 self.raw.destroy_semaphore(queue.timeline, None);
             }

@@ -19,6 +19,7 @@ mod image;
 mod instance;
 mod pass;
 mod pipeline;
+mod pipeline_cache;
 mod pool;
 mod profiler;
 mod programs;

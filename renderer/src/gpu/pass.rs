@@ -10,6 +10,7 @@ use super::hazards::Access;
 use super::recorder::ImageUse;
 use super::{Buffer, Image, Raster, Recorder, Texture};
 use crate::error::Result;
+use crate::stage::Stage;
 
 /// What an attachment holds as a pass begins.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,7 +24,7 @@ pub(crate) enum Load {
 #[must_use]
 pub(crate) struct Pass<'a> {
     pub(super) recorder: &'a mut Recorder,
-    stage: &'static str,
+    stage: Stage,
     pub(super) resources: Vec<Named>,
     fetched: Vec<(Buffer, Access)>,
     pub(super) push: Vec<u8>,
@@ -33,7 +34,7 @@ const INDIRECT: Access = Access::new(Stages::DRAW_INDIRECT, Accesses::INDIRECT_C
 
 impl Recorder {
     /// Passes that share a `stage` name are timed together.
-    pub fn pass(&mut self, stage: &'static str) -> Pass<'_> {
+    pub fn pass(&mut self, stage: Stage) -> Pass<'_> {
         Pass { recorder: self, stage, resources: Vec::new(), fetched: Vec::new(), push: Vec::new() }
     }
 

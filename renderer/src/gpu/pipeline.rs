@@ -88,7 +88,7 @@ impl Pipeline {
                 .layout(layout)
                 .flags(create_flags(device));
             // SAFETY: the layout was made from this shader.
-            unsafe { device.raw.create_compute_pipelines(vk::PipelineCache::null(), &[*info], None) }
+            unsafe { device.raw.create_compute_pipelines(cache_for(device), &[*info], None) }
         })
     }
 
@@ -164,6 +164,11 @@ impl Drop for Pipeline {
             self.modules.iter().for_each(|&module| device.destroy_shader_module(module, None));
         }
     }
+}
+
+/// A driver may have no statistics for a pipeline that it did not compile just now.
+fn cache_for(device: &Device) -> vk::PipelineCache {
+    if device.compiles_only { vk::PipelineCache::null() } else { device.pipeline_cache.raw }
 }
 
 fn create_flags(device: &Device) -> vk::PipelineCreateFlags {
@@ -273,7 +278,7 @@ fn create_raster(
         .flags(create_flags(device))
         .push_next(&mut rendering);
     // SAFETY: the create info points to locals that outlive the call.
-    unsafe { device.raw.create_graphics_pipelines(vk::PipelineCache::null(), &[*info], None) }
+    unsafe { device.raw.create_graphics_pipelines(cache_for(device), &[*info], None) }
 }
 
 fn blend_state(blend: Blend) -> vk::PipelineColorBlendAttachmentState {

@@ -11,6 +11,7 @@ use super::Recorder;
 use super::query::{QueryKind, QueryPool};
 use crate::device::Feature;
 use crate::error::Result;
+use crate::stage::Stage;
 use crate::stats::{PipelineStatistics, StageTime};
 
 const SCOPES_PER_POOL: u32 = 64;
@@ -34,7 +35,7 @@ fn statistics(with_tessellation: bool) -> QueryKind {
 #[derive(Default)]
 pub(super) struct Profiler {
     pub enabled: bool,
-    open: Option<(&'static str, Instant)>,
+    open: Option<(Stage, Instant)>,
     aliases: Option<StageAliases>,
     scopes: Vec<Scope>,
     /// The first and last timestamps of a frame that is timed whole.
@@ -44,13 +45,13 @@ pub(super) struct Profiler {
 /// Names that stand in for the passes' own, so that another view's passes are timed apart from the camera's.
 #[derive(Clone, Copy)]
 pub(crate) struct StageAliases {
-    pub drawing: &'static str,
-    pub other: &'static str,
+    pub drawing: Stage,
+    pub other: Stage,
 }
 
 /// A run of passes with one name.
 struct Scope {
-    name: &'static str,
+    stage: Stage,
     cpu_ms: f64,
     slot: u32,
     timestamps: Option<Rc<QueryPool>>,
@@ -92,7 +93,7 @@ impl Recorder {
     }
 
     /// Counts what follows towards `stage`.
-    pub fn enter(&mut self, stage: &'static str) -> Result<()> {
+    pub fn enter(&mut self, stage: Stage) -> Result<()> {
         self.enter_as(stage, false)
     }
 
@@ -101,7 +102,7 @@ impl Recorder {
         self.profiler.aliases = aliases;
     }
 
-    pub(super) fn enter_as(&mut self, stage: &'static str, draws: bool) -> Result<()> {
+    pub(super) fn enter_as(&mut self, stage: Stage, draws: bool) -> Result<()> {
         let stage = self.profiler.aliases.map_or(stage, |it| if draws { it.drawing } else { it.other });
         if self.profiler.open.is_some_and(|(open, _)| open == stage) {
             return Ok(());
@@ -109,7 +110,7 @@ impl Recorder {
         self.leave()?;
         let commands = self.commands()?;
         if let Some(debug) = self.gpu.device.labels() {
-            let name = CString::new(stage).unwrap_or_default();
+            let name = CString::new(stage.name).unwrap_or_default();
             let label = vk::DebugUtilsLabelEXT::builder().label_name(&name);
             // SAFETY: the buffer is recording, and `leave` ends the label before it is submitted.
             unsafe { debug.cmd_begin_debug_utils_label(commands, &label) };
@@ -152,18 +153,18 @@ impl Recorder {
         Ok(())
     }
 
-    fn next_scope(&mut self, name: &'static str) -> Result<Scope> {
+    fn next_scope(&mut self, stage: Stage) -> Result<Scope> {
         if let Some(last) = self.profiler.scopes.last().filter(|last| last.slot + 1 < SCOPES_PER_POOL) {
             let timestamps = last.timestamps.clone();
             let statistics = last.statistics.clone();
-            return Ok(Scope { name, cpu_ms: 0.0, slot: last.slot + 1, timestamps, statistics });
+            return Ok(Scope { stage, cpu_ms: 0.0, slot: last.slot + 1, timestamps, statistics });
         }
         let kind = statistics(self.gpu.has(Feature::Tessellation));
         let mut pool =
             |feature, kind, count| self.gpu.has(feature).then(|| self.queries(kind, count)).transpose();
         let timestamps = pool(Feature::Timestamps, QueryKind::Timestamp, 2 * SCOPES_PER_POOL)?;
         let statistics = pool(Feature::PipelineStatistics, kind, SCOPES_PER_POOL)?;
-        Ok(Scope { name, cpu_ms: 0.0, slot: 0, timestamps, statistics })
+        Ok(Scope { stage, cpu_ms: 0.0, slot: 0, timestamps, statistics })
     }
 
     /// The full barrier comes after the timestamp. Without it stages overlap on a GPU, and a device that
@@ -184,8 +185,8 @@ impl Recorder {
         self.wait()?;
         let mut stages: Vec<StageTime> = Vec::new();
         for scope in &self.profiler.scopes {
-            let index = stages.iter().position(|stage| stage.name == scope.name).unwrap_or_else(|| {
-                stages.push(StageTime::new(scope.name));
+            let index = stages.iter().position(|stage| stage.name == scope.stage.name).unwrap_or_else(|| {
+                stages.push(StageTime::new(scope.stage));
                 stages.len() - 1
             });
             let stage = &mut stages[index];

@@ -7,6 +7,7 @@ use super::device::Device;
 use super::hazards::Access;
 use super::{Buffer, Recorder};
 use crate::error::Result;
+use crate::stage::Stage;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum QueryKind {
@@ -84,7 +85,7 @@ impl Recorder {
         Ok(pool)
     }
 
-    pub fn occlusion_queries(&mut self, stage: &'static str, capacity: usize) -> Result<OcclusionQueries> {
+    pub fn occlusion_queries(&mut self, stage: Stage, capacity: usize) -> Result<OcclusionQueries> {
         self.enter(stage)?;
         let capacity = capacity as u32;
         let pool_size = self.gpu.info().tuning.max_queries_in_pool();

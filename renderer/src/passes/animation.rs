@@ -12,8 +12,9 @@ use crate::error::Result;
 use crate::gpu::Recorder;
 use crate::scene::{Posed, cluster_of_all, rows_of};
 use crate::settings::{Is, Override};
+use crate::stage::Stage;
 
-const STAGE: &str = "skinning";
+const STAGE: Stage = Stage::posing("skinning");
 
 /// Poses the scene. Only the meshes of objects whose bounds `may_be_drawn` are skinned. If the vertex shader is
 /// to do that, this returns what it needs.
@@ -23,7 +24,7 @@ pub(crate) fn pose(
     may_be_drawn: impl Fn(Aabb) -> bool,
 ) -> Result<Option<SkinningBuffers>> {
     let (Some(posed), Some(skins)) = (inputs.posed, &inputs.geometry.skins) else { return Ok(None) };
-    commands.recorder.enter("pose")?;
+    commands.recorder.enter(Stage::posing("pose"))?;
     move_objects(commands.recorder, inputs, posed)?;
     let deformations = &posed.pose.deformations;
     if deformations.is_empty() {

@@ -8,6 +8,7 @@ use super::cull_reasons::CullReasonBuffers;
 use crate::error::Result;
 use crate::gpu::{Buffer, Pass, QueueKind, Readback, Recorder, StageAliases};
 use crate::settings::Plan;
+use crate::stage::Stage;
 use crate::stats::Counters;
 
 /// One frame's commands and statistics. Passes only ever add to the statistics, so those cannot steer them.
@@ -66,12 +67,12 @@ impl<'a> Commands<'a> {
     }
 
     /// Starts a pass. Passes that share a `stage` name are timed together.
-    pub fn pass(&mut self, stage: &'static str) -> Pass<'_> {
+    pub fn pass(&mut self, stage: Stage) -> Pass<'_> {
         self.recorder.pass(stage)
     }
 
     /// Starts a pass whose shader counts into `counters`.
-    pub fn counting_pass(&mut self, stage: &'static str) -> Pass<'_> {
+    pub fn counting_pass(&mut self, stage: Stage) -> Pass<'_> {
         self.recorder.pass(stage).write("counters", &self.device_counters)
     }
 
@@ -89,7 +90,10 @@ impl<'a> Commands<'a> {
         plan: &Plan,
         record: impl FnOnce(&mut Commands) -> Result<T>,
     ) -> Result<T> {
-        self.recorder.alias_stages(Some(StageAliases { drawing: "shadow maps", other: "shadow culling" }));
+        self.recorder.alias_stages(Some(StageAliases {
+            drawing: Stage::shadows("shadow maps"),
+            other: Stage::shadows("shadow culling"),
+        }));
         let details =
             CullingDetails { cull_reasons: self.details.caster_reasons.clone(), ..CullingDetails::default() };
         let mut own = Commands::begin(self.recorder, plan, details)?;

@@ -4,6 +4,7 @@
 use zlab_shaders::shared::DeviceCounters;
 
 use crate::settings::{Plan, Settings};
+use crate::stage::FunnelStep;
 use crate::stats::Counters;
 use crate::view::View;
 
@@ -52,8 +53,10 @@ impl Payoff {
     pub fn note(&mut self, plan: &Plan, counters: &Counters, device: &DeviceCounters) {
         let frames = plan.settings.pyramid_skip.0;
         let Some((_, view)) = self.last.as_ref().filter(|_| frames > 0) else { return };
-        let before_culling =
-            counters.survivors.iter().rfind(|row| !["occlusion", "clusters"].contains(&row.after));
+        let before_culling = counters
+            .survivors
+            .iter()
+            .rfind(|row| !matches!(row.step, FunnelStep::Occlusion | FunnelStep::Clusters));
         let Some(offered) = before_culling else { return };
         let few = u64::from(view.size.element_product() / PIXELS_PER_TRIANGLE);
 

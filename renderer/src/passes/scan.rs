@@ -7,6 +7,7 @@ use zlab_shaders::shared::{SCAN_BLOCK, SCAN_RADIX};
 use crate::device::Feature;
 use crate::error::Result;
 use crate::gpu::{Buffer, Recorder};
+use crate::stage::Stage;
 
 /// Counts on the device that a pass fills, and that [`Scan::run`] turns into offsets in place.
 pub(super) struct Scan {
@@ -21,7 +22,7 @@ impl Scan {
     }
 
     /// Sums as many counts as a [`DispatchSize`](zlab_shaders::shared::DispatchSize) says, which only the device need know.
-    pub fn run(&self, recorder: &mut Recorder, stage: &'static str, size: &Buffer) -> Result<()> {
+    pub fn run(&self, recorder: &mut Recorder, stage: Stage, size: &Buffer) -> Result<()> {
         let device = recorder.gpu().info();
         if device.tuning.has_cooperative_kernels() && device.has(Feature::SubgroupArithmetic) {
             self.run_in_blocks(recorder, stage, size)
@@ -30,7 +31,7 @@ impl Scan {
         }
     }
 
-    fn run_in_blocks(&self, recorder: &mut Recorder, stage: &'static str, size: &Buffer) -> Result<()> {
+    fn run_in_blocks(&self, recorder: &mut Recorder, stage: Stage, size: &Buffer) -> Result<()> {
         let blocks = (self.capacity + 1).div_ceil(SCAN_BLOCK as usize);
         let sums = recorder.scratch::<u32>(blocks)?;
         for is_down in [false, true].into_iter().take(blocks) {
@@ -44,7 +45,7 @@ impl Scan {
         Ok(())
     }
 
-    fn run_in_levels(&self, recorder: &mut Recorder, stage: &'static str, size: &Buffer) -> Result<()> {
+    fn run_in_levels(&self, recorder: &mut Recorder, stage: Stage, size: &Buffer) -> Result<()> {
         // Each level holds the sums of the runs of the one below.
         let mut buffers = vec![self.values.clone()];
         let mut runs = Vec::new();
@@ -68,7 +69,7 @@ impl Scan {
     }
 
     /// Sums all the counts.
-    pub fn run_whole(&self, recorder: &mut Recorder, stage: &'static str) -> Result<()> {
+    pub fn run_whole(&self, recorder: &mut Recorder, stage: Stage) -> Result<()> {
         let size = recorder.upload_dispatch_size(self.capacity)?;
         self.run(recorder, stage, &size)
     }

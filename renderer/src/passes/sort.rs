@@ -5,12 +5,13 @@ use zlab_shaders::shared::MERGED_RUNS;
 
 use crate::error::Result;
 use crate::gpu::{Buffer, Recorder};
+use crate::stage::Stage;
 
 /// Sorts unique 64-bit keys, of which there are at most `capacity` and as many as the
 /// [`DispatchSize`](zlab_shaders::shared::DispatchSize) in `count` says.
 pub(super) fn sort(
     recorder: &mut Recorder,
-    stage: &'static str,
+    stage: Stage,
     mut keys: Buffer,
     count: &Buffer,
     capacity: usize,

@@ -16,6 +16,7 @@ use super::table::{
 };
 use crate::device::{DeviceInfo, Feature};
 use crate::pyramid_layout::PyramidLayout;
+use crate::stage::FunnelStep;
 use crate::value::{Number, Signed};
 
 /// With fewer objects than this, the CPU selects them sooner than it records the device's passes for that.
@@ -86,8 +87,8 @@ pub(crate) struct Plan {
 /// The compute pass that tests triangles or patches one by one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct TriangleFilter {
-    /// "triangles" or "patches".
-    pub level: &'static str,
+    /// Whether it tests triangles or patches.
+    pub level: FunnelStep,
     /// A bit for each test that is on.
     pub filters: u32,
     /// The triangles or patches in a round of drawing.
@@ -323,7 +324,7 @@ impl TriangleFilter {
                 | u32::from(settings.cull_small) << FILTER_SMALL
                 | u32::from(settings.cull_frustum) << FILTER_FRUSTUM;
             Some(Self {
-                level: "triangles",
+                level: FunnelStep::Triangles,
                 filters,
                 round_budget: settings.index_budget.0,
                 buckets: &[Bucket::Flat],
@@ -332,7 +333,7 @@ impl TriangleFilter {
             let all = 1 << FILTER_ORIENTATION | depth | 1 << FILTER_FRUSTUM;
             let filters = if settings.patch_culling { all } else { 0 };
             Some(Self {
-                level: "patches",
+                level: FunnelStep::Patches,
                 filters,
                 round_budget: settings.patch_budget.0,
                 buckets: &Bucket::ALL,

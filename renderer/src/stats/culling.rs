@@ -5,6 +5,7 @@ use zlab_shaders::shared::{self, FilterCounts};
 
 use super::frame::Counters;
 use crate::settings::Plan;
+use crate::stage::FunnelStep;
 
 /// What one level of culling removed. All figures are triangles. `processed` less `culled` is `drawn`, and `in_sequence` adds up to `culled`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -47,9 +48,9 @@ const NAMES: [(u32, &str); shared::FILTER_COUNT as usize] = [
 impl CullingTable {
     /// `processed` and `drawn` are counted apart from the filters, so that the sums are a real check.
     pub(crate) fn all(counters: &Counters, counts: &[FilterCounts], plan: &Plan) -> Vec<Self> {
-        let table = |level: &'static str, enabled: u32| {
+        let table = |level: FunnelStep, enabled: u32| {
             let [before, after] =
-                counters.survivors.array_windows().find(|[_, after]| after.after == level)?;
+                counters.survivors.array_windows().find(|[_, after]| after.step == level)?;
             let row = |&(filter, name): &(u32, &'static str)| {
                 let FilterCounts { alone, in_sequence } = counts[filter as usize];
                 FilterRow { name: name.into(), alone: alone.into(), in_sequence: in_sequence.into() }
@@ -58,7 +59,7 @@ impl CullingTable {
                 NAMES.iter().filter(|(filter, _)| enabled >> filter & 1 != 0).map(row).collect();
             let culled = filters.iter().map(|row| row.in_sequence).sum();
             Some(Self {
-                level: level.into(),
+                level: level.name().into(),
                 filters,
                 processed: before.triangles,
                 culled,
@@ -66,6 +67,6 @@ impl CullingTable {
             })
         };
         let triangles = plan.triangle_filter.and_then(|filter| table(filter.level, filter.filters));
-        table("clusters", plan.cluster_filters).into_iter().chain(triangles).collect()
+        table(FunnelStep::Clusters, plan.cluster_filters).into_iter().chain(triangles).collect()
     }
 }

@@ -4,6 +4,7 @@ use serde::Serialize;
 use zlab_shaders::shared::DeviceCounters;
 
 use crate::settings::{Bucket, Is, Override, Plan, Tessellation};
+use crate::stage::{FunnelStep, Stage, StageKind};
 
 /// What one frame took, and what it drew.
 #[derive(Clone, Debug, Default)]
@@ -33,6 +34,8 @@ pub struct FrameStats {
 pub struct StageTime {
     /// The stage's name, such as "shade".
     pub name: &'static str,
+    /// What its passes do.
+    pub kind: StageKind,
     /// Its time on the device, or `None` on a device without timestamps.
     pub device_ms: Option<f64>,
     /// The time that the CPU spent recording it.
@@ -42,8 +45,8 @@ pub struct StageTime {
 }
 
 impl StageTime {
-    pub(crate) fn new(name: &'static str) -> Self {
-        Self { name, device_ms: None, cpu_ms: 0.0, statistics: None }
+    pub(crate) fn new(Stage { name, kind }: Stage) -> Self {
+        Self { name, kind, device_ms: None, cpu_ms: 0.0, statistics: None }
     }
 }
 
@@ -144,6 +147,9 @@ pub struct BucketCount {
 pub struct Survivors {
     /// The filter's name, or "scene" before any.
     pub after: &'static str,
+    /// The step that has that name.
+    #[serde(skip)]
+    pub step: FunnelStep,
     /// The objects that are left.
     pub objects: u64,
     /// The triangles that are left.
@@ -161,13 +167,17 @@ impl Counters {
         }
         if plan.tests_occlusion {
             self.survive(
-                if plan.tests_receivers() { "receivers" } else { "occlusion" },
+                if plan.tests_receivers() { FunnelStep::Receivers } else { FunnelStep::Occlusion },
                 device.objects_kept,
                 device.triangles_in_kept_objects,
             );
         }
         if settings.clusters {
-            self.survive("clusters", device.objects_after_clusters, device.triangles_after_clusters);
+            self.survive(
+                FunnelStep::Clusters,
+                device.objects_after_clusters,
+                device.triangles_after_clusters,
+            );
         }
         if let Some(filter) = plan.triangle_filter {
             self.survive(filter.level, device.objects_after_triangles, device.bucket_patches.element_sum());
@@ -217,8 +227,11 @@ impl Counters {
     /// Adds the objects that the device selected from to those that the CPU did.
     fn add_selected(&mut self, device: &DeviceCounters) {
         for row in self.survivors.iter_mut().skip(1) {
-            let triangles =
-                if row.after == "detail" { device.triangles_in_detail } else { device.triangles_in_frustum };
+            let triangles = if row.step == FunnelStep::Detail {
+                device.triangles_in_detail
+            } else {
+                device.triangles_in_frustum
+            };
             row.objects += u64::from(device.objects_in_frustum);
             row.triangles += u64::from(triangles);
             self.objects_drawn = row.objects;
@@ -231,16 +244,12 @@ impl Counters {
     }
 
     /// Notes a filter's result. What survives the last filter is what is drawn.
-    pub(crate) fn survive(
-        &mut self,
-        after: &'static str,
-        objects: impl Into<u64>,
-        triangles: impl Into<u64>,
-    ) {
+    pub(crate) fn survive(&mut self, step: FunnelStep, objects: impl Into<u64>, triangles: impl Into<u64>) {
         self.objects_drawn = objects.into();
         self.triangles_drawn = triangles.into();
         self.survivors.push(Survivors {
-            after,
+            after: step.name(),
+            step,
             objects: self.objects_drawn,
             triangles: self.triangles_drawn,
         });

@@ -7,10 +7,10 @@ use zlab_scenes::Camera;
 
 use crate::Progress;
 use crate::error::Result;
-use crate::interleave::{Variant, round};
+use crate::race::{Clock, Field, Racer, Schedule};
 use crate::statistics::{Interval, Summary};
 
-/// Every preset is timed, so the rounds are the fewest that give the sign test's interval.
+/// Every preset is timed, so the rounds are the fewest that give an interval by ranks.
 const ROUNDS: usize = Interval::FEWEST_SAMPLES;
 
 /// One set of settings compared with the oracle.
@@ -52,23 +52,26 @@ pub(super) fn measure(
     if named.iter().all(|(_, settings)| settings != captured) {
         named.push(("captured", captured.clone()));
     }
-    let variant = |(_, settings): &(_, Settings)| Variant::new(scene, size, settings.clone(), &camera);
-    let mut variants = named.iter().map(variant).collect::<Result<Vec<_>>>()?;
-    for done in 1..=ROUNDS {
-        round(&mut variants, &[camera])?;
-        progress(done, ROUNDS);
-    }
-
-    let floor = &variants[0];
-    let triangles = |variant: &Variant| variant.last.counters.triangles_drawn;
-    let row = |(&(name, _), variant): (&(&'static str, _), &Variant)| FloorRow {
-        name,
-        triangles: triangles(variant),
-        triangles_multiple: (triangles(floor) > 0)
-            .then(|| triangles(variant) as f64 / triangles(floor) as f64),
-        frame_ms: Summary::of(variant.frame_ms.iter().copied()),
-        time_multiple: Interval::of_ratios(&variant.frame_ms, &floor.frame_ms),
-        device_multiple: Interval::of_ratios(&variant.device_ms, &floor.device_ms),
+    let mut steps = 0;
+    let mut go_on = || {
+        steps += 1;
+        let all = named.len() * (ROUNDS + 1);
+        progress(steps.min(all), all);
+        Ok(())
     };
-    Ok(named.iter().zip(&variants).map(row).collect())
+    let mut field =
+        Field::of_settings(scene, named.iter().map(|(_, it)| it.clone()), camera, size, &mut go_on);
+    let times =
+        Racer::run_all(&mut field, &Schedule::of_rounds(named.len(), ROUNDS..=ROUNDS, f64::INFINITY))?;
+
+    let triangles = |entrant: usize| field.samplers[entrant].last.counters.triangles_drawn;
+    let row = |(entrant, &(name, _)): (usize, &(&'static str, _))| FloorRow {
+        name,
+        triangles: triangles(entrant),
+        triangles_multiple: (triangles(0) > 0).then(|| triangles(entrant) as f64 / triangles(0) as f64),
+        frame_ms: times.summary(entrant, Clock::Frame),
+        time_multiple: times.speed_up(entrant, 0, Clock::Frame),
+        device_multiple: times.speed_up(entrant, 0, Clock::Device),
+    };
+    Ok(named.iter().enumerate().map(row).collect())
 }

@@ -17,7 +17,8 @@ pub use record::{Capture, CaptureCounters, SceneSummary, StageSummary, Viewpoint
 pub use reuse::VertexReuse;
 
 use crate::error::{Error, Result};
-use crate::interleave::{SETTLING_FRAMES, play};
+use crate::interleave::SETTLING_FRAMES;
+use crate::race::play;
 use crate::timing::{frames_to_fill, warm_up};
 use crate::{Progress, files};
 

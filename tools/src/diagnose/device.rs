@@ -2,32 +2,20 @@
 
 use std::time::Instant;
 
-use zlab_renderer::{FragmentCounts, FrameStats, Frozen, GpuScene, Renderer, Settings, Timing};
+use zlab_renderer::{FragmentCounts, FrameStats, Frozen, GpuScene, Renderer, Settings, StageKind, Timing};
 
 use super::Options;
-use super::stopwatch::{Fragments, Sample, Stopwatch, Trial, Workload};
+use super::stopwatch::{Fragments, Stopwatch, Trial, Workload};
 use crate::Status;
 use crate::capture::StageSummary;
 use crate::error::{Error, Result};
 use crate::image_error::ImageError;
-use crate::interleave::play;
-use crate::timing::{SAMPLE_MS, frames_to_fill, median};
-
-/// A diagnosis takes about this many samples.
-const SAMPLES: f64 = 500.0;
-
-/// A frame that takes this share of the budget is never rendered twice where once will do.
-const SLOW_FRAME_SHARE: f64 = 0.007;
-
-/// Keeping the pipeline full takes a frame before a sample and one after it.
-const PIPELINE_FRAMES: usize = 2;
+use crate::race::{Sample, Sampler, Timer, play, play_alone};
+use crate::timing::{frames_to_fill, median};
 
 /// Stages are timed in as many frames as fit in this long, up to [`MAX_STAGE_FRAMES`].
 const STAGE_TIMING_MS: f64 = 300.0;
 const MAX_STAGE_FRAMES: usize = 9;
-
-/// Words in the names of the stages that draw. Any other stage may be culling.
-const DRAWING_STAGES: [&str; 6] = ["shadow maps", "shade", "prepass", "blended", "sky", "raster"];
 
 pub(super) struct Device<'a> {
     scene: &'a GpuScene,
@@ -48,9 +36,7 @@ pub(super) struct Device<'a> {
 
 struct Runner {
     trial: Trial,
-    renderer: Renderer,
-    /// The time of its latest frame.
-    frame_ms: f64,
+    sampler: Sampler,
 }
 
 impl<'a> Device<'a> {
@@ -85,109 +71,100 @@ impl<'a> Device<'a> {
         if goes_on { Ok(()) } else { Err(Error::Stopped) }
     }
 
-    fn runner(&mut self, trial: &Trial) -> Result<&mut Runner> {
+    fn runner(&mut self, trial: &Trial) -> Result<&mut Sampler> {
         self.tell(None)?;
         let index = match self.runners.iter().position(|runner| runner.trial == *trial) {
             Some(index) => index,
             None => {
-                let runner = self.new_runner(trial)?;
-                self.runners.push(runner);
+                let sampler = self.new_sampler(trial)?;
+                self.runners.push(Runner { trial: trial.clone(), sampler });
                 self.runners.len() - 1
             }
         };
-        Ok(&mut self.runners[index])
+        Ok(&mut self.runners[index].sampler)
     }
 
-    /// A renderer whose pipelines are built, and whose culling has settled or is frozen.
-    fn new_runner(&mut self, trial: &Trial) -> Result<Runner> {
-        let Trial { settings, is_frozen, .. } = trial;
-        let camera = &self.options.camera;
-        let mut renderer = Renderer::new(self.scene, self.options.size)?;
-        let without_loading = |sample: Sample| sample.device_ms.unwrap_or(sample.frame_ms);
-        let rough_ms = if !is_frozen {
-            // The first frame is a camera cut, which draws everything unless it finds its occluders as it goes.
-            let mut sample = time_alone(&mut renderer, self.options, &settings.with("waves=6")?)?;
-            for _ in 0..settings.settling_frames() {
-                sample = time_alone(&mut renderer, self.options, settings)?;
+    fn new_sampler(&mut self, Trial { settings, is_frozen, .. }: &Trial) -> Result<Sampler> {
+        let Options { camera, size, .. } = *self.options;
+        if !is_frozen {
+            return Sampler::settled(self.scene, size, settings, camera);
+        }
+        let frozen = match self.frozen.clone().filter(|frozen| frozen.suits(settings)) {
+            Some(frozen) => frozen,
+            None => self.freeze(settings)?,
+        };
+        let mut renderer = Renderer::new(self.scene, size)?;
+        renderer.replay(Some(frozen));
+        let first = play_alone(&mut renderer, settings, &camera)?;
+        Sampler::after(renderer, settings, camera, first)
+    }
+
+    /// Freezes what steady frames draw. A renderer that has been running knows that best, since `pyramid-skip` takes
+    /// some frames to begin.
+    fn freeze(&mut self, settings: &Settings) -> Result<Frozen> {
+        // Without the rasteriser there is no depth, and occlusion culling would keep everything.
+        let trial = Trial::culled(&settings.with("rasterizer=on")?);
+        let Options { camera, size, .. } = *self.options;
+        let frozen = match self.runners.iter_mut().find(|runner| runner.trial == trial) {
+            Some(Runner { sampler, .. }) => {
+                let frozen = sampler.renderer.freeze(&camera, &trial.settings)?;
+                sampler.renderer.replay(None);
+                frozen
             }
-            without_loading(sample)
-        } else if let Some(frozen) = self.frozen.as_ref().filter(|frozen| frozen.suits(settings)) {
-            renderer.replay(Some(frozen.clone()));
-            without_loading(time_alone(&mut renderer, self.options, settings)?)
-        } else {
-            // Without the rasteriser there is no depth, and occlusion culling would keep everything.
-            let frozen = renderer.freeze(camera, &settings.with("rasterizer=on")?)?;
-            self.frozen.get_or_insert(frozen);
-            self.runners.iter().map(|runner| runner.frame_ms).reduce(f64::min).unwrap_or(0.0)
+            None => Renderer::new(self.scene, size)?.freeze(&camera, &trial.settings)?,
         };
-        // A first frame includes building pipelines, which only a slow one dwarfs.
-        let frame_ms = match rough_ms < SLOW_FRAME_SHARE * 1e3 * self.options.budget_seconds {
-            true => time_alone(&mut renderer, self.options, settings)?.frame_ms,
-            false => rough_ms,
-        };
-        Ok(Runner { trial: trial.clone(), renderer, frame_ms })
+        self.frozen.get_or_insert(frozen.clone());
+        Ok(frozen)
     }
 
-    /// The longest frame whose samples can afford to keep the pipeline full.
-    fn affordable_ms(&self) -> f64 {
-        1e3 * self.options.budget_seconds / SAMPLES / (1 + PIPELINE_FRAMES) as f64
-    }
-
-    /// Whether this race keeps the pipeline full, or else times each frame alone. A CPU device gains little
-    /// from a full pipeline, so there only frames that are too quick to time alone get one.
     fn is_pipelined(&self) -> bool {
         let first = self.runners.iter().find(|runner| Some(&runner.trial) == self.trials.first());
-        let limit = if self.is_cpu() { SAMPLE_MS / 4.0 } else { self.affordable_ms().max(SAMPLE_MS / 4.0) };
-        first.is_some_and(|runner| runner.frame_ms < limit)
+        first.is_some_and(|runner| runner.sampler.wants_full_pipeline(self.is_cpu()))
     }
 }
 
-/// Times one frame from the start of its recording to its end, with nothing to overlap it.
-fn time_alone(renderer: &mut Renderer, options: &Options, settings: &Settings) -> Result<Sample> {
-    let began = Instant::now();
-    let ended = renderer.render(&options.camera, settings, Timing::Frame)?;
-    let frame = ended.into_iter().chain(renderer.finish()?).last().unwrap_or_default();
-    let frame_ms = began.elapsed().as_secs_f64() * 1e3;
-    Ok(Sample { frame_ms, cpu_ms: frame.cpu_ms, device_ms: frame.device_ms })
+/// The most of a frame without shadows that stages of one kind can take. Without timestamps it is 1.
+fn share_of(kind: StageKind, frame: &FrameStats) -> f64 {
+    let stages = frame.stages.iter().filter(|stage| stage.kind != StageKind::Shadows);
+    let Some(times) = stages.map(|it| Some((it.kind, it.device_ms?))).collect::<Option<Vec<_>>>() else {
+        return 1.0;
+    };
+    let device_ms: f64 = times.iter().map(|(_, ms)| ms).sum();
+    let own_ms: f64 = times.iter().filter(|(own, _)| *own == kind).map(|(_, ms)| ms).sum();
+    // The CPU's time goes to choosing and recording draws, and on a GPU overlaps the device's.
+    let cpu_ms = if kind == StageKind::Culling { frame.cpu_ms + frame.stall_ms } else { 0.0 };
+    (own_ms + cpu_ms) / (device_ms + cpu_ms).max(f64::MIN_POSITIVE)
 }
 
-fn typical(samples: &[Sample]) -> Sample {
-    Sample {
-        frame_ms: median(samples.iter().map(|sample| sample.frame_ms)).unwrap_or(f64::NAN),
-        cpu_ms: median(samples.iter().map(|sample| sample.cpu_ms)).unwrap_or(f64::NAN),
-        device_ms: median(samples.iter().filter_map(|sample| sample.device_ms)),
+impl Timer for Device<'_> {
+    fn elapsed(&self) -> f64 {
+        self.began.elapsed().as_secs_f64()
     }
-}
 
-/// The CPU's time and that of the stages that draw nothing, over the whole. Without timestamps it is 1.
-fn culling_share(frame: &FrameStats) -> f64 {
-    let mut culling_ms = frame.cpu_ms;
-    let mut whole_ms = frame.cpu_ms;
-    for stage in &frame.stages {
-        let ms = stage.device_ms.unwrap_or(0.0);
-        whole_ms += ms;
-        if !DRAWING_STAGES.iter().any(|word| stage.name.contains(word)) {
-            culling_ms += ms;
-        }
-    }
-    culling_ms / whole_ms
-}
-
-impl Stopwatch for Device<'_> {
     fn is_cpu(&self) -> bool {
         self.scene.gpu().info().is_cpu()
     }
 
+    fn prepare(&mut self, trial: usize) -> Result<f64> {
+        let trial = self.trials[trial].clone();
+        self.runner(&trial)?;
+        let is_pipelined = self.is_pipelined();
+        Ok(self.runner(&trial)?.seconds(is_pipelined))
+    }
+
+    fn time(&mut self, trial: usize) -> Result<Sample> {
+        let is_pipelined = self.is_pipelined();
+        self.runner(&self.trials[trial].clone())?.sample(is_pipelined)
+    }
+}
+
+impl Stopwatch for Device<'_> {
     fn can_isolate_rasterizer(&self) -> bool {
         self.scene.gpu().info().can_isolate_rasterizer()
     }
 
     fn refusal(&self, settings: &Settings) -> Option<String> {
         settings.check(self.scene.gpu().info()).err().map(|refusal| refusal.to_string())
-    }
-
-    fn elapsed(&self) -> f64 {
-        self.began.elapsed().as_secs_f64()
     }
 
     fn workload(&mut self, settings: &Settings) -> Result<Workload> {
@@ -202,11 +179,14 @@ impl Stopwatch for Device<'_> {
         let counters = frames.last().map(|frame| frame.counters.clone()).unwrap_or_default();
         let scene = self.scene.source();
         let materials = || scene.objects.iter().map(|object| &scene.materials[object.material]);
+        let share = |kind| median(frames.iter().map(|frame| share_of(kind, frame))).unwrap_or(1.0);
         Ok(Workload {
             frame_ms,
             draw_calls: counters.draw_calls,
             triangles: counters.triangles_drawn + counters.caster_triangles,
-            culling_share: median(frames.iter().map(culling_share)).unwrap_or(1.0),
+            draw_slots: counters.draw_slots,
+            culling_share: share(StageKind::Culling),
+            drawing_share: share(StageKind::Drawing) + share(StageKind::Posing),
             is_textured: materials().any(|material| material.maps.iter().any(Option::is_some)),
             is_lit: materials().any(|material| !material.is_unlit),
         })
@@ -228,27 +208,8 @@ impl Stopwatch for Device<'_> {
         self.trials = trials.to_vec();
     }
 
-    fn prepare(&mut self, trial: usize) -> Result<f64> {
-        let frame_ms = self.runner(&self.trials[trial].clone())?.frame_ms;
-        let padding = if self.is_pipelined() { PIPELINE_FRAMES } else { 0 };
-        Ok((frames_to_fill(SAMPLE_MS, frame_ms) + padding) as f64 * frame_ms / 1e3)
-    }
-
-    fn time(&mut self, trial: usize) -> Result<Sample> {
-        let options = self.options;
-        let is_pipelined = self.is_pipelined();
-        let Runner { trial, renderer, frame_ms } = self.runner(&self.trials[trial].clone())?;
-        let cameras = vec![options.camera; frames_to_fill(SAMPLE_MS, *frame_ms)];
-        let samples: Vec<Sample> = if is_pipelined {
-            let frames = play(renderer, &trial.settings, Timing::Frame, 0, &cameras, &mut || {})?;
-            let sample = |it: &FrameStats| {
-                Some(Sample { frame_ms: it.frame_ms?, cpu_ms: it.cpu_ms, device_ms: it.device_ms })
-            };
-            frames.iter().filter_map(sample).collect()
-        } else {
-            cameras.iter().map(|_| time_alone(renderer, options, &trial.settings)).collect::<Result<_>>()?
-        };
-        Ok(typical(&samples))
+    fn triangles_drawn(&mut self, trial: usize) -> Result<u64> {
+        Ok(self.runner(&self.trials[trial].clone())?.last.counters.triangles_drawn)
     }
 
     fn image_error(&mut self, trial: usize) -> Result<ImageError> {

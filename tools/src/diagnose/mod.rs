@@ -34,8 +34,9 @@ use crate::bandwidth::{Bandwidth, Costs};
 use crate::capture::{SceneSummary, StageSummary, Viewpoint};
 use crate::error::{Error, Result};
 use crate::peaks::{self, Nearness, Work};
+use crate::race::Timer;
 use device::Device;
-use race::Racer;
+use race::Races;
 use search::Search;
 use stopwatch::Stopwatch;
 
@@ -45,6 +46,10 @@ const SECOND_PROBES_END: f64 = 0.94;
 
 /// The bottleneck that the advice leaves is looked for only if less of the budget than this is gone.
 const SECOND_PROBES_BEGIN_BY: f64 = 0.8;
+
+/// Naming the assets at the end takes as long as this many frames, which are kept back, up to a share of the budget.
+const CLOSING_FRAMES: f64 = 8.0;
+const MAX_CLOSING_SHARE: f64 = 0.03;
 
 const FORMAT: u32 = 1;
 
@@ -115,6 +120,8 @@ pub fn run(scene: &GpuScene, options: &Options, report: &mut dyn FnMut(Status) -
     let mut device = Device::new(scene, options, report);
     let (examination, advice) = diagnose(&mut device, options)?;
     let frame_ms = examination.frame_ms.map(|summary| summary.median);
+    // Naming the assets is the first thing to go when slow frames have used the budget up.
+    let has_time = device.elapsed() + 3.0 * frame_ms.unwrap_or(0.0) / 1e3 < 1.05 * options.budget_seconds;
     let counts = device.fragment_counts()?;
     let bandwidth = Bandwidth::new(counts, Costs::of(settings, scene.source()), frame_ms);
     let mut nearness = Vec::new();
@@ -130,7 +137,8 @@ pub fn run(scene: &GpuScene, options: &Options, report: &mut dyn FnMut(Status) -
         };
         nearness.extend(peaks::measure(scene.gpu())?.into_iter().map(|peak| Nearness::of(peak, &work)));
     }
-    let can_count = advice.stopped_by.is_none() && scene.gpu().info().has(Feature::FragmentStores);
+    let can_count =
+        has_time && advice.stopped_by.is_none() && scene.gpu().info().has(Feature::FragmentStores);
     let load = load_of(examination.verdict);
     let assets = if can_count { top_assets(scene, *size, *camera, settings, load)? } else { Vec::new() };
     Ok(Diagnosis {
@@ -164,40 +172,42 @@ fn load_of(verdict: Verdict) -> Load {
 fn diagnose(stopwatch: &mut dyn Stopwatch, options: &Options) -> Result<(Examination, Advice)> {
     let start = &options.settings;
     let workload = stopwatch.workload(start)?;
-    let racer = &mut Racer::new(stopwatch, options.budget_seconds);
+    let closing_seconds =
+        (CLOSING_FRAMES * workload.frame_ms / 1e3).min(MAX_CLOSING_SHARE * options.budget_seconds);
+    let races = &mut Races::new(stopwatch, options.budget_seconds - closing_seconds);
     if !options.optimises {
-        racer.stopwatch.fragments()?;
-        let examination = shadows::examine(racer, start, &workload, 1.0)?;
+        races.stopwatch.fragments()?;
+        let examination = shadows::examine(races, start, &workload, 1.0)?;
         return Ok((
             examination,
-            Advice { speed_up: 1.0, out_of_time: racer.ran_short, ..Advice::default() },
+            Advice { speed_up: 1.0, out_of_time: races.ran_short, ..Advice::default() },
         ));
     }
 
     let mut search = Search::new(start);
     let mut failure = None;
-    survive(search.run(racer, &workload), &mut failure)?;
-    let examination = survive(shadows::examine(racer, start, &workload, PROBES_END), &mut failure)?
+    survive(search.run(races, &workload), &mut failure)?;
+    let examination = survive(shadows::examine(races, start, &workload, PROBES_END), &mut failure)?
         .unwrap_or_else(|| Examination::inconclusive("The device failed before the probes had run.".into()));
     let mut advice = search.advice(examination.verdict);
     if failure.is_none() {
-        racer.stopwatch.announce(&format!("Verdict: {}. {}", examination.verdict, examination.reasoning))?;
-        survive(look_further(racer, &search, &examination, &mut advice), &mut failure)?;
+        races.stopwatch.announce(&format!("Verdict: {}. {}", examination.verdict, examination.reasoning))?;
+        survive(look_further(races, &search, &examination, &mut advice), &mut failure)?;
     }
-    advice.out_of_time = racer.ran_short;
+    advice.out_of_time = races.ran_short;
     advice.stopped_by = failure;
     Ok((examination, advice))
 }
 
 /// Finds the bottleneck that the advice leaves, and what changing the picture would gain against it.
-fn look_further(racer: &mut Racer, search: &Search, start: &Examination, advice: &mut Advice) -> Result<()> {
+fn look_further(races: &mut Races, search: &Search, start: &Examination, advice: &mut Advice) -> Result<()> {
     let mut latest = start.clone();
-    if let Some(last) = advice.steps.last_mut().filter(|_| racer.spent() < SECOND_PROBES_BEGIN_BY) {
-        let workload = racer.stopwatch.workload(search.advised())?;
-        latest = shadows::examine(racer, search.advised(), &workload, SECOND_PROBES_END)?;
+    if let Some(last) = advice.steps.last_mut().filter(|_| races.spent() < SECOND_PROBES_BEGIN_BY) {
+        let workload = races.stopwatch.workload(search.advised())?;
+        latest = shadows::examine(races, search.advised(), &workload, SECOND_PROBES_END)?;
         last.then = Some(latest.clone());
     }
-    search.try_lossy(racer, &latest, advice)
+    search.try_lossy(races, &latest, advice)
 }
 
 /// Notes a failure of the device and goes on, so that what was found before it is kept.

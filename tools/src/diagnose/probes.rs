@@ -5,13 +5,15 @@
 use serde::{Deserialize, Serialize};
 use zlab_renderer::Settings;
 
-use super::race::{Gain, Race, Racer, Times};
-use super::shares::{self, Evidence, Role, Share};
+use super::race::{Race, Races};
+use super::shares::{self, Evidence, Role, SMALLEST_BOTTLENECK, Share};
 use super::stage::Verdict;
-use super::stopwatch::{Sample, Trial, Workload};
-use super::verdict;
+use super::stopwatch::{Trial, Workload};
+use super::verdict::{self, FEW_DRAWS};
 use crate::error::Result;
+use crate::race::{Gain, Sample, Times};
 use crate::statistics::{Interval, Outcome, SMALLEST_EFFECT, Summary};
+use crate::text::count;
 use crate::timing::{LimitedBy, median};
 
 /// A probe is sampled until its interval spans less of the frame than this, or less than a third of its effect.
@@ -21,9 +23,6 @@ const PRECISION: f64 = 0.08;
 const ROUGH: f64 = 0.4;
 
 const PURPOSE: &str = "probing";
-
-/// Fewer draw calls than this cost nothing that a probe could find.
-const FEW_DRAWS: u64 = 16;
 
 /// One probe's result.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -186,13 +185,13 @@ fn pixel_probes(base: &Settings, workload: &Workload, has_short_color: bool) -> 
 
 /// Finds the bottleneck of `base`, and stops at the share `until` of the budget.
 pub(super) fn examine(
-    racer: &mut Racer,
+    races: &mut Races,
     base: &Settings,
     workload: &Workload,
     until: f64,
 ) -> Result<Examination> {
     let base = &base.effective();
-    let is_cpu = racer.stopwatch.is_cpu();
+    let is_cpu = races.stopwatch.is_cpu();
     let mut prober = Prober {
         base,
         evidence: Evidence::new(is_cpu),
@@ -200,11 +199,11 @@ pub(super) fn examine(
     };
 
     let whole = Interval::exactly(1.0);
-    let probes = coarse_probes(base, workload, racer.stopwatch.can_isolate_rasterizer())?;
+    let probes = coarse_probes(base, workload, races.stopwatch.can_isolate_rasterizer())?;
     let coarse = Side { share: whole, base, scale: whole, probes };
     let race =
-        Race { essential: 3, overtime: until, ..Race::new(PURPOSE, &[], racer.share_of_rest(0.45, until)) };
-    let samples = prober.race(racer, coarse, race)?;
+        Race { essential: 3, overtime: until, ..Race::new(PURPOSE, &[], races.share_of_rest(0.45, until)) };
+    let samples = prober.race(races, coarse, race)?;
     prober.note_times(&samples);
     if prober.examination.probes.is_empty() {
         prober.examination.reasoning =
@@ -216,8 +215,8 @@ pub(super) fn examine(
     let [geometry, pixels] = [prober.evidence.before_rasterizer(), prober.evidence.per_pixel()];
     let geometry_base = if is_cpu { base.with("rasterizer=off")? } else { base.clone() };
     let scale = if is_cpu { geometry } else { Interval::exactly(1.0) };
-    let can_instance = racer.stopwatch.allows(&base.with("submit=instanced")?);
-    let has_short_color = racer.stopwatch.allows(&base.with("color-format=16")?);
+    let can_instance = races.stopwatch.allows(&base.with("submit=instanced")?);
+    let has_short_color = races.stopwatch.allows(&base.with("color-format=16")?);
     let mut sides = [
         Side {
             share: geometry,
@@ -236,16 +235,27 @@ pub(super) fn examine(
     let first_part =
         sides[0].share.median / (sides[0].share.median + sides[1].share.median).max(f64::EPSILON);
     let [larger, smaller] = sides;
-    let end = racer.share_of_rest(first_part.clamp(0.5, 0.8), until);
-    prober.race(racer, larger, Race { essential: 3, ..Race::new(PURPOSE, &[], end) })?;
-    prober.race(racer, smaller, Race::new(PURPOSE, &[], until))?;
+    let end = races.share_of_rest(first_part.clamp(0.5, 0.8), until);
+    prober.race(races, larger, Race { essential: 3, ..Race::new(PURPOSE, &[], end) })?;
+    prober.race(races, smaller, Race::new(PURPOSE, &[], until))?;
 
     let Prober { evidence, mut examination, .. } = prober;
     examination.shares = shares::of(&evidence);
-    let finding = verdict::decide(&examination.shares, &evidence);
+    let finding = verdict::decide(&examination.shares, &evidence, workload);
     examination.verdict = finding.verdict;
     examination.reasoning = finding.reasoning;
     Ok(examination)
+}
+
+/// Why a probe says nothing of its own stage, if its counters show that it changed what is drawn.
+fn other_work(races: &mut Races, times: &Times, trial: usize) -> Result<Option<String>> {
+    if !times.has_run(trial) {
+        return Ok(None);
+    }
+    let [usual, own] = [races.stopwatch.triangles_drawn(0)?, races.stopwatch.triangles_drawn(trial)?];
+    let differs = own.abs_diff(usual) as f64 > SMALLEST_BOTTLENECK * usual as f64;
+    Ok(differs
+        .then(|| format!("it changed other work too: {} triangles in place of {}", count(own), count(usual))))
 }
 
 /// The outcome of a probe whose effect is not clear of the noise.
@@ -271,7 +281,7 @@ struct Prober<'a> {
 impl Prober<'_> {
     /// Races the probes of `side` that have something to change, on the schedule of `race`. Returns the samples
     /// of what they start from: with culling, if a probe measured that.
-    fn race(&mut self, racer: &mut Racer, side: Side, race: Race) -> Result<Vec<Sample>> {
+    fn race(&mut self, races: &mut Races, side: Side, race: Race) -> Result<Vec<Sample>> {
         let Side { base: reference, scale, mut probes, .. } = side;
         let mut trials = vec![Trial::frozen(reference)];
         let mut entered = Vec::new();
@@ -285,7 +295,7 @@ impl Prober<'_> {
             };
             if let Some(reason) = probe.is_void {
                 self.leave_out(&probe, reason);
-            } else if let Some(refusal) = racer.stopwatch.refusal(&trial.settings) {
+            } else if let Some(refusal) = races.stopwatch.refusal(&trial.settings) {
                 self.evidence.unmeasured.push(probe.role);
                 self.leave_out(&probe, &refusal);
             } else if trial != trials[0] {
@@ -294,9 +304,10 @@ impl Prober<'_> {
             }
         }
 
+        // A probe stops once it is precise enough, whatever it shows.
         let needs_samples = |times: &Times, trial: usize| {
             times.gain(trial).is_none_or(|gain| {
-                let saving = gain.device.unwrap_or(gain.frame).map(|it| scale.median * (1.0 - 1.0 / it));
+                let saving = gain.on_device().map(|it| scale.median * (1.0 - 1.0 / it));
                 saving.samples < Interval::FEWEST_SAMPLES
                     || saving.high - saving.low > PRECISION.max(saving.median.abs() / 3.0)
             })
@@ -304,7 +315,7 @@ impl Prober<'_> {
         // The control has no question of its own. It shows the noise of the others, for as long as they run.
         let is_control = |trial: usize| entered[trial - 1].role == Role::Control;
         let is_open = |times: &Times, trial: usize| match is_control(trial) {
-            true => (1..times.trials)
+            true => (1..times.entrants())
                 .any(|other| !is_control(other) && times.has_run(other) && needs_samples(times, other)),
             false => needs_samples(times, trial),
         };
@@ -314,13 +325,22 @@ impl Prober<'_> {
             (1..race.essential).contains(&trial)
                 && (1..race.essential).filter_map(|it| times.gain(it)).any(|it| width(it) > ROUGH)
         };
-        let times = racer.run(&Race { trials: &trials, ..race }, |times, trial| match times.is_overtime {
-            true => is_rough(times, trial),
-            false => is_open(times, trial),
-        })?;
+        let times =
+            races.run(&Race { trials: &trials, stops_when_decided: false, ..race }, |times, trial| {
+                match times.is_overtime {
+                    true => is_rough(times, trial),
+                    false => is_open(times, trial),
+                }
+            })?;
 
         for (trial, probe) in (1..).zip(&entered) {
-            self.note(probe, &times, trial, scale)?;
+            match other_work(races, &times, trial)? {
+                Some(reason) => {
+                    self.evidence.unmeasured.push(probe.role);
+                    self.leave_out(probe, &reason);
+                }
+                None => self.note(probe, &times, trial, scale)?,
+            }
         }
         let culled = (1..trials.len()).find(|&trial| !trials[trial].is_frozen && times.has_run(trial));
         Ok(times.samples(culled.unwrap_or(0)).collect())

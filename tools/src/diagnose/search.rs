@@ -7,11 +7,12 @@ use zlab_renderer::Settings;
 
 use super::advice::{Advice, Attempt, Step, Undecided, gain_in_words};
 use super::probes::Examination;
-use super::race::{Gain, Race, Racer, Times};
+use super::race::{Race, Races};
 use super::remedies::{self, Remedy, Waste, changes_between, key_of};
 use super::stage::Verdict;
 use super::stopwatch::{Trial, Workload};
 use crate::error::Result;
+use crate::race::{Gain, Times};
 use crate::statistics::Outcome;
 
 /// The shares of the budget by which each race ends. The probes run before the last.
@@ -21,7 +22,7 @@ const ABLATION_ENDS: f64 = 0.5;
 const CONFIRMATION_ENDS: f64 = 0.58;
 /// Advice that is still undecided is worth more time than the probes are.
 const CONFIRMATION_OVERTIME: f64 = 0.72;
-const LOSSY_ENDS: f64 = 0.99;
+const LOSSY_ENDS: f64 = 0.97;
 /// The lossy options that suit the verdict get this much, which is all that is left if the probes take their time.
 const VERDICTS_LOSSY_SHARE: f64 = 0.07;
 
@@ -72,26 +73,26 @@ impl<'a> Search<'a> {
     }
 
     /// What was found stays in `self`, even if the device fails half-way.
-    pub fn run(&mut self, racer: &mut Racer, workload: &Workload) -> Result<()> {
-        self.start_cost = workload.frame_ms / 1e3 / racer.budget_seconds;
+    pub fn run(&mut self, races: &mut Races, workload: &Workload) -> Result<()> {
+        self.start_cost = workload.frame_ms / 1e3 / races.budget_seconds;
         let fast = remedies::fast(self.start)?;
-        let can_cull = racer.stopwatch.allows(&fast.settings) && racer.spent() < 1.0;
-        let culled = if can_cull { racer.stopwatch.workload(&fast.settings)? } else { *workload };
-        self.race_combinations(racer, vec![fast], FIRST_RACE_ENDS)?;
+        let can_cull = races.stopwatch.allows(&fast.settings) && races.spent() < 1.0;
+        let culled = if can_cull { races.stopwatch.workload(&fast.settings)? } else { *workload };
+        self.race_combinations(races, vec![fast], FIRST_RACE_ENDS)?;
 
-        let waste = Waste::new(workload, &culled, &racer.stopwatch.fragments()?);
-        self.race_combinations(racer, remedies::combinations(self.start, &waste)?, COMBINATIONS_END)?;
-        let candidates = self.take_apart(racer)?;
-        self.confirm(racer, candidates)
+        let waste = Waste::new(workload, &culled, &races.stopwatch.fragments()?);
+        self.race_combinations(races, remedies::combinations(self.start, &waste)?, COMBINATIONS_END)?;
+        let candidates = self.take_apart(races)?;
+        self.confirm(races, candidates)
     }
 
     /// Drops the remedies that the device refuses, and those that are the best settings or each other again.
-    fn distinct(&self, racer: &Racer, remedies: Vec<Remedy>) -> Vec<Remedy> {
+    fn distinct(&self, races: &Races, remedies: Vec<Remedy>) -> Vec<Remedy> {
         let earlier = self.tried.iter().map(|tried| &tried.remedy.settings);
         let mut known = Vec::from_iter(earlier.chain([self.start, &self.best]).map(Settings::effective));
         let is_new = |remedy: &Remedy| {
             let effective = remedy.settings.effective();
-            let is_new = !known.contains(&effective) && racer.stopwatch.allows(&effective);
+            let is_new = !known.contains(&effective) && races.stopwatch.allows(&effective);
             known.push(effective);
             is_new
         };
@@ -104,8 +105,8 @@ impl<'a> Search<'a> {
     }
 
     /// Races combinations against the best so far, and drops the losers early.
-    fn race_combinations(&mut self, racer: &mut Racer, rivals: Vec<Remedy>, until: f64) -> Result<()> {
-        let mut rivals = self.distinct(racer, rivals);
+    fn race_combinations(&mut self, races: &mut Races, rivals: Vec<Remedy>, until: f64) -> Result<()> {
+        let mut rivals = self.distinct(races, rivals);
         // A combination that culls no more than the start is likely to be as slow, and time is better spent.
         let is_dear = |remedy: &Remedy| {
             let occlusion = |settings: &Settings| settings.get("occlusion").ok();
@@ -114,15 +115,17 @@ impl<'a> Search<'a> {
                 && occlusion(&remedy.settings) == occlusion(self.start)
         };
         let passed_over = Vec::from_iter(rivals.extract_if(.., |remedy| is_dear(remedy)));
-        racer.ran_short |= !passed_over.is_empty();
+        races.ran_short |= !passed_over.is_empty();
         self.tried.extend(passed_over.into_iter().map(|remedy| Tried {
             remedy,
             base: self.start.clone(),
             gain: None,
         }));
         let can_win = |times: &Times, trial: usize| {
-            let leader =
-                (1..times.trials).filter_map(|it| times.gain(it)).map(|it| it.score()).fold(1.0, f64::max);
+            let leader = (1..times.entrants())
+                .filter_map(|it| times.gain(it))
+                .map(|it| it.score())
+                .fold(1.0, f64::max);
             times.gain(trial).is_none_or(|gain| {
                 let is_beaten = gain.outcome() == Outcome::Slower || gain.score() < FAR_BEHIND * leader;
                 let is_undecided = gain.outcome() == Outcome::Undecided;
@@ -140,7 +143,7 @@ impl<'a> Search<'a> {
             overtime: if is_first { COMBINATIONS_END } else { until },
             ..Race::new("racing combinations", &trials, until)
         };
-        let times = racer.run(&race, can_win)?;
+        let times = races.run(&race, can_win)?;
 
         let base_gain = self.gain;
         let mut leading_score = WORTH_FOLLOWING;
@@ -160,27 +163,27 @@ impl<'a> Search<'a> {
         if let Some((settings, gain)) = leader {
             self.best = settings;
             self.gain = gain.after(base_gain);
-            self.announce(racer, "Advice so far")?;
+            self.announce(races, "Advice so far")?;
         }
         Ok(())
     }
 
     /// Takes each technique away from the best combination to find its worth, and adds each tweak to it. Returns
     /// the settings without what is worthless, and then those with the best tweak too.
-    fn take_apart(&mut self, racer: &mut Racer) -> Result<Vec<Settings>> {
+    fn take_apart(&mut self, races: &mut Races) -> Result<Vec<Settings>> {
         let mut techniques = Vec::new();
         for change in changes_between(self.start, &self.best) {
             let without = self.without(&self.best, &change)?;
-            if racer.stopwatch.allows(&without) {
+            if races.stopwatch.allows(&without) {
                 let remedy = Remedy { name: change, settings: self.best.clone() };
                 techniques.push(Tried { remedy, base: without, gain: None });
             }
         }
-        let mut tweaks = self.distinct(racer, remedies::tweaks(&self.best)?);
+        let mut tweaks = self.distinct(races, remedies::tweaks(&self.best)?);
         tweaks.retain(|tweak| techniques.iter().all(|it| it.base.effective() != tweak.settings.effective()));
         let rivals = techniques.iter().map(|it| &it.base).chain(tweaks.iter().map(|it| &it.settings));
         let trials = self.trials(rivals);
-        let times = racer.run(
+        let times = races.run(
             &Race::new("weighing each technique", &trials, self.before_probes(ABLATION_ENDS)),
             Times::is_open,
         )?;
@@ -194,7 +197,7 @@ impl<'a> Search<'a> {
                 Outcome::Same | Outcome::Slower => true,
             };
             let without = self.without(&reduced, &technique.remedy.name)?;
-            if technique.gain.is_some_and(is_worthless) && racer.stopwatch.allows(&without) {
+            if technique.gain.is_some_and(is_worthless) && races.stopwatch.allows(&without) {
                 reduced = without;
             }
         }
@@ -212,7 +215,7 @@ impl<'a> Search<'a> {
 
         self.techniques = techniques;
         self.techniques.extend(tweaks);
-        Ok([reduced].into_iter().chain(tweaked.filter(|it| racer.stopwatch.allows(it))).collect())
+        Ok([reduced].into_iter().chain(tweaked.filter(|it| races.stopwatch.allows(it))).collect())
     }
 
     /// Whether the best settings are so far ahead of the start that noise cannot be the cause.
@@ -234,7 +237,7 @@ impl<'a> Search<'a> {
 
     /// Checks the candidates against the best, since two techniques may each make the other look worthless.
     /// The start runs too: the samples that chose a winner flatter it, and these are fresh.
-    fn confirm(&mut self, racer: &mut Racer, mut candidates: Vec<Settings>) -> Result<()> {
+    fn confirm(&mut self, races: &mut Races, mut candidates: Vec<Settings>) -> Result<()> {
         let is_start = |settings: &Settings| settings.effective() == self.start.effective();
         candidates.retain(|it| it.effective() != self.best.effective() && !is_start(it));
         let mut rivals = candidates.clone();
@@ -252,7 +255,7 @@ impl<'a> Search<'a> {
                 ..Race::new("confirming the advice", &trials, self.before_probes(CONFIRMATION_ENDS))
             },
         };
-        let times = racer.run(&race, |times, trial| {
+        let times = races.run(&race, |times, trial| {
             let is_undecided = |gain: Gain| gain.outcome() == Outcome::Undecided;
             times.is_open(trial)
                 && (!times.is_overtime || times.gain(start_trial.max(1)).is_some_and(is_undecided))
@@ -277,17 +280,17 @@ impl<'a> Search<'a> {
         {
             self.gain = fresh;
         }
-        self.announce(racer, "Advice")
+        self.announce(races, "Advice")
     }
 
-    fn announce(&self, racer: &mut Racer, heading: &str) -> Result<()> {
+    fn announce(&self, races: &mut Races, heading: &str) -> Result<()> {
         if self.gain.outcome() != Outcome::Faster {
             return Ok(());
         }
         let flags: String =
             changes_between(self.start, &self.best).iter().map(|it| format!(" --set {it}")).collect();
         let gain = gain_in_words(self.gain.frame, self.gain.device);
-        racer.stopwatch.announce(&format!("{heading}: {gain} with{flags}"))
+        races.stopwatch.announce(&format!("{heading}: {gain} with{flags}"))
     }
 
     /// The settings to advise: the best, if those are proven faster than the start.
@@ -297,7 +300,7 @@ impl<'a> Search<'a> {
 
     /// Races lossy options against the advice, with what is left of the budget. Those that suit the verdict go first,
     /// and then those of the other large stages, since where costs add up any of them pays.
-    pub fn try_lossy(&self, racer: &mut Racer, found: &Examination, advice: &mut Advice) -> Result<()> {
+    pub fn try_lossy(&self, races: &mut Races, found: &Examination, advice: &mut Advice) -> Result<()> {
         let base = self.advised();
         let large = found.shares.iter().filter(|it| it.share.median >= LARGE_SHARE).map(|it| it.stage);
         let mut options: Vec<(Verdict, Remedy)> = Vec::new();
@@ -305,7 +308,7 @@ impl<'a> Search<'a> {
             for remedy in remedies::lossy(base, stage)? {
                 let is_new = options.iter().all(|(_, known)| known.name != remedy.name);
                 let differs = remedy.settings.effective() != base.effective();
-                if is_new && differs && racer.stopwatch.allows(&remedy.settings) {
+                if is_new && differs && races.stopwatch.allows(&remedy.settings) {
                     options.push((stage, remedy));
                 }
             }
@@ -313,17 +316,17 @@ impl<'a> Search<'a> {
         let (first, others): (Vec<_>, Vec<_>) =
             options.into_iter().partition(|(stage, _)| *stage == found.verdict);
         if others.is_empty() {
-            self.race_lossy(racer, first, LOSSY_ENDS, advice)
+            self.race_lossy(races, first, LOSSY_ENDS, advice)
         } else {
-            self.race_lossy(racer, first, LOSSY_ENDS.min(racer.spent() + VERDICTS_LOSSY_SHARE), advice)?;
-            self.race_lossy(racer, others, LOSSY_ENDS, advice)
+            self.race_lossy(races, first, LOSSY_ENDS.min(races.spent() + VERDICTS_LOSSY_SHARE), advice)?;
+            self.race_lossy(races, others, LOSSY_ENDS, advice)
         }
     }
 
     /// Each option comes with the stage that it should relieve.
     fn race_lossy(
         &self,
-        racer: &mut Racer,
+        races: &mut Races,
         options: Vec<(Verdict, Remedy)>,
         until: f64,
         advice: &mut Advice,
@@ -332,12 +335,16 @@ impl<'a> Search<'a> {
         let trials = Vec::from_iter(
             [base].into_iter().chain(options.iter().map(|(_, it)| &it.settings)).map(Trial::culled),
         );
-        let times = racer.run(&Race::new("trying lossy options", &trials, until), Times::is_open)?;
+        let times = races.run(&Race::new("trying lossy options", &trials, until), Times::is_open)?;
         for (trial, (stage, remedy)) in (1..).zip(options) {
             let tried = Tried { remedy, base: base.clone(), gain: times.gain(trial) };
+            // An option is not offered without its picture's error, which takes time too.
+            let has_time = races.spent() < 1.0;
+            races.ran_short |= !has_time;
+            let tried = Tried { gain: tried.gain.filter(|_| has_time), ..tried };
             match tried.attempt(self.start, stage) {
                 Some(attempt) => {
-                    let image_error = Some(racer.stopwatch.image_error(trial)?);
+                    let image_error = Some(races.stopwatch.image_error(trial)?);
                     advice.lossy.push(Attempt { image_error, ..attempt });
                 }
                 None => advice.undecided.push(tried.undecided(self.start)),

@@ -4,11 +4,12 @@
 use zlab_renderer::Settings;
 
 use super::probes::{self, Examination, LeftOut, ProbeResult};
-use super::race::{Race, Racer, Times};
+use super::race::{Race, Races};
 use super::shares::Share;
 use super::stage::Verdict;
 use super::stopwatch::{Trial, Workload};
 use crate::error::Result;
+use crate::race::Times;
 use crate::statistics::{Interval, Outcome, Summary};
 use crate::text::saving;
 
@@ -19,28 +20,33 @@ const BUDGET_SHARE: f64 = 0.3;
 
 /// Finds the bottleneck of `base`, with or without shadows, and stops at the share `until` of the budget.
 pub(super) fn examine(
-    racer: &mut Racer,
+    races: &mut Races,
     base: &Settings,
     workload: &Workload,
     until: f64,
 ) -> Result<Examination> {
     if base.get("shadows")? == "off" {
-        return probes::examine(racer, base, workload, until);
+        return probes::examine(races, base, workload, until);
     }
     let without = base.with(CHANGE)?;
     let trials = [Trial::culled(base), Trial::culled(&without)];
-    let end = racer.share_of_rest(BUDGET_SHARE, until);
-    let race = Race { essential: 2, overtime: until, ..Race::new("probing", &trials, end) };
+    let end = races.share_of_rest(BUDGET_SHARE, until);
+    let race = Race {
+        essential: 2,
+        overtime: until,
+        stops_when_decided: false,
+        ..Race::new("probing", &trials, end)
+    };
     let is_open = |times: &Times, trial: usize| {
         times
             .gain(trial)
             .is_none_or(|gain| !times.is_overtime && gain.frame.samples < Interval::FEWEST_SAMPLES)
     };
-    let times = racer.run(&race, is_open)?;
+    let times = races.run(&race, is_open)?;
 
-    let mut examination = probes::examine(racer, &without, workload, until)?;
+    let mut examination = probes::examine(races, &without, workload, until)?;
     match times.gain(1) {
-        Some(gain) => add_shadows(&mut examination, gain.device.unwrap_or(gain.frame)),
+        Some(gain) => add_shadows(&mut examination, gain.on_device()),
         None => {
             examination
                 .left_out

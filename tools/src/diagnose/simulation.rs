@@ -4,10 +4,11 @@ use glam::{UVec2, Vec3};
 use zlab_renderer::{Preset, Settings};
 use zlab_scenes::Camera;
 
-use super::stopwatch::{Fragments, Sample, Stopwatch, Trial, Workload};
+use super::stopwatch::{Fragments, Stopwatch, Trial, Workload};
 use super::{Advice, Examination, Options, diagnose};
 use crate::error::Result;
 use crate::image_error::ImageError;
+use crate::race::{Sample, Timer};
 use crate::timing::{SAMPLE_MS, frames_to_fill};
 
 /// Building a trial's pipelines takes this long, in which a GPU is idle.
@@ -25,6 +26,13 @@ pub(super) struct Simulation {
     /// The GPU starts at a third of its speed, and takes this long to reach all of it.
     pub ramp_ms: f64,
     pub noise: f64,
+    /// How many times as much a frame draws when its culling is not frozen.
+    pub drawn_unless_frozen: f64,
+    /// How many times as long it then takes, for no reason that counters show.
+    pub time_unless_frozen: f64,
+    /// What the timestamps say of culling.
+    pub culling_share: f64,
+    pub draw_calls: u64,
     pub is_textured: bool,
     pub can_isolate_rasterizer: bool,
     pub is_lost_at_prepass: bool,
@@ -51,6 +59,10 @@ impl Simulation {
             left_by_both: None,
             ramp_ms: 0.0,
             noise: 0.04,
+            drawn_unless_frozen: 1.0,
+            time_unless_frozen: 1.0,
+            culling_share: 0.0,
+            draw_calls: 1000,
             is_textured: true,
             can_isolate_rasterizer: true,
             is_lost_at_prepass: false,
@@ -112,45 +124,13 @@ impl Simulation {
     }
 }
 
-impl Stopwatch for Simulation {
+impl Timer for Simulation {
     fn is_cpu(&self) -> bool {
         !self.is_pipelined
     }
 
-    fn can_isolate_rasterizer(&self) -> bool {
-        self.can_isolate_rasterizer
-    }
-
-    fn refusal(&self, _: &Settings) -> Option<String> {
-        None
-    }
-
     fn elapsed(&self) -> f64 {
         self.elapsed_ms / 1e3
-    }
-
-    fn workload(&mut self, settings: &Settings) -> Result<Workload> {
-        self.get_ready(&Trial::culled(settings));
-        self.elapsed_ms += self.true_ms(settings);
-        let left = self.left_by_both.filter(|_| settings.get("clusters").unwrap() == "on").unwrap_or(1.0);
-        Ok(Workload {
-            frame_ms: self.true_ms(settings),
-            draw_calls: 1000,
-            triangles: (1e6 * left) as u64,
-            culling_share: if self.cpu_ms > 0.0 { 0.5 } else { 0.0 },
-            is_textured: self.is_textured,
-            is_lit: true,
-        })
-    }
-
-    fn fragments(&mut self) -> Result<Fragments> {
-        self.elapsed_ms += 2.0 * self.true_ms(&frustum());
-        Ok(Fragments { shaded: 3e6, overdraw: 3.0 })
-    }
-
-    fn enter(&mut self, _: &str, trials: &[Trial]) {
-        self.device_ms = trials.iter().map(|trial| self.true_ms(&trial.settings)).collect();
-        self.trials = trials.to_vec();
     }
 
     fn prepare(&mut self, trial: usize) -> Result<f64> {
@@ -171,6 +151,48 @@ impl Stopwatch for Simulation {
         let cpu_ms = self.cpu_ms * jitter();
         self.elapsed_ms += self.sample_ms(device_ms);
         Ok(Sample { frame_ms: device_ms.max(cpu_ms), cpu_ms, device_ms: Some(device_ms) })
+    }
+}
+
+impl Stopwatch for Simulation {
+    fn can_isolate_rasterizer(&self) -> bool {
+        self.can_isolate_rasterizer
+    }
+
+    fn refusal(&self, _: &Settings) -> Option<String> {
+        None
+    }
+
+    fn workload(&mut self, settings: &Settings) -> Result<Workload> {
+        self.get_ready(&Trial::culled(settings));
+        self.elapsed_ms += self.true_ms(settings);
+        let left = self.left_by_both.filter(|_| settings.get("clusters").unwrap() == "on").unwrap_or(1.0);
+        Ok(Workload {
+            frame_ms: self.true_ms(settings),
+            draw_calls: self.draw_calls,
+            triangles: (1e6 * left) as u64,
+            draw_slots: 0,
+            culling_share: if self.cpu_ms > 0.0 { 0.5 } else { self.culling_share },
+            drawing_share: 1.0,
+            is_textured: self.is_textured,
+            is_lit: true,
+        })
+    }
+
+    fn fragments(&mut self) -> Result<Fragments> {
+        self.elapsed_ms += 2.0 * self.true_ms(&frustum());
+        Ok(Fragments { shaded: 3e6, overdraw: 3.0 })
+    }
+
+    fn enter(&mut self, _: &str, trials: &[Trial]) {
+        let unfrozen = self.drawn_unless_frozen * self.time_unless_frozen;
+        let factor = |trial: &Trial| if trial.is_frozen { 1.0 } else { unfrozen };
+        self.device_ms = trials.iter().map(|trial| factor(trial) * self.true_ms(&trial.settings)).collect();
+        self.trials = trials.to_vec();
+    }
+
+    fn triangles_drawn(&mut self, trial: usize) -> Result<u64> {
+        Ok((1e6 * if self.trials[trial].is_frozen { 1.0 } else { self.drawn_unless_frozen }) as u64)
     }
 
     fn image_error(&mut self, _: usize) -> Result<ImageError> {

@@ -4,6 +4,7 @@ use zlab_renderer::Settings;
 
 use crate::error::Result;
 use crate::image_error::ImageError;
+use crate::race::Timer;
 
 /// One way to draw the view. Equal trials may share a renderer.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,23 +26,18 @@ impl Trial {
     }
 }
 
-/// The times of a typical frame among those that were rendered in a row.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Sample {
-    pub frame_ms: f64,
-    pub cpu_ms: f64,
-    /// `None` on a device without timestamps.
-    pub device_ms: Option<f64>,
-}
-
 /// What the counters and the stage timestamps say of one frame.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Workload {
     pub frame_ms: f64,
     pub draw_calls: u64,
+    /// The draws that the device walks for indirect calls.
+    pub draw_slots: u64,
     pub triangles: u64,
     /// The most of the frame that choosing what to draw can take, by the CPU's clock and the timestamps.
     pub culling_share: f64,
+    /// The most that drawing can take, by the same. Shadows count towards neither.
+    pub drawing_share: f64,
     /// Whether any object's material has a texture.
     pub is_textured: bool,
     /// Whether any object's material takes light.
@@ -56,10 +52,8 @@ pub(super) struct Fragments {
     pub overdraw: f64,
 }
 
-pub(super) trait Stopwatch {
-    /// Whether the device is the CPU, where the costs of all stages add up.
-    fn is_cpu(&self) -> bool;
-
+/// The entrants of its timer are the trials of the latest race.
+pub(super) trait Stopwatch: Timer {
     /// Whether `rasterizer=off` takes away the rasteriser and nothing else.
     fn can_isolate_rasterizer(&self) -> bool;
 
@@ -70,9 +64,6 @@ pub(super) trait Stopwatch {
         self.refusal(settings).is_none()
     }
 
-    /// The seconds since the diagnosis began.
-    fn elapsed(&self) -> f64;
-
     fn workload(&mut self, settings: &Settings) -> Result<Workload>;
 
     /// Counts the fragments of the starting settings, which takes as long as two or three frames.
@@ -81,10 +72,8 @@ pub(super) trait Stopwatch {
     /// Starts a race. `purpose` is for the user to read.
     fn enter(&mut self, purpose: &str, trials: &[Trial]);
 
-    /// Builds a trial's pipelines and settles its culling. Returns the seconds that a sample of it takes.
-    fn prepare(&mut self, trial: usize) -> Result<f64>;
-
-    fn time(&mut self, trial: usize) -> Result<Sample>;
+    /// The triangles that a trial drew in its latest frame.
+    fn triangles_drawn(&mut self, trial: usize) -> Result<u64>;
 
     /// How far a trial's picture is from the first trial's.
     fn image_error(&mut self, trial: usize) -> Result<ImageError>;

@@ -223,3 +223,22 @@ fn a_device_lost_while_trying_techniques_leaves_the_advice_so_far() {
     assert_eq!(advice.stopped_by.as_deref(), Some("the device was lost"));
     assert!(true_gain(&device, &advice.changes) > 2.5, "{advice:#?}");
 }
+
+#[test]
+fn a_probe_that_changes_what_is_drawn_says_nothing_of_its_stage() {
+    let mut device = Simulation::new(planted(4, 10.0, |_| 1.0), false, 1);
+    (device.drawn_unless_frozen, device.culling_share) = (3.0, 0.6);
+    let (found, _) = device.diagnose(false);
+    assert_eq!(found.verdict, FragmentShading, "{}", found.reasoning);
+    let freeze = found.left_out.iter().find(|probe| probe.name == "frozen culling").unwrap();
+    assert!(freeze.reason.contains("3,000,000 triangles"), "{}", freeze.reason);
+}
+
+#[test]
+fn a_verdict_that_the_timestamps_contradict_is_not_given() {
+    // The probes blame submission, in a frame whose few draws and quick culling cannot be the cause.
+    let mut device = Simulation::new(planted(1, 1.0, |_| 1.0), false, 1);
+    (device.time_unless_frozen, device.culling_share, device.draw_calls) = (3.0, 0.03, 2);
+    let (found, _) = device.diagnose(false);
+    assert!(found.verdict == Inconclusive && found.reasoning.contains("timestamps"), "{}", found.reasoning);
+}

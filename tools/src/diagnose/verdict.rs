@@ -2,7 +2,15 @@
 
 use super::shares::{Evidence, Role, SMALLEST_BOTTLENECK, Share, siblings};
 use super::stage::Verdict::{self, *};
+use super::stopwatch::Workload;
 use crate::text::saving;
+
+/// Fewer draw calls than this cost nothing that a probe could find, and neither do fewer indirect draws than the next.
+pub(super) const FEW_DRAWS: u64 = 16;
+const FEW_SLOTS: u64 = 2000;
+
+/// Timing the stages apart changes them a little, so a probe contradicts them only by more than this share.
+const TIMESTAMP_SLACK: f64 = 0.1;
 
 pub(super) struct Finding {
     pub verdict: Verdict,
@@ -10,7 +18,7 @@ pub(super) struct Finding {
 }
 
 /// Names the largest share, even if a second is close. `shares` are sorted, the largest first.
-pub(super) fn decide(shares: &[Share], evidence: &Evidence) -> Finding {
+pub(super) fn decide(shares: &[Share], evidence: &Evidence, workload: &Workload) -> Finding {
     let [first, second] = [shares[0], shares[1]];
     if evidence.cpu_share.is_some() && first.stage == Submission {
         return limited_by_cpu(second, evidence);
@@ -37,6 +45,17 @@ pub(super) fn decide(shares: &[Share], evidence: &Evidence) -> Finding {
         return Finding { verdict: Inconclusive, reasoning };
     }
 
+    let bound = bound_by_timestamps(first.stage, workload);
+    if first.share.low > bound + TIMESTAMP_SLACK {
+        let reasoning = format!(
+            "The probes give {} {} of the frame, but the stages' timestamps leave it at most {:.0}%, so one of them is wrong.",
+            first.stage,
+            saving(&first.share),
+            100.0 * bound
+        );
+        return Finding { verdict: Inconclusive, reasoning };
+    }
+
     let mut reasoning = format!("{} {} of the frame", cause(first.stage, evidence), saving(&first.share));
     if !unprobed.is_empty() {
         let names = Vec::from_iter(unprobed.iter().map(ToString::to_string)).join(" and ");
@@ -51,6 +70,17 @@ pub(super) fn decide(shares: &[Share], evidence: &Evidence) -> Finding {
         format!(". Next is {next}.")
     };
     Finding { verdict: first.stage, reasoning }
+}
+
+/// The most of the frame that a stage can take. The cost of many draws hides in the passes that draw.
+fn bound_by_timestamps(stage: Verdict, workload: &Workload) -> f64 {
+    match stage {
+        Submission if workload.draw_calls < FEW_DRAWS && workload.draw_slots < FEW_SLOTS => {
+            workload.culling_share
+        }
+        Submission => 1.0,
+        _ => workload.drawing_share,
+    }
 }
 
 fn limited_by_cpu(largest_on_device: Share, evidence: &Evidence) -> Finding {

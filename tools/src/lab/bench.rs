@@ -1,7 +1,7 @@
 //! The measurements that answers are judged by. Each is taken once, when it is first needed.
 
 use std::collections::HashMap;
-use std::ops::Range;
+use std::ops::RangeInclusive;
 
 use serde_json::Value;
 use zlab_renderer::{Gpu, GpuScene, Renderer, Settings, Timing};
@@ -9,7 +9,7 @@ use zlab_renderer::{Gpu, GpuScene, Renderer, Settings, Timing};
 use super::schema::{Figure, Tool};
 use crate::diagnose::{self, Verdict};
 use crate::error::{Error, Result};
-use crate::interleave::{Variant, round};
+use crate::race::{Field, Racer, Schedule, Times};
 use crate::script::Setup;
 use crate::statistics::Interval;
 use crate::verify::{Difference, Stop, tour};
@@ -22,13 +22,13 @@ pub(super) const SAME_SPEED: f64 = 1.05;
 struct Effort {
     /// A race takes at least the first number of rounds, and goes on to the second while its interval could mean
     /// both faster and slower.
-    rounds: Range<usize>,
+    rounds: RangeInclusive<usize>,
     diagnosis_seconds: f64,
 }
 
-const THOROUGH: Effort = Effort { rounds: Interval::FEWEST_SAMPLES..32, diagnosis_seconds: 20.0 };
+const THOROUGH: Effort = Effort { rounds: Interval::FEWEST_SAMPLES..=32, diagnosis_seconds: 20.0 };
 /// Four rounds are the fewest that give an interval.
-const HURRIED: Effort = Effort { rounds: 4..4, diagnosis_seconds: 5.0 };
+const HURRIED: Effort = Effort { rounds: 4..=4, diagnosis_seconds: 5.0 };
 
 /// Pictures are compared over two of the tour's shots, of four frames each, so that there is one camera cut.
 const COMPARED_FRAMES: usize = 8;
@@ -136,22 +136,20 @@ impl<'a> Bench<'a> {
             return Ok(known);
         }
         let Setup { size, camera, .. } = self.setup;
-        let variant = |settings: &Settings| Variant::new(&self.scene, size, settings.clone(), &camera);
-        let mut variants = [variant(&pair[0])?, variant(&pair[1])?];
-        let Range { start: fewest, end: most } = self.effort.rounds;
-        for rounds in 1.. {
-            self.go_on("timing")?;
-            round(&mut variants, &self.setup.frames)?;
-            let is_clear = |it: &Interval| it.low > 1.0 / SAME_SPEED || it.high < SAME_SPEED;
-            match Interval::of_ratios(&variants[1].frame_ms, &variants[0].frame_ms) {
-                Some(it) if rounds >= most || (rounds >= fewest && is_clear(&it)) => {
-                    return Ok(*self.speed_ups.entry(pair).or_insert(it));
-                }
-                _ if rounds >= most => break,
-                _ => {}
-            }
-        }
-        Err(Error::Input("the frames could not be timed".into()))
+        let Self { report, spent, .. } = self;
+        let go_on = &mut || if report(Status::new("timing", *spent)) { Ok(()) } else { Err(Error::Stopped) };
+        let base_first = pair.iter().rev().cloned();
+        let mut field =
+            Field::of_settings(&self.scene, base_first, camera, size, go_on).playing(&self.setup.frames);
+        let schedule = Schedule { rounds: self.effort.rounds.clone(), ..Schedule::until(2, f64::INFINITY) };
+        let is_unclear = |times: &Times, entrant| {
+            times
+                .gain(entrant)
+                .is_none_or(|it| it.frame.low <= 1.0 / SAME_SPEED && it.frame.high >= SAME_SPEED)
+        };
+        let gain = Racer::default().run(&mut field, &schedule, is_unclear)?.gain(1);
+        let gain = gain.ok_or_else(|| Error::Input("the frames could not be timed".into()))?;
+        Ok(*self.speed_ups.entry(pair).or_insert(gain.frame))
     }
 
     /// Counts the pixels at which the two settings differ, along the start of `verify`'s tour, and while the lab's

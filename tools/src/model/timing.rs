@@ -1,5 +1,6 @@
 //! The rasteriser's own time: by stage, by threads, and against the device.
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use serde::Serialize;
@@ -8,10 +9,12 @@ use zlab_renderer::{Renderer, Settings, Timing};
 use zlab_scenes::Camera;
 
 use crate::error::{Error, Result};
+use crate::race::{Clock, Racer, Sample, Schedule, Timer};
 use crate::statistics::{Interval, Summary};
+use crate::timing::median;
 
 /// Slow scenes stop early, once they have the fewest rounds that give an interval.
-const ROUNDS: std::ops::Range<usize> = 4..24;
+const ROUNDS: std::ops::RangeInclusive<usize> = 4..=24;
 /// No round beyond the fewest begins after this long.
 const MAX_SECONDS: f64 = 8.0;
 /// Every number of threads is tried up to this one, and then only powers of two and all.
@@ -61,42 +64,66 @@ pub struct ThreadCount {
     pub waiting: f64,
 }
 
-/// Some threads, and their shaded frames so far.
-struct Team {
-    pool: rayon::ThreadPool,
-    frame_ms: Vec<f64>,
-    waiting: Vec<f64>,
+/// One entrant of the race.
+#[derive(Clone, Copy, PartialEq)]
+enum Job {
+    /// The CPU draws up to a stage, on this many threads.
+    Cpu {
+        threads: usize,
+        until: Stage,
+    },
+    DevicePrepass,
 }
 
-impl Team {
-    fn new(threads: usize) -> Result<Self> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        let pool = pool.map_err(|error| Error::Input(error.to_string()))?;
-        Ok(Self { pool, frame_ms: Vec::new(), waiting: Vec::new() })
+struct Jobs<'a> {
+    shot: &'a Shot<'a>,
+    renderer: &'a mut Renderer,
+    camera: &'a Camera,
+    prepass: Settings,
+    jobs: Vec<Job>,
+    pools: BTreeMap<usize, rayon::ThreadPool>,
+    /// For each job, the share of its threads' time in which they had nothing to do, in each round.
+    waiting: Vec<Vec<f64>>,
+    began: Instant,
+}
+
+impl Timer for Jobs<'_> {
+    fn elapsed(&self) -> f64 {
+        self.began.elapsed().as_secs_f64()
     }
 
-    fn time(&self, shot: &Shot, until: Stage) -> f64 {
-        let began = Instant::now();
-        self.pool.install(|| drop(shot.draw(until)));
-        began.elapsed().as_secs_f64() * 1e3
+    fn is_cpu(&self) -> bool {
+        true
     }
 
-    fn sample(&mut self, shot: &Shot) {
-        let began = Instant::now();
-        let busy = self.pool.install(|| shot.draw(Stage::Shading).busy());
-        let elapsed = began.elapsed();
-        self.frame_ms.push(elapsed.as_secs_f64() * 1e3);
-        self.waiting.push(1.0 - busy.div_duration_f64(elapsed) / self.pool.current_num_threads() as f64);
-    }
-
-    fn against(&self, alone: &Self) -> ThreadCount {
-        let threads = self.pool.current_num_threads();
-        ThreadCount {
-            threads,
-            total_ms: Summary::of(self.frame_ms.iter().copied()),
-            speed_up: Interval::of_ratios(&alone.frame_ms, &self.frame_ms).filter(|_| threads > 1),
-            waiting: Summary::of(self.waiting.iter().copied()).map_or(0.0, |it| it.median),
+    fn prepare(&mut self, entrant: usize) -> Result<f64> {
+        match self.jobs[entrant] {
+            Job::Cpu { threads, .. } if !self.pools.contains_key(&threads) => {
+                let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+                self.pools.insert(threads, pool.map_err(|error| Error::Input(error.to_string()))?);
+            }
+            Job::Cpu { .. } => {}
+            Job::DevicePrepass => _ = self.time(entrant)?,
         }
+        Ok(0.0)
+    }
+
+    fn time(&mut self, entrant: usize) -> Result<Sample> {
+        let Job::Cpu { threads, until } = self.jobs[entrant] else {
+            self.renderer.render(self.camera, &self.prepass, Timing::Stages)?;
+            let stages = self.renderer.finish()?.pop().unwrap_or_default().stages;
+            let prepass_ms = stages.iter().find(|it| it.name == "prepass").and_then(|it| it.device_ms);
+            return Ok(Sample {
+                device_ms: prepass_ms,
+                ..Sample::of_wall_time(prepass_ms.unwrap_or(f64::NAN))
+            });
+        };
+        let shot = self.shot;
+        let began = Instant::now();
+        let busy = self.pools[&threads].install(|| shot.draw(until).busy());
+        let elapsed = began.elapsed();
+        self.waiting[entrant].push(1.0 - busy.div_duration_f64(elapsed) / threads as f64);
+        Ok(Sample::of_wall_time(elapsed.as_secs_f64() * 1e3))
     }
 }
 
@@ -107,57 +134,56 @@ impl Speed {
         camera: &Camera,
         settings: &Settings,
     ) -> Result<Self> {
-        let threads = rayon::current_num_threads();
+        let all = rayon::current_num_threads();
         let is_tried =
-            |count: &usize| *count <= MAX_CONSECUTIVE_THREADS || count.is_power_of_two() || *count == threads;
-        let mut teams = (1..=threads).filter(is_tried).map(Team::new).collect::<Result<Vec<_>>>()?;
-        let all = teams.len() - 1;
-        let prepass = settings.with("prepass=on")?;
-        let mut on_device = || -> Result<Option<f64>> {
-            renderer.render(camera, &prepass, Timing::Stages)?;
-            Ok(renderer
-                .finish()?
-                .pop()
-                .and_then(|frame| frame.stages.iter().find(|it| it.name == "prepass")?.device_ms))
-        };
-        on_device()?;
+            |count: &usize| *count <= MAX_CONSECUTIVE_THREADS || count.is_power_of_two() || *count == all;
+        let counts = Vec::from_iter((1..=all).filter(is_tried));
+        let cpu = |threads: usize, until: Stage| Job::Cpu { threads, until };
+        let mut jobs = Vec::from(Stage::ALL.map(|until| cpu(all, until)));
+        jobs.extend(counts.iter().filter(|&&it| it < all).map(|&threads| cpu(threads, Stage::Shading)));
+        jobs.extend([cpu(1, Stage::Depth), Job::DevicePrepass]);
 
-        let began = Instant::now();
-        let mut device = Vec::new();
-        let mut totals = Stage::ALL.map(|_| Vec::new());
-        let mut depth_alone = Vec::new();
-        while totals[0].len() < ROUNDS.start
-            || (totals[0].len() < ROUNDS.end && began.elapsed().as_secs_f64() < MAX_SECONDS)
-        {
-            Stage::ALL
-                .into_iter()
-                .zip(&mut totals)
-                .for_each(|(until, samples)| samples.push(teams[all].time(shot, until)));
-            depth_alone.push(teams[0].time(shot, Stage::Depth));
-            teams.iter_mut().for_each(|team| team.sample(shot));
-            device.extend(on_device()?);
+        let schedule = Schedule::of_rounds(jobs.len(), ROUNDS, MAX_SECONDS);
+        let mut timer = Jobs {
+            shot,
+            renderer,
+            camera,
+            prepass: settings.with("prepass=on")?,
+            waiting: vec![Vec::new(); jobs.len()],
+            jobs,
+            pools: BTreeMap::new(),
+            began: Instant::now(),
+        };
+        let times = Racer::run_all(&mut timer, &schedule)?;
+
+        let entrant = |job: Job| timer.jobs.iter().position(|it| *it == job).unwrap_or_default();
+        let summary = |job: Job| times.summary(entrant(job), Clock::Frame);
+        let speed_up = |base: Job, job: Job| times.speed_up(entrant(base), entrant(job), Clock::Frame);
+        let mut stages: Vec<StageCost> = Vec::new();
+        for stage in Stage::ALL {
+            let total_ms = summary(cpu(all, stage));
+            let before_ms: f64 = stages.iter().map(|it| it.own_ms).sum();
+            stages.push(StageCost {
+                stage,
+                total_ms,
+                own_ms: total_ms.map_or(0.0, |it| it.median) - before_ms,
+            });
         }
-
-        let summary = |samples: &[f64]| Summary::of(samples.iter().copied());
-        let median = |stage: Option<usize>| {
-            stage.and_then(|stage| summary(&totals[stage])).map_or(0.0, |it| it.median)
-        };
-        let cost = |(index, stage): (usize, Stage)| StageCost {
-            stage,
-            total_ms: summary(&totals[index]),
-            own_ms: median(Some(index)) - median(index.checked_sub(1)),
-        };
-        let [.., depth, shaded] = &totals;
-        Ok(Self {
+        let on_threads = |&threads: &usize| ThreadCount {
             threads,
-            stages: Stage::ALL.into_iter().enumerate().map(cost).collect(),
-            thread_speed_up: [
-                Interval::of_ratios(&depth_alone, depth),
-                Interval::of_ratios(&teams[0].frame_ms, shaded),
-            ],
-            scaling: teams.iter().map(|team| team.against(&teams[0])).collect(),
-            device_prepass_ms: summary(&device),
-            speed_up_over_device: Interval::of_ratios(&device, depth),
+            total_ms: summary(cpu(threads, Stage::Shading)),
+            speed_up: speed_up(cpu(1, Stage::Shading), cpu(threads, Stage::Shading)).filter(|_| threads > 1),
+            waiting: median(timer.waiting[entrant(cpu(threads, Stage::Shading))].iter().copied())
+                .unwrap_or(0.0),
+        };
+        Ok(Self {
+            threads: all,
+            stages,
+            thread_speed_up: [Stage::Depth, Stage::Shading]
+                .map(|until| speed_up(cpu(1, until), cpu(all, until))),
+            scaling: counts.iter().map(on_threads).collect(),
+            device_prepass_ms: times.summary(entrant(Job::DevicePrepass), Clock::Device),
+            speed_up_over_device: speed_up(Job::DevicePrepass, cpu(all, Stage::Depth)),
         })
     }
 }

@@ -3,27 +3,27 @@
 mod expect;
 mod measure;
 mod plan;
+mod rounds;
 mod schema;
 mod single;
 
 use std::fmt::Display;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use zlab_renderer::{Gpu, GpuScene, Renderer};
 use zlab_scenes::toml_file::TomlFile;
 
 pub use single::Setup;
 
-use self::measure::{Bench, summarise};
+use self::measure::Bench;
 use self::plan::Plan;
+use self::rounds::Rounds;
 use crate::error::{Error, Result};
+use crate::race::{Racer, Schedule};
 use crate::results::{self, Device, Results};
 use crate::{Status, files};
-
-/// `results.json` is rewritten this often, so that even a crash loses little.
-const CHECKPOINT: Duration = Duration::from_secs(3);
 
 /// A script whose syntax is sound.
 pub struct Script {
@@ -118,7 +118,6 @@ impl Run {
     ) -> Result<()> {
         let plan = &self.plan;
         let began = Instant::now();
-        let mut saved = Instant::now();
         let mut loaded: Option<(&str, GpuScene)> = None;
         for (number, case) in plan.cases.iter().enumerate() {
             let scene =
@@ -144,27 +143,9 @@ impl Run {
                 steps += 1;
                 if report(Status::new(&label, spent)) { Ok(()) } else { Err(Error::Stopped) }
             };
-            for variant in 0..count {
-                go_on()?;
-                bench.warm_up(variant)?;
-            }
-            let mut order = Vec::from_iter(0..count);
-            let mut random = fastrand::Rng::with_seed(0);
-            for round in 0..plan.rounds {
-                random.shuffle(&mut order);
-                let sample =
-                    |&variant: &usize| go_on().and_then(|()| Ok((variant, bench.sample(variant, round)?)));
-                // A round counts only when every variant has had its turn.
-                for (variant, (frames, staged)) in order.iter().map(sample).collect::<Result<Vec<_>>>()? {
-                    results.cases[number].variants[variant].frames.extend(frames);
-                    results.cases[number].variants[variant].stage_frames.push(staged);
-                }
-                summarise(&mut results.cases[number], self.gpu.info());
-                if saved.elapsed() > CHECKPOINT || round + 1 == plan.rounds {
-                    files::write_json(&folder.join("results.json"), results)?;
-                    saved = Instant::now();
-                }
-            }
+            let schedule = Schedule::of_rounds(count, plan.rounds..=plan.rounds, f64::INFINITY);
+            let mut rounds = Rounds::new(&mut bench, results, folder, &mut go_on);
+            Racer::run_all(&mut rounds, &Schedule { warms_up: false, ..schedule })?;
 
             let result = &mut results.cases[number];
             for variant in 0..count {

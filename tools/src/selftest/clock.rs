@@ -1,13 +1,12 @@
 //! Whether the device's times can be believed: where they fall, how fine they are, and how steady.
 
-use std::time::{Duration, Instant};
-
 use glam::UVec2;
 use zlab_renderer::{Feature, FrameStats, Gpu, GpuScene, Preset, Renderer, Settings, Timing};
 
 use super::check::Finding;
 use crate::error::Result;
-use crate::interleave::{Variant, play, round};
+use crate::interleave::Variant;
+use crate::race::{Field, Racer, Schedule, Times, play};
 use crate::statistics::{Interval, SMALLEST_EFFECT};
 
 /// The planted cost grows through these sizes and steps of fragment work, until it dwarfs the frame.
@@ -23,7 +22,8 @@ const MAX_STEP_MS: f64 = 0.01;
 /// Comparing a variant with itself stops at this precision, and fails beyond the next.
 const WANTED_NOISE: f64 = 0.03;
 const MAX_NOISE: f64 = 0.1;
-const NOISE_TIME: Duration = Duration::from_secs(12);
+const NOISE_SECONDS: f64 = 12.0;
+const NOISE_ROUNDS: std::ops::RangeInclusive<usize> = Interval::FEWEST_SAMPLES..=200;
 
 fn layers(gpu: &Gpu) -> Result<GpuScene> {
     Ok(GpuScene::new(gpu, zlab_scenes::open("layers:count=2")?)?)
@@ -112,16 +112,18 @@ pub(super) fn timer(gpu: &Gpu) -> Result<Finding> {
 pub(super) fn noise(gpu: &Gpu) -> Result<Finding> {
     let scene = layers(gpu)?;
     let camera = scene.source().default_camera();
-    let variant = || Variant::new(&scene, UVec2::new(640, 360), Settings::default(), &camera);
-    let mut twins = [variant()?, variant()?];
+    let go_on = &mut || Ok(());
+    let mut twins =
+        Field::of_settings(&scene, vec![Settings::default(); 2], camera, UVec2::new(640, 360), go_on);
     let spread = |ratio: Interval| (1.0 - ratio.low).abs().max((ratio.high - 1.0).abs());
-    let began = Instant::now();
-    let ratio = loop {
-        round(&mut twins, &[camera])?;
-        let ratio = Interval::of_ratios(&twins[0].frame_ms, &twins[1].frame_ms);
-        if let Some(ratio) = ratio.filter(|&it| spread(it) <= WANTED_NOISE || began.elapsed() > NOISE_TIME) {
-            break ratio;
-        }
+    // It stops by the interval's width, which says nothing of who is ahead.
+    let is_wide = |times: &Times, twin| {
+        times.gain(twin).is_none_or(|it| it.frame.high - it.frame.low > 2.0 * WANTED_NOISE)
+    };
+    let times =
+        Racer::default().run(&mut twins, &Schedule::of_rounds(2, NOISE_ROUNDS, NOISE_SECONDS), is_wide)?;
+    let Some(ratio) = times.gain(1).map(|gain| gain.frame) else {
+        return Ok(Finding::Failed("The frames could not be timed.".into()));
     };
     let is_quiet = spread(ratio) <= MAX_NOISE;
     let advice = if is_quiet { "" } else { " Close other programs, and plug the machine in." };

@@ -5,7 +5,8 @@ use zlab_renderer::{Feature, FrameStats, Gpu, GpuScene, Preset, Renderer, Timing
 
 use super::check::Finding;
 use crate::error::Result;
-use crate::interleave::{SETTLING_FRAMES, play};
+use crate::interleave::SETTLING_FRAMES;
+use crate::race::play;
 
 const LAYERS: u64 = 7;
 const SIZE: UVec2 = UVec2::new(127, 65);

@@ -14,7 +14,8 @@ use zlab_scenes::{Camera, RayCaster};
 
 pub use map::Map;
 pub(crate) use search::Search;
-pub use timing::Clock;
+
+pub use crate::race::Clock;
 
 use self::search::Counted;
 use self::timing::Timed;
@@ -186,8 +187,7 @@ pub fn run(scene: &GpuScene, options: &Options, report: &mut dyn FnMut(Status) -
     let is_elsewhere = |view: &&Counted| finalists.iter().all(|it| it.place != view.place);
     let cheapest = counted.iter().filter(is_elsewhere).min_by(|a, b| a.cost.total_cmp(&b.cost)).copied();
     finalists.splice(1..1, cheapest);
-    let mut timed = timing::time(scene, options, &finalists, budget)?;
-    let clock = Clock::for_ranking(&timed, scene.gpu().info().is_cpu());
+    let (mut timed, clock) = timing::time(scene, options, &finalists, budget)?;
     let times = timing::estimates(places, &guesses, &counted, &timed, clock);
     let frame_times = timing::estimates(places, &guesses, &counted, &timed, Clock::Frame);
     timed.retain(|it| cheapest.is_none_or(|cheapest| it.view.camera != cheapest.camera));

@@ -116,7 +116,7 @@ impl Survey {
     }
 
     fn ms_of(&self, place: &SlowPlace) -> f64 {
-        self.ranked_by.read(place.frame_ms, place.device_ms)
+        super::timing::read(self.ranked_by, place.frame_ms, place.device_ms)
     }
 
     fn map_blocks(&self) -> [Block; 2] {

@@ -7,7 +7,7 @@ use glam::{Affine3A, EulerRot, Quat, UVec2, Vec3};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use zlab_renderer::{DeviceInfo, Feature, Setting, Settings};
-use zlab_scenes::{Camera, Projection};
+use zlab_scenes::{Camera, Moment, Projection, Property, Scene};
 use zlab_tools::verify::{Case, Coverage, Outcome, Stop, tour};
 
 use crate::harness::*;
@@ -28,7 +28,28 @@ fn object() -> impl Strategy<Value = (usize, usize, Affine3A)> {
     )
 }
 
-/// Four frames of a moving camera.
+/// Where an object is a second later, or how far it has turned about the world's axis by then.
+fn motion() -> impl Strategy<Value = (Property, Vec<f32>)> {
+    prop_oneof![
+        point(6.0).prop_map(|step| (Property::Translation, [[0.0; 3], step.into()].concat())),
+        (-3f32..3.0).prop_map(|angle| (Property::Rotation, turn(angle))),
+    ]
+}
+
+/// Up to 90 objects, of which a few move, under a sun that may be anywhere above the horizon.
+fn random_scene() -> impl Strategy<Value = Scene> {
+    let objects = prop::collection::vec(object(), 0..90);
+    (objects, prop::collection::vec(motion(), 0..12), point(1.0)).prop_map(|(objects, motions, sun)| {
+        let mut scene = scene(objects);
+        scene.sun = Some(sun.with_y(sun.y.abs() + 0.05));
+        for (object, (property, values)) in (0..scene.objects.len()).zip(motions) {
+            animate(&mut scene, object, Vec3::ZERO, property, &values);
+        }
+        scene
+    })
+}
+
+/// Four frames of a moving camera, while time passes.
 fn shot() -> impl Strategy<Value = [Stop; 4]> {
     let projection = prop_oneof![
         4 => (0.3f32..2.5).prop_map(|fov_y| Projection::Perspective { fov_y }),
@@ -36,7 +57,10 @@ fn shot() -> impl Strategy<Value = [Stop; 4]> {
     ];
     (point(12.0), point(4.0), point(0.3), projection, 1..150u32, 1..100u32).prop_map(
         |(eye, target, step, projection, width, height)| {
-            let camera = |frame| Camera::look_at(eye + step * frame, target).with_projection(projection);
+            let camera = |frame| {
+                let moment = Some(Moment::at(0.3 * frame));
+                Camera::look_at(eye + step * frame, target).with_projection(projection).with_moment(moment)
+            };
             [0.0, 1.0, 2.0, 3.0].map(|frame| Stop { camera: camera(frame), size: UVec2::new(width, height) })
         },
     )
@@ -97,11 +121,7 @@ fn filters_at_work(outcome: &Outcome) -> BTreeSet<&'static str> {
 
 #[test]
 fn any_exact_combination_draws_any_scene_as_naive_does() {
-    let inputs = (
-        prop::collection::vec(object(), 0..90),
-        prop::collection::vec(shot(), 3),
-        prop::collection::vec(wishes(), 3),
-    );
+    let inputs = (random_scene(), prop::collection::vec(shot(), 3), prop::collection::vec(wishes(), 3));
     let config = Config {
         cases: 40,
         rng_seed: RngSeed::Fixed(1),
@@ -112,10 +132,11 @@ fn any_exact_combination_draws_any_scene_as_naive_does() {
     on_device(|gpu| {
         let untested = RefCell::new(testable_values(gpu.info()));
         let idle = RefCell::new(BTreeSet::from(["frustum", "occlusion", "clusters", "triangles"]));
-        let check = |(objects, shots, wishes): (Vec<_>, Vec<[Stop; 4]>, Vec<Vec<String>>)| {
+        let check = |(scene, shots, wishes): (Scene, Vec<[Stop; 4]>, Vec<Vec<String>>)| {
             let random = Vec::from_iter(wishes.iter().map(|wishes| granted(wishes, gpu.info())));
-            let all = [random.clone(), cases(&["queries", "fast", "fast occlusion=software"])].concat();
-            let outcomes = compare(&load(gpu, scene(objects)), &all, shots.as_flattened());
+            let fixed = ["queries", "fast", "fast occlusion=software", "fast shadows=on shadow-size=64"];
+            let all = [random.clone(), cases(&fixed)].concat();
+            let outcomes = compare(&load(gpu, scene), &all, shots.as_flattened());
             for outcome in &outcomes {
                 prop_assert!(outcome.exact, "{}: {:?}", outcome.name, outcome.difference);
             }

@@ -2,9 +2,9 @@
 
 use std::cell::Cell;
 
-use glam::UVec2;
+use glam::{UVec2, Vec3};
 use zlab_renderer::{Error, Fault, Gpu, GpuOptions, GpuScene, Picture, Renderer, Timing};
-use zlab_scenes::Scene;
+use zlab_scenes::{Camera, Moment, Property, Scene};
 use zlab_tools::verify::{self, Coverage, tour};
 
 use crate::harness::*;
@@ -13,12 +13,25 @@ use crate::shapes::*;
 /// With several submissions to a frame, so that one can fail half way.
 const VARIANT: &str = "fast triangles=on async=on";
 
+/// These bring buffers of their own: the cascades, the poses and the device's selection of objects.
+const FULLEST_VARIANT: &str = "fast selection=device shadows=on shadow-size=64 cascades=1";
+
 fn balls() -> Scene {
-    scene([
+    let mut scene = scene([
         wall(9.0),
         (BALL, FENCE, at([0.0, 0.0, -4.0], [1.0; 3])),
         (BALL, RED, at([2.0, 0.0, -6.0], [1.0; 3])),
-    ])
+    ]);
+    // A mesh that deforms belongs to one object.
+    scene.meshes.push(scene.meshes[BALL].clone());
+    scene.objects[1].mesh = scene.meshes.len() - 1;
+    swell(&mut scene, 1, 0.2);
+    animate(&mut scene, 2, Vec3::ZERO, Property::Translation, &[0.0, 0.0, 0.0, 0.0, 1.0, 0.0]);
+    scene
+}
+
+fn in_motion() -> Camera {
+    ahead().with_moment(Some(Moment::at(0.5)))
 }
 
 fn on_faulty_device(fault: Fault, test: impl FnOnce(&Gpu)) {
@@ -28,7 +41,7 @@ fn on_faulty_device(fault: Fault, test: impl FnOnce(&Gpu)) {
 }
 
 /// Draws while this allocation fails, and tries once more whatever fails. Returns whether the allocation was reached.
-fn draw_with_failing(allocation: u64, expected: &Picture) -> bool {
+fn draw_with_failing(allocation: u64, variant: &str, expected: &Picture) -> bool {
     let failures = Cell::new(0);
     on_faulty_device(Fault::OutOfMemory(allocation), |gpu| {
         macro_rules! retry {
@@ -43,7 +56,7 @@ fn draw_with_failing(allocation: u64, expected: &Picture) -> bool {
         let scene = retry!(GpuScene::new(gpu, balls()));
         let mut renderer = retry!(Renderer::new(&scene, SIZE));
         for _ in 0..3 {
-            retry!(renderer.render(&ahead(), &settings(VARIANT), Timing::Frame));
+            retry!(renderer.render(&in_motion(), &settings(variant), Timing::Frame));
             let picture = retry!(renderer.picture());
             assert!(
                 picture.color == expected.color && picture.depth == expected.depth,
@@ -58,17 +71,29 @@ fn draw_with_failing(allocation: u64, expected: &Picture) -> bool {
     failures.get() == 1
 }
 
-#[test]
-fn whichever_allocation_fails_trying_again_draws_the_right_picture_and_leaks_nothing() {
+/// Fails one allocation in every `step`, or each of them in an exhaustive run.
+fn assert_survives_each_failure(variant: &str, step: usize) {
     let mut expected = None;
-    on_device(|gpu| expected = Some(picture(&load(gpu, balls()), "naive", &ahead())));
+    on_device(|gpu| expected = Some(picture(&load(gpu, balls()), variant, &in_motion())));
     let expected = expected.unwrap();
     assert!(red_pixels(&expected) > 0);
 
-    let allocations = (0..).take_while(|&allocation| draw_with_failing(allocation, &expected)).count() as u64;
+    let fails = |allocation: u64| draw_with_failing(allocation, variant, &expected);
+    let step = if is_exhaustive() { 1 } else { step };
+    let allocations = (0..).step_by(step).find(|&allocation| !fails(allocation)).unwrap();
     assert!(allocations > 20, "only {allocations} allocations failed");
     // A failure that was swallowed would look like the end, and leave those after it untested.
-    assert!(!draw_with_failing(allocations + 1, &expected), "allocation {allocations} failed in silence");
+    assert!(!fails(allocations + 1), "allocation {allocations} failed in silence");
+}
+
+#[test]
+fn whichever_allocation_fails_trying_again_draws_the_right_picture_and_leaks_nothing() {
+    assert_survives_each_failure(VARIANT, 1);
+}
+
+#[test]
+fn shadows_and_selection_on_the_device_survive_any_failed_allocation() {
+    assert_survives_each_failure(FULLEST_VARIANT, 3);
 }
 
 #[test]

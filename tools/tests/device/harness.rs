@@ -1,6 +1,6 @@
-use glam::UVec2;
+use glam::{UVec2, Vec3};
 use zlab_renderer::{
-    Feature, FrameStats, Gpu, GpuOptions, GpuScene, Picture, Preset, Renderer, Settings, Timing,
+    Feature, FrameStats, Gpu, GpuOptions, GpuScene, Legend, Picture, Preset, Renderer, Settings, Timing,
     ValidationLog,
 };
 use zlab_scenes::{Camera, Scene};
@@ -129,4 +129,16 @@ pub fn is_red(&[red, green, blue]: &[u8; 3]) -> bool {
 
 pub fn red_pixels(picture: &Picture) -> usize {
     picture.color.iter().filter(|color| is_red(color)).count()
+}
+
+/// Allowing for the soft light on a surface.
+pub fn entry_of(legend: &Legend, color: [u8; 3]) -> &str {
+    let direction = |color: [u8; 3]| Vec3::from(color.map(f32::from)).normalize_or_zero();
+    let distance = |entry: &&(String, [u8; 3])| (1e4 * direction(entry.1).distance(direction(color))) as u32;
+    &legend.entries.iter().min_by_key(distance).unwrap().0
+}
+
+/// Whether sweeps are to leave nothing out, as under `tools/test --all`.
+pub fn is_exhaustive() -> bool {
+    std::env::var_os("ZLAB_TEST_ALL").is_some()
 }

@@ -148,6 +148,17 @@ fn the_street_looks_as_it_did() {
 }
 
 #[test]
+fn shadows_look_as_they_did() {
+    let mut scene = materials();
+    scene.sun = Some(Vec3::new(0.5, 0.4, 1.0));
+    on_device(|gpu| {
+        let drawn = draw(gpu, scene.clone(), "fast shadows=on shadow-size=512");
+        assert_looks_like("shadows", &drawn);
+        assert!(!Distance::between(&drawn, &draw(gpu, scene, "fast")).is_tolerable());
+    });
+}
+
+#[test]
 fn the_terrain_looks_as_it_did() {
     on_device_having(&[Feature::Tessellation], |gpu| {
         assert_looks_like("terrain", &draw(gpu, zlab_scenes::open("terrain:cells=8").unwrap(), "fast"));

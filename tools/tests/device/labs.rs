@@ -20,11 +20,22 @@ fn judges(name: &str) -> Vec<toml::Value> {
     questions.map(|question| question["judge"].clone()).collect()
 }
 
+fn is_timed(judge: &toml::Value) -> bool {
+    judge.get("race").is_some() || judge.get("bottleneck").is_some()
+}
+
 /// Answers that must not hold, chosen without asking the judge. Noise may leave every choice of a timed question
-/// open, so those have none here, and are tested on a planted cost below.
+/// open, but one that has been decided rules its opposite out.
 fn wrong_answers(question: &Question, judge: &toml::Value, solution: &str) -> Vec<String> {
-    if judge.get("race").is_some() || judge.get("bottleneck").is_some() {
-        return Vec::new();
+    if is_timed(judge) {
+        let opposite = match solution {
+            "undecided" | "inconclusive" | "the same" => return Vec::new(),
+            "faster" => "slower",
+            "slower" => "faster",
+            "submission" => "texture",
+            _ => "submission",
+        };
+        return vec![opposite.into()];
     }
     if judge.get("name").is_some() {
         return vec!["mural".into(), format!("{solution} copy")];
@@ -66,7 +77,8 @@ fn assert_all_hold(marks: &Marks) {
     }
 }
 
-fn take_lab(gpu: &Gpu, name: &str) {
+/// Returns how many timed questions had a wrong answer to refuse.
+fn take_lab(gpu: &Gpu, name: &str) -> usize {
     let lab = Lab::open(name.as_ref(), Draw { seed: 7, load: 1 }).unwrap();
     let mut go_on = |_: zlab_tools::Status| true;
     let mut setup = lab.set_up(gpu.info()).unwrap();
@@ -79,19 +91,23 @@ fn take_lab(gpu: &Gpu, name: &str) {
     let judges = judges(name);
     assert_eq!(judges.len(), blank.answers.len());
     let mut right = String::new();
+    let mut decided = 0;
     for (index, question) in lab.questions().enumerate() {
         let solution = blank.answers[index].solution.as_ref().unwrap();
         right += &format!("{} = {solution}\n", question.key);
         for answer in wrong_answers(question, &judges[index], solution) {
             assert_marked_wrong(&mut bench, &lab, &question.key, &answer);
+            decided += usize::from(is_timed(&judges[index]));
         }
     }
     assert_all_hold(&bench.mark(&lab, &Sheet::parse(&right), false).unwrap());
+    decided
 }
 
 fn take(labs: impl Iterator<Item = lab::Entry>) {
     on_device_having(&[Feature::Tessellation, Feature::PipelineStatistics, Feature::PrimitiveId], |gpu| {
-        labs.for_each(|entry| take_lab(gpu, &entry.name))
+        let decided: usize = labs.map(|entry| take_lab(gpu, &entry.name)).sum();
+        assert!(decided > 0, "no timed question was decided, so any answer to them would have held");
     });
 }
 

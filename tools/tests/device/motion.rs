@@ -3,11 +3,10 @@
 
 use std::f32::consts::PI;
 
-use glam::{Affine3A, Quat, Vec3};
-use zlab_renderer::{Counters, Feature, Gpu, Picture, Renderer, Timing};
+use glam::{Affine3A, Vec3};
+use zlab_renderer::{Counters, Feature, Gpu, GpuScene, Picture, Renderer, Timing};
 use zlab_scenes::{
-    Animation, BindPose, Camera, Channel, Curve, DeformedMesh, Influence, Interpolation, Joint, Moment,
-    MorphTarget, MovingObject, Node, Projection, Property, Scene,
+    BindPose, Camera, DeformedMesh, Influence, Joint, Moment, MovingObject, Projection, Property, Scene,
 };
 use zlab_tools::timeline::Timeline;
 use zlab_tools::verify::{self, Stop};
@@ -27,29 +26,6 @@ const VARIANTS: &[&str] = &[
 
 fn at_time(seconds: f32) -> Camera {
     ahead().with_moment(Some(Moment::at(seconds)))
-}
-
-/// Adds a node at `position`, with a property that goes from one value to another in a second.
-fn add_node(scene: &mut Scene, position: Vec3, property: Property, values: &[f32]) -> usize {
-    let mut node = Node::default();
-    node.translation = position.as_dvec3();
-    node.weights = vec![0.0];
-    scene.motion.nodes.push(node);
-    let number = scene.motion.nodes.len() - 1;
-    let curve = Curve::new(vec![0.0, 1.0], values.into(), Interpolation::Linear).unwrap();
-    scene.motion.animations.push(Animation::new("", vec![Channel::new(number, property, curve)]));
-    number
-}
-
-/// Has an object follow a new node at `pivot`, from where it is.
-fn animate(scene: &mut Scene, object: usize, pivot: Vec3, property: Property, values: &[f32]) {
-    let mut moving = MovingObject::new(object, add_node(scene, pivot, property, values));
-    moving.after = (Affine3A::from_translation(-pivot) * scene.objects[object].transform).as_daffine3();
-    scene.motion.objects.push(moving);
-}
-
-fn turn(angle: f32) -> Vec<f32> {
-    [Quat::IDENTITY, Quat::from_rotation_y(angle)].map(|it| it.to_array()).concat()
 }
 
 fn baked(gpu: &Gpu, scene: &Scene, camera: &Camera) -> Picture {
@@ -132,15 +108,28 @@ fn a_limb_swings_into_view_and_is_skinned_only_then() {
     });
 }
 
+/// Counts the pixels below the horizon that the sun does not reach.
+fn shaded_floor(scene: &GpuScene, camera: &Camera) -> usize {
+    let shadows = picture(scene, "fast view=shadows shadow-size=256", camera).color;
+    let floor = &shadows[(SIZE.x * (SIZE.y * 2 / 3)) as usize..];
+    floor.iter().filter(|color| color[0] < 128).count()
+}
+
 #[test]
 fn a_limb_keeps_its_shadow_while_the_camera_skips_its_clusters() {
     let mut yard = limb();
     yard.objects.extend(scene([(CUBE, GREY, at([0.0, -2.5, 0.0], [40.0, 0.5, 40.0]))]).objects);
+    // The sun is behind the limb, whose shadow then falls on the floor in front of it.
+    yard.sun = Some(Vec3::new(0.0, 2.0, -0.6));
+    yard.materials[RED].double_sided = true;
     let mut stops = vec![Stop { camera: at_time(0.0), size: SIZE }; 12];
     stops.push(Stop { camera: at_time(1.0), size: SIZE });
     on_device(|gpu| {
-        let cases = cases(&["fast shadows=on shadow-size=256"]);
-        let counters = assert_exact(&load(gpu, yard), &cases, &stops).remove(0).counters;
+        let yard = load(gpu, yard);
+        let variant = "fast shadows=on shadow-size=256";
+        let shaded = [0.0, 1.0].map(|seconds| shaded_floor(&yard, &at_time(seconds)));
+        assert!(shaded[0] == 0 && shaded[1] > 50, "{shaded:?}");
+        let counters = assert_exact(&yard, &cases(&[variant]), &stops).remove(0).counters;
         let overrides = &counters[12].overrides;
         assert!(overrides.iter().any(|it| it.to_string().contains("clusters")), "{overrides:?}");
     });
@@ -150,13 +139,7 @@ fn a_limb_keeps_its_shadow_while_the_camera_skips_its_clusters() {
 fn swelling_ball(growth: f32) -> Scene {
     let mut scene =
         scene([(QUAD, GREY, at([0.0, 0.0, -3.0], [0.9; 3])), (BALL, RED, at([0.0, 0.0, -9.0], [1.7; 3]))]);
-    let ball = &scene.meshes[BALL];
-    let grown =
-        MorphTarget { positions: ball.positions.iter().map(|it| it * growth).collect(), normals: Vec::new() };
-    let bind_pose =
-        BindPose::new(ball.positions.clone(), ball.normals.clone(), Vec::new(), vec![grown]).unwrap();
-    animate(&mut scene, 1, Vec3::ZERO, Property::Weights(0), &[0.0, 1.0]);
-    scene.motion.meshes.push(DeformedMesh::new(BALL, bind_pose, Vec::new(), 0));
+    swell(&mut scene, 1, growth);
     scene
 }
 
@@ -168,11 +151,18 @@ fn a_morph_outgrows_what_hid_it() {
 #[test]
 fn a_morph_past_what_floats_hold_leaves_the_rest_of_the_scene_drawn() {
     on_device(|gpu| {
-        let scene = load(gpu, swelling_ball(1e37));
-        let [at_rest, swollen] =
-            [0.0, 1.0].map(|seconds| picture(&scene, "fast shadows=on shadow-size=64", &at_time(seconds)));
-        let centre = (SIZE.y / 2 * SIZE.x + SIZE.x / 2) as usize;
-        assert_eq!(swollen.depth[centre], at_rest.depth[centre]);
+        let mut yard = swelling_ball(1e37);
+        yard.objects.extend(scene([(CUBE, GREY, at([0.0, -2.5, 0.0], [40.0, 0.5, 40.0]))]).objects);
+        yard.sun = Some(Vec3::new(0.0, 2.0, 2.0));
+        let mut without_ball = yard.clone();
+        without_ball.retain_objects(|object| object != 1);
+        let [yard, without_ball] = [yard, without_ball].map(|scene| load(gpu, scene));
+        // The wall and the floor are drawn, and the cascades still fit them.
+        let [swollen, expected] = [&yard, &without_ball].map(|it| picture(it, "fast", &at_time(1.0)));
+        let is_drawn = |picture: &Picture| Vec::from_iter(picture.depth.iter().map(|&depth| depth > 0.0));
+        assert!(is_drawn(&swollen) == is_drawn(&expected) && is_drawn(&expected).contains(&true));
+        let [swollen, expected] = [&yard, &without_ball].map(|it| shaded_floor(it, &at_time(1.0)));
+        assert!(expected > 50 && swollen.abs_diff(expected) < expected / 4, "{swollen} against {expected}");
     });
 }
 
@@ -219,8 +209,7 @@ fn renderers_that_share_a_scene_each_keep_their_own_time() {
 fn the_living_city_is_exact_and_is_drawn_as_the_cpu_poses_it() {
     on_device(|gpu| {
         let city = built_in(gpu, "city:blocks=1,cars=12,people=60");
-        let kerb = Camera::look_at(Vec3::new(8.0, 1.6, 20.0), Vec3::new(9.0, 1.2, 40.0));
-        let mut stops = verify::tour(city.source(), kerb, SIZE, 5);
+        let mut stops = verify::tour(city.source(), kerb(), SIZE, 5);
         verify::play_time(&mut stops, Timeline::new(city.source(), None, None).unwrap());
         assert_exact(&city, &cases(&VARIANTS[..4]), &stops);
 

@@ -1,10 +1,10 @@
 //! The sun's shadows: where they fall, that they keep still, and that no way of culling their casters changes them.
 
 use glam::{Affine3A, Quat, UVec2, Vec3};
-use zlab_renderer::{GpuScene, Picture, Renderer, Timing};
-use zlab_scenes::{Camera, Scene};
+use zlab_renderer::{GpuScene, Legend, Picture, Renderer, Timing};
+use zlab_scenes::{Camera, MovingObject, Scene};
 use zlab_tools::timeline::Timeline;
-use zlab_tools::verify::{self, sunlight};
+use zlab_tools::verify::{self, Outcome, sunlight};
 
 use crate::harness::*;
 use crate::shapes::*;
@@ -56,7 +56,12 @@ fn shadows_fall_where_rays_say_even_from_behind_the_camera_and_under_a_low_sun()
 fn a_bare_floor_has_no_acne_under_any_sun() {
     on_device(|gpu| {
         for height in [0.03, 0.3, 1.0, 30.0] {
-            assert_eq!(dark_pixels(&lit(&load(gpu, yard(height, [])), &ahead(), SIZE)), 0, "{height}");
+            let picture = lit(&load(gpu, yard(height, [])), &ahead(), SIZE);
+            // Filtering turns acne grey, so anything short of full light counts.
+            let floor =
+                Vec::from_iter(picture.color.iter().zip(&picture.depth).filter(|(_, depth)| **depth > 0.0));
+            let blemished = floor.iter().filter(|(color, _)| **color != [255; 3]).count();
+            assert!(floor.len() > 3000 && blemished == 0, "{height}: {blemished} of {}", floor.len());
         }
     });
 }
@@ -137,10 +142,38 @@ fn every_way_of_culling_casters_is_exact_in_the_living_city() {
         "queries",
     ];
     on_device(|gpu| {
-        let city = built_in(gpu, "city:blocks=1,cars=6,people=30");
-        let mut stops = verify::tour(city.source(), city.source().default_camera(), SIZE, 4);
-        verify::play_time(&mut stops, Timeline::new(city.source(), None, None).unwrap());
-        assert_exact(&city, &with_shadows(&variants), &stops);
+        let city = built_in(gpu, "city:blocks=1,cars=12,people=60");
+        // The tour starts above someone who walks in the sun, whose shadow a stale cascade would leave behind.
+        let timeline = Timeline::new(city.source(), None, None).unwrap();
+        let over = |moving: &MovingObject| {
+            let centre = city.source().bounds_of(moving.object, Some(timeline.at(0.0))).center();
+            Camera::look_at(centre + Vec3::new(0.0, 4.0, 0.5), centre)
+        };
+        let shows_moving_shadow = |camera: &Camera| {
+            let [first, later] =
+                [0.0, 0.3].map(|it| lit(&city, &camera.with_moment(Some(timeline.at(it))), SIZE));
+            let differs =
+                |&it: &usize| first.depth[it] == later.depth[it] && first.color[it] != later.color[it];
+            (0..first.color.len()).filter(differs).count() > 50
+        };
+        let start =
+            city.source().motion.objects.iter().step_by(7).map(over).find(shows_moving_shadow).unwrap();
+        let mut stops = verify::tour(city.source(), start, SIZE, 4);
+        verify::play_time(&mut stops, timeline);
+        // The view of the shadows has no dark paint that could hide a missing one.
+        let shown = variants.map(|variant| format!("{variant} view=shadows"));
+        let outcomes = assert_exact(&city, &with_shadows(&shown.each_ref().map(String::as_str)), &stops);
+        assert_exact(&city, &with_shadows(&variants[..1]), &stops);
+
+        let casters = city.source().objects.len() as u64;
+        for Outcome { name, counters, .. } in outcomes {
+            let all = casters * counters[3].cascades.len() as u64;
+            assert!(
+                (1..all * 3 / 4).contains(&counters[3].casters_drawn),
+                "{name}: {} of {all}",
+                counters[3].casters_drawn
+            );
+        }
     });
 }
 
@@ -163,7 +196,8 @@ fn frozen_shadows_are_drawn_again_and_show_their_casters() {
                 .unwrap();
             renderer.picture().unwrap().color[(SIZE.x * (SIZE.y / 2) + SIZE.x / 2) as usize]
         });
-        assert_ne!(kept, dropped);
+        let legend = Legend::of_removed(&settings(&variant));
+        assert_eq!([kept, dropped].map(|color| entry_of(&legend, color)), ["drawn", "shades nothing seen"]);
 
         let counts = Renderer::new(&scene, SIZE)
             .unwrap()

@@ -4,7 +4,10 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Affine3A, Quat, Vec2, Vec3, Vec4};
 use image::{Rgba, RgbaImage};
-use zlab_scenes::{AlphaMode, Camera, Material, Mesh, Object, Scene, Texture};
+use zlab_scenes::{
+    AlphaMode, Animation, BindPose, Camera, Channel, Curve, DeformedMesh, Interpolation, Material, Mesh,
+    MorphTarget, MovingObject, Node, Object, Property, Scene, Texture,
+};
 
 use crate::harness::SIZE;
 
@@ -24,6 +27,11 @@ pub const TWO_SIDED: usize = 4;
 
 pub fn ahead() -> Camera {
     Camera::look_at(Vec3::ZERO, Vec3::NEG_Z)
+}
+
+/// A view along a street of the living city of one block, among its cars and people.
+pub fn kerb() -> Camera {
+    Camera::look_at(Vec3::new(8.0, 1.6, 20.0), Vec3::new(9.0, 1.2, 40.0))
 }
 
 /// Objects are a mesh, a material and a transform.
@@ -113,4 +121,39 @@ pub fn glossy_balls() -> Scene {
         scene([(BALL, RED, at([-1.2, 0.0, -3.0], [1.0; 3])), (BALL, RED, at([12.0, 0.0, -30.0], [10.0; 3]))]);
     scene.materials[RED].roughness = 0.5;
     scene
+}
+
+/// Adds a node at `position`, with a property that goes from one value to another in a second.
+pub fn add_node(scene: &mut Scene, position: Vec3, property: Property, values: &[f32]) -> usize {
+    let mut node = Node::default();
+    node.translation = position.as_dvec3();
+    node.weights = vec![0.0];
+    scene.motion.nodes.push(node);
+    let number = scene.motion.nodes.len() - 1;
+    let curve = Curve::new(vec![0.0, 1.0], values.into(), Interpolation::Linear).unwrap();
+    scene.motion.animations.push(Animation::new("", vec![Channel::new(number, property, curve)]));
+    number
+}
+
+/// Has an object follow a new node at `pivot`, from where it is.
+pub fn animate(scene: &mut Scene, object: usize, pivot: Vec3, property: Property, values: &[f32]) {
+    let mut moving = MovingObject::new(object, add_node(scene, pivot, property, values));
+    moving.after = (Affine3A::from_translation(-pivot) * scene.objects[object].transform).as_daffine3();
+    scene.motion.objects.push(moving);
+}
+
+pub fn turn(angle: f32) -> Vec<f32> {
+    [Quat::IDENTITY, Quat::from_rotation_y(angle)].map(|it| it.to_array()).concat()
+}
+
+/// Gives an object's mesh a morph that adds `growth` times its size in a second.
+pub fn swell(scene: &mut Scene, object: usize, growth: f32) {
+    let index = scene.objects[object].mesh;
+    let mesh = &scene.meshes[index];
+    let grown =
+        MorphTarget { positions: mesh.positions.iter().map(|it| it * growth).collect(), normals: Vec::new() };
+    let bind_pose =
+        BindPose::new(mesh.positions.clone(), mesh.normals.clone(), Vec::new(), vec![grown]).unwrap();
+    animate(scene, object, Vec3::ZERO, Property::Weights(0), &[0.0, 1.0]);
+    scene.motion.meshes.push(DeformedMesh::new(index, bind_pose, Vec::new(), scene.motion.nodes.len() - 1));
 }

@@ -7,13 +7,6 @@ use zlab_scenes::Camera;
 use crate::harness::*;
 use crate::shapes::*;
 
-/// Allowing for the soft light on a surface.
-fn entry_of(legend: &Legend, color: [u8; 3]) -> &str {
-    let direction = |color: [u8; 3]| Vec3::from(color.map(f32::from)).normalize_or_zero();
-    let distance = |entry: &&(String, [u8; 3])| (1e4 * direction(entry.1).distance(direction(color))) as u32;
-    &legend.entries.iter().min_by_key(distance).unwrap().0
-}
-
 #[test]
 fn a_known_pixel_has_the_colour_that_the_legend_gives_its_value() {
     // Three strips of 512 pixels, back to front, and a fence of 32 texels across 8 pixels.

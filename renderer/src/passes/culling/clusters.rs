@@ -10,9 +10,10 @@ use crate::gpu::Buffer;
 use crate::passes::commands::Commands;
 use crate::passes::scan::Scan;
 use crate::settings::Order;
+use crate::stage::Stage;
 
 pub(super) struct Clusters {
-    pub stage: &'static str,
+    pub stage: Stage,
     /// Every cluster that was tested, in draw order.
     pub placed: Buffer,
     /// An invocation for each of them.

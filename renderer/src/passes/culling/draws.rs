@@ -12,6 +12,7 @@ use crate::gpu::{Buffer, Pass, Recorder};
 use crate::passes::commands::Commands;
 use crate::passes::selection::Candidates;
 use crate::settings::{Bucket, Submit};
+use crate::stage::Stage;
 
 /// The draws of a frame that only the CPU culls.
 pub(super) fn of_all(recorder: &mut Recorder, Lists { inputs, candidates, .. }: Lists) -> Result<Draws> {
@@ -33,12 +34,7 @@ pub(super) struct Items<'a> {
     pub bucket: Option<Bucket>,
 }
 
-pub(super) fn emit(
-    commands: &mut Commands,
-    lists: Lists,
-    stage: &'static str,
-    items: Items,
-) -> Result<Draws> {
+pub(super) fn emit(commands: &mut Commands, lists: Lists, stage: Stage, items: Items) -> Result<Draws> {
     let Items { offsets, clusters, drawn, bucket } = items;
     let plan = lists.inputs.plan;
     let batches = lists.candidates.batches.len();
@@ -74,7 +70,7 @@ pub(super) fn emit(
 pub(super) fn emit_instanced(
     commands: &mut Commands,
     lists: Lists,
-    stage: &'static str,
+    stage: Stage,
     offsets: &Offsets,
 ) -> Result<Draws> {
     let slots = commands.recorder.zeroed::<Draw>(lists.candidates.slots())?;

@@ -17,6 +17,7 @@ use crate::passes::inputs::Inputs;
 use crate::passes::occlusion::depth_pyramid;
 use crate::passes::selection::Candidates;
 use crate::passes::visibility::VisibilityHistory;
+use crate::stage::Stage;
 
 /// The prefix sums of the levels that have run: see `offsets.glsl`.
 #[derive(Clone)]
@@ -79,7 +80,7 @@ impl Lists<'_> {
     pub fn size_dispatches(
         &self,
         commands: &mut Commands,
-        stage: &'static str,
+        stage: Stage,
         offsets: &Offsets,
         ranges: impl Iterator<Item = Range<u32>>,
         expansion: Expansion,
@@ -107,12 +108,7 @@ pub(super) struct Level<'a> {
 }
 
 impl Level<'_> {
-    pub fn pass<'p>(
-        &self,
-        commands: &'p mut Commands,
-        stage: &'static str,
-        offsets: Option<&Offsets>,
-    ) -> Pass<'p> {
+    pub fn pass<'p>(&self, commands: &'p mut Commands, stage: Stage, offsets: Option<&Offsets>) -> Pass<'p> {
         let details = commands.details.clone();
         let reasons = details.cull_reasons.as_ref();
         self.lists

@@ -4,8 +4,9 @@ use super::level::{Level, Offsets};
 use crate::error::Result;
 use crate::passes::commands::Commands;
 use crate::passes::scan::Scan;
+use crate::stage::Stage;
 
-pub(super) fn cull(commands: &mut Commands, level: Level, stage: &'static str) -> Result<Offsets> {
+pub(super) fn cull(commands: &mut Commands, level: Level, stage: Stage) -> Result<Offsets> {
     let candidates = level.lists.candidates;
     let kept = Scan::new(commands.recorder, candidates.capacity)?;
     let shader = level.shader(commands, "cull_objects.comp");

@@ -12,6 +12,7 @@ use crate::passes::commands::Commands;
 use crate::passes::inputs::Inputs;
 use crate::passes::selection::Candidates;
 use crate::settings::{Bucket, Plan};
+use crate::stage::Stage;
 
 /// What the filter left in one bucket.
 pub(crate) struct Survivors {
@@ -91,7 +92,7 @@ impl SurvivorQueues {
 
         let lists = Lists { inputs, view: &survivors.view, candidates };
         let geometry = &inputs.geometry.buffers[batch.geometry_buffer as usize];
-        let stage = if is_ring { "write indices" } else { "queue patches" };
+        let stage = Stage::culling(if is_ring { "write indices" } else { "queue patches" });
         let file = if bucket == Bucket::Flat { "write_indices.comp" } else { "write_patches.comp" };
         let shader = geometry.reading(lists.shader(file).with(SPLIT, bucket == Bucket::Split));
         commands.on_culling_queue(|commands| {

@@ -4,6 +4,7 @@ use zlab_shaders::shared;
 
 use crate::passes::occlusion::depth_pyramid::DepthPyramid;
 use crate::passes::selection::Candidates;
+use crate::stage::Stage;
 
 /// Which candidates go on, by the results in the view's visibility history.
 #[derive(Clone, Copy)]
@@ -59,7 +60,12 @@ impl<'a> Test<'a> {
 
 impl Phase {
     /// Picks the name of a stage: the one for a frame with a single phase, the early one or the late one.
-    pub fn stage(self, [alone, early, late]: [&'static str; 3]) -> &'static str {
+    pub fn stage(self, names: [&'static str; 3]) -> Stage {
+        Stage::culling(self.name(names))
+    }
+
+    /// Picks this phase's name among those for a lone phase, the early one and the late one.
+    pub fn name(self, [alone, early, late]: [&'static str; 3]) -> &'static str {
         match self {
             Self::All | Self::Stale | Self::Tested => alone,
             Self::Early => early,

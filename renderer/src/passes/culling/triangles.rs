@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::passes::commands::Commands;
 use crate::passes::scan::Scan;
 use crate::settings::{Bucket, TriangleFilter};
+use crate::stage::Stage;
 
 /// Returns a part for each bucket, with the one that holds the nearest patches first.
 pub(super) fn cull(
@@ -63,7 +64,7 @@ fn words_per_cluster(level: Level) -> u32 {
 fn test_each(
     commands: &mut Commands,
     level: Level,
-    stage: &'static str,
+    stage: Stage,
     filter: TriangleFilter,
     clusters: &Clusters,
 ) -> Result<SurvivorBits> {
@@ -113,7 +114,7 @@ fn test_each(
 fn emit_draws(
     commands: &mut Commands,
     level: Level,
-    stage: &'static str,
+    stage: Stage,
     clusters: &Clusters,
     offsets: &Offsets,
     bucket: Bucket,

@@ -8,6 +8,7 @@ use crate::gpu::{Image, Load, RasterState, Recorder};
 use crate::passes::inputs::DeviceView;
 use crate::passes::occlusion::depth_pyramid::{self, Depths};
 use crate::settings::{Display, Plan};
+use crate::stage::Stage;
 use crate::targets::Targets;
 
 /// Makes the picture from the other targets. `reference` is what `naive` draws, for the view of the difference.
@@ -22,7 +23,14 @@ pub(crate) fn compose(
     let level = settings.pyramid_level.0;
     let pyramid = matches!(settings.view, Display::Pyramid | Display::TileRange)
         .then(|| {
-            depth_pyramid::build_up_to(recorder, plan, view, Depths::Drawn(&targets.depth), "view", level)
+            depth_pyramid::build_up_to(
+                recorder,
+                plan,
+                view,
+                Depths::Drawn(&targets.depth),
+                Stage::drawing("view"),
+                level,
+            )
         })
         .transpose()?;
 
@@ -32,7 +40,7 @@ pub(crate) fn compose(
         .with(VIEW, settings.view as u32)
         .with(SQRT_ENCODED, plan.is_sqrt_encoded());
     let pass = recorder
-        .pass(if is_view { "view" } else { "fill gaps" })
+        .pass(Stage::drawing(if is_view { "view" } else { "fill gaps" }))
         .read("view", &view.buffer)
         .read_image("drawn", &targets.color)
         .read_image("depth", &targets.depth)

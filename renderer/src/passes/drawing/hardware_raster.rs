@@ -12,6 +12,7 @@ use crate::passes::culling::{DrawList, Draws, Part, Phase};
 use crate::passes::inputs::{DeviceView, Inputs};
 use crate::passes::selection::Round;
 use crate::settings::{Bucket, Tessellation};
+use crate::stage::Stage;
 use crate::stats::CountChannel;
 
 /// Some rounds of one part of a list, ready to be drawn in one render pass.
@@ -53,7 +54,7 @@ pub(super) fn draw(
     }
 
     let mut pass = commands
-        .pass(stage(draws.list.phase, kind, bucket))
+        .pass(Stage::drawing(stage_name(draws.list.phase, kind, bucket)))
         .read("view", &view.buffer)
         .read_all(inputs.scene.height_maps.buffers());
     pass = inputs.declare_pose(draws.part.draws.declare(pass));
@@ -88,15 +89,15 @@ fn is_indexed(bucket: Option<Bucket>) -> bool {
     bucket.is_none_or(|bucket| bucket.queued_parts() == 0)
 }
 
-fn stage(phase: Phase, kind: PassKind, bucket: Option<Bucket>) -> &'static str {
+fn stage_name(phase: Phase, kind: PassKind, bucket: Option<Bucket>) -> &'static str {
     match (kind, bucket) {
         (PassKind::Blended, _) => "blended",
         (PassKind::DepthOnly, Some(bucket)) => {
             ["flat prepass", "tessellated prepass", "split prepass"][bucket as usize]
         }
         (_, Some(bucket)) => ["flat shade", "tessellated shade", "split shade"][bucket as usize],
-        (PassKind::DepthOnly, None) => phase.stage(["prepass", "early prepass", "late prepass"]),
-        (PassKind::Color, None) => phase.stage(["shade", "early shade", "late shade"]),
+        (PassKind::DepthOnly, None) => phase.name(["prepass", "early prepass", "late prepass"]),
+        (PassKind::Color, None) => phase.name(["shade", "early shade", "late shade"]),
         (PassKind::ColorAfterPrepass, None) => "shade",
     }
 }

@@ -17,6 +17,7 @@ use crate::passes::inputs::{DeviceView, Inputs};
 use crate::passes::selection::{Candidates, whole_mesh};
 use crate::scene::VertexLayout;
 use crate::settings::Plan;
+use crate::stage::Stage;
 
 /// `reasons` were recorded when `candidates` were culled.
 pub(crate) fn draw(
@@ -44,7 +45,7 @@ pub(crate) fn draw(
     let culled_in_part = candidates.items.iter().filter(is_drawn).map(|&candidate| (0, candidate));
 
     let pass = recorder
-        .pass("removed")
+        .pass(Stage::drawing("removed"))
         .read("view", &view.buffer)
         .read("triangle_cull_reasons", &reasons.triangle_buffer);
     let mut raster = attachments.draw(inputs.declare_pose(pass))?;

@@ -6,6 +6,7 @@ use zlab_shaders::constants::{CHECKERBOARD, SQRT_ENCODED};
 
 use crate::error::Result;
 use crate::gpu::{Load, RasterState, Recorder};
+use crate::stage::Stage;
 use crate::targets::Targets;
 
 pub(crate) fn resolve(recorder: &mut Recorder, targets: &Targets) -> Result<()> {
@@ -15,6 +16,6 @@ pub(crate) fn resolve(recorder: &mut Recorder, targets: &Targets) -> Result<()> 
     let shader = Shader::new("resolve.frag")
         .with(SQRT_ENCODED, targets.color.format() == vk::Format::R5G6B5_UNORM_PACK16)
         .with(CHECKERBOARD, 0);
-    let pass = recorder.pass("resolve").read_image("drawn", &targets.color);
+    let pass = recorder.pass(Stage::drawing("resolve")).read_image("drawn", &targets.color);
     pass.draw(Some((&targets.shown, Load::Discard)), None)?.fill(RasterState::full_screen(shader))
 }

@@ -8,6 +8,7 @@ use crate::gpu::{DepthTest, RasterState, Recorder};
 use crate::passes::attachments::{Attachments, Output};
 use crate::passes::inputs::DeviceView;
 use crate::settings::{Display, Plan, Sky};
+use crate::stage::Stage;
 
 /// Draws the sky if the plan has it at this `place` in the frame, and the frame makes colours.
 pub(crate) fn draw(
@@ -25,7 +26,7 @@ pub(crate) fn draw(
         .with(SQRT_ENCODED, plan.is_sqrt_encoded())
         .with(PLAIN, settings.view != Display::Shaded && !settings.view.is_composed());
     let depth_test = if place == Sky::Last { DepthTest::Nearer } else { DepthTest::Off };
-    let mut raster = attachments.draw(recorder.pass("sky").read("view", &view.buffer))?;
+    let mut raster = attachments.draw(recorder.pass(Stage::drawing("sky")).read("view", &view.buffer))?;
     raster.rasterize(settings.rasterizer);
     raster.fill(RasterState { depth_test, ..RasterState::full_screen(shader) })
 }

@@ -9,6 +9,7 @@ use crate::gpu::{Buffer, Image, Recorder};
 use crate::passes::inputs::DeviceView;
 use crate::pyramid_layout::PyramidLayout;
 use crate::settings::{DepthTiles, Plan};
+use crate::stage::Stage;
 
 pub(crate) struct DepthPyramid {
     pub buffer: Buffer,
@@ -34,7 +35,7 @@ pub(crate) fn build(
         DepthTiles::Grid => 0,
         DepthTiles::Pyramid => PyramidLayout(view.cpu.size).top_level(),
     };
-    build_up_to(recorder, plan, view, depths, "pyramid build", top_level)
+    build_up_to(recorder, plan, view, depths, Stage::culling("pyramid build"), top_level)
 }
 
 pub(crate) fn build_up_to(
@@ -42,7 +43,7 @@ pub(crate) fn build_up_to(
     plan: &Plan,
     view: &DeviceView,
     depths: Depths,
-    stage: &'static str,
+    stage: Stage,
     top_level: u32,
 ) -> Result<DepthPyramid> {
     let layout = PyramidLayout(view.cpu.size);

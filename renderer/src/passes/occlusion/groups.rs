@@ -11,6 +11,7 @@ use crate::passes::commands::Commands;
 use crate::passes::inputs::DeviceView;
 use crate::scene::Groups;
 use crate::settings::Plan;
+use crate::stage::Stage;
 
 /// What is asked of each group.
 #[derive(Clone, Copy)]
@@ -56,7 +57,7 @@ impl ListedGroups<'_> {
 
 pub(crate) fn list<'a>(
     commands: &mut Commands,
-    stage: &'static str,
+    stage: Stage,
     plan: &Plan,
     groups: &'a Groups,
     view: &DeviceView,

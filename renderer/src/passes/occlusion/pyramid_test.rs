@@ -11,8 +11,9 @@ use crate::passes::commands::Commands;
 use crate::passes::inputs::{DeviceView, Inputs};
 use crate::passes::selection::Candidates;
 use crate::passes::visibility::VisibilityHistory;
+use crate::stage::Stage;
 
-const STAGE: &str = "pyramid test";
+const STAGE: Stage = Stage::culling("pyramid test");
 
 /// Records in `history` which candidates the pyramid does not hide.
 pub(crate) fn run(

@@ -21,12 +21,13 @@ use crate::passes::inputs::{DeviceView, Inputs};
 use crate::passes::selection::Candidates;
 use crate::passes::visibility::VisibilityHistory;
 use crate::settings::QueryResults;
+use crate::stage::Stage;
 use crate::view::View;
 
 /// The three faces of a box that can show make six triangles.
 const BOX_VERTICES: u32 = 18;
 
-const MEMBER_STAGE: &str = "member queries";
+const MEMBER_STAGE: Stage = Stage::culling("member queries");
 
 /// The pass, with the results of its group queries that are still on their way to the CPU.
 #[derive(Default)]
@@ -162,7 +163,7 @@ fn issue(
     boxes: &[QueryBox],
     group_results: Option<&Buffer>,
 ) -> Result<Buffer> {
-    let stage = if group_results.is_some() { MEMBER_STAGE } else { "group queries" };
+    let stage = if group_results.is_some() { MEMBER_STAGE } else { Stage::culling("group queries") };
     commands.counters.occlusion_queries += boxes.len() as u64;
     let mut queries = commands.recorder.occlusion_queries(stage, boxes.len())?;
     let box_buffer = commands.recorder.upload(boxes)?;

@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::passes::commands::Commands;
 use crate::passes::inputs::{DeviceView, Inputs};
 use crate::passes::selection::Candidates;
+use crate::stage::Stage;
 use crate::tiler::occluders::Occluder;
 
 /// Draws the best occluders among the candidates, and builds the pyramid from their depth.
@@ -17,7 +18,7 @@ pub(crate) fn draw_occluders(
     candidates: &Candidates,
 ) -> Result<DepthPyramid> {
     let Inputs { plan, scene, geometry, .. } = inputs;
-    commands.recorder.enter("occluders")?;
+    commands.recorder.enter(Stage::culling("occluders"))?;
     let is_first_of_object =
         |it: &&Candidate| it.first_cluster == 0 && geometry.meshes[it.mesh as usize].earlier_triangles == 0;
     // The CPU has no posed vertices to draw.

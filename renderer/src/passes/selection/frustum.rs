@@ -7,6 +7,7 @@ use crate::device::Feature;
 use crate::passes::inputs::Inputs;
 use crate::scene::Alpha;
 use crate::settings::{Is, Override};
+use crate::stage::FunnelStep;
 use crate::stats::Counters;
 use crate::view::View;
 
@@ -59,7 +60,7 @@ pub(crate) fn in_frustum(
         |instances: &[Instance]| instances.iter().map(|it| u64::from(pieces_of(it).triangles)).sum::<u64>();
     let original = |object: u32| Instance { object, mesh: scene.objects[object as usize].mesh };
 
-    counters.survive("scene", scene.objects.len() as u64, scene.triangles);
+    counters.survive(FunnelStep::Scene, scene.objects.len() as u64, scene.triangles);
     let frustum = view.frustum();
     let if_seen = |(object, bounds): (u32, Option<Aabb>)| {
         let is_seen = !settings.frustum || frustum.may_see(bounds.unwrap_or_else(|| inputs.bounds(object)));
@@ -77,7 +78,7 @@ pub(crate) fn in_frustum(
     }
     if (settings.frustum || plan.is_cascade) && oracle.is_none() {
         counters.survive(
-            if settings.frustum { "frustum" } else { "opaque" },
+            if settings.frustum { FunnelStep::Frustum } else { FunnelStep::Opaque },
             instances.len() as u64,
             triangles(&instances),
         );
@@ -86,9 +87,9 @@ pub(crate) fn in_frustum(
         instances.iter_mut().for_each(|instance| instance.mesh = coarsest_lod(inputs, view, *instance));
     }
     match oracle {
-        Some(oracle) => counters.survive("oracle", instances.len() as u64, oracle.triangles),
+        Some(oracle) => counters.survive(FunnelStep::Oracle, instances.len() as u64, oracle.triangles),
         None if settings.lod_error.0 > 0 => {
-            counters.survive("detail", instances.len() as u64, triangles(&instances))
+            counters.survive(FunnelStep::Detail, instances.len() as u64, triangles(&instances))
         }
         None => {}
     }

@@ -17,6 +17,7 @@ use crate::passes::inputs::{DeviceView, Inputs};
 use crate::passes::stateful::Passes;
 use crate::pyramid_layout::PyramidLayout;
 use crate::settings::Plan;
+use crate::stage::Stage;
 use crate::view::View;
 
 /// The shader gathers texels, and filters their comparisons itself.
@@ -115,7 +116,7 @@ fn placement(Inputs { plan, scene, posed, .. }: Inputs, camera: &View) -> Placem
 fn seen_distances(commands: &mut Commands, view: &DeviceView, depth: &Image) -> Result<Option<Range<f32>>> {
     let range = commands.recorder.zeroed::<u32>(2)?;
     let pass = commands
-        .pass("shadow fit")
+        .pass(Stage::shadows("shadow fit"))
         .read("view", &view.buffer)
         .read_image("depth", depth)
         .write("range", &range);

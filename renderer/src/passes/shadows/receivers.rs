@@ -16,8 +16,9 @@ use crate::passes::culling::DrawList;
 use crate::passes::inputs::{DeviceView, Inputs};
 use crate::passes::visibility::VisibilityHistory;
 use crate::pyramid_layout::PyramidLayout;
+use crate::stage::Stage;
 
-const STAGE: &str = "shadow receivers";
+const STAGE: Stage = Stage::shadows("shadow receivers");
 /// A box this near the end of a cascade counts for the next too.
 const OVERLAP: f32 = 1.001;
 

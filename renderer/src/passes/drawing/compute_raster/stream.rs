@@ -14,10 +14,11 @@ use crate::passes::drawing::pipelines::SurfacePipeline;
 use crate::passes::inputs::{DeviceView, Inputs};
 use crate::passes::scan::Scan;
 use crate::passes::selection::DrawBatch;
+use crate::stage::Stage;
 
-const GEOMETRY_STAGE: &str = "raster geometry";
-const BINNING_STAGE: &str = "raster binning";
-pub(super) const OUTPUT_STAGE: &str = "raster output";
+const GEOMETRY_STAGE: Stage = Stage::drawing("raster geometry");
+const BINNING_STAGE: Stage = Stage::drawing("raster binning");
+pub(super) const OUTPUT_STAGE: Stage = Stage::drawing("raster output");
 
 pub(in crate::passes::drawing) struct Stream<'a> {
     pub(super) inputs: Inputs<'a>,
@@ -173,7 +174,9 @@ impl Stream<'_> {
             .with(BLENDS, self.pipeline.blend() == Blend::Over);
         material
             .textures(self.inputs.textures)
-            .fold(recorder.pass("raster tiles"), |pass, (name, texture)| pass.sample(name, texture))
+            .fold(recorder.pass(Stage::drawing("raster tiles")), |pass, (name, texture)| {
+                pass.sample(name, texture)
+            })
             .read("view", &self.view.buffer)
             .read("corners", &self.queues.corners)
             .read("polygons", &self.queues.polygons)
