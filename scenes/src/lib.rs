@@ -16,6 +16,7 @@ mod material;
 mod mesh;
 mod moment;
 mod motion;
+mod normals;
 mod object;
 mod pick;
 mod pose;
@@ -33,7 +34,9 @@ pub use builtin::{BuiltIn, Parameter, ParameterError};
 pub use camera::{Camera, CameraPath, NamedCamera, Projection};
 pub use export::{ExportError, to_glb};
 pub use height_map::{HeightMap, HeightMap as Relief};
-pub use import::{CameraKey, ImportError, ImportOptions, import, open, open_in, toml_file};
+pub use import::{
+    CameraKey, ImportError, ImportOptions, import, open, open_in, serves_the_engine, toml_file,
+};
 pub use material::{AlphaMode, Filter, Map, Material, Sampler, Slot, Texture, Wrap};
 pub use mesh::Mesh;
 pub use moment::Moment;
@@ -45,7 +48,8 @@ pub use object::Object;
 pub use pick::Hit;
 pub use pose::{Deformation, Pose};
 pub use prepare::{
-    Cluster, ClusterShape, PreparedMesh, TriangleOrder, simplify, smooth_normals, smooth_normals_in,
+    Cluster, ClusterShape, MAX_SIMPLIFIED_POSES, PreparedMesh, TriangleOrder, simplify, simplify_in_poses,
+    smooth_normals, smooth_normals_in,
 };
 pub use rays::{RayCaster, RayHit};
 pub use role::{Collider, Recognised, Role};

@@ -33,6 +33,8 @@ pub struct Material {
     pub alpha: AlphaMode,
     /// Whether back faces are drawn too, which turns back-face culling off.
     pub double_sided: bool,
+    /// Whether its file animates any of these values. zlab draws them as they are at rest.
+    pub is_animated: bool,
 }
 
 /// The property of a material that a texture map supplies.
@@ -94,6 +96,7 @@ impl Material {
             is_unlit: false,
             alpha: AlphaMode::Opaque,
             double_sided: false,
+            is_animated: false,
         }
     }
 

@@ -14,6 +14,8 @@ pub struct Mesh {
     pub positions: Vec<Vec3>,
     /// The unit normal of each vertex.
     pub normals: Vec<Vec3>,
+    /// Whether its file has no normals, so that the importer made them.
+    pub has_generated_normals: bool,
     /// The texture coordinates of each vertex, or none at all. The origin is the texture's top left corner.
     pub uvs: Vec<Vec2>,
     /// A second set of texture coordinates for the maps that ask for it: one per vertex, or none at all.
@@ -74,4 +76,9 @@ impl Mesh {
         let vertex = self.positions.iter().position(|position| !position.is_finite())?;
         Some(format!("the position of vertex {vertex} is not finite"))
     }
+}
+
+/// The values of an attribute at some vertices. An attribute that is absent stays so.
+pub(crate) fn kept<T: Clone>(values: &[T], vertices: &[usize]) -> Vec<T> {
+    vertices.iter().filter_map(|&vertex| values.get(vertex).cloned()).collect()
 }

@@ -8,6 +8,8 @@
 // Only what passes the depth test is to count.
 layout(early_fragment_tests) in;
 WRITE(ObjectTally, tallies);
+// For each pixel, the last object to pass there, plus 1.
+WRITE(uint, pixel_objects);
 
 // The complement of the level, so that a buffer of zeroes stands for none.
 #define FINENESS(map, slot) ~uint(max(textureQueryLod(map, UV(slot)).x, 0.0))
@@ -32,6 +34,9 @@ void main() {
 #endif
 
     atomicAdd(tallies[surface_object].fragments, 1);
+    if (!gl_FrontFacing) atomicAdd(tallies[surface_object].back_fragments, 1);
+    uvec2 pixel = uvec2(gl_FragCoord.xy);
+    atomicExchange(pixel_objects[pixel.y * view.size.x + pixel.x], surface_object + 1);
     atomicAdd(tallies[surface_object].quad_parts, quad_parts);
 #if MAPS
     for (int slot = 0; slot < 4; slot++) {

@@ -188,7 +188,7 @@ crate::declare::shared! {
         emissive_fineness: u32,
         fragments: u32,
         quad_parts: u32,
-        padding: u32,
+        back_fragments: u32,
     }
 
     struct Mesh {

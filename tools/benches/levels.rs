@@ -1,11 +1,11 @@
-//! Surveys every scene in a folder with default options, and writes one page with each scene's guess, map and worst
-//! views. Only someone who looks at them can tell whether a player could stand there.
+//! Surveys and audits every scene in a folder with default options. It writes one page with each scene's guess, map and
+//! worst views, and each finding before and after. Only someone who looks at them can tell whether a player could
+//! stand there, and whether a remedy does damage.
 //!
 //! ```text
 //! cargo bench --bench levels -- OUT.html [--budget SECONDS] FOLDER_OR_SCENE...
 //! ```
 
-#[expect(dead_code, reason = "The benchmarks share more than this one needs.")]
 mod common;
 
 use std::path::{Path, PathBuf};
@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use common::{Result, SIZE};
 use zlab_renderer::{Gpu, GpuOptions, GpuScene, Preset};
 use zlab_tools::report::{Block, Report};
-use zlab_tools::survey;
+use zlab_tools::{audit, survey};
 
 const USAGE: &str = "usage: levels OUT.html [--budget SECONDS] FOLDER_OR_SCENE...";
 const EXTENSIONS: [&str; 7] = ["glb", "gltf", "fbx", "obj", "ply", "stl", "toml"];
@@ -37,7 +37,7 @@ fn main() -> Result<()> {
     page.subtitle = format!("{}x{} on {}", SIZE.x, SIZE.y, gpu.info().name);
     for source in sources {
         page.blocks.push(Block::Heading(source.display().to_string()));
-        let blocks = surveyed(&gpu, &source, budget);
+        let blocks = studied(&gpu, &source, budget);
         page.blocks.extend(blocks.unwrap_or_else(|error| vec![Block::Text(format!("It failed: {error}"))]));
         page.write_html(&out)?;
     }
@@ -58,14 +58,36 @@ fn add_scenes(folder: &Path, sources: &mut Vec<PathBuf>) -> Result<()> {
     Ok(())
 }
 
-fn surveyed(gpu: &Gpu, source: &Path, budget: Option<f64>) -> Result<Vec<Block>> {
+fn studied(gpu: &Gpu, source: &Path, budget: Option<f64>) -> Result<Vec<Block>> {
     let scene = GpuScene::new(gpu, zlab_scenes::open(source)?)?;
+    println!("{}", source.display());
+    let mut blocks = surveyed(&scene, budget)?;
+    blocks.extend(audited(&scene, budget)?);
+    Ok(blocks)
+}
+
+fn audited(scene: &GpuScene, budget: Option<f64>) -> Result<Vec<Block>> {
+    let (key, value) = audit::Options::AS_AUTHORED;
+    let settings = Preset::named(audit::Options::PRESET)?.settings.with(&format!("{key}={value}"))?;
+    let mut options = audit::Options::new(settings, SIZE);
+    options.budget_seconds = budget.unwrap_or(options.budget_seconds);
+    let audit = audit::run(scene, &options, &mut |_| true)?;
+    let report = audit.report(Some(scene))?;
+    println!("  audit in {:.0} s: {}", audit.seconds, report.conclusions[0]);
+    let without_tables = report.blocks.into_iter().filter(|block| !matches!(block, Block::Details(..)));
+    Ok(vec![
+        Block::Text(report.conclusions.join(" ")),
+        Block::Details("The findings".into(), without_tables.collect()),
+    ])
+}
+
+fn surveyed(scene: &GpuScene, budget: Option<f64>) -> Result<Vec<Block>> {
     let mut options = survey::Options::new(Preset::named("fast")?.settings.clone(), SIZE);
     options.budget_seconds = budget.unwrap_or(options.budget_seconds);
-    let survey = survey::run(&scene, &options, &mut |_| true)?;
-    println!("{} in {:.0} s: {}", source.display(), survey.seconds, survey.guess);
+    let survey = survey::run(scene, &options, &mut |_| true)?;
+    println!("  survey in {:.0} s: {}", survey.seconds, survey.guess);
 
-    let report = survey.report("", Some(&scene))?;
+    let report = survey.report("", Some(scene))?;
     let mut figures = Vec::new();
     for block in report.blocks {
         if let Block::Pictures(own) = block {

@@ -41,6 +41,26 @@ impl ErrorMap {
         self.errors.iter().copied().map(f64::from).sum::<f64>() / self.errors.len() as f64
     }
 
+    /// The error at each pixel, in rows from the top.
+    pub fn errors(&self) -> &[f32] {
+        &self.errors
+    }
+
+    /// The mean error in each square of `side` pixels, with its top left corner. The squares overlap by half, so that
+    /// no fault is shared out among four.
+    pub fn local_means(&self, side: u32) -> Vec<(UVec2, f64)> {
+        let extent = self.size.min(UVec2::splat(side));
+        let last = self.size - extent;
+        let step = (side / 2).max(1);
+        let starts = |last: u32| (0..=last.div_ceil(step)).map(move |it| (it * step).min(last));
+        let mean = |corner: UVec2| {
+            let row = |y: u32| &self.errors[(y * self.size.x + corner.x) as usize..][..extent.x as usize];
+            let sum: f32 = (corner.y..corner.y + extent.y).flat_map(row).sum();
+            (corner, f64::from(sum) / f64::from(extent.element_product()))
+        };
+        starts(last.y).flat_map(|y| starts(last.x).map(move |x| UVec2::new(x, y))).map(mean).collect()
+    }
+
     /// The map in FLIP's usual colours, from black through purple to yellow.
     pub fn colors(&self) -> Vec<[u8; 3]> {
         let errors = FlipImageFloat::with_data(self.size.x, self.size.y, &self.errors);
@@ -72,6 +92,19 @@ mod tests {
             let [a, b] = [noise(), noise()];
             assert!(ErrorMap::new(size, &a, &b).unwrap().errors == flip(size.x, &a, &b));
         }
+    }
+
+    #[test]
+    fn a_small_glaring_fault_is_lost_in_the_mean_and_stands_out_locally() {
+        let size = UVec2::new(203, 101);
+        let is_faulty =
+            |pixel: u32| (190..200).contains(&(pixel % size.x)) && (43..53).contains(&(pixel / size.x));
+        let white = vec![[255; 3]; size.element_product() as usize];
+        let holed =
+            Vec::from_iter((0..size.element_product()).map(|it| [if is_faulty(it) { 0 } else { 255 }; 3]));
+        let map = ErrorMap::new(size, &white, &holed).unwrap();
+        let (corner, worst) = map.local_means(16).into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
+        assert!(map.mean() < 0.02 && worst > 0.4 && corner == UVec2::new(187, 40), "{corner}: {worst}");
     }
 
     #[test]

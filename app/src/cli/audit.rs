@@ -43,6 +43,9 @@ pub struct Audit {
     /// Find what to mend, and time nothing
     #[arg(long)]
     untimed: bool,
+    /// The most mean FLIP error that remedies may bring to any view; 0 allows only those that lose nothing
+    #[arg(long, value_name = "FLIP", default_value_t = Options::MAX_ERROR, allow_negative_numbers = true, value_parser = parse_error)]
+    max_error: f64,
     /// Exit with 1 if there is a finding of this kind, such as dense-mesh; may be repeated
     #[arg(long, value_name = "KIND", value_delimiter = ',')]
     fail_on: Vec<Kind>,
@@ -87,6 +90,7 @@ impl Audit {
         options.places = self.places.options();
         options.budget_seconds = deadline.left();
         options.proves = !self.untimed;
+        options.max_error = self.max_error;
 
         let audit = audit::run(&scene, &options, &mut Progress::new().into_callback())?;
         let text = audit.report(None)?.to_text();
@@ -128,6 +132,14 @@ fn write(audit: &audit::Audit, scene: &GpuScene, folder: &Path) -> Result<()> {
     audit.write_findings(&findings)?;
     audit.tables.write_csv(folder)?;
     Ok(audit.report(Some(scene))?.write_html(&page)?)
+}
+
+fn parse_error(text: &str) -> std::result::Result<f64, &'static str> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|error| (0.0..=1.0).contains(error))
+        .ok_or("expected FLIP from 0 to 1, such as 0.03")
 }
 
 fn parse_bytes(text: &str) -> std::result::Result<u64, &'static str> {

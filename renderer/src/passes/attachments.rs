@@ -13,8 +13,11 @@ pub(crate) enum Output {
     FragmentCounts(Image),
     /// A bit for each triangle of the candidates that shows.
     VisibleTriangles(Buffer),
-    /// An [`ObjectTally`](zlab_shaders::shared::ObjectTally) for each object of the scene.
-    ObjectTallies(Buffer),
+    /// An [`ObjectTally`](zlab_shaders::shared::ObjectTally) for each object of the scene, and the object at each pixel.
+    ObjectTallies {
+        tallies: Buffer,
+        pixel_objects: Buffer,
+    },
 }
 
 /// The first pass of a frame to use an attachment clears or discards it, and the rest keep it.

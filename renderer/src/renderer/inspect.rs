@@ -75,19 +75,28 @@ impl Renderer {
         self.refreeze(&settings)?;
         let objects = self.scene.source().objects.len();
         let tallies = gpu.zeroed_buffer::<ObjectTally>(objects)?;
-        let (_, plan) = self.fit(camera, &settings)?;
+        let (view, plan) = self.fit(camera, &settings)?;
+        let pixels = view.size.element_product() as usize;
+        let pixel_objects = gpu.zeroed_buffer::<u32>(pixels)?;
         let scene = &*self.scene.data();
         let casters = plan.has_shadows.then(|| CullReasonBuffers::new(scene)).transpose()?;
         let details = CullingDetails { caster_reasons: casters.clone(), ..CullingDetails::default() };
-        let wanted = Wanted { counts: Some(Output::ObjectTallies(tallies.clone())), details };
+        let output = Output::ObjectTallies { tallies: tallies.clone(), pixel_objects: pixel_objects.clone() };
+        let wanted = Wanted { counts: Some(output), details };
         let draws = self.submit(camera, &settings, Timing::Frame, wanted)?;
         let counters = self.finish()?.pop().unwrap_or_default().counters;
 
         let tallies = gpu.run_now(|recorder| recorder.read_buffer(&tallies, objects))?.wait()?;
+        let pixel_objects = gpu.run_now(|recorder| recorder.read_buffer(&pixel_objects, pixels))?.wait()?;
         let inputs = Inputs::new(&plan, scene, Resident::fit(&mut self.resident, scene, &plan)?);
         let cascades =
             casters.map(|it| it.times_drawn(inputs, draws.cascades.iter().map(|it| it.culled_view())));
-        Ok(CountsByObject::new(counters, &tallies, &cascades.transpose()?.unwrap_or_default()))
+        Ok(CountsByObject::new(
+            counters,
+            &tallies,
+            &pixel_objects,
+            &cascades.transpose()?.unwrap_or_default(),
+        ))
     }
 
     /// Another name for [`Renderer::count_fragments`].

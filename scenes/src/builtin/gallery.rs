@@ -2,7 +2,7 @@
 
 use glam::{Affine3A, Vec2, Vec3, Vec4, vec2, vec3};
 
-use super::procedural::{MeshBuilder, fractal_noise, linear, paint};
+use super::procedural::{MeshBuilder, fractal_noise, linear, paint, quarter_turns};
 use super::{Arguments, Parameter};
 use crate::{AlphaMode, Camera, Material, Mesh, NamedCamera, Object, Scene, Texture};
 
@@ -44,6 +44,18 @@ fn add_sound_exhibits(scene: &mut Scene) {
     let grille = textured(scene, "grille", bars, AlphaMode::Mask { cutoff: 0.5 });
     exhibit(scene, "grille", panel(0.9), grille, vec3(-2.6, 3.2, WALL));
     exhibit(scene, "pane", panel(0.95), translucent("glass", 0x7fd0e0, 0.4), vec3(-2.6, 2.1, WALL));
+
+    let glow = pattern(64, 6, |uv| (1.0 - 2.0 * uv.distance(Vec2::splat(0.5))).max(0.0));
+    let halo = textured(scene, "halo", glow, AlphaMode::Blend);
+    exhibit(scene, "halo", panel(0.7), halo, vec3(-1.2, 1.3, WALL));
+
+    // Both sides of it show, since it is open at the top.
+    let whole = ball(64, 0.35);
+    let is_low = |corners: &&[u32]| corners.iter().all(|&it| whole.positions[it as usize].y < 0.1);
+    let bowl =
+        whole.with_triangles(&Vec::from_iter(whole.indices.chunks(3).filter(is_low).flatten().copied()));
+    exhibit(scene, "bowl", bowl, double_sided(plain("glaze", 0x4fa58f)), vec3(1.4, 0.35, -3.0));
+    exhibit(scene, "dado rail", round_the_room(4, 1.0), plain("oak", 0x8a6a43), vec3(0.0, 1.1, 0.0));
 }
 
 fn add_faulty_meshes(scene: &mut Scene) {
@@ -54,6 +66,9 @@ fn add_faulty_meshes(scene: &mut Scene) {
     exhibit(scene, "bust", bust, plain("marble", 0xeeeeee), vec3(2.9, 0.9, -3.0));
     exhibit(scene, "vase copy", ball(24, 0.3), plain("red clay", 0xa5452f), vec3(-1.6, 0.3, -3.0));
     exhibit(scene, "stowaway", ball(40, 0.2), plain("tin", 0x999999), vec3(4.8, 0.4, -3.0));
+
+    exhibit(scene, "orb", ball(56, 0.45), double_sided(plain("jade", 0x5fb58a)), vec3(-5.3, 0.45, -1.8));
+    exhibit(scene, "dentils", round_the_room(220, 0.5), plain("stucco", 0x9a917f), vec3(0.0, 3.88, 0.0));
 
     let first = exhibit(scene, "mosaic tile", panel(0.06), plain("mosaic", 0x2e8b57), vec3(3.6, 2.4, WALL));
     for index in 1..400 {
@@ -71,6 +86,9 @@ fn add_faulty_surfaces(scene: &mut Scene) {
     exhibit(scene, "poster", panel(0.8), poster, vec3(0.8, 3.2, WALL));
     let sign = textured(scene, "sign", pattern(64, 5, |_| 1.0), AlphaMode::Mask { cutoff: 0.5 });
     exhibit(scene, "sign", panel(0.85), sign, vec3(1.9, 3.2, WALL));
+    let leaves = pattern(256, 7, |uv| f32::from((uv * 2.0).fract().distance(Vec2::splat(0.5)) < 0.45));
+    let ivy = textured(scene, "ivy", leaves, AlphaMode::Blend);
+    exhibit(scene, "ivy", panel(0.75), ivy, vec3(1.4, 2.1, WALL));
 
     let first =
         exhibit(scene, "smoke puff", panel(1.4), translucent("smoke", 0x808080, 0.02), vec3(0.0, 0.8, -1.0));
@@ -91,6 +109,10 @@ fn exhibit(scene: &mut Scene, name: &str, mesh: Mesh, material: Material, at: Ve
 
 fn plain(name: &str, color: u32) -> Material {
     Material { name: name.into(), ..Material::colored(linear(color).extend(1.0)) }
+}
+
+fn double_sided(material: Material) -> Material {
+    Material { double_sided: true, ..material }
 }
 
 fn translucent(name: &str, color: u32, alpha: f32) -> Material {
@@ -117,6 +139,21 @@ fn panel(side: f32) -> Mesh {
     let mut panel = MeshBuilder::default();
     panel.panel(vec3(-side, -side, 0.0) / 2.0, vec2(side, side) / 2.0, [Vec2::ZERO, Vec2::ONE]);
     panel.finish()
+}
+
+/// One mesh with this many blocks along each wall, which fill the share `filled` of its length.
+fn round_the_room(blocks: usize, filled: f32) -> Mesh {
+    let mut row = MeshBuilder::default();
+    for wall in 0..4 {
+        let [half_length, distance] = if wall % 2 == 0 { [6.0, 4.0] } else { [4.0, 6.0] };
+        let step = 2.0 * half_length / blocks as f32;
+        row.frame(quarter_turns(wall));
+        for block in 0..blocks {
+            let corner = vec3(block as f32 * step - half_length, 0.0, -distance);
+            row.cuboid(corner, corner + vec3(filled * step, 0.08, 0.04));
+        }
+    }
+    row.finish()
 }
 
 pub fn inside_out(mut mesh: Mesh) -> Mesh {

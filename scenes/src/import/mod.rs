@@ -16,7 +16,6 @@ mod images;
 mod limits;
 #[cfg(test)]
 mod mistake_tests;
-mod normals;
 mod number;
 mod numbering;
 mod obj;
@@ -35,6 +34,7 @@ use std::path::Path;
 
 pub use error::ImportError;
 use error::{Fault, Result, malformed};
+pub use roles::serves_the_engine;
 pub use scene_file::CameraKey;
 
 use self::roles::Outline;

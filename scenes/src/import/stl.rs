@@ -5,8 +5,8 @@ use std::io::Cursor;
 use glam::{Affine3A, Vec3};
 
 use super::error::{Result, Within, malformed};
-use super::{Context, limits, normals, number, text};
-use crate::{Material, Mesh, Object, Scene};
+use super::{Context, limits, number, text};
+use crate::{Material, Mesh, Object, Scene, normals};
 
 /// A binary file has 80 bytes of free text, a count, and that many records.
 const COMMENT_BYTES: usize = 80;
@@ -94,5 +94,6 @@ fn flat_mesh(file: Vec<u8>) -> Result<Mesh> {
     let count = positions.len();
     let mut mesh = Mesh::new(positions, vec![Vec3::ZERO; count], (0..count as u32).collect());
     normals::complete(&mut mesh);
-    Ok(mesh)
+    // The file itself stores a normal and three corners for each facet.
+    Ok(Mesh { has_generated_normals: false, ..mesh })
 }

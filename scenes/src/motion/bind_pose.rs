@@ -3,6 +3,7 @@
 use glam::{Affine3A, Mat3A, Vec3};
 
 use crate::Aabb;
+use crate::mesh::kept;
 
 /// A joint's share in a vertex.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,11 +70,30 @@ impl BindPose {
             return Err("a vertex or a morph target is not finite");
         }
         let influences = Vec::from_iter(influences.into_iter().map(Influence::normalised));
-        let joints = influences.iter().flatten().map(|it| it.joint as usize + 1).max().unwrap_or(1);
-        if joints > Self::MAX_JOINTS {
+        if influences.iter().flatten().any(|it| it.joint as usize >= Self::MAX_JOINTS) {
             return Err("a joint is past the limit of 65,536");
         }
+        Ok(Self::with_bounds(positions, normals, influences, targets))
+    }
 
+    /// The bind pose of some of its vertices.
+    pub(crate) fn with_vertices(&self, vertices: &[usize]) -> Self {
+        let target = |it: &MorphTarget| MorphTarget {
+            positions: kept(&it.positions, vertices),
+            normals: kept(&it.normals, vertices),
+        };
+        let targets = self.targets.iter().map(target).collect();
+        let [positions, normals] = [&self.positions, &self.normals].map(|it| kept(it, vertices));
+        Self::with_bounds(positions, normals, kept(&self.influences, vertices), targets)
+    }
+
+    fn with_bounds(
+        positions: Vec<Vec3>,
+        normals: Vec<Vec3>,
+        influences: Vec<Vec<Influence>>,
+        targets: Vec<MorphTarget>,
+    ) -> Self {
+        let joints = influences.iter().flatten().map(|it| it.joint as usize + 1).max().unwrap_or(1);
         let mut joint_bounds = vec![Aabb::EMPTY; joints];
         for (vertex, &position) in positions.iter().enumerate() {
             let own =
@@ -84,7 +104,7 @@ impl BindPose {
         }
         let reach = |target: &MorphTarget| Aabb::around(target.positions.iter().copied().chain([Vec3::ZERO]));
         let target_bounds = targets.iter().map(reach).collect();
-        Ok(Self { positions, normals, influences, targets, joint_bounds, target_bounds })
+        Self { positions, normals, influences, targets, joint_bounds, target_bounds }
     }
 
     /// Returns the position of each vertex.
@@ -105,6 +125,12 @@ impl BindPose {
     /// Returns the morph targets.
     pub fn targets(&self) -> &[MorphTarget] {
         &self.targets
+    }
+
+    /// Returns the position of each vertex under these skinning matrices and morph weights, which must be those of a
+    /// [`Deformation`](crate::Deformation) of its mesh.
+    pub fn posed_positions(&self, joints: &[Affine3A], weights: &[f32]) -> Vec<Vec3> {
+        (0..self.positions.len()).map(|vertex| self.deformed(vertex, joints, weights).0).collect()
     }
 
     /// The joints that a pose must have.

@@ -19,6 +19,8 @@ pub struct Motion {
     pub objects: Vec<MovingObject>,
     /// The meshes that are skinned or morphed, in the scene's order.
     pub meshes: Vec<DeformedMesh>,
+    /// Whether the file also animates nodes in a way that was not read, so that anything may move.
+    pub is_incomplete: bool,
 }
 
 /// A place in the hierarchy. Its transform is its parent's, then `before`, translation, rotation and scale.

@@ -11,7 +11,7 @@ use glam::Vec3;
 use meshopt::VertexDataAdapter;
 
 pub use cluster::Cluster;
-pub use simplify::simplify;
+pub use simplify::{MAX_SIMPLIFIED_POSES, simplify, simplify_in_poses};
 pub use smooth::{smooth_normals, smooth_normals_in};
 
 use crate::Mesh;

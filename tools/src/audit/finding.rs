@@ -1,78 +1,19 @@
 //! One asset that is to blame, and what to do about it.
 
 use std::fmt;
-use std::str::FromStr;
 
-use serde::{Serialize, Serializer};
+use serde::Serialize;
+use zlab_scenes::Scene;
 
+use super::check::{Ruling, Trial};
 use super::fix::Fix;
-use super::usage::InView;
+use super::kind::Kind;
+use super::names;
+use super::suspect::{Remedy, Suspect};
 use crate::image_error::ImageError;
 use crate::picture_pair::PicturePair;
 use crate::statistics::{Interval, Outcome};
-use crate::text::find;
-
-/// What is wrong with an asset.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Kind {
-    /// A mesh has far more triangles than its pixels can show.
-    DenseMesh,
-    /// A mesh's triangles come in an order that shades its vertices again and again.
-    IndexOrder,
-    /// Two meshes have the same content.
-    DuplicateMesh,
-    /// Many tiny objects share a material, and could be one draw.
-    SmallDraws,
-    /// A mesh is enclosed, wherever it is placed.
-    NeverSeen,
-    /// A texture's finest mip levels are never sampled.
-    OversizedTexture,
-    /// Two textures have the same texels.
-    DuplicateTexture,
-    /// A material is blended, though its alpha is always 1.
-    NeedlessBlend,
-    /// A material is alpha-tested, though the test never fails.
-    NeedlessMask,
-    /// A material is shaded many times over on the same pixels.
-    Overdraw,
-}
-
-impl Kind {
-    /// Every kind with its name, in the order of the variants.
-    pub const ALL: [(Self, &'static str); 10] = [
-        (Self::DenseMesh, "dense-mesh"),
-        (Self::IndexOrder, "index-order"),
-        (Self::DuplicateMesh, "duplicate-mesh"),
-        (Self::SmallDraws, "small-draws"),
-        (Self::NeverSeen, "never-seen"),
-        (Self::OversizedTexture, "oversized-texture"),
-        (Self::DuplicateTexture, "duplicate-texture"),
-        (Self::NeedlessBlend, "needless-blend"),
-        (Self::NeedlessMask, "needless-mask"),
-        (Self::Overdraw, "overdraw"),
-    ];
-}
-
-impl fmt::Display for Kind {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.pad(Self::ALL[*self as usize].1)
-    }
-}
-
-impl FromStr for Kind {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        find("kind", &text.trim().to_lowercase(), &Self::ALL, |(_, name)| name).map(|(kind, _)| *kind)
-    }
-}
-
-impl Serialize for Kind {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
-    }
-}
+use crate::text::count;
 
 /// An asset that costs more than it needs to.
 #[derive(Clone, Debug, Serialize)]
@@ -82,13 +23,19 @@ pub struct Finding {
     pub kind: Kind,
     /// The mesh, texture or material, as its author named it.
     pub name: String,
+    /// The name of a node that shows it, if that is another.
+    pub node: Option<String>,
     /// The evidence and the remedy, in numbers.
     pub advice: String,
+    /// Whether there is a remedy that keeps the picture. If not, the advice says why.
+    pub has_remedy: bool,
     /// The memory that the remedy frees.
     pub bytes_saved: u64,
-    /// What the remedy was measured to do.
+    /// What the remedy was measured to do, or else the one that was turned down.
     #[serde(flatten)]
     pub proof: Proof,
+    /// The versions of a dense mesh that were tried beside the remedy, and the remedy, from the finest.
+    pub trade: Vec<TradePoint>,
     /// The index of the view in which it costs most, and is timed.
     pub view: usize,
     /// The index of an object that shows it in that view.
@@ -97,10 +44,27 @@ pub struct Finding {
     #[serde(skip)]
     pub(super) cost_saved: f64,
     #[serde(skip)]
-    pub(super) fix: Fix,
+    pub(super) fix: Option<Fix>,
+    /// A version that changes less and saves less, to be timed beside it.
+    #[serde(skip)]
+    pub(super) milder_fix: Option<Fix>,
     /// The part of the picture that the remedy changes most, if it was tried and changes any.
     #[serde(skip)]
     pub(super) change: Option<PicturePair>,
+}
+
+/// One version of a mesh, and what it does to the picture.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct TradePoint {
+    /// The triangles that it has.
+    pub triangles: u64,
+    /// Its part of the mean FLIP error, in the worst view that it was tried in.
+    pub flip: f64,
+    /// Whether it kept within the limits on the mean and on the local error.
+    pub is_within: bool,
+    /// Its speed-up, if it was timed.
+    pub speed_up: Option<Interval>,
 }
 
 /// The result of racing a changed scene against the original.
@@ -116,22 +80,75 @@ pub struct Proof {
 }
 
 impl Finding {
-    /// A finding that saves nothing yet, placed in the view `seen` or else in the first.
-    pub(super) fn new(kind: Kind, name: String, advice: String, fix: Fix, seen: Option<&InView>) -> Self {
-        let view = seen.map_or(0, |seen| seen.view);
-        let object = seen.map_or(0, |seen| seen.largest_object);
-        Self {
+    /// What a suspect comes to after its trial.
+    pub(super) fn new(scene: &Scene, suspect: &Suspect, trial: &Trial) -> Self {
+        let Suspect { kind, view, object, ref name, ref evidence, ref remedies, .. } = *suspect;
+        let mut finding = Self {
             kind,
-            name,
-            advice,
+            name: name.clone(),
+            node: names::node(scene, object, name),
+            advice: evidence.clone(),
+            has_remedy: false,
             bytes_saved: 0,
             proof: Proof::default(),
+            trade: Vec::new(),
             view,
             object,
             cost_saved: 0.0,
-            fix,
+            fix: None,
+            milder_fix: None,
             change: None,
+        };
+        match trial.ruling {
+            Ruling::Passed(chosen) => {
+                let Remedy { fix, advice, bytes_saved, cost_saved } = remedies[chosen].clone();
+                finding.advice = format!("{evidence} {advice}");
+                finding.has_remedy = true;
+                finding.bytes_saved = bytes_saved;
+                finding.cost_saved = cost_saved;
+                finding.fix = Some(fix);
+                finding.trade = trade(suspect, trial, chosen);
+                let milder = chosen.checked_sub(1).map(|it| &remedies[it].fix);
+                finding.milder_fix = milder.filter(|fix| matches!(fix, Fix::Simplify { .. })).cloned();
+            }
+            _ => {
+                finding.advice.extend(trial.objection(suspect).map(|objection| format!(" {objection}")));
+                // It is still tried, so that its artist can look at the change and overrule the limit.
+                finding.fix = remedies.first().map(|remedy| remedy.fix.clone());
+                finding.cost_saved = remedies.first().map_or(0.0, |remedy| remedy.cost_saved);
+            }
         }
+        finding
+    }
+
+    pub(super) fn advised_fix(&self) -> Option<&Fix> {
+        self.fix.as_ref().filter(|_| self.has_remedy)
+    }
+
+    /// Its name, with that of its node where they differ.
+    pub fn title(&self) -> String {
+        names::with_node(&self.name, self.node.as_deref())
+    }
+}
+
+/// The version that was chosen, and the next coarser one that was tried.
+fn trade(suspect: &Suspect, trial: &Trial, chosen: usize) -> Vec<TradePoint> {
+    let point = |index: usize| {
+        let Fix::Simplify { level, .. } = &suspect.remedies[index].fix else { return None };
+        let flip = trial.damage[index]?.mean;
+        Some(TradePoint { triangles: level.triangles(), flip, is_within: index == chosen, speed_up: None })
+    };
+    let Some(own) = point(chosen) else { return Vec::new() };
+    [own].into_iter().chain((chosen + 1..suspect.remedies.len()).find_map(point)).collect()
+}
+
+impl fmt::Display for TradePoint {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{} triangles: FLIP {:.4}", count(self.triangles), self.flip)?;
+        if let Some(speed_up) = self.speed_up {
+            write!(f, ", speed-up {:.2}", speed_up.median)?;
+        }
+        f.write_str(if self.is_within { "" } else { ", past the limit in a view or in a spot" })
     }
 }
 

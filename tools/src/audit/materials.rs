@@ -1,11 +1,13 @@
-//! The findings about materials: needless alpha, heavy overdraw, and many tiny draws.
+//! The materials with needless alpha, heavy overdraw, or many tiny draws.
 
+use glam::UVec2;
 use zlab_scenes::{AlphaMode, Scene, Slot};
 
-use super::finding::{Finding, Kind};
-use super::fix::Fix;
+use super::fix::{CUTOFF, Fix};
+use super::kind::Kind;
 use super::names;
-use super::usage::{TINY_TRIANGLES, Usage};
+use super::suspect::{Remedy, Suspect};
+use super::usage::{InView, TINY_TRIANGLES, Usage};
 use crate::cost;
 use crate::text::count;
 
@@ -18,6 +20,11 @@ const MIN_OVERDRAWN_SHARE: f64 = 0.5;
 
 /// A material that shows on less of the picture is hidden by something else, not by its own layers.
 const MIN_COVERED_SHARE: f64 = 0.005;
+
+/// A texel with an alpha between these is neither clear nor solid. In a cut-out, such texels are only the edges: at most
+/// this share of those that show.
+const PARTIAL_ALPHAS: std::ops::RangeInclusive<u8> = 26..=229;
+const MAX_PARTIAL_SHARE: f64 = 0.3;
 
 /// This many tiny objects of one material in a view are worth merging.
 const MIN_TINY_OBJECTS: u64 = 100;
@@ -49,17 +56,20 @@ pub fn least_alphas(scene: &Scene) -> Vec<Option<(f32, usize)>> {
     least
 }
 
-pub fn find(usage: &Usage) -> Vec<Finding> {
-    let mut findings = Vec::new();
+pub fn suspects(usage: &Usage) -> Vec<Suspect> {
+    let mut suspects = Vec::new();
     for (material, least) in least_alphas(usage.scene).into_iter().enumerate() {
-        findings.extend(least.and_then(|(alpha, object)| needless_alpha(usage, material, alpha, object)));
-        findings.extend(overdraw(usage, material));
-        findings.extend(small_draws(usage, material));
+        // What an animation does to its alpha is unknown.
+        let least = least.filter(|_| !usage.scene.materials[material].is_animated);
+        let needless = least.and_then(|(alpha, object)| needless_alpha(usage, material, alpha, object));
+        let of_alpha = needless.or_else(|| least.and_then(|_| cut_out(usage, material)));
+        suspects.extend(of_alpha.or_else(|| overdraw(usage, material)));
+        suspects.extend(small_draws(usage, material));
     }
-    findings
+    suspects
 }
 
-fn needless_alpha(usage: &Usage, material: usize, least_alpha: f32, any_object: usize) -> Option<Finding> {
+fn needless_alpha(usage: &Usage, material: usize, least_alpha: f32, any_object: usize) -> Option<Suspect> {
     let (kind, evidence) = match usage.scene.materials[material].alpha {
         AlphaMode::Blend if least_alpha >= OPAQUE_ALPHA => (
             Kind::NeedlessBlend,
@@ -75,70 +85,114 @@ fn needless_alpha(usage: &Usage, material: usize, least_alpha: f32, any_object: 
     };
     let seen = usage.materials[material].most(|it| it.fragments);
     let fragments = seen.map_or(0, |seen| seen.sums.fragments);
-    let advice =
-        format!("{evidence} Make it opaque: it shades up to {} fragments in a view.", count(fragments));
-    Some(Finding {
+    let advice = format!("Make it opaque: it shades up to {} fragments in a view.", count(fragments));
+    let remedy = Remedy {
         cost_saved: ALPHA_COST * fragments as f64,
+        ..Remedy::new(Fix::MakeOpaque { material }, advice)
+    };
+    Some(Suspect {
         object: seen.map_or(any_object, |seen| seen.largest_object),
-        ..Finding::new(
-            kind,
-            names::material(usage.scene, material),
-            advice,
-            Fix::MakeOpaque { material },
-            seen,
-        )
+        ..Suspect::new(kind, names::material(usage.scene, material), evidence, seen, vec![remedy])
     })
 }
 
-fn overdraw(usage: &Usage, material: usize) -> Option<Finding> {
-    let source = &usage.scene.materials[material];
-    // Opaque overdraw is cured by a technique, which `diagnose` finds, and is no fault of the asset.
-    let seen =
-        usage.materials[material].most(|it| it.fragments).filter(|_| source.alpha != AlphaMode::Opaque)?;
-    let fragments = seen.sums.fragments as f64;
-    let picture = f64::from(usage.size.element_product());
-    // Each blended layer shows, so the rectangle around them is the tighter bound on what they cover.
-    let covered = f64::from((seen.rectangle[1] - seen.rectangle[0]).element_product())
-        .min(seen.sums.pixels as f64)
-        .max(1.0);
-    if fragments < MIN_LAYERS * covered
-        || fragments < MIN_OVERDRAWN_SHARE * picture
-        || covered < MIN_COVERED_SHARE * picture
-    {
+fn cut_out(usage: &Usage, material: usize) -> Option<Suspect> {
+    let scene = usage.scene;
+    let source = &scene.materials[material];
+    if source.alpha != AlphaMode::Blend || source.base_color.w < OPAQUE_ALPHA {
         return None;
     }
-    let remedy = match source.alpha {
-        AlphaMode::Blend => "Use half as many layers, or trim them to what shows.",
-        _ => "Use half as many layers, or draw it after a depth prepass.",
-    };
-    let advice = format!(
-        "It shades {} fragments on at most {} pixels, {:.0} layers deep. {remedy}",
-        count(seen.sums.fragments),
+    let seen = usage.materials[material].most(|it| it.shown_fragments)?;
+    let fades = |mesh: usize| scene.meshes[mesh].colors.iter().any(|color| color.w < OPAQUE_ALPHA);
+    if scene.objects.iter().any(|object| object.material == material && fades(object.mesh)) {
+        return None;
+    }
+    let image = &scene.textures[source.map(Slot::BaseColor)?.texture].image;
+    let partial = image.pixels().filter(|texel| PARTIAL_ALPHAS.contains(&texel[3])).count() as f64;
+    let solid = image.pixels().filter(|texel| texel[3] > *PARTIAL_ALPHAS.end()).count() as f64;
+    if solid == 0.0 || partial > MAX_PARTIAL_SHARE * (partial + solid) {
+        return None;
+    }
+    let evidence = format!(
+        "It is blended, so it is sorted and hides nothing, but {:.0}% of its texels are clear or solid. It shades up to {} fragments in a view. Where its triangles overlap they may now be blended in the wrong order, which an alpha test would change too.",
+        (100.0 * (1.0 - partial / image.pixels().len() as f64)).floor(),
+        count(seen.sums.shown_fragments)
+    );
+    let advice = format!("Alpha-test it, with a cutoff of {CUTOFF}.");
+    let fragments = seen.sums.shown_fragments as f64;
+    let hidden = fragments - seen.sums.pixels as f64;
+    let cost_saved = ALPHA_COST * (fragments + cost::fragment(source) * hidden);
+    let remedy = Remedy { cost_saved, ..Remedy::new(Fix::MakeCutOut { material }, advice) };
+    Some(Suspect::new(
+        Kind::CutoutBlend,
+        names::material(scene, material),
+        evidence,
+        Some(seen),
+        vec![remedy],
+    ))
+}
+
+/// Layers that write depth are cured by a technique, which `diagnose` finds, and are no fault of the asset.
+fn overdraw(usage: &Usage, material: usize) -> Option<Suspect> {
+    let is_blended = usage.scene.materials[material].alpha == AlphaMode::Blend;
+    let seen = usage.materials[material].most(|it| it.shown_fragments).filter(|_| is_blended)?;
+    let fragments = seen.sums.shown_fragments as f64;
+    let picture = f64::from(usage.size.element_product());
+    if fragments < MIN_OVERDRAWN_SHARE * picture {
+        return None;
+    }
+    let covered = blended_pixels(usage, seen) as f64;
+    if fragments < MIN_LAYERS * covered || covered < MIN_COVERED_SHARE * picture {
+        return None;
+    }
+    let evidence = format!(
+        "It shades {} fragments on at most {} pixels, {:.0} layers deep. Every layer shows, so dropping any changes the picture: it takes fewer and denser layers, or cards trimmed to what they show.",
+        count(seen.sums.shown_fragments),
         count(covered as u64),
         fragments / covered
     );
-    let finding = Finding::new(
+    Some(Suspect::new(
         Kind::Overdraw,
         names::material(usage.scene, material),
-        advice,
-        Fix::HalveLayers { material },
+        evidence,
         Some(seen),
-    );
-    Some(Finding { cost_saved: cost::fragment(source) * fragments / 2.0, ..finding })
+        Vec::new(),
+    ))
 }
 
-fn small_draws(usage: &Usage, material: usize) -> Option<Finding> {
+/// The pixels within an asset's rectangle that have any blended layer, which may be another's.
+fn blended_pixels(usage: &Usage, seen: &InView) -> usize {
+    let scene = usage.scene;
+    let [low, high] = seen.rectangle;
+    let is_covered = |(index, object): &(u32, Option<usize>)| {
+        let centre = UVec2::new(index % usage.size.x, index / usage.size.x).as_vec2() + 0.5;
+        let is_blended =
+            object.is_some_and(|it| scene.materials[scene.objects[it].material].alpha == AlphaMode::Blend);
+        is_blended && centre.cmpge(low).all() && centre.cmple(high).all()
+    };
+    (0..).zip(usage.object_maps[seen.view].pixels()).filter(is_covered).count()
+}
+
+fn small_draws(usage: &Usage, material: usize) -> Option<Suspect> {
     let scene = usage.scene;
     let seen = usage.tiny_objects[material]
         .most(|it| it.objects)
         .filter(|seen| seen.sums.objects >= MIN_TINY_OBJECTS)?;
-    let name = names::material(scene, material);
-    let advice = format!(
-        "{} objects with this material, such as {:?}, show in one view with at most {TINY_TRIANGLES} triangles each. Merge neighbours into one mesh, or draw them instanced.",
+    // Blended objects are sorted one by one, which merging would end.
+    if scene.materials[material].alpha == AlphaMode::Blend {
+        return None;
+    }
+    let evidence = format!(
+        "{} objects with this material, such as {:?}, show in one view with at most {TINY_TRIANGLES} triangles each.",
         count(seen.sums.objects),
         scene.objects[seen.largest_object].name
     );
-    let finding =
-        Finding::new(Kind::SmallDraws, name, advice, Fix::MergeTinyObjects { material }, Some(seen));
-    Some(Finding { cost_saved: cost::DRAW * seen.sums.objects as f64, ..finding })
+    let remedy = Remedy {
+        cost_saved: cost::DRAW * seen.sums.objects as f64,
+        ..Remedy::new(
+            Fix::MergeTinyObjects { material },
+            "Merge neighbours into one mesh, or draw them instanced.",
+        )
+    };
+    Some(Suspect::new(Kind::SmallDraws, names::material(scene, material), evidence, Some(seen), vec![remedy]))
 }

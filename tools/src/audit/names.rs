@@ -55,3 +55,13 @@ fn own_or_by_user<'a>(own: &str, index: usize, mut users: impl Iterator<Item = &
     }
     users.find(|name| !name.is_empty()).map_or(format!("#{index}"), |user| format!("#{index}, on {user}"))
 }
+
+/// The name of an object's node, unless it has none or the asset's `name` already holds it.
+pub fn node(scene: &Scene, object: usize, name: &str) -> Option<String> {
+    let node = &*scene.objects.get(object)?.name;
+    (!name.contains(node)).then(|| node.into())
+}
+
+pub fn with_node(name: &str, node: Option<&str>) -> String {
+    node.map_or(format!("{name:?}"), |node| format!("{name:?} on {node:?}"))
+}

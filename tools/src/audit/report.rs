@@ -7,12 +7,12 @@ use serde::Serialize;
 use zlab_renderer::{GpuScene, Renderer, Settings, Timing};
 use zlab_scenes::{Aabb, Camera, Projection};
 
-use super::{Audit, Finding, Kind, MeshRow, screen};
+use super::{Asset, Audit, Finding, Kind, MeshRow, names, screen};
 use crate::error::Result;
 use crate::files::{inert, write_csv};
 use crate::report::{Block, Figure, Report};
 use crate::statistics::Outcome;
-use crate::text::{bytes, count, row};
+use crate::text::{bytes, count, counted, row};
 
 /// The text lists this many findings, and the page has pictures of as many.
 const TOP_FINDINGS: usize = 10;
@@ -29,23 +29,16 @@ impl Audit {
         let mut renderer = scene.map(|scene| Renderer::new(scene, self.picture_size())).transpose()?;
         let mut blocks = Vec::new();
         for (index, finding) in self.findings.iter().take(TOP_FINDINGS).enumerate() {
-            blocks.push(Block::Heading(format!("{}. {}: {}", index + 1, finding.kind, finding.name)));
-            let saving = if finding.bytes_saved > 0 {
-                format!("saves {}; ", bytes(finding.bytes_saved))
-            } else {
-                String::new()
-            };
-            let settings =
-                Some(finding.fix.changes()).filter(|it| !it.is_empty() && finding.proof.speed_up.is_some());
-            let under = settings.map_or(String::new(), |changes| format!("; timed with {changes}"));
-            blocks.push(Block::Notes(vec![
-                row!["finding", finding.advice],
-                row!["mended", format!("{saving}{}{under}", finding.proof)],
-            ]));
+            let node = finding.node.as_ref().map_or(String::new(), |node| format!(", on {node}"));
+            blocks.push(Block::Heading(format!("{}. {}: {}{node}", index + 1, finding.kind, finding.name)));
+            blocks.push(Block::Notes(notes(finding)));
             if let Some((scene, renderer)) = scene.zip(renderer.as_mut()) {
                 blocks.push(self.pictures(scene, renderer, finding)?);
                 if let Some((change, error)) = finding.change.as_ref().zip(finding.proof.image_error) {
-                    let names = ["as it is, where it changes most", "the remedy"];
+                    let names = [
+                        "as it is, where it changes most",
+                        if finding.has_remedy { "the remedy" } else { "if forced" },
+                    ];
                     blocks.extend(Block::comparison(change, names, error));
                 }
             }
@@ -64,6 +57,18 @@ impl Audit {
             );
             blocks.push(Block::Details("The smaller findings".into(), vec![table]));
         }
+        if !self.without_remedy.is_empty() {
+            blocks.push(Block::Heading("Costly, with no remedy".into()));
+            let row = |it: &Asset| {
+                let load = if it.kind == "mesh" { "triangles" } else { "fragments" };
+                let title = names::with_node(&it.name, it.node.as_deref());
+                row![
+                    it.kind,
+                    format!("{title} has {:.0}% of a view's {load}: {}", 100.0 * it.share, it.evidence)
+                ]
+            };
+            blocks.push(Block::Notes(self.without_remedy.iter().map(row).collect()));
+        }
         blocks.extend(self.asset_tables());
 
         let [width, height] = self.size;
@@ -79,7 +84,12 @@ impl Audit {
         Ok(Report {
             title: format!("Audit of {}", self.scene.name),
             subtitle: format!("{views} at {width}x{height} on {}. Intervals are 99%.", self.device.name),
-            warnings: (self.views_left_out > 0).then_some(left_out).into_iter().collect(),
+            warnings: self
+                .warnings
+                .iter()
+                .cloned()
+                .chain((self.views_left_out > 0).then_some(left_out))
+                .collect(),
             conclusions: self.conclusions(),
             blocks,
         })
@@ -87,29 +97,52 @@ impl Audit {
 
     /// What was found and what mending it gains, in a sentence each.
     pub fn conclusions(&self) -> Vec<String> {
-        let Some(top) = self.findings.first() else {
-            let (meshes, textures) = (self.tables.meshes.len() as u64, self.tables.textures.len() as u64);
-            let verdict = format!(
-                "No asset is to blame: {} meshes and {} textures are sound in these views.",
-                count(meshes),
-                count(textures)
-            );
-            return [verdict].into_iter().chain(self.is_tour.then(|| self.guess.to_string())).collect();
-        };
-        let mut lines = vec![match self.findings.len() {
-            1 => format!("One finding: {:?} ({}).", top.name, top.kind),
-            findings => format!("{findings} findings. The most costly is {:?} ({}).", top.name, top.kind),
-        }];
-        lines.extend(
-            self.together
-                .map(|it| format!("All mended together: saves {}; {}.", bytes(it.bytes_saved), it.proof)),
-        );
+        let mut lines = Vec::from_iter(self.headline());
+        lines.push(match &self.findings[..] {
+            [] => "No asset has a remedy that keeps the picture.".into(),
+            [only] => format!("One finding: {} ({}).", only.title(), only.kind),
+            [top, ..] => {
+                format!("{} findings. The first is {} ({}).", self.findings.len(), top.title(), top.kind)
+            }
+        });
         if self.is_tour {
             lines.push(self.guess.to_string());
         } else {
             lines.push("Sizes on screen are those of these views alone. Without a camera, the whole scene is toured.".into());
         }
         lines
+    }
+
+    /// What all the remedies come to, if there are any.
+    fn headline(&self) -> Option<String> {
+        let subject = match self.findings.iter().filter(|finding| finding.has_remedy).count() {
+            0 => return None,
+            1 => "With its one remedy".into(),
+            remedies => format!("With all {remedies} remedies"),
+        };
+        let speed = match self.together.and_then(|it| Some((it.proof.speed_up?, it.proof.outcome))) {
+            Some((speed_up, Outcome::Faster)) => format!("the slowest view is {speed_up} times as fast"),
+            Some((speed_up, outcome)) => format!("the slowest view's speed-up is {speed_up}, {outcome}"),
+            None => "the speed-up is not measured".into(),
+        };
+        let total = &self.total;
+        let memory = match total.bytes_saved {
+            0 => String::new(),
+            saved => format!(", the scene is {} smaller", bytes(saved)),
+        };
+        let error = match total.views_checked {
+            0 => "the budget had no room to compare pictures".into(),
+            checked if checked == self.views.len() && total.worst_error == 0.0 => "no picture changes".into(),
+            checked if checked == self.views.len() => {
+                format!("FLIP is at most {:.3} in {}", total.worst_error, counted(checked, "view"))
+            }
+            checked => format!(
+                "FLIP is at most {:.3} in the {checked} of {} views that there was time to check",
+                total.worst_error,
+                self.views.len()
+            ),
+        };
+        Some(format!("{subject}, {speed}{memory}, and {error}."))
     }
 
     fn asset_tables(&self) -> [Block; 4] {
@@ -133,8 +166,17 @@ impl Audit {
                     [it.instances, it.triangles, it.pixels, it.fragments, it.bytes].map(count);
                 let [density, quads, acmr] =
                     [it.triangles_per_pixel, it.quad_efficiency, Some(it.acmr)].map(ratio);
-                let mut cells =
-                    row![it.name, instances, triangles, pixels, fragments, density, quads, acmr, bytes];
+                let mut cells = row![
+                    it.node.as_ref().map_or(it.name.clone(), |node| format!("{}, on {node}", it.name)),
+                    instances,
+                    triangles,
+                    pixels,
+                    fragments,
+                    density,
+                    quads,
+                    acmr,
+                    bytes
+                ];
                 cells.extend(has_casters.then(|| count(it.caster_triangles)));
                 cells
             };
@@ -186,11 +228,12 @@ impl Audit {
     fn pictures(&self, scene: &GpuScene, renderer: &mut Renderer, finding: &Finding) -> Result<Block> {
         let source = scene.source();
         let object = &source.objects[finding.object];
-        let bounds = source.meshes[object.mesh].bounds().transformed(&object.transform);
         let camera = self.cameras[finding.view];
+        let bounds = source.bounds_of(finding.object, camera.moment);
         let fov_y = (3.0 * bounds.radius() / camera.eye.distance(bounds.center())).atan().clamp(0.002, 1.0);
-        let close =
-            Camera::look_at(camera.eye, bounds.center()).with_projection(Projection::Perspective { fov_y });
+        let close = Camera::look_at(camera.eye, bounds.center())
+            .with_projection(Projection::Perspective { fov_y })
+            .with_moment(camera.moment);
         let mut figure = |caption: String, camera: &Camera, settings: &Settings| {
             renderer.render(camera, settings, Timing::Frame)?;
             let mut pixels = renderer.picture()?.color;
@@ -221,6 +264,8 @@ impl Audit {
             speed_up_low: Option<f64>,
             speed_up_high: Option<f64>,
             outcome: Outcome,
+            node: Option<String>,
+            has_remedy: bool,
         }
         let row = |it: &Finding| Row {
             kind: it.kind,
@@ -231,9 +276,31 @@ impl Audit {
             speed_up_low: it.proof.speed_up.map(|it| it.low),
             speed_up_high: it.proof.speed_up.map(|it| it.high),
             outcome: it.proof.outcome,
+            node: it.node.as_deref().map(inert),
+            has_remedy: it.has_remedy,
         };
         write_csv(path, self.findings.iter().map(row))
     }
+}
+
+/// What is wrong with an asset, and what its remedy was measured to do.
+fn notes(finding: &Finding) -> Vec<Vec<String>> {
+    let mut notes = vec![row!["finding", finding.advice]];
+    let Some(fix) = &finding.fix else { return notes };
+    let saving = match finding.bytes_saved {
+        0 => String::new(),
+        saved => format!("saves {}; ", bytes(saved)),
+    };
+    let settings = Some(fix.changes()).filter(|it| !it.is_empty() && finding.proof.speed_up.is_some());
+    let under = settings.map_or(String::new(), |changes| format!("; timed with {changes}"));
+    notes.push(row![
+        if finding.has_remedy { "mended" } else { "if forced" },
+        format!("{saving}{}{under}", finding.proof)
+    ]);
+    if finding.trade.len() > 1 {
+        notes.push(row!["trade", Vec::from_iter(finding.trade.iter().map(ToString::to_string)).join("; ")]);
+    }
+    notes
 }
 
 fn details(title: &str, rows: usize, table: Block) -> Block {

@@ -1,11 +1,12 @@
 //! How large an object is on screen, and where.
 
 use glam::{UVec2, Vec2, Vec3Swizzles};
-use zlab_scenes::{Aabb, Camera, Object, Projection};
+use zlab_scenes::{Aabb, Camera, Projection};
 
-/// The most pixels that one unit of the object's own space can span, given its bounds in the world.
-pub fn pixels_per_unit(camera: &Camera, size: UVec2, object: &Object, bounds: Aabb) -> f32 {
-    let scale = (0..3).map(|axis| object.transform.matrix3.col(axis).length()).fold(0.0, f32::max);
+use super::placement::Placed;
+
+/// The most pixels that one unit of an object's own space can span. It is infinite from inside its bounds.
+pub fn pixels_per_unit(camera: &Camera, size: UVec2, Placed { bounds, scale }: Placed) -> f32 {
     scale * size.y as f32 / view_height(camera, bounds.distance_from(camera.eye))
 }
 

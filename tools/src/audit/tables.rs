@@ -40,6 +40,8 @@ pub struct MeshRow {
     pub bytes: u64,
     /// The triangles that its instances draw into shadow maps.
     pub caster_triangles: u64,
+    /// The name of a node that has the mesh, if that is another.
+    pub node: Option<String>,
 }
 
 /// One image.
@@ -112,7 +114,8 @@ impl Tables {
         let mut meshes = mesh_rows(usage);
         let object = |(&index, &sums): (&usize, &Sums)| {
             let object = &scene.objects[index];
-            MeshRow { name: object.name.to_string(), instances: 1, ..meshes[object.mesh].clone() }.with(sums)
+            MeshRow { name: object.name.to_string(), node: None, instances: 1, ..meshes[object.mesh].clone() }
+                .with(sums)
         };
         let mut objects = Vec::from_iter(usage.objects.iter().map(object));
         for rows in [&mut meshes, &mut objects] {
@@ -127,7 +130,11 @@ impl Tables {
     /// Writes a CSV file for each list into `folder`.
     pub fn write_csv(&self, folder: &Path) -> Result<()> {
         let [meshes, objects, textures, materials] = Self::FILES.map(|name| folder.join(name));
-        let safe = |row: &MeshRow| MeshRow { name: inert(&row.name), ..row.clone() };
+        let safe = |row: &MeshRow| MeshRow {
+            name: inert(&row.name),
+            node: row.node.as_deref().map(inert),
+            ..row.clone()
+        };
         write_csv(&meshes, self.meshes.iter().map(safe))?;
         write_csv(&objects, self.objects.iter().map(safe))?;
         write_csv(
@@ -145,9 +152,12 @@ fn mesh_rows(usage: &Usage) -> Vec<MeshRow> {
     let scene = usage.scene;
     let mut instances = vec![0; scene.meshes.len()];
     scene.objects.iter().for_each(|object| instances[object.mesh] += 1);
+    let mut first_users = vec![None; scene.meshes.len()];
+    scene.objects.iter().enumerate().rev().for_each(|(index, object)| first_users[object.mesh] = Some(index));
     let row = |(index, name): (usize, String)| {
-        let mesh = &scene.meshes[index];
+        let mesh = scene.meshes[index].as_stored();
         let unseen = MeshRow {
+            node: first_users[index].and_then(|object| names::node(scene, object, &name)),
             name,
             instances: instances[index],
             triangles: mesh.triangle_count() as u64,

@@ -1,13 +1,14 @@
-//! The findings about textures: larger than is ever seen, or duplicated.
+//! The textures that are larger than is ever seen, or duplicated.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use glam::UVec2;
 use zlab_scenes::Scene;
 
-use super::finding::{Finding, Kind};
 use super::fix::Fix;
+use super::kind::Kind;
 use super::names;
+use super::suspect::{Remedy, Suspect};
 use super::usage::{InView, Usage};
 use crate::text::bytes;
 
@@ -57,61 +58,69 @@ fn group<K: Eq + std::hash::Hash>(
     groups
 }
 
-pub fn find(usage: &Usage) -> Vec<Finding> {
+pub fn suspects(usage: &Usage) -> Vec<Suspect> {
     let images = images(usage);
-    let mut findings = Vec::from_iter(images.iter().filter_map(|image| oversized(usage.scene, image)));
+    let mut suspects = oversized(usage, &images);
     let alike = group(usage.scene, images.iter().map(|image| image.textures[0]), |_| ());
-    findings.extend(alike.iter().filter_map(|group| duplicate(usage, group)));
-    findings
+    suspects.extend(alike.iter().filter_map(|group| duplicate(usage, group)));
+    suspects
 }
 
-fn oversized(scene: &Scene, image: &Image) -> Option<Finding> {
+pub fn oversized(usage: &Usage, images: &[Image]) -> Vec<Suspect> {
+    let scene = usage.scene;
+    // An animation may scale a material's texture coordinates.
+    let animated =
+        scene.materials.iter().filter(|material| material.is_animated || scene.motion.is_incomplete);
+    let unmeasured = usage.of_unknown_size.iter().map(|&it| &scene.materials[scene.objects[it].material]);
+    let unknown = BTreeSet::from_iter(
+        animated.chain(unmeasured).flat_map(|it| it.maps).flatten().map(|map| map.texture),
+    );
+    let known = images.iter().filter(|image| !image.textures.iter().any(|it| unknown.contains(it)));
+    known.filter_map(|image| shrinking(scene, image)).collect()
+}
+
+fn shrinking(scene: &Scene, image: &Image) -> Option<Suspect> {
     let texture = &scene.textures[image.textures[0]];
     let size = UVec2::from(texture.image.dimensions());
-    let levels = image.finest_mip.filter(|&level| level >= MIN_UNSEEN_LEVELS)?;
-    let bytes_saved = texture.bytes().saturating_sub(texture.storage.bytes(size, levels));
-    let needed = (size >> levels).max(UVec2::ONE);
-    let advice = format!(
-        "It is {}×{} and takes {}, but nothing finer than mip level {levels} is ever sampled. Shrink it to {}×{}.",
+    let unseen = image.finest_mip.filter(|&level| level >= MIN_UNSEEN_LEVELS)?;
+    let evidence = format!(
+        "It is {}×{} and takes {}, but nothing finer than mip level {unseen} is ever sampled.",
         size.x,
         size.y,
         bytes(texture.bytes()),
-        needed.x,
-        needed.y
     );
-    let fix = Fix::DropMips { textures: image.textures.clone(), levels };
-    let finding = Finding::new(
-        Kind::OversizedTexture,
-        names::texture(scene, image.textures[0]),
-        advice,
-        fix,
-        image.seen.as_ref(),
-    );
-    (bytes_saved >= MIN_BYTES_SAVED).then_some(Finding { bytes_saved, ..finding })
+    let remedy = |levels: u32| {
+        let needed = (size >> levels).max(UVec2::ONE);
+        let fix = Fix::DropMips { textures: image.textures.clone(), levels };
+        Remedy {
+            bytes_saved: texture.bytes().saturating_sub(texture.storage.bytes(size, levels)),
+            ..Remedy::new(fix, format!("Shrink it to {}×{}.", needed.x, needed.y))
+        }
+    };
+    let remedies =
+        Vec::from_iter((unseen - 1..=unseen).map(remedy).filter(|it| it.bytes_saved >= MIN_BYTES_SAVED));
+    let name = names::texture(scene, image.textures[0]);
+    (!remedies.is_empty())
+        .then(|| Suspect::new(Kind::OversizedTexture, name, evidence, image.seen.as_ref(), remedies))
 }
 
-fn duplicate(usage: &Usage, group: &[usize]) -> Option<Finding> {
+fn duplicate(usage: &Usage, group: &[usize]) -> Option<Suspect> {
     let scene = usage.scene;
     let (&texture, copies) = group.split_first()?;
     let bytes_saved = copies.iter().map(|&copy| scene.textures[copy].bytes()).sum();
     let copy = *copies.first().filter(|_| bytes_saved >= MIN_DUPLICATE_BYTES)?;
     let others =
         if copies.len() > 1 { format!(", and so have {} more", copies.len() - 1) } else { String::new() };
-    let advice = format!(
-        "It has the texels of {:?}{others}. Use one image, and save {}.",
-        names::texture(scene, texture),
-        bytes(bytes_saved)
-    );
-    let fix = Fix::ShareTexture { texture, copies: copies.into() };
+    let evidence = format!("It has the texels of {:?}{others}.", names::texture(scene, texture));
+    let advice = format!("Use one image, and save {}.", bytes(bytes_saved));
+    let remedy =
+        Remedy { bytes_saved, ..Remedy::new(Fix::ShareTexture { texture, copies: copies.into() }, advice) };
     let seen = usage.textures[copy].most(|it| it.pixels);
     let uses_copy =
         |material: usize| scene.materials[material].maps.iter().flatten().any(|map| map.texture == copy);
     let object = seen
         .map(|it| it.largest_object)
         .or_else(|| scene.objects.iter().position(|it| uses_copy(it.material)))?;
-    Some(Finding {
-        bytes_saved,
-        object,
-        ..Finding::new(Kind::DuplicateTexture, names::texture(scene, copy), advice, fix, seen)
-    })
+    let name = names::texture(scene, copy);
+    Some(Suspect { object, ..Suspect::new(Kind::DuplicateTexture, name, evidence, seen, vec![remedy]) })
 }

@@ -1,18 +1,25 @@
 //! The assets that bring the most of one kind of load to a view.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use glam::UVec2;
 use serde::Serialize;
 use zlab_renderer::{GpuScene, Renderer, Settings};
-use zlab_scenes::Camera;
+use zlab_scenes::{AlphaMode, Camera};
 
-use super::usage::{Sightings, Sums, Usage};
+use super::finding::Finding;
+use super::kind::Kind;
+use super::usage::{InView, Sightings, Sums, Usage};
 use super::{names, screen};
+use crate::cost;
 use crate::error::Result;
 use crate::text::count;
 
 const TOP: usize = 3;
+
+/// An asset whose triangles or fragments are less than this share of the slowest view's work is not worth a mention.
+const MIN_SHARE: f64 = 0.15;
 
 /// What a stage of the pipeline spends its time on.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,6 +39,8 @@ pub struct Asset {
     pub kind: &'static str,
     /// Its author's name for it.
     pub name: String,
+    /// The name of a node that shows it, if that is another.
+    pub node: Option<String>,
     /// Its share of the load of all that is drawn, from 0 to 1.
     pub share: f64,
     /// What it does, in numbers.
@@ -40,7 +49,8 @@ pub struct Asset {
 
 impl fmt::Display for Asset {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{} {:?} ({:.0}%: {})", self.kind, self.name, 100.0 * self.share, self.evidence)
+        let title = names::with_node(&self.name, self.node.as_deref());
+        write!(f, "{} {title} ({:.0}%: {})", self.kind, 100.0 * self.share, self.evidence)
     }
 }
 
@@ -86,9 +96,86 @@ pub(crate) fn top_assets(
             Load::Fragments | Load::Samples => "fragments",
         };
         let evidence = format!("{} {unit} on {} pixels", count(amount(sums)), count(sums.pixels));
-        Asset { kind, name: name(*index), share: amount(sums) as f64 / whole as f64, evidence }
+        let name = name(*index);
+        let seen = assets[*index].most(|it| it.pixels).filter(|_| kind == "mesh");
+        let node = seen.and_then(|seen| names::node(source, seen.largest_object, &name));
+        Asset { kind, name, node, share: amount(sums) as f64 / whole as f64, evidence }
     };
     Ok(totals.iter().take(TOP).map(asset).collect())
+}
+
+/// The meshes and the materials with most of some view's work that no finding is about. `reasons` say why some meshes
+/// were not simplified.
+pub(super) fn without_remedy(
+    usage: &Usage,
+    findings: &[Finding],
+    reasons: &BTreeMap<usize, String>,
+) -> Vec<Asset> {
+    let scene = usage.scene;
+    let blamed = |kinds: &[Kind]| {
+        let findings = findings.iter().filter(|finding| kinds.contains(&finding.kind));
+        Vec::from_iter(findings.map(|finding| &scene.objects[finding.object]))
+    };
+    let least = MIN_SHARE * usage.costs[usage.slowest_view()];
+    let mut assets = Vec::new();
+    let dense = blamed(&[Kind::DenseMesh]);
+    for Heavy { index, seen, share } in heaviest(&usage.meshes, |it| it.triangles, least / cost::TRIANGLE) {
+        if !dense.iter().any(|object| object.mesh == index) {
+            let reason = reasons
+                .get(&index)
+                .map_or("They are too few or too large to be worth simplifying.", String::as_str);
+            let evidence = format!(
+                "{} triangles on {} pixels. {reason}",
+                count(seen.sums.triangles),
+                count(seen.sums.pixels)
+            );
+            let name = usage.mesh_names[index].clone();
+            let node = names::node(scene, seen.largest_object, &name);
+            assets.push(Asset { kind: "mesh", name, node, share, evidence });
+        }
+    }
+    let layered = blamed(&[Kind::Overdraw, Kind::CutoutBlend, Kind::NeedlessBlend]);
+    for Heavy { index, seen, share } in heaviest(&usage.materials, |it| it.fragments, least) {
+        if !layered.iter().any(|object| object.material == index) {
+            let InView { sums, .. } = seen;
+            let reason = match scene.materials[index].alpha {
+                _ if sums.fragments < 3 * sums.pixels / 2 => "Its cost is that of the pixels that it fills.",
+                AlphaMode::Blend => "Its layers are blended, and all of them show.",
+                _ => "It is shaded and then hidden, which a technique cures: see diagnose.",
+            };
+            let evidence =
+                format!("{} fragments on {} pixels. {reason}", count(sums.fragments), count(sums.pixels));
+            assets.push(Asset {
+                kind: "material",
+                name: names::material(scene, index),
+                node: None,
+                share,
+                evidence,
+            });
+        }
+    }
+    assets
+}
+
+/// An asset in the view in which it has most of a load, with its share of that view's.
+struct Heavy<'a> {
+    index: usize,
+    seen: &'a InView,
+    share: f64,
+}
+
+fn heaviest(assets: &[Sightings], amount: fn(&Sums) -> u64, least: f64) -> Vec<Heavy<'_>> {
+    let mut totals = BTreeMap::<usize, u64>::new();
+    for seen in assets.iter().flat_map(Sightings::views) {
+        *totals.entry(seen.view).or_default() += amount(&seen.sums);
+    }
+    let heavy = |index: usize| {
+        let seen = assets[index].most(amount)?;
+        Some(Heavy { index, seen, share: amount(&seen.sums) as f64 / totals[&seen.view].max(1) as f64 })
+    };
+    let mut heaviest = Vec::from_iter((0..assets.len()).filter_map(heavy));
+    heaviest.sort_by_key(|it| std::cmp::Reverse(amount(&it.seen.sums)));
+    heaviest.into_iter().take(TOP).filter(|it| amount(&it.seen.sums) as f64 >= least).collect()
 }
 
 /// Without occlusion culling, a mesh that is hidden or smaller than a pixel costs as much as one that shows.

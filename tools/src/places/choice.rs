@@ -21,7 +21,7 @@ const MIN_UPSTAIRS_AREA: f32 = 2.0;
 const MIN_PLATFORM_AREA: f32 = 6.0;
 
 /// Open ground from which fewer surfaces are seen is an empty plain.
-const MIN_GROUNDS_SURFACES: f32 = 4.0;
+const MIN_GROUNDS_SURFACES: f32 = 3.0;
 
 /// Only this many of the largest floors are looked at, each from this many cells and at this many edges.
 const MAX_FLOORS: usize = 4000;

@@ -167,6 +167,9 @@ fn a_player_walks_through_a_doorway_and_up_stairs_but_not_through_a_collider() {
         let [rise, run] = [0.2 * f32::from(step + 1), 0.3 * f32::from(14 - step)];
         level.block([4.2 + run, 0.0, -1.0], [4.5 + run, rise, 1.0]);
     }
+    // A roof with nothing to see from it would be left out as an empty plain.
+    level.block([-4.2, 3.0, -4.2], [-4.0, 5.5, 4.2]);
+    level.block([-4.0, 3.0, -4.2], [4.2, 5.5, -4.0]);
     let from_inside = |level: &Blockout| floors(&level.places(|it| it.starts = vec![Vec3::Y]).unwrap());
     assert_eq!(from_inside(&level)[0], [0, 30]);
 

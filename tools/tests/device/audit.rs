@@ -104,14 +104,27 @@ fn a_tour_finds_every_planted_fault_and_blames_no_look_alike() {
             "poster",
             "sign",
             "smoke",
+            "ivy",
+            "jade",
+            "dentils",
         ];
         assert_eq!(
             found,
-            Vec::from_iter(Kind::ALL.map(|(kind, _)| kind).into_iter().zip(planted)),
+            Vec::from_iter(Kind::NAMES.iter().map(|(kind, _)| *kind).zip(planted)),
             "{:#?}",
             audit.findings
         );
-        assert!(audit.findings.iter().all(|finding| finding.proof.speed_up.is_none()));
+        for finding in &audit.findings {
+            assert!(
+                finding.proof.speed_up.is_none() && finding.has_remedy == (finding.kind != Kind::Overdraw),
+                "{finding:#?}"
+            );
+        }
+        assert!(
+            audit.total.views_checked == audit.views.len() && audit.total.worst_error <= 0.03,
+            "{:?}",
+            audit.total
+        );
 
         let sound = audit_of(&built_in(gpu, "gallery:faults=0"), |_| {});
         assert!(
@@ -159,7 +172,8 @@ fn remedies_change_the_picture_only_where_they_must_and_a_planted_cost_is_won_ba
         assert!(audit.findings[0].proof.image_error.is_some(), "{audit:#?}");
         for finding in &audit.findings {
             let Some(error) = finding.proof.image_error else { continue };
-            let may_show = [Kind::DenseMesh, Kind::OversizedTexture, Kind::Overdraw].contains(&finding.kind);
+            let may_show =
+                [Kind::DenseMesh, Kind::OversizedTexture, Kind::CutoutBlend].contains(&finding.kind);
             assert!(error.rms < if may_show { 8.0 } else { 0.5 }, "{finding:#?}");
         }
         let shows = |it: &&audit::Finding| it.proof.image_error.is_some_and(|error| error.greatest > 0);

@@ -13,6 +13,7 @@ mod motion;
 mod pitfalls;
 mod portability;
 mod raster;
+mod remedies;
 mod roles;
 mod scaling;
 mod selection;

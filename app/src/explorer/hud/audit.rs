@@ -16,11 +16,21 @@ pub fn window(context: &egui::Context, bench: &mut Workbench) {
         audit.conclusions().iter().for_each(|line| drop(ui.label(line)));
         for (index, finding) in audit.findings.iter().enumerate().take(MAX_FINDINGS) {
             ui.add_space(6.0);
-            if ui.button(format!("{}: {}", finding.kind, finding.name)).on_hover_text("Fly to it").clicked() {
+            if ui
+                .button(format!("{}: {}", finding.kind, finding.title()))
+                .on_hover_text("Fly to it")
+                .clicked()
+            {
                 clicked = Some(index);
             }
             ui.label(&finding.advice);
-            note(ui, finding.proof.to_string());
+            if finding.has_remedy {
+                note(ui, finding.proof.to_string());
+            }
+        }
+        for asset in &audit.without_remedy {
+            ui.add_space(6.0);
+            note(ui, format!("No remedy: {asset}"));
         }
     });
     clicked.into_iter().for_each(|index| bench.go_to_finding(index));

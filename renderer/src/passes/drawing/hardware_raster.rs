@@ -61,8 +61,10 @@ pub(super) fn draw(
     if let (FragmentOutput::MarkVisible, Output::VisibleTriangles(bits)) = (output, &attachments.output) {
         pass = pass.write("visible_triangles", bits);
     }
-    if let (FragmentOutput::Tally, Output::ObjectTallies(tallies)) = (output, &attachments.output) {
-        pass = pass.write("tallies", tallies);
+    if let (FragmentOutput::Tally, Output::ObjectTallies { tallies, pixel_objects }) =
+        (output, &attachments.output)
+    {
+        pass = pass.write("tallies", tallies).write("pixel_objects", pixel_objects);
     }
     if let Some(shadows) = inputs.shadows.filter(|_| output == FragmentOutput::Color) {
         pass = shadows.declare(pass);

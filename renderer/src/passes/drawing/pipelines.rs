@@ -54,7 +54,7 @@ impl FragmentOutput {
             (Output::FragmentCounts(_), PassKind::Blended) => Self::Count(CountChannel::Blended),
             (Output::FragmentCounts(_), _) => Self::Count(CountChannel::Opaque),
             (Output::VisibleTriangles(_), _) => Self::MarkVisible,
-            (Output::ObjectTallies(_), _) => Self::Tally,
+            (Output::ObjectTallies { .. }, _) => Self::Tally,
         }
     }
 }

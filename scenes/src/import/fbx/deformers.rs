@@ -5,8 +5,8 @@ use ufbx::BlendChannel;
 
 use super::geometry::{affine, at_corner, vector};
 use crate::import::error::{Result, malformed};
-use crate::import::{limits, normals};
-use crate::{BindPose, Influence, Joint, Mesh, MorphTarget};
+use crate::import::limits;
+use crate::{BindPose, Influence, Joint, Mesh, MorphTarget, normals};
 
 /// A mesh's morph targets, in the order of a node's weights.
 pub fn blend_channels(mesh: &ufbx::Mesh) -> impl Iterator<Item = &BlendChannel> {

@@ -3,11 +3,11 @@
 use glam::{DAffine3, DVec2, DVec3, DVec4, Vec2, Vec3, Vec4};
 use ufbx::{List, Matrix, MeshPart, Texture};
 
-use crate::Mesh;
 use crate::import::error::{Result, malformed};
 use crate::import::numbering::Numbering;
-use crate::import::{normals, polygon};
+use crate::import::polygon;
 use crate::srgb::decode_srgb;
+use crate::{Mesh, normals};
 
 pub fn affine(matrix: &Matrix) -> DAffine3 {
     let Matrix { m00, m10, m20, m01, m11, m21, m02, m12, m22, m03, m13, m23 } = *matrix;

@@ -138,3 +138,20 @@ fn keys_too_large_for_floats_collapse_their_object() {
     animate(&mut gltf, "burst", 0, "scale", &[0.0], &[[3e38f32; 3]]);
     assert_eq!(corner(&gltf.import().unwrap(), 0, Moment::at(1.0)), Vec3::ZERO);
 }
+
+#[test]
+fn what_a_pointer_animates_is_marked_as_unknown() {
+    let known = |pointer: &str| {
+        let mut gltf = sliding();
+        gltf.json["materials"] = json!([{}]);
+        gltf.primitive()["material"] = 0.into();
+        let extensions = json!({ "KHR_animation_pointer": { "pointer": pointer } });
+        gltf.json["animations"][1]["channels"][0]["target"] =
+            json!({ "path": "pointer", "extensions": extensions });
+        let scene = gltf.import().unwrap();
+        (!scene.materials[0].is_animated, !scene.motion.is_incomplete)
+    };
+    assert_eq!(known("/materials/0/alphaCutoff"), (false, true));
+    assert_eq!(known("/materials/01/alphaCutoff"), (true, true));
+    assert_eq!(known("/nodes/1/scale"), (true, false));
+}

@@ -44,6 +44,12 @@ pub fn read(source: &Source, placed: &[PlacedNode], warnings: &mut Warnings) -> 
     Ok(Motion { nodes, animations, ..Motion::default() })
 }
 
+/// Whether `KHR_animation_pointer` animates anything whose JSON pointer begins with `prefix`.
+pub fn animates_by_pointer(document: &schema::Document, prefix: &str) -> bool {
+    let mut channels = document.animations.iter().flat_map(|animation| &animation.channels);
+    channels.any(|channel| channel.target.extensions.pointer.pointer.starts_with(prefix))
+}
+
 fn node_at_rest(document: &schema::Document, &PlacedNode { node, parent, .. }: &PlacedNode) -> Result<Node> {
     let mesh = node.mesh.and_then(|mesh| document.meshes.get("mesh", mesh).ok());
     let targets = mesh.iter().flat_map(|mesh| &mesh.primitives).map(|it| it.targets.len()).max().unwrap_or(0);

@@ -5,8 +5,7 @@ use glam::{Vec3, Vec4Swizzles};
 use super::accessor::Accessor;
 use super::streams::Streams;
 use crate::import::error::{Result, malformed};
-use crate::import::normals;
-use crate::{BindPose, Influence, Mesh, MorphTarget};
+use crate::{BindPose, Influence, Mesh, MorphTarget, normals};
 
 /// Exporters round weights to as few as 8 bits, so their sum may be off by this much.
 const WEIGHT_TOLERANCE: f32 = 0.02;

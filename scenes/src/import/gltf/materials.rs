@@ -2,6 +2,7 @@
 
 use glam::{Vec3, Vec4};
 
+use super::animations::animates_by_pointer;
 use super::maps::{self, Coordinates, Recipe};
 use super::schema::{self, Document};
 use super::source::Source;
@@ -30,6 +31,7 @@ pub fn read(
         materials.push(match definition(index) {
             Some((index, json)) => {
                 let mut material = untextured(json, warnings);
+                material.is_animated = animates_by_pointer(document, &format!("/materials/{index}/"));
                 material.maps = Slot::ALL.map(|slot| {
                     let map = request(document, (index, json), slot, &mut requests, warnings);
                     map.inspect_err(|fault| _ = warnings.insert(format!("a texture is skipped: {fault}")))

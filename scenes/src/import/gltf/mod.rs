@@ -42,6 +42,7 @@ pub fn read(file: &[u8], Context { folder, options, warnings, outline, .. }: &mu
     let objects::Placed { objects, meshes, materials } =
         objects::place(&source, &nodes, &mut motion, outline, warnings)?;
     motion.prune();
+    motion.is_incomplete = animations::animates_by_pointer(&document, "/nodes/");
     let (materials, textures) = materials::read(&source, materials.keys(), warnings)?;
     Ok(Scene { meshes, materials, textures, objects, motion, cameras, ..Scene::default() })
 }

@@ -12,9 +12,9 @@ use super::pose::Pose;
 use super::source::Source;
 use super::streams::Streams;
 use super::{draco, schema};
+use crate::import::Warnings;
 use crate::import::error::{Result, malformed};
-use crate::import::{Warnings, normals};
-use crate::{BindPose, Mesh};
+use crate::{BindPose, Mesh, normals};
 
 /// A primitive with at least one triangle, which is counted but not yet read.
 pub struct Primitive<'a> {

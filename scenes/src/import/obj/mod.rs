@@ -16,9 +16,9 @@ use self::model::{Corner, Model, Normal};
 use super::error::Result;
 use super::numbering::Numbering;
 use super::roles::OutlineNode;
-use super::{Context, limits, normals, text};
+use super::{Context, limits, text};
 use crate::srgb::decode_srgb;
-use crate::{Mesh, Object, Scene};
+use crate::{Mesh, Object, Scene, normals};
 
 pub fn read(file: &[u8], Context { folder, warnings, outline, .. }: &mut Context) -> Result<Scene> {
     let text = text::decode(file, warnings)?;
@@ -102,6 +102,7 @@ fn weld(model: &Model, corners: &[Corner], map: Option<&Map>, smooth: &SmoothNor
             vertices.iter().map(|vertex| color(vertex).map_or(Vec3::ONE, linear).extend(1.0)).collect();
     }
     normals::complete(&mut mesh);
+    mesh.has_generated_normals = !vertices.iter().any(|vertex| matches!(vertex.normal, Normal::Given(_)));
     mesh
 }
 

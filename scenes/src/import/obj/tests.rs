@@ -31,7 +31,10 @@ fn every_spelling_of_a_face_gives_the_same_mesh() {
         "# from C:\\models\\\nf 1 2 3 4",
         "vn 0 0 2\nf 1//1 2//1 3//-1 4//1",
     ] {
-        assert_eq!(import_obj(body, &[]).unwrap(), plain, "{body:?}");
+        let mut scene = import_obj(body, &[]).unwrap();
+        assert_eq!(scene.meshes[0].has_generated_normals, !body.contains("vn"));
+        scene.meshes[0].has_generated_normals = true;
+        assert_eq!(scene, plain, "{body:?}");
     }
 }
 
@@ -39,6 +42,9 @@ fn every_spelling_of_a_face_gives_the_same_mesh() {
 fn faces_without_normals_are_flat() {
     let scene = import_obj("v 0 0 1\nf 1 2 4\nf 1 5 2", &[]).unwrap();
     assert_eq!(scene.meshes[0].normals, [[Vec3::Z; 3], [Vec3::Y; 3]].concat());
+    // The file has four positions and six indices, and the two faces share an edge.
+    let stored = scene.meshes[0].as_stored();
+    assert_eq!((stored.bytes(), stored.acmr()), (4 * 12 + 6 * 2, 2.0));
 }
 
 #[test]

@@ -8,9 +8,9 @@ use self::elements::{Elements, Face};
 use super::error::{Result, Within, malformed};
 use super::images::TextureRequests;
 use super::numbering::Numbering;
-use super::{Context, Warnings, files, limits, normals, polygon};
+use super::{Context, Warnings, files, limits, polygon};
 use crate::srgb::decode_srgb;
-use crate::{Material, Mesh, Object, Sampler, Scene, Slot};
+use crate::{Material, Mesh, Object, Sampler, Scene, Slot, normals};
 
 /// A vertex of the file, and the bits of the texture coordinates that a face gives it.
 type Corner = (usize, Option<[u32; 2]>);
@@ -60,6 +60,7 @@ fn mesh(elements: &Elements, origin: DVec3, warnings: &mut Warnings) -> Result<M
     let used = used.keys();
     let gather = |values: &[Vec3]| used.iter().map(|&(vertex, _)| values[vertex]).collect();
     let mut mesh = Mesh::new(gather(&whole.positions), gather(&whole.normals), indices);
+    mesh.has_generated_normals = whole.has_generated_normals;
     let has = |names: &[&str]| properties.iter().any(|property| names.contains(&property.as_str()));
     if has(&["s", "u", "texture_u"]) || used.iter().any(|(_, uv)| uv.is_some()) {
         let uv =

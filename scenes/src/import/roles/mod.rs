@@ -10,6 +10,7 @@ mod tests;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
+pub use self::names::serves_the_engine;
 pub use self::outline::{DeclaredLevel, Outline, OutlineNode};
 use super::Warnings;
 use crate::{Collider, Recognised, Role, Scene};

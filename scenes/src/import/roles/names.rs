@@ -11,6 +11,12 @@ pub fn is_collider(name: &str) -> bool {
         || has_godot_hint(name, "convcolonly")
 }
 
+/// Returns whether an engine uses a mesh with this name for collisions, navigation or occlusion, drawn or not.
+pub fn serves_the_engine(name: &str) -> bool {
+    let is_also_drawn = ["col", "convcol", "occ", "rigid"].iter().any(|hint| has_godot_hint(name, hint));
+    is_also_drawn || is_collider(name) || is_helper(name)
+}
+
 /// Whether Godot makes a navigation mesh or an occluder of it. Neither is drawn, and neither stops a player.
 pub fn is_helper(name: &str) -> bool {
     has_godot_hint(name, "navmesh") || has_godot_hint(name, "occonly")

@@ -22,6 +22,20 @@ pub struct Channel {
 pub struct Target {
     pub node: Option<usize>,
     pub path: String,
+    pub extensions: TargetExtensions,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct TargetExtensions {
+    #[serde(rename = "KHR_animation_pointer")]
+    pub pointer: Pointer,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Pointer {
+    pub pointer: String,
 }
 
 #[derive(Default, Deserialize)]

@@ -15,6 +15,7 @@ pub fn complete(mesh: &mut Mesh) {
     if !mesh.normals.contains(&Vec3::ZERO) {
         return;
     }
+    mesh.has_generated_normals = mesh.normals.iter().all(|normal| *normal == Vec3::ZERO);
     // The sums are doubles, because the squared area of a tiny triangle underflows a float.
     let mut sums = vec![DVec3::ZERO; mesh.positions.len()];
     for triangle in mesh.indices.as_chunks::<3>().0 {
