@@ -243,9 +243,10 @@ fn a_level_opens_inside_and_a_key_jumps_to_its_worst_place() {
     let explorer = Explorer::open(&folder, "rooms");
     explorer.wait_until_drawn();
     explorer.xdotool("key m");
-    // The map has far more green than any panel, or than the first room.
+    // The map has far more green than any panel, and less blue than the first room.
     wait_for("the map", || {
-        explorer.pixels([370, 300], [150, 100]).iter().filter(|it| it[1] > 130).nth(7500).map(drop)
+        let is_of_map = |&&[_, green, blue]: &&[u8; 3]| green > 130 && blue < green + (255 - green) / 2;
+        explorer.pixels([370, 300], [150, 100]).iter().filter(is_of_map).nth(7500).map(drop)
     });
     explorer.act("key j", [235, 84]);
     explorer.xdotool("key Escape");

@@ -18,9 +18,10 @@ const COLOR_WEIGHT: f32 = 1.0;
 /// With a greater weight, the rounding of texture coordinates would count as error.
 const MAX_UV_WEIGHT: f32 = 50.0;
 
-/// A mesh with more than this share of its vertices on seams is taken to pick flat colours from a palette. Protecting
-/// its seams would hold all of it in place, so crossing one counts as a change of colour, with this weight.
-const MAX_SEAM_SHARE: f32 = 0.25;
+/// A mesh picks flat colours from a palette if this share of its vertices is on seams, and this share of its triangles
+/// has no area in the texture. Keeping its seams would hold all of it in place, so crossing one counts as a change of
+/// colour, with this weight.
+const PALETTE_SHARE: f32 = 0.25;
 const PALETTE_UV_WEIGHT: f32 = 4.0;
 
 /// meshoptimizer takes 32 attributes, which leaves room for this many poses.
@@ -44,8 +45,7 @@ pub fn simplify_in_poses<'a>(
     poses: &[Vec<Vec3>],
 ) -> impl Iterator<Item = (Mesh, f32)> + use<'a> {
     let mut seams = seams_of(mesh);
-    let on_seams = seams.iter().filter(|&&is_seam| is_seam).count();
-    let has_palette = on_seams as f32 > MAX_SEAM_SHARE * seams.len() as f32;
+    let has_palette = has_palette(mesh, &seams);
     if has_palette {
         seams.fill(false);
     }
@@ -151,6 +151,17 @@ fn triangle_width(indices: &[u32], place: impl Fn(usize) -> Vec3) -> f32 {
         (b - a).cross(c - a).length() / 2.0
     };
     (triangles.iter().map(area).sum::<f64>() / triangles.len() as f64).sqrt() as f32
+}
+
+fn has_palette(mesh: &Mesh, seams: &[bool]) -> bool {
+    let has_no_area = |corners: &&[u32; 3]| {
+        let [a, b, c] = corners.map(|vertex| mesh.uvs.get(vertex as usize).copied().unwrap_or_default());
+        (b - a).perp_dot(c - a).abs() <= 1e-3 * a.distance_squared(b).max(a.distance_squared(c))
+    };
+    let flat_triangles = mesh.indices.as_chunks().0.iter().filter(has_no_area).count();
+    let on_seams = seams.iter().filter(|&&is_seam| is_seam).count();
+    on_seams as f32 > PALETTE_SHARE * seams.len() as f32
+        && flat_triangles as f32 > PALETTE_SHARE * mesh.triangle_count() as f32
 }
 
 /// Marks each vertex that shares its position with one of another colour or other texture coordinates.

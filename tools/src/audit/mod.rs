@@ -223,11 +223,10 @@ fn dense_suspects(usage: &Usage, seconds: f64, reasons: &mut BTreeMap<usize, Str
     suspects
 }
 
-/// The bytes of the scene with all its remedies, unless it has none.
+/// The bytes of the scene with all the remedies that free any, unless there are none.
 fn bytes_when_mended(usage: &Usage, findings: &[Finding]) -> Option<u64> {
-    // Levels of detail free nothing, since the finest must stay.
-    let fixes: Vec<&Fix> =
-        findings.iter().flat_map(Finding::advised_fix).filter(|fix| !fix.depends_on_camera()).collect();
+    let freeing = findings.iter().filter(|finding| finding.bytes_saved > 0);
+    let fixes: Vec<&Fix> = freeing.flat_map(Finding::advised_fix).collect();
     let camera = usage.cameras.first().filter(|_| !fixes.is_empty())?;
     Some(fix::bytes_in_use(&fix::mended(usage.scene, &fixes, camera, usage.size)))
 }

@@ -118,6 +118,7 @@ impl Audit {
         let subject = match self.findings.iter().filter(|finding| finding.has_remedy).count() {
             0 => return None,
             1 => "With its one remedy".into(),
+            2 => "With both remedies".into(),
             remedies => format!("With all {remedies} remedies"),
         };
         let speed = match self.together.and_then(|it| Some((it.proof.speed_up?, it.proof.outcome))) {
@@ -130,15 +131,15 @@ impl Audit {
             0 => String::new(),
             saved => format!(", the scene is {} smaller", bytes(saved)),
         };
+        let worst_error = (1000.0 * total.worst_error).ceil() / 1000.0;
         let error = match total.views_checked {
             0 => "the budget had no room to compare pictures".into(),
             checked if checked == self.views.len() && total.worst_error == 0.0 => "no picture changes".into(),
             checked if checked == self.views.len() => {
-                format!("FLIP is at most {:.3} in {}", total.worst_error, counted(checked, "view"))
+                format!("FLIP is at most {worst_error:.3} in {}", counted(checked, "view"))
             }
             checked => format!(
-                "FLIP is at most {:.3} in the {checked} of {} views that there was time to check",
-                total.worst_error,
+                "FLIP is at most {worst_error:.3} in the {checked} of {} views that there was time to check",
                 self.views.len()
             ),
         };
