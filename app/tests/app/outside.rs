@@ -14,6 +14,11 @@ fn scenes() -> PathBuf {
     std::env::var_os("ZLAB_SCENES").expect("ZLAB_SCENES names the folder of scenes").into()
 }
 
+/// Whether sweeps are to leave nothing out, as under `tools/test --all`.
+fn is_exhaustive() -> bool {
+    std::env::var_os("ZLAB_TEST_ALL").is_some()
+}
+
 fn run_on(scene: &str, line: &str) -> Value {
     let folder = Folder::new();
     json(folder.zlab(line).arg(scenes().join(scene)).args(rendering_flags()).output().unwrap(), 0)
@@ -26,10 +31,14 @@ fn drawn(scene: &str, flags: &str, counter: &str) -> u64 {
 #[test]
 #[ignore = "needs ZLAB_SCENES"]
 fn real_scenes_pass_verify() {
+    let [town, others] = match is_exhaustive() {
+        true => ["--frames 6 --size 640x360", ""],
+        false => ["--frames 4 --size 320x180"; 2],
+    };
     for (scene, flags) in [
-        ("town/town.glb", "--frames 6 --size 640x360"),
-        ("sibenik/sibenik.glb", "--eye -15,-11,0 --target 10,-8,0"),
-        ("sponza/sponza.obj", SPONZA_VIEW),
+        ("town/town.glb", town.into()),
+        ("sibenik/sibenik.glb", format!("--eye -15,-11,0 --target 10,-8,0 {others}")),
+        ("sponza/sponza.obj", format!("{SPONZA_VIEW} {others}")),
     ] {
         assert_eq!(run_on(scene, &format!("verify {flags}"))["exact"], true);
     }
@@ -79,7 +88,7 @@ fn every_listed_file_has_its_triangles_and_is_exact_or_is_refused() {
             assert_refused(folder.zlab("info").arg(scenes.join(file)), 2, file);
         } else {
             // Every file gets the case with the most culling. One in eight gets all cases, unless the run is exhaustive.
-            let gets_all_cases = index % 8 == 0 || std::env::var_os("ZLAB_TEST_ALL").is_some();
+            let gets_all_cases = index % 8 == 0 || is_exhaustive();
             let case = if gets_all_cases { "" } else { "--preset fast --set triangles=on" };
             let verified = run_on(file, &format!("verify --frames 2 --size 96x54 {case}"));
             assert_eq!(
@@ -188,5 +197,19 @@ fn artists_levels_are_walked_at_a_persons_height() {
     }
     for (file, triangles) in [("lod-group.fbx", 400), ("collision-hull.fbx", 60)] {
         assert_eq!(info(&format!("faults/{file}"))["scene"]["triangles"], triangles);
+    }
+}
+
+#[test]
+#[ignore = "needs ZLAB_SCENES"]
+fn an_audit_claims_nothing_that_an_animation_refutes_and_finds_cut_outs() {
+    for (file, expected) in [
+        ("audit-growing-poster.glb", None),
+        ("audit-jack-in-the-box.glb", None),
+        ("audit-fading-ghost.glb", None),
+        ("blended-leaves.glb", Some("cutout-blend")),
+    ] {
+        let audit = run_on(&format!("faults/{file}"), "audit --size 160x90 --untimed --budget 8");
+        assert_eq!(audit["findings"][0]["kind"].as_str(), expected, "{file}");
     }
 }

@@ -80,8 +80,8 @@ impl Scout<'_> {
         let mut steps_down = 0;
         let mut ways_on = 0;
         'sides: for side in compass(8) {
-            let wall = self.nearest(waist, side, 1.3 * eye).map(|hit| hit.distance - 0.03 * eye);
-            for reach in [0.4 * eye, 0.8 * eye, 1.3 * eye] {
+            let wall = self.nearest(waist, side, 2.0 * eye).map(|hit| hit.distance - 0.03 * eye);
+            for reach in [0.4 * eye, 0.8 * eye, 1.3 * eye, 2.0 * eye] {
                 let above = waist + side * reach.min(wall.unwrap_or(reach));
                 // No ground at all is the side of a bridge or a catwalk.
                 let Some(ground) = self.ground_under(above, eye) else { return false };

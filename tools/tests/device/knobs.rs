@@ -15,7 +15,7 @@ use crate::shapes::*;
 /// Each change with the RMS error that it has on lavapipe. In so small a picture, a leaf that is cut out differently
 /// counts for much, so another device may be off by `ERROR_SPREAD` times either way.
 const LOSSY: &[(&str, f64)] = &[
-    ("lod-error=1", 5.3),
+    ("lod-error=1", 0.37),
     ("vertex-format=packed", 0.23),
     ("vertex-shader=trivial", 10.1),
     ("resolution=50", 32.0),
