@@ -6,7 +6,7 @@
 //! cargo bench --bench levels -- OUT.html [--budget SECONDS] FOLDER_OR_SCENE...
 //! ```
 
-#[expect(dead_code, reason = "The benchmarks share more than this one needs.")]
+#[allow(dead_code, reason = "The benchmarks share more than this one needs.")]
 mod common;
 
 use std::path::{Path, PathBuf};

@@ -59,8 +59,10 @@ pub fn count<'a>(
     // A tour may have passed an asset only at a distance, where a person could walk up to it.
     if is_tour && places.eye_height.is_some() {
         let suspects = too_detailed(&counter.usage).into_iter();
-        for camera in tour::close_ups(caster, places, &counter.usage, suspects) {
-            counter.count(camera, budget, end_of(CLOSE_UPS_END))?;
+        for (object, camera) in tour::close_ups(caster, places, &counter.usage, suspects) {
+            if !counter.count(camera, budget, end_of(CLOSE_UPS_END))? {
+                counter.usage.of_unknown_size.insert(object);
+            }
         }
     }
     counter.count_poses(budget, until)?;

@@ -65,7 +65,7 @@ pub fn suspect(usage: &Usage, index: usize) -> Result<Suspect, &'static str> {
         return Err("It is displaced, so it needs its vertices.");
     }
     if scene.motion.is_incomplete || usage.of_unknown_size.iter().any(|&it| scene.objects[it].mesh == index) {
-        return Err("It moves, and no view shows it at its largest.");
+        return Err("No view shows it at its largest, since it moves or the budget ended.");
     }
     let sightings = &usage.meshes[index];
     let seen = sightings.most(|it| it.all_triangles()).ok_or("No view shows it.")?;

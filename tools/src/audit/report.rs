@@ -78,8 +78,8 @@ impl Audit {
             views => format!("{views} views"),
         };
         let left_out = format!(
-            "The budget had no room for {} more views, which might show an asset larger.",
-            self.views_left_out
+            "The budget had no room for {}. A larger --budget may find more.",
+            counted(self.views_left_out, "more view")
         );
         Ok(Report {
             title: format!("Audit of {}", self.scene.name),
@@ -123,6 +123,9 @@ impl Audit {
         };
         let speed = match self.together.and_then(|it| Some((it.proof.speed_up?, it.proof.outcome))) {
             Some((speed_up, Outcome::Faster)) => format!("the slowest view is {speed_up} times as fast"),
+            Some((speed_up, _)) if speed_up.high > 4.0 * speed_up.low => {
+                "the speed-up is too noisy to tell".into()
+            }
             Some((speed_up, outcome)) => format!("the slowest view's speed-up is {speed_up}, {outcome}"),
             None => "the speed-up is not measured".into(),
         };

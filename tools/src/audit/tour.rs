@@ -40,13 +40,13 @@ pub fn views(caster: &RayCaster, places: &Places, worst: Vec<Camera>) -> Vec<Cam
     worst.iter().copied().chain(own).chain(from_places).collect()
 }
 
-/// A close look at each asset: first the `suspects`, which are objects, and then the rest from the largest down.
+/// A close look at each asset, with the object that it shows: first the `suspects`, which are objects, and then the rest from the largest down.
 pub fn close_ups(
     caster: &RayCaster,
     places: &Places,
     usage: &Usage,
     suspects: impl Iterator<Item = usize>,
-) -> Vec<Camera> {
+) -> Vec<(usize, Camera)> {
     let scene = usage.scene;
     let asset_of = |object: usize| (scene.objects[object].mesh, scene.objects[object].material);
     let mut instances = BTreeMap::<(usize, usize), Vec<usize>>::new();
@@ -81,7 +81,7 @@ struct SightLine {
 }
 
 /// The view of one of `objects` from the point where a player sees it largest.
-fn close_up(caster: &RayCaster, places: &Places, objects: &[usize]) -> Option<Camera> {
+fn close_up(caster: &RayCaster, places: &Places, objects: &[usize]) -> Option<(usize, Camera)> {
     let scene = caster.scene();
     let mut random = fastrand::Rng::with_seed(0);
     let mut sight_lines = Vec::new();
@@ -107,5 +107,5 @@ fn close_up(caster: &RayCaster, places: &Places, objects: &[usize]) -> Option<Ca
     sight_lines.sort_by(nearest_first);
     let is_clear =
         |line: &&SightLine| sight::reaches(caster, line.eye, line.target, |hit| hit.object == line.object);
-    sight_lines.iter().find(is_clear).map(|line| Camera::look_at(line.eye, line.target))
+    sight_lines.iter().find(is_clear).map(|line| (line.object, Camera::look_at(line.eye, line.target)))
 }

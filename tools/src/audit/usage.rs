@@ -61,7 +61,7 @@ pub struct Usage<'a> {
     pub costs: Vec<f64>,
     pub object_maps: Vec<ObjectMap>,
     pub objects: BTreeMap<usize, Sums>,
-    /// The objects that may at some moment be larger on screen than any view shows them.
+    /// The objects that may be larger on screen, somewhere or at some moment, than any view shows them.
     pub of_unknown_size: BTreeSet<usize>,
     pub meshes: Vec<Sightings>,
     pub materials: Vec<Sightings>,
