@@ -178,7 +178,8 @@ fn artists_levels_are_walked_at_a_persons_height() {
     // Each has the eye heights that look right, and the heights between which its floors lie.
     for (file, eye_heights, floors) in [
         ("artists/apartment.glb", 1.5..1.8, -0.1..0.2),
-        ("artists/tokyo.glb", 30.0..70.0, -5.0..40.0),
+        // A flight of stairs leads up between two houses.
+        ("artists/tokyo.glb", 30.0..70.0, -5.0..80.0),
         ("artists/zdm2.glb", 1.4..2.0, -9.0..10.0),
         ("artists/trespass.obj", 14.0..30.0, 850.0..1100.0),
         ("artists/jungle/scene.gltf", 25.0..50.0, -100.0..40.0),
