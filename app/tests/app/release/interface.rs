@@ -160,7 +160,8 @@ fn diagnose_keeps_its_keys_and_files() {
     assert_eq!(read_json(&folder.path("out/diagnosis.json")), diagnosis);
     let mut found = key_paths("diagnose", &diagnosis);
     // Whether these have anything in them is a matter of timing.
-    let by_chance = [".no_help[]", ".lossy[]", ".steps[].then.", ".steps[].image_error."];
+    let by_chance =
+        [".no_help[]", ".lossy[]", ".undecided[]", ".on_top_of[]", ".steps[].then.", ".steps[].image_error."];
     found.retain(|line| !by_chance.iter().any(|path| line.contains(path)));
     found.extend(written("diagnose", &folder.path("out")));
     assert_still_offered("diagnose", found);
