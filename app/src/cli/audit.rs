@@ -10,7 +10,7 @@ use zlab_tools::files;
 use zlab_tools::text::{bytes, count, find};
 
 use super::deadline::Deadline;
-use super::flags::{DeviceFlags, SettingFlags, ViewFlags, parse_budget};
+use super::flags::{DeviceFlags, Parsed, SettingFlags, ViewFlags, parse_budget};
 use super::output::{Progress, report};
 use super::place_flags::PlaceFlags;
 use super::report_flags::{ReportFlags, holding};
@@ -134,7 +134,7 @@ fn write(audit: &audit::Audit, scene: &GpuScene, folder: &Path) -> Result<()> {
     Ok(audit.report(Some(scene))?.write_html(&page)?)
 }
 
-fn parse_error(text: &str) -> std::result::Result<f64, &'static str> {
+fn parse_error(text: &str) -> Parsed<f64> {
     text.trim()
         .parse()
         .ok()
@@ -142,7 +142,7 @@ fn parse_error(text: &str) -> std::result::Result<f64, &'static str> {
         .ok_or("expected FLIP from 0 to 1, such as 0.03")
 }
 
-fn parse_bytes(text: &str) -> std::result::Result<u64, &'static str> {
+fn parse_bytes(text: &str) -> Parsed<u64> {
     const UNITS: [(&str, f64); 8] = [
         ("", 1.0),
         ("b", 1.0),

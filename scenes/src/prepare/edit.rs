@@ -54,8 +54,7 @@ impl Mesh {
         Cow::Owned(bare.with_triangles(&bare.welded_indices()))
     }
 
-    /// Returns whether its file has no normals, so that each triangle is shaded by its own plane. Such a mesh is
-    /// simplified [as stored](Mesh::as_stored), and then [shaded flat](Mesh::flat_shaded) again.
+    /// Returns whether its file has no normals, so that each triangle is shaded by its own plane.
     pub fn is_flat_by_default(&self) -> bool {
         let is_flat = |[a, b, c]: &[u32; 3]| {
             [b, c].iter().all(|&&it| self.normals[it as usize] == self.normals[*a as usize])

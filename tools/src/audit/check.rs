@@ -1,7 +1,8 @@
 //! Decides by the picture how far each remedy may go.
 //!
 //! All remedies are drawn together, each at its strongest. Where a view is too far from the original, those to blame
-//! step back and the view is drawn again. A view that has passed is not drawn again, since steps back only help it.
+//! step back and the view is drawn again. A view that has passed is not drawn again, since steps back only help it,
+//! unless one leads to a remedy of another kind.
 
 use std::collections::BTreeSet;
 

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use zlab_scenes::{AlphaMode, MAX_SIMPLIFIED_POSES};
+use zlab_scenes::MAX_SIMPLIFIED_POSES;
 
 use super::fix::Fix;
 use super::kind::Kind;
@@ -11,7 +11,7 @@ use super::levels::{self, Chain, Level};
 use super::placement::{Placement, moves};
 use super::screen;
 use super::suspect::{Remedy, Suspect};
-use super::usage::{InView, Usage};
+use super::usage::{InView, Usage, is_blended};
 use crate::cost;
 use crate::text::{count, counted};
 
@@ -160,7 +160,7 @@ fn adding_levels(usage: &Usage, index: usize, levels: &[Level], seen: &InView) -
     let is_parted = mesh.triangle_count() >= MIN_PARTED_TRIANGLES
         && usage.sizes(index).any(|(size, _)| size.is_infinite())
         && scene.objects.iter().filter(|it| it.mesh == index).count() == 1
-        && scene.materials[scene.objects[object].material].alpha != AlphaMode::Blend
+        && !is_blended(scene, object)
         && !moves(scene, object);
     let parts: Arc<[Chain]> = match is_parted {
         true => levels::of_parts(mesh).into(),

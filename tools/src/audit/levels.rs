@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use glam::Vec3;
 use rayon::prelude::*;
-use zlab_scenes::{Aabb, AlphaMode, MAX_SIMPLIFIED_POSES, Mesh, Object, Scene, simplify, simplify_in_poses};
+use zlab_scenes::{Aabb, MAX_SIMPLIFIED_POSES, Mesh, Scene, simplify, simplify_in_poses};
 
+use super::usage::is_blended;
 use super::{poses, split};
 
 /// A mesh without normals stands for a smooth surface, as a scan does, if nearly all its facets are within about 20°
@@ -47,8 +48,9 @@ pub fn of(scene: &Scene, index: usize) -> Vec<Level> {
             .extend(shapes.iter().map(|(_, shape)| bind_pose.posed_positions(&shape.joints, &shape.weights)));
     }
     // The order of a blended mesh shows in its colour.
-    let is_blended = |it: &Object| it.mesh == index && scene.materials[it.material].alpha == AlphaMode::Blend;
-    in_poses(&scene.meshes[index], &poses, scene.objects.iter().any(is_blended))
+    let keeps_order =
+        (0..scene.objects.len()).any(|it| scene.objects[it].mesh == index && is_blended(scene, it));
+    in_poses(&scene.meshes[index], &poses, keeps_order)
 }
 
 /// Splits a rigid, opaque mesh by place. Borders stay as they are, so the parts meet at any levels.

@@ -7,7 +7,7 @@ use super::fix::{CUTOFF, Fix};
 use super::kind::Kind;
 use super::names;
 use super::suspect::{Remedy, Suspect};
-use super::usage::{InView, TINY_TRIANGLES, Usage};
+use super::usage::{InView, TINY_TRIANGLES, Usage, is_blended};
 use crate::cost;
 use crate::text::count;
 
@@ -134,8 +134,9 @@ fn cut_out(usage: &Usage, material: usize) -> Option<Suspect> {
 
 /// Layers that write depth are cured by a technique, which `diagnose` finds, and are no fault of the asset.
 fn overdraw(usage: &Usage, material: usize) -> Option<Suspect> {
-    let is_blended = usage.scene.materials[material].alpha == AlphaMode::Blend;
-    let seen = usage.materials[material].most(|it| it.shown_fragments).filter(|_| is_blended)?;
+    let seen = usage.materials[material]
+        .most(|it| it.shown_fragments)
+        .filter(|it| is_blended(usage.scene, it.largest_object))?;
     let fragments = seen.sums.shown_fragments as f64;
     let picture = f64::from(usage.size.element_product());
     if fragments < MIN_OVERDRAWN_SHARE * picture {
@@ -166,9 +167,7 @@ fn blended_pixels(usage: &Usage, seen: &InView) -> usize {
     let [low, high] = seen.rectangle;
     let is_covered = |(index, object): &(u32, Option<usize>)| {
         let centre = UVec2::new(index % usage.size.x, index / usage.size.x).as_vec2() + 0.5;
-        let is_blended =
-            object.is_some_and(|it| scene.materials[scene.objects[it].material].alpha == AlphaMode::Blend);
-        is_blended && centre.cmpge(low).all() && centre.cmple(high).all()
+        object.is_some_and(|it| is_blended(scene, it)) && centre.cmpge(low).all() && centre.cmple(high).all()
     };
     (0..).zip(usage.object_maps[seen.view].pixels()).filter(is_covered).count()
 }

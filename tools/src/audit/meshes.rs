@@ -4,13 +4,13 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use rayon::prelude::*;
-use zlab_scenes::{Aabb, AlphaMode};
+use zlab_scenes::Aabb;
 
 use super::fix::Fix;
 use super::kind::Kind;
 use super::placement::moves;
 use super::suspect::{Remedy, Suspect};
-use super::usage::{InView, Usage};
+use super::usage::{InView, Usage, is_blended};
 use super::{screen, split};
 use crate::cost;
 use crate::places::Places;
@@ -44,9 +44,7 @@ pub fn suspects(usage: &Usage, places: &Places) -> Vec<Suspect> {
     // The order of a blended mesh's triangles shows in its colour.
     let scene = usage.scene;
     let instances = usage.instances();
-    let is_blended =
-        |&object: &usize| scene.materials[scene.objects[object].material].alpha == AlphaMode::Blend;
-    most_drawn.retain(|&mesh| !instances[mesh].iter().any(is_blended));
+    most_drawn.retain(|&mesh| !instances[mesh].iter().any(|&object| is_blended(scene, object)));
 
     let is_shuffled = |&mesh: &usize| scene.meshes[mesh].acmr() > BEST_ACMR * MIN_ACMR_GAIN;
     let shuffled = Vec::from_iter(most_drawn.iter().copied().filter(is_shuffled).take(MAX_SUSPECTS));

@@ -296,3 +296,8 @@ impl Sightings {
         self.views().max_by_key(|seen| (measure(&seen.sums), seen.sums.pixels))
     }
 }
+
+/// Whether an object's material is blended.
+pub fn is_blended(scene: &Scene, object: usize) -> bool {
+    scene.materials[scene.objects[object].material].alpha == AlphaMode::Blend
+}
